@@ -1,0 +1,1 @@
+"""Decoding, levelling, cutting into transmissions, and signalling."""

@@ -1,0 +1,136 @@
+"""Level the audio and find where each transmission starts and ends."""
+
+from collections import deque
+from dataclasses import dataclass
+from enum import Enum, auto
+
+import numpy as np
+import webrtcvad
+
+from models import RATE, Samples
+
+BLOCK = 1280
+"""Samples that a channel takes at a time: 80 ms. A fixed size makes every result independent of the source's chunks."""
+MAX_TRANSMISSION_S = 15.0
+
+_FRAME = 320  # webrtcvad takes 10, 20 or 30 ms
+_FRAME_S = _FRAME / RATE
+_SILENT_DB = -85.0
+_ABOVE_FLOOR_DB = 5.0
+_CARRIER_DB = 12.0
+_FLOOR_MEMORY_S = 20  # longer than a transmission, so that its own noise does not become the floor
+_OPENING_FRAMES = 3
+_SQUELCH_CLOSED_S = 0.2
+_VAD_LEVEL_DB = -18.0
+_RELEASE_DB = 0.4  # a frame; a faint radio can follow a loud one
+
+
+class HumFilter:
+    """Takes out DC and mains hum, below the voice band."""
+
+    def __init__(self) -> None:
+        steps = np.arange(-100, 101)
+        low = np.sinc(2 * 200 / RATE * steps) * np.hamming(len(steps))
+        self._taps = ((steps == 0) - low / low.sum()).astype(np.float32)
+        self._tail: Samples | None = None
+
+    def apply(self, block: Samples) -> Samples:
+        if self._tail is None:
+            self._tail = np.full(len(self._taps) - 1, block[0], np.float32)
+        joined = np.concatenate([self._tail, block])
+        self._tail = joined[len(block) :]
+        return np.asarray(np.convolve(joined, self._taps, "valid"), np.float32)
+
+
+class Cut(Enum):
+    IDLE = auto()
+    OPENED = auto()
+    OPEN = auto()
+    CLOSED = auto()
+    SPLIT = auto()
+    """Closed for its length while the speech goes on."""
+
+
+@dataclass(frozen=True)
+class Verdict:
+    cut: Cut
+    quiet_s: float
+    """Seconds since the last speech, at the end of the block."""
+    sounding: bool
+    """Something rose above the channel's noise floor in this block."""
+
+
+class Cutter:
+    """webrtcvad takes hum and hiss for speech, so a frame must also stand above the channel's own noise floor."""
+
+    def __init__(self, vad_mode: int, hang_s: float) -> None:
+        self._vad = webrtcvad.Vad(vad_mode)
+        self._hang_s = hang_s
+        self._lows = deque([0.0], maxlen=_FLOOR_MEMORY_S)
+        self._recent: deque[float] = deque(maxlen=6)
+        self._frames = 0
+        self._peak_db = _SILENT_DB
+        self._run = 0
+        self._open_s: float | None = None
+        self._quiet_s = 0.0
+        self._at_floor_s = 0.0
+        self._carrier_dropped = False
+        self.level_db = _SILENT_DB
+
+    def push(self, block: Samples) -> Verdict:
+        frames = block.reshape(-1, _FRAME)
+        levels = np.maximum(10 * np.log10(np.einsum("ij,ij->i", frames, frames) / _FRAME + 1e-12), _SILENT_DB).tolist()
+        self.level_db = max(levels)
+        floor = self._floor(levels)
+        onset = False
+        for frame, level in zip(frames, levels, strict=True):
+            self._peak_db = max(level, self._peak_db - _RELEASE_DB)
+            speech = level > floor + _ABOVE_FLOOR_DB and self._is_speech(frame)
+            self._run = self._run + 1 if speech else 0
+            onset |= self._run >= _OPENING_FRAMES
+            self._quiet_s = 0.0 if self._run >= 2 else self._quiet_s + _FRAME_S
+            self._watch_carrier(level, floor)
+        return Verdict(self._cut(onset, floor), self._quiet_s, self.level_db > floor + _ABOVE_FLOOR_DB)
+
+    def close(self) -> None:
+        """The source knows that the transmission is over."""
+        self._open_s, self._run = None, 0
+
+    def _cut(self, onset: bool, floor: float) -> Cut:
+        if self._open_s is None:
+            self._open_s = 0.0 if onset else None
+            return Cut.OPENED if onset else Cut.IDLE
+        self._open_s += BLOCK / RATE
+        # While the carrier is up, a silence is a pause for breath. Once it drops, the next voice is someone else's.
+        hang_s = self._hang_s * (2 if self.level_db > floor + _CARRIER_DB else 1)
+        if self._quiet_s >= hang_s or (self._carrier_dropped and self._at_floor_s >= _SQUELCH_CLOSED_S):
+            self.close()
+            return Cut.CLOSED
+        if self._open_s >= MAX_TRANSMISSION_S:
+            self._open_s = 0.0
+            return Cut.SPLIT
+        return Cut.OPEN
+
+    def _floor(self, levels: list[float]) -> float:
+        """The quietest frame of late. Until a second has been heard, anything may be speech."""
+        if self._frames * _FRAME // RATE != (self._frames + len(levels)) * _FRAME // RATE:
+            self._lows.append(0.0)
+        self._frames += len(levels)
+        self._lows[-1] = min(self._lows[-1], *levels)
+        return min(self._lows) if len(self._lows) > 1 else _SILENT_DB
+
+    def _is_speech(self, frame: Samples) -> bool:
+        gain = 32767 * 10 ** ((_VAD_LEVEL_DB - self._peak_db) / 20)
+        return bool(self._vad.is_speech(np.clip(frame * gain, -32767, 32767).astype(np.int16).tobytes(), RATE))
+
+    def _watch_carrier(self, level: float, floor: float) -> None:
+        """A voice fades. Steady noise or a squelch tail that stops dead is a radio being unkeyed."""
+        if level > floor + _ABOVE_FLOOR_DB:
+            self._at_floor_s = 0.0
+        else:
+            if self._at_floor_s == 0:
+                before = list(self._recent)[:-2]  # the last two frames may straddle the edge
+                steady = len(before) == 4 and max(before) - min(before) < 7
+                self._carrier_dropped = steady and min(before) > floor + _CARRIER_DB
+            self._at_floor_s += _FRAME_S
+        self._recent.append(level)

@@ -1,0 +1,1 @@
+"""Training the spotter's head. Needs the `train` extra."""

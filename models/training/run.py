@@ -1,0 +1,97 @@
+"""The whole training run: synthesise, encode, fit. Work is kept in a folder, so a second run reuses it."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from audio_fixtures.generator.utterance import Utterance
+from models import RATE, Samples
+from models.spotter import window_features
+from models.training import corpus, head
+from models.training.examples import examples
+from models.whisper_model import WhisperModel
+
+_TAKES = 5
+_READING = 3 * RATE
+_SHARD = 50  # sources for each file of encoded windows
+
+
+@dataclass(frozen=True)
+class Recipe:
+    voices: Path
+    work: Path
+    utterances: int
+    rounds: int
+    """How many times each source goes through other deliveries and radios."""
+    epochs: int
+    seed: int
+
+
+def train(
+    recipe: Recipe,
+    readers: Sequence[Samples],
+    noises: Sequence[Samples],
+    encoder: WhisperModel,
+    output: Path,
+    report: Callable[[str], None],
+) -> None:
+    """`readers` is real speech without the word; `noises` is anything else."""
+    shards = encode(recipe, readers, noises, encoder, report)
+    labels = np.concatenate([np.load(shard)["labels"] for shard in shards])
+    features = np.empty((len(labels), *np.load(shards[0])["features"].shape[1:]), np.float16)
+    filled = 0
+    for shard in shards:
+        block = np.load(shard)["features"]
+        features[filled : filled + len(block)] = block
+        filled += len(block)
+    report(f"Fitting on {len(labels):,} windows")
+    head.fit(features, labels, recipe.epochs, recipe.seed, report).save(output)
+
+
+def encode(
+    recipe: Recipe,
+    readers: Sequence[Samples],
+    noises: Sequence[Samples],
+    encoder: WhisperModel,
+    report: Callable[[str], None],
+) -> list[Path]:
+    speech, windows = recipe.work / "speech", recipe.work / "windows"
+    for folder in (speech, windows):
+        folder.mkdir(parents=True, exist_ok=True)
+    pieces = [clip[at : at + _READING] for clip in (*readers, *noises) for at in range(0, len(clip) - RATE, _READING)]
+    pieces = [piece for piece in pieces if piece.std() > 1e-4]
+
+    def synthesise(index: int) -> Path:
+        return corpus.synthesise(index, seed=recipe.seed, voices=recipe.voices, folder=speech)
+
+    def encode_shard(job: tuple[int, bool, range]) -> Path:
+        round_, synthetic, indices = job
+        path = windows / f"{recipe.seed}-{round_}-{'made' if synthetic else 'real'}-{indices[0]}-{indices[-1]}.npz"
+        if not path.exists():
+            random = np.random.default_rng([recipe.seed, round_, synthetic, indices[0]])
+            features, labels = [], []
+            for index in indices:
+                source = Utterance.load(synthesise(index)) if synthetic else Utterance(pieces[index])
+                made = list(examples(source, _TAKES if synthetic else 1, random, noises, readers))
+                features.append(window_features(encoder, [window for window, _ in made]).astype(np.float16))
+                labels += [label for _, label in made]
+            partial = path.with_suffix(".partial.npz")
+            np.savez(partial, features=np.concatenate(features), labels=np.stack(labels))
+            partial.replace(path)
+            report(f"Encoded {path.stem}")
+        return path
+
+    jobs = [
+        (round_, synthetic, range(first, min(count, first + _SHARD)))
+        for round_ in range(recipe.rounds)
+        for synthetic, count in ((True, recipe.utterances), (False, len(pieces)))
+        for first in range(0, count, _SHARD)
+    ]
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        report(f"Synthesising {recipe.utterances:,} utterances")
+        list(pool.map(synthesise, range(recipe.utterances)))
+        return list(pool.map(encode_shard, jobs))
