@@ -1,0 +1,1 @@
+"""How people and programs reach Watchdesk: the command line and the REST API."""

@@ -1,0 +1,25 @@
+"""The `watchdesk` command. Each module imports the heavy libraries only when its command runs."""
+
+import sys
+
+import typer
+
+from models import WatchdeskError
+
+
+def build() -> typer.Typer:
+    app = typer.Typer(
+        help="Hears a firefighter's Mayday on the radio, and raises the alarm when nobody answers.",
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    return app
+
+
+def main() -> None:
+    try:
+        build()()
+    except WatchdeskError as error:
+        print(f"watchdesk: {error}", file=sys.stderr)
+        sys.exit(1)

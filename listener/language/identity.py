@@ -1,0 +1,48 @@
+"""Who someone is: a member of the roster, or only what was heard of them."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Member:
+    """Spelled as in the roster."""
+
+    last_name: str
+    unit: str
+    rank: str = ""
+    first_name: str = ""
+    radio_id: int | None = None
+
+    def __str__(self) -> str:
+        return f"{self.rank} {self.last_name}, {self.unit}".strip()
+
+
+@dataclass(frozen=True)
+class Unit:
+    kind: str
+    """A unit type of the procedure, such as "Engine"; empty if only the number was heard."""
+    number: str
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.number}".strip()
+
+    def may_be(self, other: "Unit") -> bool:
+        return self.number == other.number and (self.kind == other.kind or not self.kind or not other.kind)
+
+
+@dataclass(frozen=True)
+class Identity:
+    member: Member | None = None
+    """Set only when the evidence singles one out."""
+    candidates: tuple[Member, ...] = ()
+    """Who it could be otherwise, likeliest first."""
+    rank: str = ""
+    name: str = ""
+    unit: Unit | None = None
+    """The rank, surname and unit as heard, or the member's."""
+    heard: str = ""
+    """The words that these came from."""
+    radio_id: int | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.member or self.candidates or self.name or self.unit or self.radio_id)
