@@ -1,5 +1,7 @@
 """The `watchdesk` command. Each module imports the heavy libraries only when its command runs."""
 
+import importlib
+import pkgutil
 import sys
 
 import typer
@@ -14,6 +16,9 @@ def build() -> typer.Typer:
         add_completion=False,
         pretty_exceptions_enable=False,
     )
+    for module in pkgutil.iter_modules(__path__):
+        if register := getattr(importlib.import_module(f"{__name__}.{module.name}"), "register", None):
+            register(app)
     return app
 
 
