@@ -21,8 +21,14 @@ class Timers(Section):
     """A call counts as ended after this, even if the microphone is stuck."""
 
 
+class Ending(Section):
+    needs_par: bool = False
+    """Warn when a Mayday is cleared without a full PAR."""
+
+
 class Profile(Section):
     name: str
     description: str = ""
     words: Vocabulary
     timers: Timers
+    ending: Ending = Ending()
