@@ -1,0 +1,148 @@
+"""Understand one cell of a roster: a heading, a whole name, a radio's tag or its ID."""
+
+import re
+from dataclasses import dataclass
+
+MAX_RADIO_ID = 2**32 - 1
+
+
+class CellError(Exception):
+    """The cause and the fix. The reader adds the file and the row."""
+
+
+@dataclass(frozen=True)
+class Name:
+    last: str
+    first: str = ""
+    rank: str = ""
+
+
+# Headings without case, spaces or punctuation. Where a file has several for one field, the earlier group wins.
+_HEADINGS = {
+    "last_name": ("lastname", "surname familyname last lname namelast"),
+    "first_name": ("firstname", "givenname forename first fname namefirst"),
+    "name": (
+        "name fullname membername employeename firefightername lastfirst lastnamefirstname",
+        "member employee firefighter personnel",
+    ),
+    "unit": ("unit", "apparatus unitname assignedunit rig", "company unitid unitnumber unitno", "callsign assignment"),
+    "rank": ("rank", "title grade", "position"),
+    "radio_id": (
+        "radioid",
+        "radionumber radiono portableid portableradioid rid subscriberid",
+        "mdcid mdc1200 mdc1200id",
+        "radio portable portableradio",
+    ),
+}
+_FIELDS = {
+    heading: (field, order)
+    for field, groups in _HEADINGS.items()
+    for order, group in enumerate(groups)
+    for heading in group.split()
+}
+_NOBODY = {"", "na", "none", "null", "nil", "tbd", "tba", "unknown", "unassigned", "vacant", "spare"}
+_SUFFIX = re.compile(r"(?:[ ,]+(?:jr|sr|jnr|snr|ii|iii|iv|2nd|3rd)\b\.?)+(?=,|$)", re.IGNORECASE)
+_NICKNAME = re.compile(r' ?(?:\([^()]*\)|["“][^"“”]*["”])')
+_RANK = re.compile(
+    r"(?:(?:battalion|deputy|assistant|district|division) chief|chief|captain|capt|cpt|lieutenant|lieut|lt|sergeant|sgt"
+    r"|fire ?fighter|ff|pff|probationer|engineer|paramedic|emt|bc)(?:\. ?| )(?=\w)",
+    re.IGNORECASE,
+)
+_PARTICLES = "al bin da das de del della den der des di dos du el la las le los mac mc o saint san st ten ter van von"
+_UNIT = re.compile(r"\b[^\W\d_]+[ -]?\d+[A-Za-z]?\b")
+# What tags call a seat or a radio, where a surname might stand.
+_SEATS = (
+    "officer oic driver chauffeur engineer captain capt lieutenant lt chief ff firefighter medic emt nozzle irons "
+    "hydrant backup roof ov crew seat portable port mobile mob radio base console dispatch spare fire ems"
+)
+_MARKED_HEX = re.compile(r"(?:0x|\$)([0-9a-f]+)|([0-9a-f]+)h", re.IGNORECASE)
+_BARE_HEX = re.compile(r"[0-9a-f]+", re.IGNORECASE)
+_DECIMAL = re.compile(r"([0-9]+)(?:[.,]00?)?|([0-9]{1,3}(?:[,. '’][0-9]{3})+)(?:[.,]00?)?")
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[\W_]", "", text.casefold())
+
+
+def field_of(heading: str) -> tuple[str, int] | None:
+    """The field that a heading names, and how far down the choices for that field it comes."""
+    key = _key(re.sub(r"\([^()]*\)", "", heading))
+    return _FIELDS.get(re.sub(r"(hex|hexadecimal|dec|decimal)$", "", key))
+
+
+def base_of(heading: str) -> int | None:
+    """16 or 10 if the heading of the radio IDs says which. Radios show MDC-1200 IDs in hexadecimal."""
+    key = _key(heading)
+    return 16 if "hex" in key else 10 if "dec" in key else 16 if "mdc" in key else None
+
+
+def is_blank(cell: str) -> bool:
+    """Empty, or a way of saying so. Na is a surname, and N/A is not."""
+    return _key(cell) in _NOBODY and cell.casefold() != "na"
+
+
+def surname(cell: str) -> str:
+    """Nobody says "Junior" on the radio."""
+    return _SUFFIX.sub("", cell)
+
+
+def split_name(cell: str) -> Name:
+    text = _NICKNAME.sub("", cell).strip()
+    title = _RANK.match(text)
+    rank = title.group().strip() if title else ""
+    text = surname(text[title.end() if title else 0 :])
+    last, comma, first = (part.strip() for part in text.partition(","))
+    if comma and "," not in first:
+        return Name(last, first, rank)
+    words = text.split()
+    if words and not comma:
+        initials = [bool(re.fullmatch(r"(?:\w\.)+|\w", word)) for word in words]
+        if len(words) > 1 and not initials[0] and all(initials[1:]):
+            return Name(words[0], " ".join(words[1:]), rank)
+        particles = [_key(word) in _PARTICLES.split() and word[1:] != "." for word in words]
+        if len(words) > 2 and all(particles[:-1]):
+            return Name(text, "", rank)
+        start = len(words) - 1
+        while start > 1 and particles[start - 1]:
+            start -= 1
+        if start <= 1 or initials[start - 1]:
+            return Name(" ".join(words[start:]), " ".join(words[:start]), rank)
+    raise CellError(f'it is not clear which part of {cell!r} is the surname. Write it as "Surname, First name".')
+
+
+def split_tag(tag: str) -> tuple[Name, str] | None:
+    """The member and unit in a tag such as "E41 Capt Smith", or None if it does not hold both."""
+    text = tag.replace("_", " ")
+    unit = _UNIT.search(text)
+    if unit is None:
+        return None
+    rest = re.sub(r"\(\s*\)|\[\s*\]", "", f"{text[: unit.start()]} {text[unit.end() :]}")
+    rest = " ".join(rest.split()).strip(" -–/:,()")
+    words = re.findall(r"[^\W\d_]{2,}", rest)
+    if not words or words[-1].casefold() in _SEATS.split() or re.search(r"\d", surname(rest)):
+        return None
+    return split_name(rest), unit.group()
+
+
+def is_bare_hex(cell: str) -> bool:
+    return bool(_BARE_HEX.fullmatch(cell)) and not cell.isdecimal()
+
+
+def radio_id(cell: str, base: int | None) -> int | None:
+    """`base` is what the heading says. Without it, digits alone are decimal."""
+    cell = cell.removeprefix("'")
+    if is_blank(cell) or cell.casefold() == "na":
+        return None
+    if marked := _MARKED_HEX.fullmatch(cell):
+        value = int(marked[1] or marked[2], 16)
+    elif _BARE_HEX.fullmatch(cell) and (base == 16 or (base is None and is_bare_hex(cell))):
+        value = int(cell, 16)
+    elif base != 16 and (number := _DECIMAL.fullmatch(cell)):
+        value = int(re.sub(r"\D", "", number[1] or number[2]))
+    else:
+        raise CellError(
+            f"{cell!r} is not a radio ID. Write one number, as 4101 or 0x1005, in a cell formatted as text."
+        )
+    if value > MAX_RADIO_ID:
+        raise CellError(f"the radio ID {cell} is over the limit of {MAX_RADIO_ID}. Correct it.")
+    return value or None  # radio systems use 0 for "unknown"
