@@ -27,6 +27,10 @@ class VoskEntry:
     checksum: str
     """SHA-256 of the zip."""
 
+    @property
+    def archive(self) -> str:
+        return self.url.rpartition("/")[2]
+
 
 Entry = WhisperEntry | VoskEntry
 

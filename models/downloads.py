@@ -4,15 +4,15 @@ import hashlib
 import shutil
 import stat
 import zipfile
+import zlib
 from collections.abc import Callable
+from itertools import islice
 from pathlib import Path
-
-import httpx
 
 from models import WatchdeskError
 
 MAX_UNPACKED_BYTES = 4 * 1024**3
-MAX_ZIP_MEMBERS = 1_000
+MAX_FILES = 1_000
 
 Progress = Callable[[str, int, int], None]
 """Told what is being fetched, the bytes so far and the bytes in all."""
@@ -30,6 +30,8 @@ def require_checksum(path: Path, expected: str) -> None:
 
 def download(url: str, target: Path, limit: int, report: Callable[[int], None]) -> None:
     """Save `url`, giving up if it is longer than `limit` bytes."""
+    import httpx  # slow to import, and needed only once
+
     done = 0
     try:
         with httpx.stream("GET", url, follow_redirects=True, timeout=120) as reply, target.open("wb") as file:
@@ -42,6 +44,7 @@ def download(url: str, target: Path, limit: int, report: Callable[[int], None]) 
                 report(done)
     except httpx.HTTPError as error:
         cause = f"HTTP {error.response.status_code}" if isinstance(error, httpx.HTTPStatusError) else str(error)
+        cause = " ".join(cause.split()) or type(error).__name__
         raise WatchdeskError(
             f"Could not download {url} ({cause}). Check the connection, or fetch the model on another computer "
             "and run: watchdesk models fetch NAME --from FOLDER_OR_ZIP"
@@ -53,8 +56,7 @@ def unpack(archive: Path, target: Path) -> None:
     try:
         with zipfile.ZipFile(archive) as contents:
             members = contents.infolist()
-            if len(members) > MAX_ZIP_MEMBERS or sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-                raise WatchdeskError(f"{archive} holds over {MAX_ZIP_MEMBERS} files or 4 GB. Give a model's zip.")
+            _require_within_limits(archive, [member.file_size for member in members])
             for member in members:
                 path = (target / member.filename).resolve()
                 if not path.is_relative_to(target.resolve()) or stat.S_ISLNK(member.external_attr >> 16):
@@ -63,5 +65,24 @@ def unpack(archive: Path, target: Path) -> None:
                     path.parent.mkdir(parents=True, exist_ok=True)
                     with contents.open(member) as packed, path.open("wb") as file:
                         shutil.copyfileobj(packed, file)
-    except zipfile.BadZipFile as error:
+    except RuntimeError as error:
+        raise WatchdeskError(
+            f"{archive} has a password or an unusual compression. Unpack it, and give the folder."
+        ) from error
+    except (zipfile.BadZipFile, zlib.error, EOFError, UnicodeDecodeError) as error:
         raise WatchdeskError(f"{archive} is not a whole zip file. Copy or download it again.") from error
+
+
+def copy_folder(source: Path, target: Path) -> None:
+    """Copy a model's files, within the same limits as a zip. Links to folders are not followed."""
+    files = list(islice((path for path in source.rglob("*") if path.is_file()), MAX_FILES + 1))
+    _require_within_limits(source, [path.stat().st_size for path in files])
+    for path in files:
+        copy = target / path.relative_to(source)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(path, copy)
+
+
+def _require_within_limits(source: Path, sizes: list[int]) -> None:
+    if len(sizes) > MAX_FILES or sum(sizes) > MAX_UNPACKED_BYTES:
+        raise WatchdeskError(f"{source} holds over {MAX_FILES:,} files or 4 GB. Give a model's own folder or zip.")

@@ -1,18 +1,22 @@
 """The folder of installed models. A model is there whole, with a manifest of checksums, or not at all."""
 
-import json
 import os
 import shutil
-import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from platformdirs import user_data_path
 
-from models import WatchdeskError, catalog, downloads
+from models import WatchdeskError, catalog, downloads, manifest
 from models.catalog import Entry, VoskEntry, WhisperEntry
 from models.downloads import Progress
 
-MANIFEST = "watchdesk-manifest.json"
+SEARCH_DEPTH = 4
+"""How many folders down a local model is looked for."""
+
+_VOSK_MARKER = "am/final.mdl"
+_WHISPER_MARKER = "model.safetensors"
 
 
 class ModelStore:
@@ -21,11 +25,11 @@ class ModelStore:
         self._progress = progress or (lambda name, done, total: None)
 
     def installed(self, name: str) -> bool:
-        return (self.folder / name).is_dir()
+        return os.path.isdir(self.folder / name)  # noqa: PTH112 (Path.is_dir raises where it may not look)
 
     def damage(self, name: str) -> str | None:
         """What is wrong with an installed model, if anything."""
-        return _damage(self.folder / name)
+        return manifest.damage(self.folder / name)
 
     def require(self, name: str) -> Path:
         """The folder of a sound model. Whisper downloads on first use; Vosk only when asked for."""
@@ -38,95 +42,124 @@ class ModelStore:
             raise WatchdeskError(f"The model {name} is damaged ({damage}). Run: watchdesk models fetch {name}")
         return self.folder / name
 
-    def fetch(self, entry: Entry, source: Path | None = None) -> None:
-        """Install from the internet, or from a local folder or zip. A failure leaves what was there."""
+    def fetch(self, entry: Entry, source: Path | None = None) -> bool:
+        """Install from the internet, or from a local folder or zip. A failure leaves what was there.
+
+        A sound model is not downloaded again, and the result is then false.
+        """
         try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=self.folder, prefix=".fetching-") as name:
-                scratch = Path(name)
-                raw = self._download(entry, scratch / "raw") if source is None else _copy(source, scratch / "raw")
-                ready = _prepare(entry, raw, scratch / "ready", source)
-                if self.installed(entry.name):
-                    (self.folder / entry.name).rename(scratch / "old")
-                ready.rename(self.folder / entry.name)
+            with self._scratch(entry.name) as scratch:
+                if source is None and self.damage(entry.name) is None:
+                    return False
+                raw = self._download(entry, scratch) if source is None else _opened(entry, source, scratch)
+                _prepare(entry, raw, scratch / "ready", source or "The download")
+                _replace(self.folder / entry.name, scratch / "ready", scratch / "old")
         except OSError as error:
+            if source and error.filename and Path(error.filename).is_relative_to(source):
+                raise WatchdeskError(
+                    f"Cannot read {error.filename}: {error.strerror}. Check its permissions."
+                ) from error
             raise WatchdeskError(
                 f"Could not install {entry.name} in {self.folder} ({error.strerror or error}). "
                 "Free some space, or set WATCHDESK_MODELS to a folder that you can write to."
             ) from error
+        return True
 
-    def _download(self, entry: Entry, target: Path) -> Path:
+    @contextmanager
+    def _scratch(self, name: str) -> Iterator[Path]:
+        """An empty folder beside the models, held by one process at a time."""
+        from filelock import FileLock  # slow to import, and needed only once
+
+        self.folder.mkdir(parents=True, exist_ok=True)
+        scratch = self.folder / f".fetching-{name}"
+        with FileLock(self.folder / f".{name}.lock"):
+            shutil.rmtree(scratch, ignore_errors=True)  # left by a process that was killed
+            scratch.mkdir()
+            try:
+                yield scratch
+            finally:
+                shutil.rmtree(scratch, ignore_errors=True)
+
+    def _download(self, entry: Entry, scratch: Path) -> Path:
         def report(done: int) -> None:
             self._progress(entry.name, done, entry.size)
 
-        target.mkdir()
         if isinstance(entry, VoskEntry):
-            archive = target.with_name(entry.url.rpartition("/")[2])
-            downloads.download(entry.url, archive, entry.size, report)
-            downloads.require_checksum(archive, entry.checksum)
-            downloads.unpack(archive, target)
-        else:
-            from huggingface_hub import hf_hub_url  # slow to import, and needed only once
+            downloads.download(entry.url, scratch / entry.archive, entry.size, report)
+            return _opened(entry, scratch / entry.archive, scratch)
 
-            for file in sorted(entry.checksums, key=lambda file: file.endswith(".safetensors")):
-                downloads.download(hf_hub_url(f"openai/{entry.name}", file), target / file, entry.size, report)
-        return target
+        from huggingface_hub import hf_hub_url  # slow to import, and needed only once
+
+        for file in sorted(entry.checksums, key=lambda file: file == _WHISPER_MARKER):
+            downloads.download(hf_hub_url(f"openai/{entry.name}", file), scratch / file, entry.size, report)
+        return scratch
 
 
-def _copy(source: Path, target: Path) -> Path:
+def _opened(entry: Entry, source: Path, scratch: Path) -> Path:
+    """A folder in which to look for the model."""
+    published = entry.archive if isinstance(entry, VoskEntry) else None
+    if published and (source / published).is_file():
+        source = source / published
     if source.is_dir():
-        shutil.copytree(source, target)
-    elif source.is_file():
-        downloads.unpack(source, target)
-    else:
+        return source
+    if not source.is_file():
         raise WatchdeskError(f"{source} does not exist. Give the folder or zip that holds the model.")
-    return target
+    if isinstance(entry, VoskEntry) and source.name == published:
+        downloads.require_checksum(source, entry.checksum)
+    downloads.unpack(source, scratch / "unpacked")
+    return scratch / "unpacked"
 
 
-def _prepare(entry: Entry, raw: Path, ready: Path, source: Path | None) -> Path:
+def _holding(marker: str, top: Path) -> list[Path]:
+    """The folders at or under `top` that hold `marker`."""
+    found = (path for depth in range(SEARCH_DEPTH + 1) for path in sorted(top.glob("*/" * depth + marker)))
+    return [path.parents[marker.count("/")] for path in found]
+
+
+def _prepare(entry: Entry, raw: Path, ready: Path, source: Path | str) -> None:
     """Turn what was fetched into a model folder with a manifest."""
-    for manifest in raw.rglob(MANIFEST):  # installed on another computer, and carried here
-        if _manifest(manifest.parent).get("model") == entry.name:
-            if damage := _damage(manifest.parent):
-                raise WatchdeskError(f"The copy in {source} is damaged ({damage}). Copy it again.")
-            return manifest.parent
+    carried = [folder for folder in _holding(manifest.NAME, raw) if manifest.model_in(folder) == entry.name]
+    if carried:  # installed on another computer
+        downloads.copy_folder(carried[0], ready)
+        if damage := manifest.damage(ready):
+            raise WatchdeskError(f"The copy of {entry.name} in {source} is damaged ({damage}). Copy it again.")
+        return
 
-    marker = "model.safetensors" if isinstance(entry, WhisperEntry) else "am/final.mdl"
-    found = next(raw.rglob(marker), None)
-    if found is None:
-        raise WatchdeskError(f"{source} does not hold {entry.name}: it has no {marker}. Give the model's folder or zip.")
+    marker = _WHISPER_MARKER if isinstance(entry, WhisperEntry) else _VOSK_MARKER
+    found = [folder for folder in _holding(marker, raw) if manifest.model_in(folder) is None]
+    if not found:
+        raise WatchdeskError(
+            f"{source} does not hold {entry.name}. Give that model's folder or zip, or name the model that it holds."
+        )
     if isinstance(entry, WhisperEntry):
-        from models.whisper_conversion import convert
-
-        for file, checksum in entry.checksums.items():
-            if not found.with_name(file).exists():
-                raise WatchdeskError(f"{source} has no {file}. Copy it too, from huggingface.co/openai/{entry.name}.")
-            downloads.require_checksum(found.with_name(file), checksum)
-        ready.mkdir()
-        convert(found.parent, ready)
+        _convert(entry, found, ready, source)
     else:
-        found.parent.parent.rename(ready)
-    files = (path for path in sorted(ready.rglob("*")) if path.is_file() and path.name != MANIFEST)
-    checksums = {path.relative_to(ready).as_posix(): downloads.sha256(path) for path in files}
-    (ready / MANIFEST).write_text(json.dumps({"model": entry.name, "files": checksums}, indent=1))
-    return ready
+        found = [folder for folder in found if f"{folder.name}.zip" == entry.archive] or found
+        if len(found) > 1:
+            raise WatchdeskError(f"{source} holds several Vosk models. Give the folder of the one that you want.")
+        downloads.copy_folder(found[0], ready)
+    manifest.write(ready, entry.name)
 
 
-def _manifest(folder: Path) -> dict[str, object]:
+def _convert(entry: WhisperEntry, found: list[Path], ready: Path, source: Path | str) -> None:
+    folder = min(found, key=lambda folder: abs((folder / _WHISPER_MARKER).stat().st_size - entry.size))
+    for file, checksum in entry.checksums.items():
+        if not (folder / file).is_file():
+            raise WatchdeskError(f"{source} has no {file}. Copy it too, from huggingface.co/openai/{entry.name}.")
+        downloads.require_checksum(folder / file, checksum)
+
+    from models.whisper_conversion import convert  # slow to import, and needed only once
+
+    ready.mkdir()
+    convert(folder, ready)
+
+
+def _replace(target: Path, new: Path, old: Path) -> None:
+    if target.exists():
+        target.rename(old)
     try:
-        manifest = json.loads((folder / MANIFEST).read_bytes())
-    except (OSError, ValueError):
-        return {}
-    return manifest if isinstance(manifest, dict) else {}
-
-
-def _damage(folder: Path) -> str | None:
-    files = _manifest(folder).get("files")
-    if not isinstance(files, dict) or not files:
-        return "its manifest is missing or unreadable"
-    for name, checksum in files.items():
-        if not (folder / name).is_file():
-            return f"{name} is missing"
-        if downloads.sha256(folder / name) != checksum:
-            return f"{name} has changed"
-    return None
+        new.rename(target)
+    except BaseException:
+        if old.exists():
+            old.rename(target)
+        raise
