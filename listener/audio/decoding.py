@@ -1,8 +1,8 @@
 """Stream any file that FFmpeg reads as mono at `RATE`, in constant memory."""
 
-import struct
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,10 +13,12 @@ from av.container import InputContainer
 
 from models import RATE, Samples, WatchdeskError
 
+_BLOCK_S = 0.75
 _TOLERATED_BAD_PACKETS = 3  # a recording of a stream starts and stops in the middle of one
 _SHORTFALL_S = 0.3
 _UNFINISHED_WAV_SIZE = 0x7FFF_0000  # recorders write this or more while the length is unknown
 _LONGEST_OGG_PAGE = 65_307
+_TAGS = (b"ID3", b"id3", b"TAG", b"APET", b"LIST")  # which programs append to a finished WAV
 
 
 class MonoConverter:
@@ -25,18 +27,24 @@ class MonoConverter:
     def __init__(self, rate: int) -> None:
         self.rate = rate
         self._resampler = soxr.ResampleStream(rate, RATE, 1, dtype="float32")
-        self._agreement: Samples | float = 0.0
+        self._polarity: Samples | float = 1.0
 
     def convert(self, channels: Samples) -> Samples:
         """`channels` is channel by time."""
         channels = np.clip(np.nan_to_num(channels), -100, 100)
-        mono = channels[0]
-        if len(channels) > 1:
-            # A side wired the wrong way round would cancel the other, so follow each side's polarity.
-            self._agreement = 0.9 * self._agreement + channels @ mono
-            mono = np.where(self._agreement < 0, -1, 1).astype(np.float32) @ channels / len(channels)
+        mono = self._mixed(channels) if len(channels) > 1 and channels.size else channels[0]
         converted: Samples = self._resampler.resample_chunk(np.ascontiguousarray(mono, np.float32))
         return converted
+
+    def _mixed(self, channels: Samples) -> Samples:
+        """A side wired the wrong way round would cancel the other, so turn it back while that is plain."""
+        channels = np.ascontiguousarray(channels)
+        centred = channels - channels.mean(axis=1, keepdims=True)
+        agreement, sizes = centred @ centred[0], np.linalg.norm(centred, axis=1)
+        plain = np.abs(agreement) > 0.5 * sizes * sizes[0]
+        self._polarity = np.where(plain, np.sign(agreement), self._polarity).astype(np.float32)
+        mixed: Samples = self._polarity @ channels / len(channels)
+        return mixed
 
     def flush(self) -> Samples:
         rest: Samples = self._resampler.resample_chunk(np.zeros(0, np.float32), last=True)
@@ -52,9 +60,11 @@ def read_blocks(path: Path) -> Iterator[Samples]:
             seconds += len(block) / RATE
             yield block
         if seconds == 0:
-            raise WatchdeskError(f"{path} holds no audio that can be decoded. Record or copy it again.")
+            raise WatchdeskError(f"{_shown(path)} holds no audio that can be decoded. Record or copy it again.")
         if seconds < stated - _SHORTFALL_S or len(bad_packets) > _TOLERATED_BAD_PACKETS or _cut_short(file):
-            raise WatchdeskError(f"{path} is truncated or damaged: read the {seconds:.1f} s it holds. Copy it again.")
+            raise WatchdeskError(
+                f"{_shown(path)} is truncated or damaged: read the {seconds:.1f} s it holds. Copy it again."
+            )
 
 
 def read_all(path: Path) -> Samples:
@@ -69,19 +79,31 @@ def duration(path: Path) -> float | None:
 
 def decode_container(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator[Samples]:
     """Decode the first audio stream, passing over bad packets. The first few errors are added to `errors`."""
-    converter, shape, planar = None, None, None
-    for frame in _frames(container, errors):
-        if shape != (frame.sample_rate, frame.layout.nb_channels, frame.format.name):
-            if converter:
-                yield converter.flush()
-            shape = (frame.sample_rate, frame.layout.nb_channels, frame.format.name)
-            converter, planar = MonoConverter(frame.sample_rate), av.AudioResampler(format="flt")
-        assert converter and planar
-        for floats in planar.resample(frame):
-            interleaved = np.frombuffer(floats.planes[0], np.float32, floats.samples * shape[1])  # type: ignore[call-overload]
-            yield converter.convert(interleaved.reshape(-1, shape[1]).T)
-    if converter:
+    for (rate, channels, _), frames in groupby(_frames(container, errors), _shape):
+        converter, to_floats = MonoConverter(rate), av.AudioResampler(format="flt")
+        for batch in _batches(frames, max(1, int(rate * _BLOCK_S))):
+            for floats in to_floats.resample(batch):
+                interleaved = np.frombuffer(floats.planes[0], np.float32, floats.samples * channels)  # type: ignore[call-overload]
+                yield converter.convert(interleaved.reshape(-1, channels).T)
         yield converter.flush()
+
+
+def _shape(frame: av.AudioFrame) -> tuple[int, int, str]:
+    """This can change part of the way through a recorded stream."""
+    layout = frame.layout
+    return frame.sample_rate, layout.nb_channels, layout.name + frame.format.name
+
+
+def _batches(frames: Iterable[av.AudioFrame], size: int) -> Iterator[av.AudioFrame]:
+    """Converting costs more by the call than by the sample, and a codec's frames are a few milliseconds long."""
+    queue = av.AudioFifo()
+    for frame in frames:
+        frame.pts = None  # or the queue refuses a gap
+        queue.write(frame)
+        while queue.samples >= size and (batch := queue.read(size)):
+            yield batch
+    if rest := queue.read():
+        yield rest
 
 
 def _frames(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator[av.AudioFrame]:
@@ -101,21 +123,30 @@ def _opened(path: Path) -> Iterator[tuple[BinaryIO, InputContainer]]:
     try:
         file = path.open("rb")
     except OSError as error:
-        raise WatchdeskError(f"Cannot read {path}: {error.strerror}. Check the path and its permissions.") from error
+        raise WatchdeskError(
+            f"Cannot read {_shown(path)}: {error.strerror}. Check the path and its permissions."
+        ) from error
     with file:
         if not file.peek(1):
-            raise WatchdeskError(f"{path} is empty. Record or copy it again.")
+            raise WatchdeskError(f"{_shown(path)} is empty. Record or copy it again.")
         try:
-            # A playlist must not make FFmpeg open other files or the network.
-            container = av.open(file, "r", container_options={"protocol_whitelist": "none"}, metadata_errors="ignore")
+            options = {"protocol_whitelist": "none"}  # a playlist must not open other files or the network
+            if _outgrew_its_header(file):
+                options["ignore_length"] = "1"
+            container = av.open(file, "r", container_options=options, metadata_errors="ignore")
         except (av.FFmpegError, OSError, ValueError) as error:
             raise WatchdeskError(
-                f"{path} is not audio that FFmpeg can read, or its header is lost. Give a WAV, MP3, FLAC or the like."
+                f"{_shown(path)} is not audio that FFmpeg reads, or its header is lost. Give a WAV, MP3 or the like."
             ) from error
         with container:
             if not container.streams.audio:
-                raise WatchdeskError(f"{path} has no audio track. Give a recording such as a WAV or MP3.")
+                raise WatchdeskError(f"{_shown(path)} has no audio track. Give a recording such as a WAV or MP3.")
             yield file, container
+
+
+def _shown(path: Path) -> str:
+    """On one line, with no escape codes."""
+    return str(path) if str(path).isprintable() else repr(str(path))
 
 
 def _stated_seconds(path: Path, container: InputContainer) -> float:
@@ -134,10 +165,26 @@ def _cut_short(file: BinaryIO) -> bool:
     if not file.seekable():
         return False
     size = file.seek(0, 2)
-    file.seek(0)
-    magic, stated = struct.unpack("<4sI", file.read(8).ljust(8, b"\0"))
+    magic, stated = _riff_header(file)
     if magic == b"OggS":
         file.seek(max(0, size - _LONGEST_OGG_PAGE))
         _, _, last_page = file.read().rpartition(b"OggS\0")
         return not (last_page and last_page[0] & 4)  # the end-of-stream flag
-    return bool(magic == b"RIFF" and size + 1 < stated < _UNFINISHED_WAV_SIZE)
+    return magic == b"RIFF" and size + 1 < stated < _UNFINISHED_WAV_SIZE
+
+
+def _outgrew_its_header(file: BinaryIO) -> bool:
+    """A recorder that loses power leaves a WAV's length as it last wrote it, with more audio after that."""
+    if not file.seekable():
+        return False
+    magic, stated = _riff_header(file)
+    file.seek(8 + stated + stated % 2)
+    beyond = file.read(4)
+    file.seek(0)
+    return magic == b"RIFF" and len(beyond) == 4 and not beyond.startswith(_TAGS)
+
+
+def _riff_header(file: BinaryIO) -> tuple[bytes, int]:
+    file.seek(0)
+    head = file.read(8)
+    return head[:4], int.from_bytes(head[4:], "little")
