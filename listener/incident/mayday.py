@@ -34,13 +34,16 @@ class Mayday:
     spoken: bool = True
     """False while there is only an emergency button."""
     button: bool = False
+    pressed_at: float | None = None
+    answered: bool = False
+    """The latest call has had its answer. `acknowledged_at` is the first answer's time."""
     named_by_operator: bool = False
     traffic_since_call: bool = False
     reminders: int = 0
     acknowledged_at: float | None = None
     cleared_at: float | None = None
     cleared_reason: str | None = None
-    """`command`, `operator`, `false_alarm` or `accidental`."""
+    """`command`, `operator`, `false_alarm`, `accidental`, or `joined` for a button that joined its spoken Mayday."""
 
     @property
     def is_open(self) -> bool:

@@ -14,8 +14,16 @@ _NUMBERS = {
     "niner": 9,
 }
 _SCALES = {"hundred": 100, "thousand": 1000}
+NUMBER_WORDS = (*_NUMBERS, *_SCALES, "oh")
 _CONTRACTIONS = {"m": "am", "re": "are", "ve": "have", "ll": "will", "d": "would", "s": "s"}
-_IRREGULAR = {"cant": "can not", "cannot": "can not", "wont": "will not", "aint": "is not", "im": "i am", "ive": "i have"}
+_IRREGULAR = {
+    "cant": "can not",
+    "cannot": "can not",
+    "wont": "will not",
+    "aint": "is not",
+    "im": "i am",
+    "ive": "i have",
+}
 _NEGATED = re.compile(r"(do|does|did|is|are|was|were|has|have|had|could|would|should)nt")
 _FILLERS = {"uh", "um", "er", "ah", "uhh", "umm"}
 _LONGEST_NUMBER = 9  # digits
@@ -120,3 +128,18 @@ def _number(words: list[Word], start: int) -> tuple[str, int]:
 
 def _value(text: str) -> int | None:
     return int(text) if text.isdecimal() and len(text) <= _LONGEST_NUMBER else _NUMBERS.get(text)
+
+
+def spelled_out(text: str) -> str:
+    """With numbers as they are said on the radio: 41 is "forty one", and 102 is "one oh two"."""
+    names = {value: word for word, value in reversed(_NUMBERS.items())}
+
+    def spell(digits: str) -> str:
+        if len(digits) > 2:
+            return f"{spell(digits[:-2])} {spell(digits[-2:])}"
+        if len(digits) == 2 and digits[0] == "0":
+            return "hundred" if digits == "00" else f"oh {spell(digits[1])}"
+        value = int(digits)
+        return names.get(value) or f"{names[value // 10 * 10]} {names[value % 10]}"
+
+    return re.sub(r"[0-9]{1,9}", lambda digits: spell(digits.group()), text)

@@ -1,0 +1,56 @@
+"""The options that several commands share, and the loading that follows from them."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+if TYPE_CHECKING:
+    from listener.configuration import Configuration
+    from listener.setup import Setup
+    from models.store import ModelStore
+
+RosterOption = Annotated[
+    Path | None, typer.Option("--roster", metavar="CSV", help="Who is on duty, and on which unit.")
+]
+ProcedureOption = Annotated[
+    str | None, typer.Option("--procedure", metavar="NAME|FILE", help="The department's Mayday procedure.")
+]
+ConfigOption = Annotated[Path | None, typer.Option("--config", metavar="TOML", help="A configuration file.")]
+RecognizerOption = Annotated[
+    str | None, typer.Option("--recognizer", metavar="NAME|FOLDER", help="auto, a model's name, or a Vosk folder.")
+]
+
+
+def configuration_from(
+    config: Path | None, roster: Path | None = None, procedure: str | None = None, recognizer: str | None = None
+) -> "Configuration":
+    """A flag overrules the file."""
+    from listener.configuration import load_configuration
+
+    loaded = load_configuration(config)
+    tuning = loaded.tuning.model_copy(update={"recognizer": recognizer}) if recognizer else None
+    changes = {"roster": roster, "procedure": procedure, "tuning": tuning}
+    return loaded.model_copy(update={key: value for key, value in changes.items() if value is not None})
+
+
+def model_store() -> "ModelStore":
+    from api.cli.terminal import DownloadBar
+    from models.store import ModelStore
+
+    return ModelStore(progress=DownloadBar())
+
+
+def prepare(configuration: "Configuration", workers: int = 1) -> "Setup":
+    from api.cli.terminal import say
+    from listener.procedures import load_procedure
+    from listener.roster_file import load_members
+    from listener.setup import load_setup
+
+    profile = load_procedure(configuration.procedure)
+    members = load_members(configuration.roster) if configuration.roster else ()
+    setup = load_setup(configuration.tuning, profile, members, model_store(), workers)
+    roster = f"{len(members)} on the roster" if members else "no roster"
+    spotter = "on" if setup.spots else "off"
+    say(f"Recognizer: {setup.recognizer.name}. Spotter: {spotter}. Procedure: {profile.name}, with {roster}.")
+    return setup

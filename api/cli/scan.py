@@ -1,0 +1,86 @@
+"""`watchdesk scan`: go through recordings."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from api.cli.options import ConfigOption, ProcedureOption, RecognizerOption, RosterOption, configuration_from, prepare
+from api.cli.timeline import clock, print_event
+from models import RATE, Samples, WatchdeskError
+
+if TYPE_CHECKING:
+    from listener.incident.events import Event
+    from listener.setup import Setup
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(scan)
+
+
+def scan(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings, in any form that FFmpeg reads.")],
+    roster: RosterOption = None,
+    as_json: Annotated[bool, typer.Option("--json", help="Print one event a line, as JSON.")] = False,
+    procedure: ProcedureOption = None,
+    config: ConfigOption = None,
+    recognizer: RecognizerOption = None,
+) -> None:
+    """Find the Maydays in recordings, and whether Command answered them."""
+    from api.cli.terminal import say
+    from listener.audio.decoding import duration
+
+    configuration, setup, failed = configuration_from(config, roster, procedure, recognizer), None, False
+    for file in files:
+        try:
+            # A bad file is reported without the wait for the models.
+            seconds = duration(Path(file)) if Path(file).is_file() or not Path(file).exists() else None
+        except WatchdeskError as error:
+            say(f"watchdesk: {error}")
+            failed = True
+            continue
+        setup = setup or prepare(configuration)
+        try:
+            show(file, _events(Path(file), seconds, setup), as_json=as_json)
+        except WatchdeskError as error:
+            say(f"watchdesk: {error}")
+            failed = True
+    if failed:
+        raise typer.Exit(1)
+
+
+def show(file: str, events: "Iterator[Event]", *, as_json: bool) -> None:
+    from api.cli.terminal import printable
+
+    if as_json:
+        for event in events:
+            print(json.dumps({**event.fields(), "file": file, "at": round(event.at, 3)}), flush=True)
+        return
+    print(printable(file), flush=True)
+    counts: Counter[str] = Counter()
+    late = set()
+    for event in events:
+        print_event(event, clock(event.at))
+        counts[event.type] += 1
+        late |= {event.mayday} if event.type == "mayday.unacknowledged" else set()
+    declared, possible = counts["mayday.declared"], counts["mayday.possible"]
+    print(f"Maydays: {declared} declared, {len(late)} escalated, {possible} possible.\n", flush=True)
+
+
+def _events(path: Path, seconds: float | None, setup: "Setup") -> "Iterator[Event]":
+    from api.cli.terminal import printable, progress_bar
+    from listener import scanner
+    from listener.audio.decoding import read_blocks
+
+    with progress_bar() as bar:
+        task = bar.add_task(printable(path.name), total=seconds)
+
+        def blocks() -> Iterator[Samples]:
+            for block in read_blocks(path):
+                bar.advance(task, len(block) / RATE)
+                yield block
+
+        yield from scanner.scan(blocks(), setup)

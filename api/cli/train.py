@@ -1,0 +1,54 @@
+"""`watchdesk train`: make the spotter's weights again."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from api.cli.options import model_store
+from models import Samples, WatchdeskError
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(train)
+
+
+def train(
+    voices: Annotated[Path, typer.Option(help="Kokoro's voice files.")],
+    speech: Annotated[Path, typer.Option(help="Recordings of people who do not say Mayday.")],
+    noise: Annotated[Path, typer.Option(help="Recordings of noise.")],
+    output: Annotated[Path, typer.Option(help="Where to write the weights.")] = Path("spotter.npz"),
+    work: Annotated[Path, typer.Option(help="Keeps work for a later run: about 1.5 GB a round.")] = Path("training"),
+    utterances: Annotated[int, typer.Option(min=2, help="How many to synthesise.")] = 1600,
+    rounds: Annotated[int, typer.Option(min=1, help="Passes through other deliveries and radios.")] = 2,
+    epochs: Annotated[int, typer.Option(min=1)] = 10,
+    seed: Annotated[int, typer.Option(min=0)] = 1,
+) -> None:
+    """Train the spotter on synthetic calls, and on your folders of speech and noise."""
+    import os
+
+    from api.cli.terminal import say
+    from models.whisper_model import WhisperModel
+
+    try:
+        from models.training import run
+    except ImportError as error:
+        raise WatchdeskError(
+            f"Training needs {error.name}. In a clone of Watchdesk, run: pip install '.[train]'"
+        ) from error
+    if not any(voices.glob("??_*.bin")):
+        raise WatchdeskError(f"{voices} holds no Kokoro voices. Give the voices folder of the npm package kokoro-js.")
+    readers, noises = _recordings(speech), _recordings(noise)
+    encoder = WhisperModel(model_store().require("whisper-tiny"), os.cpu_count() or 1)
+    run.train(run.Recipe(voices, work, utterances, rounds, epochs, seed), readers, noises, encoder, output, say)
+    say(f"Wrote {output}. To use it, put it in place of models/spotter.npz.")
+
+
+def _recordings(folder: Path) -> list[Samples]:
+    from listener.audio.decoding import read_all
+
+    endings = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a")
+    paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in endings)
+    if not paths:
+        raise WatchdeskError(f"{folder} holds no recordings. Give a folder of {', '.join(endings)} files.")
+    return [read_all(path) for path in paths]

@@ -1,0 +1,86 @@
+"""Run the spotter along one transmission, and turn its overlapping looks into words with times."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from listener.audio.cutter import BLOCK
+from models import RATE, Samples
+from models.spotter import STEP, WINDOW, Spotter
+
+FAINTEST = 0.1
+"""Below this score, there is no word at all."""
+_FIRST_LOOK_S = 0.95  # two Maydays take longer than this, with the pre-roll
+_IDLE_HOPS = 4
+_LONGEST_IDLE_S = 0.96
+_STIRRED_S = 1.2
+_APART_STEPS = 7
+_EDGE_STEPS = 10
+
+
+@dataclass(frozen=True)
+class Hit:
+    at: float
+    """Seconds into the transmission's audio, in the word's second syllable."""
+    score: float
+
+
+class Spotting:
+    """Looks often after anything like the word, and seldom otherwise: most speech costs a quarter as much."""
+
+    def __init__(self, spotter: Spotter, hop_s: float) -> None:
+        self._spotter = spotter
+        self._hop = max(1, round(hop_s * RATE / BLOCK)) * BLOCK
+        self._idle_hop = max(self._hop, min(_IDLE_HOPS * self._hop, int(_LONGEST_IDLE_S * RATE)))
+        self._looked_at = 0
+        self._totals = np.zeros(0)
+        self._weights = np.zeros(0)
+        self.hits: list[Hit] = []
+
+    def is_due(self, length: int, speech_ends: int, paused: bool) -> bool:
+        """`speech_ends` is the sample where speech was last heard, and `paused` says that it has stopped for now."""
+        if speech_ends <= self._looked_at:
+            return False
+        if paused:  # a call that ends the transmission must not wait for the next hop
+            return self._is_stirred() or speech_ends - self._looked_at > RATE // 2
+        if not self._looked_at:
+            return length >= _FIRST_LOOK_S * RATE
+        return length - self._looked_at >= (self._hop if self._is_stirred() else self._idle_hop)
+
+    def has_unseen(self, speech_ends: int) -> bool:
+        return speech_ends > self._looked_at
+
+    def look(self, audio: Samples) -> None:
+        """`audio` is the whole transmission so far."""
+        start = max(0, len(audio) - WINDOW)
+        scores = self._spotter.scores(audio[start:])
+        self._looked_at = len(audio)
+        first, grow = start // STEP, (0, len(audio) // STEP - len(self._totals))
+        self._totals, self._weights = np.pad(self._totals, grow), np.pad(self._weights, grow)
+        # A word that either edge of the window cuts through is judged better by another look.
+        steps = np.arange(len(scores))
+        weights = np.minimum((len(scores) - steps) / _EDGE_STEPS, 1) * (
+            np.clip(steps / _EDGE_STEPS - 1, 0, 1) if start else 1
+        )
+        self._totals[first : first + len(scores)] += scores * weights
+        self._weights[first : first + len(scores)] += weights
+        self.hits = find_words(self._totals / np.maximum(self._weights, 1e-6))
+
+    def _is_stirred(self) -> bool:
+        return bool(self.hits) and self._looked_at / RATE - self.hits[-1].at < _STIRRED_S and not self.settled
+
+    settled = False
+    """Set once the call is declared, when there is no more hurry."""
+
+
+def find_words(scores: np.ndarray[tuple[int, ...], np.dtype[np.floating]]) -> list[Hit]:
+    """Peaks that are a word apart, with a dip between them. A single high step is not enough."""
+    smooth = np.convolve(scores, np.ones(2) / 2, "same")
+    peaks: list[int] = []
+    for step in np.argsort(-smooth, kind="stable")[: np.count_nonzero(smooth >= FAINTEST)].tolist():
+        if all(
+            abs(step - peak) >= _APART_STEPS and smooth[min(step, peak) : max(step, peak)].min() < 0.6 * smooth[step]
+            for peak in peaks
+        ):
+            peaks.append(step)
+    return [Hit(step * STEP / RATE, float(smooth[step])) for step in sorted(peaks)]

@@ -1,0 +1,63 @@
+"""Whether two transmissions come from one person, and what they say of that person together."""
+
+from dataclasses import replace
+from enum import Enum, auto
+
+from listener.language.identity import Identity
+from listener.language.roster import Roster, name_likeness
+from listener.language.units import easily_confused
+from listener.language.words import plain
+
+_ONE_NAME = 0.72
+_TWO_NAMES = 0.5
+
+
+class Likeness(Enum):
+    SAME = auto()
+    DIFFERENT = auto()
+    UNKNOWN = auto()
+
+
+def compare(first: Identity, second: Identity) -> Likeness:
+    if first.member and second.member:
+        return Likeness.SAME if first.member == second.member else Likeness.DIFFERENT
+    if first.radio_id is not None and second.radio_id is not None:
+        return Likeness.SAME if first.radio_id == second.radio_id else Likeness.DIFFERENT
+    names = name_likeness("".join(plain(first.name)), second.name) if first.name and second.name else None
+    other_rank = bool(first.rank and second.rank and first.rank != second.rank)
+    if first.unit and second.unit:
+        if first.unit.may_be(second.unit):
+            crewmates = other_rank or (names is not None and names < _TWO_NAMES)
+            return Likeness.DIFFERENT if crewmates else Likeness.SAME
+        if not easily_confused(first.unit, second.unit):
+            return Likeness.DIFFERENT
+    if names is None:
+        return Likeness.DIFFERENT if other_rank else Likeness.UNKNOWN
+    if other_rank or names < _TWO_NAMES:
+        return Likeness.DIFFERENT
+    return Likeness.SAME if names >= _ONE_NAME else Likeness.UNKNOWN
+
+
+def merged(known: Identity, heard: Identity, roster: Roster) -> Identity:
+    """A name once given stays. Parts heard apart, such as the unit and later the name, may single a member out."""
+    radio_id = known.radio_id if known.radio_id is not None else heard.radio_id
+    if known.member or heard.member:
+        return replace(known if known.member else heard, radio_id=radio_id)
+    rank, name, unit = known.rank or heard.rank, known.name or heard.name, known.unit or heard.unit
+    words = known.heard if heard.heard in known.heard else " … ".join(filter(None, (known.heard, heard.heard)))
+    if known and heard and name and unit and (together := roster.identify(f"{rank} {name}, {unit}")).member:
+        return replace(together, heard=words, radio_id=radio_id)
+    shared = tuple(member for member in known.candidates if member in heard.candidates)
+    return Identity(None, shared or known.candidates or heard.candidates, rank, name, unit, words[:200], radio_id)
+
+
+def with_radio(heard: Identity, radio_id: int | None, roster: Roster) -> Identity:
+    """Radios get swapped, so where the words disagree with the radio's holder, the words stand."""
+    holder = roster.by_radio(radio_id)
+    if holder and not heard.member:
+        by_radio = roster.identity_of(holder, heard.heard)
+        if compare(heard, by_radio) is Likeness.DIFFERENT:
+            heard = replace(heard, candidates=tuple(dict.fromkeys((*heard.candidates, holder))))
+        else:
+            heard = by_radio
+    return replace(heard, radio_id=radio_id)

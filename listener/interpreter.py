@@ -1,0 +1,74 @@
+"""The slow stage: from a finished transmission to its sounds, its words and the member that it names."""
+
+from collections.abc import Sequence
+
+from listener import naming
+from listener.audio.tones import find_sounds
+from listener.calling import agrees
+from listener.channel import Transmission
+from listener.incident.observations import Observation, Sound, Speech
+from listener.language.identity import Identity
+from listener.language.meaning import longest_run
+from listener.language.repair import said_once, trigger_spans, with_triggers
+from listener.language.words import words_of
+from listener.setup import Setup
+from models import RATE, Samples
+from models.recognizer import Hints
+
+_SHORTEST_SPEECH_S = 0.35
+_MAY_COST = 6.0  # how much less likely, in log probability, the transcript may become with the word put in
+
+
+def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identity] = ()) -> list[Observation]:
+    """`callers` have Maydays open. Safe to call from any thread."""
+    with setup.meter.stage("signalling"):
+        sounds, samples, speech_s = _without_tones(transmission)
+    if sounds and speech_s < _SHORTEST_SPEECH_S and not transmission.called:
+        return [*sounds]
+    hints = setup.mayday_hints if transmission.urgent else setup.hints
+    with setup.meter.stage("recognition"):
+        text = setup.recognizer.transcribe(samples, hints) if transmission.text is None else transmission.text
+    with setup.meter.stage("second_opinion"):
+        text = _reconciled(text, transmission, samples, hints, setup)
+    with setup.meter.stage("naming"):
+        matters = transmission.urgent or any(not caller.member for caller in callers)
+        identity = naming.name(text, samples, hints, setup, callers) if matters else setup.roster.identify(text)
+    channel, start, end = transmission.channel, transmission.start, transmission.end
+    return [*sounds, Speech(channel, start, end, text, identity, transmission.radio_id)]
+
+
+def _without_tones(transmission: Transmission) -> tuple[list[Sound], Samples, float]:
+    """A tone is never speech: the recognizer would invent words for it."""
+    samples, origin = transmission.samples.copy(), transmission.start - transmission.lead_s
+    sounds, speech_s = [], transmission.end - transmission.start
+    for span in find_sounds(samples):
+        sounds.append(Sound(transmission.channel, origin + span.start, origin + span.end, span.kind))
+        if span.alone:
+            samples[int(span.start * RATE) : int(span.end * RATE)] = 0
+            speech_s -= span.end - span.start
+    return sounds, samples, speech_s
+
+
+def _reconciled(text: str, transmission: Transmission, samples: Samples, hints: Hints, setup: Setup) -> str:
+    """Merge the two ears' evidence on how often the word was said."""
+    vocabulary, tuning, words = setup.roster.vocabulary, setup.tuning, words_of(text)
+    triggers = vocabulary.triggers
+    if not setup.spots:
+        return text
+    hits = [hit for hit in transmission.hits if hit.score >= tuning.likely]
+    speech_s = max(transmission.end - transmission.start, 0.1)
+    places = [(hit.at + 0.1 - transmission.lead_s) / speech_s for hit in hits]
+    if transmission.called:
+        return with_triggers(text, places, triggers, insist=True)
+    if longest_run(words, vocabulary, triggers) >= 2:
+        supported = len(transmission.hits) >= 2 or (not hits and agrees(setup, samples))
+        return text if supported else said_once(text, triggers)
+    if len(trigger_spans(words, triggers)) >= len(hits):
+        return text
+    repaired = said_once(with_triggers(text, places, triggers, insist=False), triggers)
+    if repaired == text:
+        return text
+    scores = setup.recognizer.score(samples, [text, repaired], hints)
+    best = max(hit.score for hit in hits)
+    believed = scores[0] - scores[1] < _MAY_COST * best if scores else best >= tuning.sure
+    return repaired if believed else text

@@ -1,0 +1,49 @@
+"""Tell the recognizer what radio traffic sounds like, from the procedure and the roster."""
+
+from listener.language.identity import Member, Unit
+from listener.language.roster import Roster
+from listener.language.words import NUMBER_WORDS, spelled_out
+from models.recognizer import Hints
+
+# What a vocabulary-bound recognizer must be able to write for the meaning, the worksheet and the checklists.
+_TALK = """
+go ahead, go ahead with your traffic, copies, copy, copy that, did you copy, do you copy, received, acknowledged, roger,
+this is, all units, all companies, unit calling, with the, has been declared, hold all traffic, radio silence, say again,
+is cleared, is cancelled, is over, is not, all clear, resume normal traffic, help is on the way, what is your location,
+emergency traffic, emergency button, urgent, evacuate, accidental, primary search, secondary search, i am, we are,
+i'm trapped, i'm lost, i can't, need help, get me out, firefighter down, missing, injured, hurt, stuck, pinned, tangled,
+fell through the floor, collapse, unconscious, low on air, out of air, p s i, percent, half, quarter, bottle, pounds,
+first floor, second floor, third floor, fourth floor, division, basement, attic, roof, stairs, window, door, hose line,
+alpha side, bravo side, charlie side, delta side, activate your pass, rick, writ, fast, par, roll call, second alarm,
+switch to channel, tack, on scene, en route, fire, smoke, water, training, drill, from, to, on, the, a, and, of, in, at,
+you, your, my, we, have, has, is, no, yes, okay, negative, until, when, if, still, stand by, send, need, heard
+"""
+# A grammar turns anything near a phrase into that phrase, so the trigger's near misses need places of their own.
+_NEAR_MISSES = """
+maybe, made it, made a, payday, lady, eighty, monday, today, medic, may, may be, may need, main, delay, navy, baby,
+ready, radio, safety, okay, they, day, make, negative, mainly, relay, daily, immediately
+"""
+
+
+def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
+    """The prompt leaves the trigger out, so that the recognizer is not led to write it for noise."""
+    vocabulary = roster.vocabulary
+    command, dispatch = vocabulary.command[0].title(), (*vocabulary.dispatch, "dispatch")[0].title()
+    prompt = f"{dispatch} to {command}. {command} copies, Engine 9, go ahead. Ladder 12, Firefighter, Lieutenant."
+    own = (*vocabulary.triggers, *vocabulary.drill, *vocabulary.command, *vocabulary.dispatch, *extra)
+    calls = (" ".join([trigger] * 3) for trigger in (*vocabulary.triggers, *vocabulary.drill))
+    members = (spelled_out(introduction(member, roster)) for member in roster.members)
+    common = (phrase.strip() for phrase in f"{_TALK},{_NEAR_MISSES}".split(","))
+    return Hints(prompt, (*own, *calls, *vocabulary.ranks, *vocabulary.units, *NUMBER_WORDS, *members, *common))
+
+
+def mayday_hints(roster: Roster, routine: Hints) -> Hints:
+    """For a transmission in which the spotter has heard the word."""
+    word, command = roster.vocabulary.triggers[0].capitalize(), roster.vocabulary.command[0].title()
+    prompt = f"{command} copies the {word}, go ahead. {word}, {word}. Firefighter, Lieutenant, Captain on Engine 9, Ladder, Truck, Squad, Rescue."
+    return Hints(prompt, routine.phrases)
+
+
+def introduction(member: Member, roster: Roster, link: str = " on") -> str:
+    unit = roster.unit_of(member) or Unit("", "")
+    return f"{roster.rank_of(member)} {member.last_name}{link} {unit}".strip()

@@ -1,0 +1,133 @@
+"""Find where a transmission gives a rank, a name and a unit, in whatever order."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from listener.language.identity import Unit
+from listener.language.units import Found, find_ranks, find_units, terms
+from listener.language.vocabulary import Vocabulary
+from listener.language.words import Word, quote
+
+_LINKS = frozenset("on from of with in and at off".split())  # "in" and "and" are a misheard "on"
+_NOT_NAMES = _LINKS | frozenset(
+    """a an the i we he she they you it my our your his her their me us this that there here is am are was were s be
+    been has have had do does did not no to for by up out down go going got get need needs help please can will copy
+    copies calling called over again all units unit who what where lost trapped missing injured hurt stuck pinned fell
+    low air tangled entangled unconscious disoriented emergency urgent break floor side roof basement still just
+    okay ok yes yeah ahead stand reports reporting crew team officer member partner inside under but so""".split()
+)
+_ABOUT_SOMEONE_ELSE = re.compile(r"(is|s|has|went|just|fell|was)\b")
+_LONGEST_NAME = 3  # words: a first name, or a surname that the recognizer took apart
+
+
+@dataclass(frozen=True)
+class Introduction:
+    rank: str
+    name: str
+    """As the recognizer wrote it."""
+    spellings: tuple[str, ...]
+    """Each run of words that may be the surname, joined up."""
+    name_is_sure: bool
+    """The words stand where only a name would: after a rank or "this is"."""
+    unit: Unit | None
+    start: int
+    end: int
+    name_span: tuple[int, int]
+    unit_span: tuple[int, int]
+    """Positions are in characters."""
+
+
+@dataclass(frozen=True)
+class _Slot:
+    first: int
+    after: int
+    rank: str = ""
+    rank_first: int | None = None
+    announced: bool = False
+
+
+def introductions(text: str, words: Sequence[Word], vocabulary: Vocabulary) -> list[Introduction]:
+    """The likeliest to be the speaker's own comes first."""
+    units = find_units(words, vocabulary)
+    taken = {index for found in units for index in range(found.first, found.after)}
+    ranks = [rank for rank in find_ranks(words, vocabulary) if rank[1] not in taken]
+    taken |= {index for _, first, after in ranks for index in range(first, after)}
+    others = terms({"other": (*vocabulary.triggers, *vocabulary.drill, *vocabulary.command, *vocabulary.dispatch)})
+    for index in range(len(words)):
+        if match := others.at(words, index):
+            taken.update(range(index, match[1]))
+    free = [not (index in taken or word.is_number or word.text in _NOT_NAMES) for index, word in enumerate(words)]
+    # In "Battalion 2 from Engine 9", the chief is the one who is being called.
+    units = sorted(units, key=lambda found: found.unit.kind in vocabulary.command_units)
+
+    def priority(slot: _Slot) -> tuple[bool, bool]:
+        rest = " ".join(word.text for word in words[slot.after : slot.after + 1])
+        return not slot.announced, bool(_ABOUT_SOMEONE_ELSE.match(rest))
+
+    slots = sorted(_slots(words, free, ranks, units), key=priority)
+    return [_introduction(text, words, slot, units) for slot in slots]
+
+
+def _slots(
+    words: Sequence[Word], free: Sequence[bool], ranks: Sequence[tuple[str, int, int]], units: Sequence[Found]
+) -> Iterator[_Slot]:
+    def run(first: int) -> int:
+        after = first
+        while after < min(len(words), first + _LONGEST_NAME) and free[after]:
+            after += 1
+            if words[after - 1].mark:
+                break
+        return after
+
+    def announced(first: int) -> bool:
+        return [word.text for word in words[max(0, first - 2) : first]] in (["this", "is"], ["it", "s"], ["name", "is"])
+
+    for rank, first, after in ranks:
+        beside_unit = any(first == found.after or 0 <= found.first - after <= 1 for found in units)
+        if run(after) > after or beside_unit:
+            yield _Slot(after, run(after), rank, first, announced(first))
+    starts = [
+        index
+        for index in range(len(words))
+        if free[index] and (not index or not free[index - 1] or words[index - 1].mark)
+    ]
+    for first in starts:
+        if not any(first == after for _, _, after in ranks):
+            yield _Slot(first, run(first), announced=announced(first))
+    for found in units:
+        yield _Slot(found.after, found.after)
+
+
+def _introduction(text: str, words: Sequence[Word], slot: _Slot, units: Sequence[Found]) -> Introduction:
+    first = slot.first if slot.rank_first is None else slot.rank_first
+
+    def distance(found: Found) -> int:
+        return max(found.first - slot.after, first - found.after)
+
+    near = next((found for found in units if distance(found) <= 1), None)
+    found = near or next(iter(units), None)
+    name = words[slot.first : slot.after]
+    spellings = (
+        "".join(word.text for word in name[begin:end])
+        for begin in range(len(name))
+        for end in range(begin + 1, len(name) + 1)
+    )
+    whole = words[min(first, near.first) : max(slot.after, near.after)] if near else words[first : slot.after]
+    # After "this is", only a capital or a unit tells a name from "this is bad".
+    named = bool(name) and slot.announced and (near is not None or text[name[0].start].isupper())
+    return Introduction(
+        rank=slot.rank,
+        name=quote(text, name),
+        spellings=tuple(spellings),
+        name_is_sure=named or bool(slot.rank and (name or near)),
+        unit=found.unit if found else None,
+        start=whole[0].start,
+        end=whole[-1].end,
+        name_span=_span(name),
+        unit_span=_span(words[found.first : found.after] if found else ()),
+    )
+
+
+def _span(words: Sequence[Word]) -> tuple[int, int]:
+    return (words[0].start, words[-1].end) if words else (0, 0)

@@ -1,0 +1,67 @@
+"""Who speaks to whom, from the forms of radio address. Works on a tagged line."""
+
+import re
+from dataclasses import dataclass
+
+PARTY = r"(?:COMMAND|DISPATCH|CALLER|NAMED|WHOEVER|VICTIM|CREW|RANK|ALL)"
+_SPEAKER = r"(?P<speaker>COMMAND|DISPATCH|CALLER|NAMED|CREW)"
+_ADDRESSEE = rf"(?P<addressee>{PARTY})"
+_PAUSE = r"(?:[,.?] )?"
+_NOT_PART_OF_A_NAME = (
+    "to from for is it s has have the a an and you i we with of on by per tell get raise call calling ask did do does"
+    " your my that this not copy copies go ahead until before if when at in"
+)
+# An incident's name, as in "Main Street Command".
+_PLACE = rf"(?:(?!(?:{'|'.join(_NOT_PART_OF_A_NAME.split())})\b)[a-z0-9]+ ){{0,3}}"
+_PLACED = re.compile(rf"(^|[,.?] |\b(?:to|from|is|{PARTY}) ){_PLACE}COMMAND\b")
+# Whoever calls Command by a name that we do not know, such as "Interior", is still not Command.
+_STRANGER = re.compile(r"^(?:[a-z]+ ){1,2}(?:\d+ )?(?=to (?:COMMAND|DISPATCH)\b)|(?<=^COMMAND from )(?!the )[a-z]+")
+_OPENERS = re.compile(r"^(?:(?:hey|hello|okay|ok|yeah|yes|all right|alright|break|urgent|and|MAYDAY|[,.?]) )+")
+_CLAUSE = r"(?:^|(?<=[,.?] ))"
+_RECEIPT = (
+    r"(?:copies|copy|copied|acknowledg\w+|receiv\w+|understands|hears|heard|did copy|direct|reads"
+    r"|(?:is|s) (?:direct|clear on|ready|listening)|(?:has|s got|got) (?:your?|the|that|it))\b"
+)
+# The surest forms come first.
+_FORMS = [
+    re.compile(form)
+    for form in (
+        rf"^(?:{PARTY} {_PAUSE})*?{_ADDRESSEE} {_PAUSE}(?:from|this is|it s|it is) (?:the )?{_SPEAKER}\b",
+        rf"^{_SPEAKER} (?:[a-z]+ ){{0,2}}?{_PAUSE}(?:to|2|calling) {_PAUSE}(?:the |any |[a-z]+ team )?{_ADDRESSEE}\b",
+        rf"\b(?:this is|it s|it is) (?:the )?{_SPEAKER}\b",
+        rf"^{_ADDRESSEE} {_PAUSE}(?:(?P=addressee) {_PAUSE}(?={PARTY}))*{_SPEAKER}\b(?! s\b| has\b(?! your| the| that)| is (?:call|try)| reports)",
+        rf"{_CLAUSE}{_SPEAKER} (?:to|calling) (?:the )?{_ADDRESSEE}\b",
+        rf"(?<!from )(?<!to )(?<!your )\b(?P<speaker>COMMAND|DISPATCH|CREW) (?:\. )?{_RECEIPT}",
+        rf"\b(?:go|ahead|again|repeat) for {_SPEAKER}\b",
+        rf"(?:{_CLAUSE}from|ALL (?:[a-z]+ )?from) (?P<speaker>COMMAND|DISPATCH)\b",
+        rf"{_CLAUSE}{_SPEAKER} here\b",
+        r"\b(?P<speaker>COMMAND|DISPATCH|CREW) (?:out|clear|\d+)(?: \.)?$",
+        rf"{_CLAUSE}(?P<speaker>COMMAND|DISPATCH) (?:is|s|has|will|[a-z]+ing|[a-z]+s)\b",
+        r"\b(?:to|from) (?P<addressee>ALL) (?:[a-z]+ )*(?P<speaker>DISPATCH)\b",
+        r"ALL (?:[a-z]+ )*, (?P<speaker>COMMAND|DISPATCH) [,.]",
+    )
+]
+_LONE_PARTY = re.compile(rf"^(?:to )?{_ADDRESSEE}\b")
+
+
+@dataclass(frozen=True)
+class Address:
+    speaker: str = ""
+    addressee: str = ""
+    """Tags, or empty when the words do not say."""
+
+
+def address(line: str) -> Address:
+    line = _OPENERS.sub("", _PLACED.sub(r"\1COMMAND", line))
+    line = _STRANGER.sub(lambda match: "CREW " if match.start() == 0 else "CREW", line)
+    opening = _LONE_PARTY.match(line)
+    for form in _FORMS:
+        for match in form.finditer(line):
+            speaker, addressee = match["speaker"], match.groupdict().get("addressee")
+            # "Smith, Engine 41" is one person, and "Command, Command" is one call.
+            if speaker == addressee != "CREW" or {speaker, addressee} == {"CALLER", "NAMED"}:
+                continue
+            if addressee is None and opening and opening["addressee"] != speaker:
+                addressee = opening["addressee"]
+            return Address(speaker, addressee or "")
+    return Address("", opening["addressee"] if opening else "")

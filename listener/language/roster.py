@@ -1,0 +1,153 @@
+"""Match rank, last name and unit together against the roster. A wrong name is worse than none."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from rapidfuzz.distance import Indel
+from rapidfuzz.process import cdist
+
+from listener.language.identity import Identity, Member, Unit
+from listener.language.introduction import Introduction, introductions
+from listener.language.sounds import blurred, likeness, pronunciations, sound
+from listener.language.units import easily_confused, parse_rank, parse_unit
+from listener.language.vocabulary import Vocabulary
+from listener.language.words import plain, words_of
+
+MAX_CANDIDATES = 5
+_SAME_NAME = 0.9
+_NEAR_NAME = 0.76  # enough when the unit is right too
+_ANY_LIKENESS = 0.55
+_MARGIN = 0.12
+
+
+@dataclass(frozen=True)
+class Match:
+    """How well one member fits what was heard. `unit` and `rank` are 1 if right, -1 if wrong and 0 if not heard."""
+
+    member: Member
+    name: float
+    unit: float
+    rank: float
+
+    @property
+    def score(self) -> float:
+        return self.name + 0.3 * self.unit + 0.13 * self.rank
+
+
+class Roster:
+    def __init__(self, members: Sequence[Member], vocabulary: Vocabulary) -> None:
+        self.members = tuple(dict.fromkeys(members))
+        self._units = {member.unit: parse_unit(member.unit, vocabulary) for member in self.members}
+        self._ranks = {member.rank: parse_rank(member.rank, vocabulary) for member in self.members}
+        units = {unit.kind: () for unit in self._units.values() if unit and unit.kind}
+        ranks = {rank: () for rank in self._ranks.values() if rank}
+        self.vocabulary = vocabulary.model_copy(
+            update={"units": units | vocabulary.units, "ranks": ranks | vocabulary.ranks}
+        )
+        """The procedure's words, with any ranks and unit types that only the roster has."""
+        self._radios: dict[int | None, list[Member]] = {}
+        for member in self.members:
+            self._radios.setdefault(member.radio_id, []).append(member)
+        said = [(index, form) for index, member in enumerate(self.members) for form in spoken_forms(member.last_name)]
+        self._owners = np.array([index for index, _ in said], int)
+        self._sounds = [[key(form) for _, form in said] for key in (sound, blurred)]
+
+    def by_radio(self, radio_id: int | None) -> Member | None:
+        """A radio that several members share names none of them."""
+        holders = self._radios.get(radio_id, []) if radio_id is not None else []
+        return holders[0] if len(holders) == 1 else None
+
+    def unit_of(self, member: Member) -> Unit | None:
+        return self._units.get(member.unit) or parse_unit(member.unit, self.vocabulary)
+
+    def rank_of(self, member: Member) -> str:
+        return self._ranks.get(member.rank) or parse_rank(member.rank, self.vocabulary)
+
+    def identity_of(self, member: Member, heard: str = "") -> Identity:
+        return Identity(member, (), self.rank_of(member), member.last_name, self.unit_of(member), heard)
+
+    def identify(self, text: str) -> Identity:
+        introduction, matches = self.weigh(text)
+        if introduction is None:
+            return Identity()
+        heard = text[introduction.start : introduction.end]
+        if member := _singled_out(introduction, matches):
+            return self.identity_of(member, heard)
+        candidates = tuple(match.member for match in matches if match.unit > 0 or match.name >= _NEAR_NAME)
+        name = introduction.name if introduction.name_is_sure or candidates else ""
+        if not (name or introduction.unit):
+            return Identity()
+        return Identity(None, candidates[:MAX_CANDIDATES], introduction.rank, name, introduction.unit, heard)
+
+    def weigh(self, text: str) -> tuple[Introduction | None, list[Match]]:
+        """The speaker's introduction of themselves, and the members who fit it at all, best first."""
+        weighed = [(found, self._matches(found)) for found in introductions(text, words_of(text), self.vocabulary)]
+        for found, matches in weighed:
+            if found.name_is_sure or any(match.name >= _NEAR_NAME and _is_supported(found, match) for match in matches):
+                return found, matches
+        found = next((found for found, _ in weighed if found.unit), None)
+        if found is None:
+            return None, []
+        # The words beside the unit match nobody, so they were not a name.
+        found = replace(found, spellings=(), name="", start=found.unit_span[0], end=found.unit_span[1])
+        return found, self._matches(found)
+
+    def _matches(self, found: Introduction) -> list[Match]:
+        names = np.zeros(len(self.members))
+        if found.spellings and self.members:
+            sharp, blunt = (
+                cdist([key(spelling) for spelling in found.spellings], known, scorer=Indel.normalized_similarity)
+                for key, known in zip((sound, blurred), self._sounds, strict=True)
+            )
+            np.maximum.at(names, self._owners, ((sharp + blunt) / 2).max(axis=0))
+        units = {text: _unit_fit(found.unit, unit) for text, unit in self._units.items()}
+        matches = [
+            Match(member, name, units[member.unit], _rank_fit(found.rank, self._ranks[member.rank]))
+            for member, name in zip(self.members, names.tolist(), strict=True)
+            if name >= _ANY_LIKENESS or units[member.unit] > -0.5 * bool(found.unit)
+        ]
+        return sorted(matches, key=lambda match: -match.score)
+
+
+def spoken_forms(last_name: str) -> list[str]:
+    """A double name may be given whole or by either half."""
+    parts = ["".join(plain(part)) for part in re.split(r"[-\s]+", last_name)]
+    halves = [part for part in parts if len(part) > 3]
+    return [form for name in dict.fromkeys(("".join(parts), *halves)) for form in pronunciations(name)]
+
+
+def name_likeness(spelling: str, last_name: str) -> float:
+    return max(likeness(spelling, form) for form in spoken_forms(last_name))
+
+
+def _singled_out(found: Introduction, matches: Sequence[Match]) -> Member | None:
+    if not matches:
+        return None
+    best = matches[0]
+    if not found.spellings:
+        alone = [match for match in matches if match.unit == 1 and match.rank >= 0]
+        return best.member if len(alone) == 1 and best.unit == best.rank == 1 else None
+    if len(matches) > 1 and best.score - matches[1].score < _MARGIN:
+        return None
+    # The name points to one member and the unit to another.
+    if any(match.name >= max(_SAME_NAME, best.name + 0.03) and match.unit > -1 for match in matches[1:]):
+        return None
+    if best.name >= _SAME_NAME:
+        return best.member if best.unit == 1 or (best.unit > -1 and best.rank >= 0 and found.name_is_sure) else None
+    return best.member if best.name >= _NEAR_NAME and best.unit == 1 and best.rank >= 0 else None
+
+
+def _is_supported(found: Introduction, match: Match) -> bool:
+    return match.unit == 1 or (match.name >= _SAME_NAME and (found.unit is not None or len(found.name) > 5))
+
+
+def _unit_fit(heard: Unit | None, unit: Unit | None) -> float:
+    if heard is None or unit is None:
+        return 0
+    return 1 if heard.may_be(unit) else -0.3 if easily_confused(heard, unit) else -1
+
+
+def _rank_fit(heard: str, rank: str) -> float:
+    return 0 if not heard or not rank else 1 if heard == rank else -1

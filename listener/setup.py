@@ -1,0 +1,50 @@
+"""Everything that the channels share: one copy of each model, the procedure, the roster and the settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from listener.incident.profile import Profile
+from listener.language.hints import mayday_hints, routine_hints
+from listener.language.identity import Member
+from listener.language.roster import Roster
+from listener.language.words import plain
+from listener.meter import Meter
+from listener.tuning import Tuning
+from models.recognizer import Hints, Recognizer, load_recognizer
+from models.spotter import Spotter
+from models.store import ModelStore
+from models.whisper_model import WhisperModel
+
+
+@dataclass(frozen=True)
+class Setup:
+    spotter: Spotter | None
+    recognizer: Recognizer
+    tuning: Tuning
+    profile: Profile
+    roster: Roster
+    meter: Meter = field(default_factory=Meter)
+
+    @cached_property
+    def spots(self) -> bool:
+        """The spotter knows one word, so it is of no use to a procedure with another."""
+        knows_the_word = any("".join(plain(trigger)) == "mayday" for trigger in self.profile.words.triggers)
+        return self.spotter is not None and self.tuning.spotter and knows_the_word
+
+    @cached_property
+    def hints(self) -> Hints:
+        return routine_hints(self.roster)
+
+    @cached_property
+    def mayday_hints(self) -> Hints:
+        return mayday_hints(self.roster, self.hints)
+
+
+def load_setup(
+    tuning: Tuning, profile: Profile, members: Sequence[Member], store: ModelStore, workers: int = 1
+) -> Setup:
+    """`workers` is how many calls each model can run at once."""
+    recognizer = load_recognizer(tuning.recognizer, store, workers)
+    spotter = Spotter(WhisperModel(store.require("whisper-tiny"), workers)) if tuning.spotter else None
+    return Setup(spotter, recognizer, tuning, profile, Roster(members, profile.words))

@@ -1,0 +1,15 @@
+import pytest
+
+from audio_fixtures import ROSTER
+from listener.procedures import DEFAULT_PROCEDURE, load_procedure
+from listener.roster_file import load_members
+from listener.setup import load_setup
+from listener.tuning import Tuning
+from models.store import ModelStore
+
+
+@pytest.fixture(scope="session")
+def setup():
+    """The real models, the default procedure and the fixtures' roster."""
+    tuning = Tuning(recognizer="whisper-base")
+    return load_setup(tuning, load_procedure(DEFAULT_PROCEDURE), load_members(ROSTER), ModelStore(), workers=2)
