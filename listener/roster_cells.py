@@ -48,7 +48,7 @@ _RANK = re.compile(
     r"|fire ?fighter|ff|pff|probationer|engineer|paramedic|emt|bc)(?:\. ?| )(?=\w)",
     re.IGNORECASE,
 )
-_PARTICLES = "al bin da das de del della den der des di dos du el la las le los mac mc o saint san st ten ter van von"
+_PARTICLES = "al bin da das de del della den der des di dos du el la las le los mac mc saint san st ten ter van von"
 _UNIT = re.compile(r"\b[^\W\d_]+[ -]?\d+[A-Za-z]?\b")
 # What tags call a seat or a radio, where a surname might stand.
 _SEATS = (
@@ -99,7 +99,7 @@ def split_name(cell: str) -> Name:
         initials = [bool(re.fullmatch(r"(?:\w\.)+|\w", word)) for word in words]
         if len(words) > 1 and not initials[0] and all(initials[1:]):
             return Name(words[0], " ".join(words[1:]), rank)
-        particles = [_key(word) in _PARTICLES.split() and word[1:] != "." for word in words]
+        particles = [_key(word) in _PARTICLES.split() for word in words]
         if len(words) > 2 and all(particles[:-1]):
             return Name(text, "", rank)
         start = len(words) - 1

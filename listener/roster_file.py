@@ -17,6 +17,7 @@ MAX_CELL_LENGTH = 100
 HEADER_WITHIN_ROWS = 50
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:.*")
+_GARBLED = re.compile("\ufffd|[ÂÃÄÅ][¡-¿€‚ƒ„…†‡ˆ‰‹‘“”•–—˜™›]|â€|Ã[šœžŸ]")  # UTF-8 that was taken for Windows-1252
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 
 
@@ -72,7 +73,7 @@ def _read_workbook(data: bytes, name: str) -> Reading:
         )
     if not tables:
         raise _no_header(chain.from_iterable(sheets.values()), name)
-    return _read_table(*tables.values(), name)
+    return _read_table(tables.popitem()[1], name)
 
 
 def _read_text(data: bytes, name: str) -> Reading:
@@ -115,10 +116,13 @@ def _find_table(rows: Iterator[Row]) -> _Table | None:
 
 
 def _no_header(rows: Iterable[Row], name: str) -> WatchdeskError:
-    likeliest = max(islice(rows, 10 * HEADER_WITHIN_ROWS), key=lambda row: len(_fields(row)), default=None)
+    def fields_of(row: Row) -> set[str]:
+        return set() if any(map(str.isdecimal, row.cells)) else _fields(row)  # "Firefighter" may be someone's rank
+
+    likeliest = max(islice(rows, 10 * HEADER_WITHIN_ROWS), key=lambda row: len(fields_of(row)), default=None)
     if likeliest is None:
         return WatchdeskError(f"The roster {name} is empty. Give it the columns last_name and unit, and its members.")
-    fields = _fields(likeliest)
+    fields = fields_of(likeliest)
     missing = "unit" if fields & {"last_name", "name"} else "last_name" if "unit" in fields else "last_name or unit"
     return WatchdeskError(
         f"The roster {name}, row {likeliest.number}: there is no {missing} column. "
@@ -207,7 +211,7 @@ def _member(cells: Mapping[str, str], base: int | None) -> Member | str:
 def _require_readable(cell: str) -> None:
     if len(cell) > MAX_CELL_LENGTH:
         raise CellError(f"the cell {cell[:20]!r}... is over the limit of {MAX_CELL_LENGTH} characters. Shorten it.")
-    if "\ufffd" in cell:
+    if _GARBLED.search(cell) or not cell.isprintable():
         raise CellError(f"{cell!r} has a letter that cannot be read. Type it again, and save the file as UTF-8.")
     if _DATE.fullmatch(cell) or _SPREADSHEET_ERROR.fullmatch(cell):
         raise CellError(f"the spreadsheet has turned a cell into {cell!r}. Format it as text, and type it again.")

@@ -60,7 +60,7 @@ def sheets(data: bytes, name: str) -> dict[str, list[Row]]:
                 raise WatchdeskError(f"The roster {name} has over {MAX_SHEETS} sheets. Save the right one as CSV.")
             tables = {}
             for sheet in visible:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]  # some programs state the size wrongly
+                sheet.reset_dimensions()  # some programs state the size wrongly
                 values = enumerate(islice(sheet.iter_rows(values_only=True), _EXCEL_ROWS), 1)
                 tables[sheet.title] = list(_rows(values, name, delimited=False))
             return tables
