@@ -55,7 +55,8 @@ def read_blocks(path: Path) -> Iterator[Samples]:
     """Yield the audio. A damaged or truncated file yields what it holds, and then raises."""
     with _opened(path) as (file, container):
         stated = _stated_seconds(path, container)
-        seconds, bad_packets = 0.0, []
+        seconds = 0.0
+        bad_packets: list[av.FFmpegError] = []
         for block in decode_container(container, bad_packets):
             seconds += len(block) / RATE
             yield block

@@ -5,7 +5,7 @@ sweeps, name their pattern, and then look for anything else under them.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 from typing import Literal
 
@@ -24,7 +24,7 @@ _STEADY_S = 0.6
 _LONGEST_STEP_S = 1.1  # of a warble, and of a pulse or the pause after it
 _ABUTTING_S = 0.12
 _LEAST_SWEEP_HZ = 400
-_EDGE_FRAMES = 2  # a note's start and end splash across the spectrum
+_FAINTEST_TONE = 2e-3  # about 70 dB below full scale
 _FAINTEST_SPEECH = 1e-3  # of the tone's power
 
 
@@ -71,7 +71,20 @@ def find_sounds(samples: Samples) -> list[Span]:
         Span(kind, spectrum.seconds(notes[0].first), spectrum.seconds(notes[-1].after), _is_alone(power, notes))
         for kind, notes in (*_note_patterns(list(_notes(power))), *_sweep_patterns(list(_sweeps(power))))
     ]
-    return sorted(spans, key=lambda span: span.start)
+    return _joined(sorted(spans, key=lambda span: span.start))
+
+
+def _joined(spans: list[Span]) -> list[Span]:
+    """One span for the tones of a page, or the cycles of an alarm."""
+    joined = spans[:1]
+    for span in spans[1:]:
+        last = joined[-1]
+        longest_pause = 2 * FRAME_S if span.alone else _LONGEST_STEP_S  # a pause could hold a word
+        if (span.kind, span.alone) == (last.kind, last.alone) and span.start - last.end <= longest_pause:
+            joined[-1] = replace(last, end=max(last.end, span.end))
+        else:
+            joined.append(span)
+    return joined
 
 
 def _notes(power: Power) -> Iterator[_Note]:
@@ -79,8 +92,9 @@ def _notes(power: Power) -> Iterator[_Note]:
     for run in ridge.runs(least_share=0.5, largest_step_hz=25, fewest_frames=4):
         inner = np.sort(ridge.hertz[run][1:-1])
         low, middle, high = inner[len(inner) // 8], inner[len(inner) // 2], inner[-1 - len(inner) // 8]
-        if high - low <= max(4, 0.004 * middle):
-            yield _Note(run.start, run.stop, float(middle), float(ridge.power[run].mean()))
+        level = float(ridge.power[run].mean())
+        if high - low <= max(4, 0.004 * middle) and level > _FAINTEST_TONE:
+            yield _Note(run.start, run.stop, float(middle), level)
 
 
 def _sweeps(power: Power) -> Iterator[_Note]:
@@ -164,9 +178,10 @@ def _is_alone(power: Power, notes: _Notes) -> bool:
     left = power[first:after].copy()
     judged = np.ones(len(left), bool)
     for note in notes:
+        splash = 3 if note.seconds >= 0.2 else 2  # frames in which a start or an end covers the whole spectrum
         for edge in (note.first - first, note.after - first):
-            judged[max(0, edge - _EDGE_FRAMES) : edge + _EDGE_FRAMES] = False
-    if judged.mean() < 0.25:
+            judged[max(0, edge - splash) : edge + splash] = False
+    if judged.mean() < 0.25 or _goes_on(power, notes):
         return False
     floor = _noise_floor(left[judged])
     for note in notes:
@@ -182,7 +197,16 @@ def _is_alone(power: Power, notes: _Notes) -> bool:
     tone = min(note.power for note in notes)
     excess = np.maximum(left[judged] - 12 * floor, 0).sum(axis=1)
     loudest = np.convolve(excess, np.full(4, 1 / 4)).max()
-    return bool(floor.sum() < 0.1 * tone and loudest < max(_FAINTEST_SPEECH * tone, 0.4 * floor.sum()))
+    return bool(floor.sum() < 0.1 * tone and loudest < max(_FAINTEST_SPEECH * tone, 0.25 * floor.sum()))
+
+
+def _goes_on(power: Power, notes: _Notes) -> bool:
+    """Whether the notes carry on past either end: then they are a background, heard in a pause of something else."""
+    first, after = notes[0].first, notes[-1].after
+    bins = [round(note.hertz / BIN_HZ) for note in notes]
+    usual = np.median(power[first:after, bins].max(axis=1))
+    sides = (power[max(0, first - 14) : max(0, first - 2)], power[after + 2 : after + 14])
+    return any(np.sum(side[:, bins].max(axis=1) > 0.2 * usual) > 8 for side in sides)
 
 
 def _noise_floor(power: Power) -> Power:
