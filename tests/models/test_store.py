@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 
 from api.cli import build
 from models import WatchdeskError, catalog, downloads, manifest
-from models.catalog import VoskEntry
+from models.catalog import VoskEntry, WhisperEntry
 from models.store import ModelStore
 
 FILES = {"model-1/am/final.mdl": b"weights" * 1000, "model-1/conf/model.conf": b"--beam=10\n"}
@@ -193,6 +193,18 @@ def test_a_source_that_is_missing(site, store, tmp_path):
 def test_local_whisper_files_must_match_their_pins(store, tmp_path):
     (tmp_path / "model.safetensors").write_bytes(b"other weights")
     assert_refused(store, catalog.find("whisper-tiny"), "pinned checksum", tmp_path)
+
+
+def test_whisper_downloads_on_first_use_and_only_what_it_becomes_is_kept(site, store, monkeypatch):
+    def convert(source, target):  # the real one needs 151 MB of real weights
+        shutil.copyfile(source / "model.safetensors", target / "model.bin")
+
+    checksums = dict.fromkeys(("model.safetensors", "tokenizer.json"), site.entry.checksum)
+    monkeypatch.setitem(catalog.CATALOG, "whisper-test", WhisperEntry("whisper-test", "", len(site.body), checksums))
+    monkeypatch.setattr("huggingface_hub.hf_hub_url", lambda repository, file: site.entry.url)
+    monkeypatch.setattr("models.whisper_conversion.convert", convert)
+    assert {path.name for path in store.require("whisper-test").iterdir()} == {"model.bin", manifest.NAME}
+    assert (site.requests, contents(store)) == (2, ["whisper-test"])
 
 
 def test_a_store_carried_from_another_computer_is_checked(site, store, tmp_path):
