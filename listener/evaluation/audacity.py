@@ -8,7 +8,7 @@ from typing import Any
 from listener.validation import shown, suggestion
 from models import WatchdeskError
 
-_TIME = r'"?(\d+(?:[.,]\d+)?)"?'  # Audacity has written decimal commas in some languages
+_TIME = r'"?(\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?)"?'  # Audacity has written decimal commas in some languages
 _ROW = re.compile(rf"{_TIME}[\s;]+{_TIME}(?:[\s;]+(.*))?")
 _TEXT = re.compile(r"(\w*)[\s:,]*(.*)")
 _FOLLOWERS = {"phrase": "phrase_end", "repeat": "repeated_at", "answer": "acknowledged_at", "clear": "cleared_at"}
@@ -40,7 +40,7 @@ def parse_track(text: str, where: str) -> dict[str, Any]:
 def _rows(text: str, where: str) -> Iterator[_Row]:
     for number, line in enumerate(text.split("\n"), 1):
         line, place = line.strip(), f"{where}, line {number}"
-        if not line.strip(';"\t ') or line.startswith(("\\", "#")):  # a backslash starts a spectral selection
+        if not line.strip(';"\t ') or line.startswith("\\"):  # a backslash starts a spectral selection
             continue
         if not (row := _ROW.fullmatch(line)):
             raise WatchdeskError(

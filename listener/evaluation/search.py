@@ -1,0 +1,113 @@
+"""Search the settings one at a time, keeping each change that helps."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from listener.evaluation.recordings import Recording
+from listener.evaluation.scoring import UNWANTED, WANTED
+from listener.evaluation.summary import Summary
+from listener.tuning import Tuning
+
+_HOPS_S = (0.08, 0.16, 0.24, 0.48, 0.72, 0.96)
+_THRESHOLDS = ({"sure": 0.7}, {"sure": 0.97}, {"likely": 0.15}, {"likely": 0.5})
+_HANGS_S = (0.4, 0.8)
+_WORTHWHILE_SAVING = 0.1  # less than this is the clock's noise, and no reason to leave a setting that works
+
+Change = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Goal:
+    budget_s: float
+    false_per_hour: float
+
+    def faults(self, summary: Summary) -> list[str]:
+        """Why the results do not meet it. Empty if they do."""
+        faults, rate = [], summary.false_per_hour.value
+        if summary.delay_with_computing is None:
+            faults.append("no timed Mayday was caught")
+        elif not summary.within(self.budget_s):
+            faults.append(f"the delay is {summary.delay_with_computing.p95.value:.2f} s against {self.budget_s:g} s")
+        if rate > self.false_per_hour:
+            faults.append(f"there are {rate:.1f} false Maydays an hour against {self.false_per_hour:g}")
+        return faults
+
+    def merit(self, summary: Summary) -> tuple[float, ...]:
+        """More is better, and each part outweighs all after it."""
+        delay, counts = summary.delay_with_computing, summary.measures
+        if delay is None:
+            return (float("-inf"),)
+        late = max(0.0, delay.p95.value - self.budget_s)
+        noisy = max(0.0, summary.false_per_hour.value - self.false_per_hour) * summary.audio_s / 3600
+        return (
+            -(late + noisy),  # a second over the budget is as far off as one false Mayday too many
+            counts["caught"].count,
+            -sum(counts[key].count for key in UNWANTED) - summary.false_maydays,
+            sum(counts[key].count for key in WANTED),
+            delay.worst <= self.budget_s,  # a margin, for calls that the search has not heard
+        )
+
+
+@dataclass(frozen=True)
+class Candidate:
+    tuning: Tuning
+    summary: Summary
+
+
+class Search:
+    def __init__(self, start: Tuning, goal: Goal, measure: Callable[[Tuning], Summary]) -> None:
+        self.goal, self._measure = goal, measure
+        self.best = Candidate(start, measure(start))
+        self.tried = [self.best]
+
+    def run(self, recognizers: Sequence[Change], out_of_time: Callable[[], bool]) -> bool:
+        """Go round the settings until nothing helps. False if the time ran out first."""
+        settled = None
+        while settled is not self.best:
+            settled = self.best
+            for change in self._changes(recognizers):
+                tuning = self.best.tuning.model_copy(update=change)
+                if tuning.likely > tuning.sure or any(tuning == candidate.tuning for candidate in self.tried):
+                    continue
+                if out_of_time():
+                    return False
+                self.tried.append(candidate := Candidate(tuning, self._measure(tuning)))
+                if self._is_better(candidate.summary):
+                    self.best = candidate
+        return True
+
+    def _changes(self, recognizers: Sequence[Change]) -> Iterator[Change]:
+        """Those that matter most and reuse most come first."""
+        if self.best.tuning.spotter:
+            hop_s = self.best.tuning.hop_s
+            yield from ({"hop_s": longer} for longer in _HOPS_S if longer > hop_s)
+            for shorter in reversed(_HOPS_S):
+                if shorter < hop_s and self._could_gain_from_listening_more():
+                    yield {"hop_s": shorter}
+            yield from _THRESHOLDS
+        yield from recognizers
+        yield from ({"hang_s": hang_s} for hang_s in _HANGS_S)
+        yield from ({"vad_mode": mode} for mode in (2, 0, 3, 1))
+
+    def _could_gain_from_listening_more(self) -> bool:
+        summary = self.best.summary
+        caught, delay = summary.measures["caught"], summary.delay_with_computing
+        return caught.count < caught.of or delay is None or delay.worst > self.goal.budget_s
+
+    def _is_better(self, summary: Summary) -> bool:
+        new, old = self.goal.merit(summary), self.goal.merit(self.best.summary)
+        cheaper = sum(summary.core_s.values()) < (1 - _WORTHWHILE_SAVING) * sum(self.best.summary.core_s.values())
+        return new > old or (new == old and cheaper)
+
+
+def split(recordings: Sequence[Recording]) -> tuple[list[Recording], list[Recording]]:
+    """Two thirds to search on and a third to check on, each with its share of timed Maydays and of the rest."""
+    timed = [recording for recording in recordings if is_timed(recording)]
+    others = [recording for recording in recordings if not is_timed(recording)]
+    unseen = timed[1::3] + others[1::3]
+    return [recording for recording in recordings if recording not in unseen], unseen
+
+
+def is_timed(recording: Recording) -> bool:
+    return any(mayday.phrase_end is not None for mayday in recording.labels.maydays[:1])
