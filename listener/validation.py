@@ -43,20 +43,20 @@ def validated(model: type[Model], data: Mapping[str, Any], where: str) -> Model:
 
 def suggestion(given: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of `known`, or all of them."""
-    choices = list(known)
+    choices = {choice.lower(): choice for choice in known}
     if nearest := difflib.get_close_matches(given.lower(), choices, n=1):
-        return f"Did you mean {shown(nearest[0])}?"
-    return f"Use one of: {', '.join(map(_printable, choices))}." if choices else "Remove it."
+        return f"Did you mean {shown(choices[nearest[0]])}?"
+    return f"Use one of: {', '.join(map(printable, choices.values()))}." if choices else "Remove it."
 
 
 def shown(value: object) -> str:
     """A user's value, quoted, short and safe for a terminal."""
-    return f'"{_printable(value)}"' if isinstance(value, str) else _printable(value)
+    return f'"{printable(value)}"' if isinstance(value, str) else printable(value)
 
 
-def _printable(value: object) -> str:
+def printable(value: object, longest: int = _LONGEST_SHOWN) -> str:
     text = "".join(letter if letter.isprintable() else "?" for letter in str(value))
-    return text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
+    return text if len(text) <= longest else f"{text[:longest]}..."
 
 
 def _causes(faults: Sequence[ErrorDetails]) -> Iterator[ErrorDetails]:
@@ -67,7 +67,7 @@ def _causes(faults: Sequence[ErrorDetails]) -> Iterator[ErrorDetails]:
 
 def _explain(model: type[BaseModel], fault: ErrorDetails) -> str:
     place, kind, given = fault["loc"], fault["type"], fault["input"]
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{_printable(part)}" for part in place).lstrip(".")
+    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{printable(part)}" for part in place).lstrip(".")
     if kind == "extra_forbidden":
         return f"{key} is not a known key. {suggestion(str(place[-1]), _keys(model, place[:-1]))}"
     if kind == "missing":
@@ -75,6 +75,8 @@ def _explain(model: type[BaseModel], fault: ErrorDetails) -> str:
     if kind in ("literal_error", "enum"):
         choices = fault["ctx"]["expected"].replace(" or ", ", ").replace("'", "").split(", ")
         return f"{key} cannot be {shown(given)}. {suggestion(str(given), choices)}"
+    if kind == "string_pattern_mismatch" and "[a-z0-9_]" in fault["ctx"]["pattern"]:
+        return f"{key.removesuffix('.[key]')} cannot be {shown(given)}. Use lower-case letters, digits and _."
     if kind in _WANTED:
         return f"{key} must be {_WANTED[kind]}, not {shown(given)}."
     if kind in ("too_short", "string_too_short") and not given:

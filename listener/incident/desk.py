@@ -1,20 +1,26 @@
 """All the incidents at once: sends each observation to its channel's tracker. Use it from one thread at a time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from pydantic import TypeAdapter
 
 from listener.incident.board import BoardState
 from listener.incident.events import Event
+from listener.incident.follow_up import FollowUp, checklist, worksheet
+from listener.incident.follow_up.guard import Guard
+from listener.incident.follow_up.timekeeper import Timekeeper, Timekeeping, TimersView
 from listener.incident.mayday import Mayday
 from listener.incident.observations import Action, Observation, RefusedError
 from listener.incident.profile import Profile
 from listener.incident.tracker import Tracker
 from listener.language.identity import Identity
 from listener.language.roster import Roster
+from listener.language.units import find_units
+from listener.language.words import words_of
 
-_SNAPSHOT = TypeAdapter(dict[str, BoardState])
+MAX_NAME = 60
+"""Characters in the name of a unit or member that an operator gives a timer."""
 
 
 @dataclass(frozen=True)
@@ -25,13 +31,53 @@ class IncidentPlan:
     """Where Command listens. Empty means on all of them."""
 
 
+@dataclass(frozen=True)
+class _Saved:
+    board: BoardState
+    timekeeping: Timekeeping
+
+
+_SNAPSHOT = TypeAdapter(dict[str, _Saved])
+
+
+@dataclass(frozen=True)
+class _Incident:
+    channel: str
+    """Where its timers speak."""
+    tracker: Tracker
+    follow_up: FollowUp
+    guard: Guard
+
+    @property
+    def timekeeper(self) -> Timekeeper:
+        return self.follow_up.timekeeper
+
+    def followed(self, decided: list[Event], now: float, observation: Observation | None = None) -> list[Event]:
+        """The tracker's events, first and whatever goes wrong after them."""
+        return decided + self.guard.run(lambda: self.follow_up.follow(decided, now, observation), now)
+
+    def advance(self, now: float) -> list[Event]:
+        decided = self.tracker.advance(now)
+        events = self.followed(decided, now) if decided else []
+        return events + self.guard.run_timed(lambda: self.follow_up.advance(now), now)
+
+    def timed(self, work: Callable[[Timekeeper], list[Event]]) -> list[Event]:
+        events = work(self.timekeeper)
+        return events + self.follow_up.count_roll_calls(events, self.tracker.board.open())
+
+
 class Desk:
+    """A method that changes something returns its events, or raises RefusedError. `by` names the operator.
+
+    `where` is an incident's name, or any of its channels.
+    """
+
     def __init__(
         self, profile: Profile, roster: Roster, ids: Iterator[int], plans: Sequence[IncidentPlan] = ()
     ) -> None:
         self._profile, self._roster, self._ids = profile, roster, ids
         self._plans = {channel: plan for plan in plans for channel in plan.channels}
-        self._trackers: dict[str, Tracker] = {}
+        self._incidents: dict[str, _Incident] = {}
 
     @property
     def roster(self) -> Roster:
@@ -40,54 +86,139 @@ class Desk:
     @roster.setter
     def roster(self, roster: Roster) -> None:
         self._roster = roster
-        for tracker in self._trackers.values():
-            tracker.board.roster = roster
+        for incident in self._incidents.values():
+            incident.tracker.board.roster = roster
 
     def observe(self, observation: Observation, now: float) -> list[Event]:
-        return self._tracker(observation.channel).observe(observation, now)
+        incident = self._incident(observation.channel)
+        return incident.followed(incident.tracker.observe(observation, now), now, observation)
 
     def advance(self, now: float) -> list[Event]:
-        return [event for tracker in self._trackers.values() for event in tracker.advance(now)]
+        return [event for incident in self._incidents.values() for event in incident.advance(now)]
 
     def next_due(self) -> float | None:
-        return min(
-            (due for tracker in self._trackers.values() if (due := tracker.next_due()) is not None), default=None
+        dues = (
+            due
+            for incident in self._incidents.values()
+            for due in (incident.tracker.next_due(), incident.guard.due(incident.follow_up.next_due))
         )
+        return min((due for due in dues if due is not None), default=None)
 
     def act(self, action: Action, now: float) -> list[Event]:
-        for tracker in self._trackers.values():
-            if tracker.board.find(action.mayday):
-                return tracker.act(action, now)
-        raise RefusedError(f"There is no Mayday {action.mayday} at hand.")
+        incident, _ = self._holding(action.mayday)
+        return incident.followed(incident.tracker.act(action, now), now)
 
     def declare(self, channel: str, by: str, now: float) -> list[Event]:
-        return self._tracker(channel).declare(channel, by, now)
+        incident = self._incident(channel)
+        return incident.followed(incident.tracker.declare(channel, by, now), now)
 
     def maydays(self) -> list[Mayday]:
-        return sorted((m for tracker in self._trackers.values() for m in tracker.maydays), key=lambda m: m.id)
+        maydays = (mayday for incident in self._incidents.values() for mayday in incident.tracker.maydays)
+        return sorted(maydays, key=lambda mayday: mayday.id)
 
     def mayday(self, mayday_id: int) -> Mayday | None:
         return next((mayday for mayday in self.maydays() if mayday.id == mayday_id), None)
 
     def callers(self, channel: str) -> list[Identity]:
         """Who has a Mayday open in this channel's incident."""
-        return [mayday.identity for mayday in self._tracker(channel).board.open()]
+        return [mayday.identity for mayday in self._incident(channel).tracker.board.open()]
+
+    def worksheet(self, mayday_id: int) -> worksheet.WorksheetView:
+        """The profile's fields in order, each with the words behind it, and the next thing to ask."""
+        return worksheet.view(self._holding(mayday_id)[1], self._profile)
+
+    def correct(self, mayday_id: int, field: str, value: str | None, by: str, now: float) -> list[Event]:
+        """Nothing heard later replaces the value. "" empties the field, and None goes back to what was heard."""
+        return worksheet.correct(self._holding(mayday_id)[1], field, value, by, self._profile, now)
+
+    def checklist(self, mayday_id: int) -> checklist.ChecklistView:
+        """The IC's steps, then the dispatcher's, and the survival prompts. The step "ric" is sending in the RIC."""
+        return checklist.view(self._holding(mayday_id)[1], self._profile)
+
+    def tick(self, mayday_id: int, step: str, by: str, now: float, done: bool = True) -> list[Event]:
+        """Ticking a step that is done changes nothing, so its first time stands."""
+        return checklist.record(self._holding(mayday_id)[1], step, by, done, self._profile, now)
+
+    def timers(self, where: str, now: float) -> TimersView:
+        incident = self._incidents.get(self._plan(self._channel_of(where)).channels[0])
+        return (incident.timekeeper if incident else Timekeeper(self._profile.clock)).view(now)
+
+    def start_clock(self, where: str, by: str, now: float, elapsed_s: float = 0) -> list[Event]:
+        """`elapsed_s` is how long ago the first unit arrived."""
+        incident = self._at(where)
+        return incident.timekeeper.start_clock(incident.channel, now, elapsed_s, by=by)
+
+    def stop_clock(self, where: str, by: str, now: float) -> list[Event]:
+        return self._at(where).timekeeper.running_clock().stop(now, by=by)
+
+    def mark_under_control(self, where: str, by: str, now: float) -> list[Event]:
+        """The clock runs on, with no more marks or PARs."""
+        return self._at(where).timekeeper.running_clock().mark_under_control(now, by=by)
+
+    def start_roll_call(self, where: str, by: str, now: float, units: Sequence[str] = ()) -> list[Event]:
+        """It is complete when all of `units` have answered. With none, it lists those heard lately."""
+        incident, names = self._at(where), [self._name(unit) for unit in units]
+        return incident.timed(lambda keeper: keeper.start_roll_call(incident.channel, now, names, by=by))
+
+    def answer_roll_call(self, where: str, unit: str, by: str, now: float, accounted: bool = True) -> list[Event]:
+        name = self._name(unit)
+        return self._at(where).timed(lambda keeper: keeper.latest_roll_call().answer(name, accounted, now, by=by))
+
+    def complete_roll_call(self, where: str, by: str, now: float) -> list[Event]:
+        return self._at(where).timed(lambda keeper: keeper.latest_roll_call().complete(now, by=by))
+
+    def start_air(self, where: str, who: str, by: str, now: float, minutes: float | None = None) -> list[Event]:
+        """`who` is a unit or a member, and is overdue after `minutes`, by default the profile's."""
+        incident = self._at(where)
+        return incident.timekeeper.start_air(incident.channel, self._name(who), now, minutes, by=by)
+
+    def stop_air(self, where: str, who: str, by: str, now: float) -> list[Event]:
+        return self._at(where).timekeeper.stop_air(self._name(who), now, by=by)
 
     def snapshot(self) -> bytes:
-        return _SNAPSHOT.dump_json({channel: tracker.board.state for channel, tracker in self._trackers.items()})
+        incidents = self._incidents.items()
+        return _SNAPSHOT.dump_json({key: _Saved(it.tracker.board.state, it.timekeeper.state) for key, it in incidents})
 
     def restore(self, data: bytes) -> None:
         """Incidents may have been regrouped since, so states are added to whichever tracker now has their channel."""
         for channel, saved in _SNAPSHOT.validate_json(data).items():
-            self._tracker(channel).board.state.radios = saved.radios
-            for mayday in saved.maydays:
-                self._tracker(mayday.channels[0]).maydays.append(mayday)
-            for call in saved.calls:
-                self._tracker(call.channel).board.state.calls.append(call)
+            incident = self._incident(channel)
+            incident.tracker.board.state.radios = saved.board.radios
+            incident.timekeeper.take_over(saved.timekeeping)
+            for mayday in saved.board.maydays:
+                self._incident(mayday.channels[0]).tracker.maydays.append(mayday)
+            for call in saved.board.calls:
+                self._incident(call.channel).tracker.board.state.calls.append(call)
 
-    def _tracker(self, channel: str) -> Tracker:
-        plan = self._plans.get(channel) or IncidentPlan(channel, (channel,))
+    def _plan(self, channel: str) -> IncidentPlan:
+        return self._plans.get(channel) or IncidentPlan(channel, (channel,))
+
+    def _incident(self, channel: str) -> _Incident:
+        plan = self._plan(channel)
         key = plan.channels[0]
-        if key not in self._trackers:
-            self._trackers[key] = Tracker(self._profile, self._roster, self._ids, plan.command_channels)
-        return self._trackers[key]
+        if key not in self._incidents:
+            tracker = Tracker(self._profile, self._roster, self._ids, plan.command_channels)
+            home = (*plan.command_channels, key)[0]
+            self._incidents[key] = _Incident(home, tracker, FollowUp(self._profile, tracker), Guard(home))
+        return self._incidents[key]
+
+    def _channel_of(self, where: str) -> str:
+        return next((plan.channels[0] for plan in self._plans.values() if plan.name == where), where)
+
+    def _at(self, where: str) -> _Incident:
+        return self._incident(self._channel_of(where))
+
+    def _holding(self, mayday_id: int) -> tuple[_Incident, Mayday]:
+        for incident in self._incidents.values():
+            if mayday := incident.tracker.board.find(mayday_id):
+                return incident, mayday
+        raise RefusedError(f"There is no Mayday {mayday_id} at hand.")
+
+    def _name(self, typed: str) -> str:
+        """ "E41" becomes "Engine 41", as the radio would give it."""
+        name = " ".join(typed.split())
+        if not 0 < len(name) <= MAX_NAME:
+            raise RefusedError(f"Name the unit or member in 1 to {MAX_NAME} characters.")
+        words = words_of(name)
+        units = find_units(words, self._roster.vocabulary)
+        return str(units[0].unit) if units and (units[0].first, units[0].after) == (0, len(words)) else name

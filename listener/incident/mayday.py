@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from listener.incident.records import Notes, Progress
 from listener.language.identity import Identity
 
 
@@ -44,6 +45,9 @@ class Mayday:
     cleared_at: float | None = None
     cleared_reason: str | None = None
     """`command`, `operator`, `false_alarm`, `accidental`, or `joined` for a button that joined its spoken Mayday."""
+    worksheet: Notes = field(default_factory=Notes)
+    checklist: Progress = field(default_factory=Progress)
+    """As recorded. The desk's `worksheet` and `checklist` lay them out for people."""
 
     @property
     def is_open(self) -> bool:
