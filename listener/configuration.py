@@ -31,7 +31,8 @@ class SourceSettings(Section):
     continuous: bool | None = None
     """Whether the sender also sends between transmissions, so that a pause is a stall. Unset, the scheme decides."""
     quiet_limit_s: float | None = Field(default=None, gt=0)
-    """Takes the place of `health.quiet_limit_s` for this source."""
+    flat_s: float | None = Field(default=None, gt=0)
+    """These two take the place of those in `health`, for this source."""
     relative_to: Path = Path()
     """Where a relative path in the URL starts: the folder of the configuration file."""
 
@@ -100,7 +101,7 @@ class HealthSettings(Section):
     """A worker that spends this long on one piece of audio has hung."""
     quiet_limit_s: float = Field(default=4 * 3600, gt=0)
     flat_s: float = Field(default=600, gt=0)
-    """Of samples that never change, from a sound card: even a quiet line has some noise."""
+    """Of samples that never change, from a continuous source: even a quiet line has some noise."""
     stuck_s: float = Field(default=60, gt=0)
     """One transmission of this length is a stuck microphone."""
     min_free_mb: float = Field(default=200, ge=0)

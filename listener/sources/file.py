@@ -2,6 +2,7 @@
 
 from threading import Event
 
+import numpy as np
 from pydantic import Field
 
 from listener.audio.decoding import duration, read_blocks
@@ -40,6 +41,7 @@ class FileSource:
                     sink.audio(AudioChunk(self.channels[0], samples))
         except WatchdeskError as error:  # playing it again would raise its Maydays again
             sink.warn(str(error))
+        sink.audio(AudioChunk(self.channels[0], np.zeros(0, np.float32), last=True))
 
     def close(self) -> None:
         pass

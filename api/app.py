@@ -1,0 +1,51 @@
+"""The REST API around a service."""
+
+import importlib
+import pkgutil
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+
+from api import routes
+from api.auth import Access
+from api.limits import BodyLimit
+from listener.incident.observations import RefusedError
+from listener.service.service import Service
+from listener.service.status import gauges
+from listener.text_files import MAX_TEXT_BYTES
+from listener.validation import shown
+from models import WatchdeskError
+
+
+def create_app(service: Service, access: Access) -> FastAPI:
+    app = FastAPI(
+        title="Watchdesk",
+        version="1",
+        description="Maydays heard on fire-dispatch radio. An aid, not a certified life-safety system.",
+        docs_url=None,  # those pages load their scripts from the internet
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service, app.state.access = service, access
+    service.context.metrics.read_from(lambda: gauges(service))
+    for module in pkgutil.iter_modules(routes.__path__):
+        if router := getattr(importlib.import_module(f"{routes.__name__}.{module.name}"), "router", None):
+            app.include_router(router)
+    form_bytes = round((service.configuration.uploads.max_mb + 1) * 1024**2)  # the audio, and the fields beside it
+    app.add_middleware(BodyLimit, larger={"/api/v1/roster": MAX_TEXT_BYTES, "/api/call-upload": form_bytes})
+
+    @app.exception_handler(RefusedError)
+    async def refused(request: Request, error: RefusedError) -> JSONResponse:
+        return JSONResponse({"detail": str(error)}, 409)
+
+    @app.exception_handler(WatchdeskError)
+    async def unable(request: Request, error: WatchdeskError) -> JSONResponse:
+        return JSONResponse({"detail": str(error)}, 503)
+
+    @app.exception_handler(RequestValidationError)
+    async def invalid(request: Request, error: RequestValidationError) -> JSONResponse:
+        faults = (f"{shown('.'.join(map(str, fault['loc'])))}: {fault['msg']}." for fault in error.errors()[:3])
+        return JSONResponse({"detail": " ".join(faults)}, 422)
+
+    return app

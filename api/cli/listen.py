@@ -1,0 +1,106 @@
+"""`watchdesk listen`: the service."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+import typer
+
+from api.cli.options import ConfigOption, ProcedureOption, RecognizerOption, RosterOption, configuration_from, prepare
+from api.cli.service_options import DataOption, HostOption, PortOption, SourcesOption, with_flags
+from models import WatchdeskError
+
+if TYPE_CHECKING:
+    from api.server import Running
+    from listener.incident.events import Event
+    from listener.service.journal import Journal
+
+_UNPRINTED = 1000
+
+
+def listen(
+    sources: SourcesOption = None,
+    roster: RosterOption = None,
+    port: PortOption = None,
+    data: DataOption = None,
+    host: HostOption = None,
+    config: ConfigOption = None,
+    procedure: ProcedureOption = None,
+    recognizer: RecognizerOption = None,
+) -> None:
+    """Listen to live radio, print alerts, and serve them over HTTP until stopped."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # nothing is open yet
+    configuration = with_flags(configuration_from(config, roster, procedure, recognizer), sources, data, host, port)
+
+    from api.server import serving
+    from listener.service.service import Service
+
+    setup = prepare(configuration, configuration.workers + 1)  # one more, so that a second opinion need not queue
+    signals: list[int] = []
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda number, _: signals.append(number))
+    service = Service(configuration, setup)
+    with printing(service.journal), serving(service) as running:
+        with suppress(OSError):
+            _introduce(running)
+        while not signals and running.thread.is_alive():
+            time.sleep(0.1)
+    if not signals:
+        raise WatchdeskError("The API has stopped by itself. Start Watchdesk again.")
+    if service.has_stragglers:
+        os._exit(0)  # all is logged; an ordinary exit would free the models under a thread that is still in them
+
+
+def _introduce(running: "Running") -> None:
+    from api.auth import TOKEN_FILE, TOKEN_VARIABLE
+    from api.cli.terminal import say
+    from listener.sources.address import Address
+
+    configuration = running.service.configuration
+    for source in configuration.sources:
+        say(f"Source {source.name}: {Address(source)}")
+    if not configuration.sources:
+        say("No source is given, so only uploads and the API's signals are heard. Add one with --source NAME=URL.")
+    token = TOKEN_VARIABLE if os.environ.get(TOKEN_VARIABLE, "").strip() else configuration.data / TOKEN_FILE
+    say(f"Serving {running.url}. The token is in {token}, and the log in {configuration.data}.")
+
+
+@contextmanager
+def printing(journal: "Journal") -> Iterator[None]:
+    """In a thread of its own: a terminal that is paused, closed or full must not hold up an alert."""
+    from api.cli.timeline import print_event
+
+    waiting: deque[tuple[Event, str] | None] = deque(maxlen=_UNPRINTED)
+    news = threading.Event()
+
+    def add(item: "tuple[Event, str] | None") -> None:
+        waiting.append(item)
+        news.set()
+
+    def work() -> None:
+        while news.wait():
+            news.clear()
+            while waiting:
+                if (item := waiting.popleft()) is None:
+                    return
+                with suppress(OSError, ValueError, SystemExit):  # rich exits on a broken pipe
+                    print_event(*item)
+
+    thread = threading.Thread(target=work, name="terminal", daemon=True)
+    thread.start()
+    try:
+        with journal.listening(lambda event, _: add((event, f"{time.strftime('%H:%M:%S')} {event.channel}".strip()))):
+            yield
+    finally:
+        add(None)
+        thread.join(2)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(listen)

@@ -1,0 +1,54 @@
+"""What the routes share."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
+from pydantic import BaseModel, ConfigDict, StringConstraints
+
+from api.auth import who_is_calling
+from listener.service.service import Service
+from listener.service.views import MaydayRecord
+
+LARGEST_ID = 2**63 - 1  # SQLite's
+NO_CONTROLS = r"^[^\x00-\x1f\x7f-\x9f]*$"
+
+Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=NO_CONTROLS)]
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
+
+
+class Refusal(BaseModel):
+    detail: str
+
+
+class Wav(Response):
+    media_type = "audio/wav"
+
+
+def guarded_router(tag: str, prefix: str = "/api/v1") -> APIRouter:
+    reasons = {401: "No valid token", 404: "No such thing", 409: "Not in the present state", 422: "A bad request"}
+    return APIRouter(
+        prefix=prefix,
+        tags=[tag],
+        dependencies=[Depends(who_is_calling)],
+        responses={status: {"model": Refusal, "description": reason} for status, reason in reasons.items()},
+    )
+
+
+async def _service(request: Request) -> Service:
+    service: Service = request.app.state.service
+    return service
+
+
+ServiceDep = Annotated[Service, Depends(_service)]
+
+
+def _record(service: ServiceDep, mayday_id: Annotated[int, Path(ge=0, le=LARGEST_ID)]) -> MaydayRecord:
+    if record := service.keeper.maydays.record(mayday_id):
+        return record
+    raise HTTPException(404, f"There is no Mayday {mayday_id}.")
+
+
+RecordDep = Annotated[MaydayRecord, Depends(_record)]

@@ -1,0 +1,99 @@
+"""The alert feed: events as a list, and as a stream."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from typing import Annotated
+
+from fastapi import Header, Query, Response
+from pydantic import BaseModel, ConfigDict
+from sse_starlette import EventSourceResponse
+from starlette.concurrency import run_in_threadpool
+
+from api.routes.common import LARGEST_ID, ServiceDep, guarded_router
+from listener.language.identity import Member
+from listener.service.service import Service
+
+PAGE = 1000
+MAX_PAGE = 10_000
+_PING_S = 2
+_SEND_TIMEOUT_S = 30  # a client that has stopped reading is dropped, and resumes from its last event
+
+router = guarded_router("events")
+
+After = Annotated[int, Query(ge=0, le=LARGEST_ID, description="Only events with a higher ID.")]
+
+
+class EventView(BaseModel):
+    """Each type adds fields of its own."""
+
+    model_config = ConfigDict(extra="allow", use_attribute_docstrings=True)
+
+    id: int
+    """Rises with each event."""
+    type: str
+    time: str
+    """RFC 3339, UTC."""
+    channel: str
+    """Empty for an event of the whole service."""
+    message: str
+    """One sentence for a person."""
+    to: list[str] | None = None
+    """Who must be told: `ic`, `dispatcher`."""
+    mayday: int | None = None
+    drill: bool | None = None
+    member: Member | None = None
+    radio_id: int | None = None
+    text: str | None = None
+    """A transcript's words."""
+    age_s: float | None = None
+    """How long before this event its recorded call ended."""
+
+
+class Events(BaseModel):
+    events: list[EventView]
+
+
+@router.get("/events", response_model=Events)
+def list_events(
+    service: ServiceDep, after: After = 0, limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = PAGE
+) -> Response:
+    """Oldest first. For the next page, ask again with the last ID as `after`."""
+    bodies = ",".join(entry.body for entry in service.journal.after(after, limit))
+    return Response(f'{{"events":[{bodies}]}}', media_type="application/json")
+
+
+@router.get(
+    "/events/stream",
+    response_class=Response,
+    responses={200: {"content": {"text/event-stream": {"schema": {"$ref": "#/components/schemas/EventView"}}}}},
+)
+async def stream_events(
+    service: ServiceDep, after: After = 0, last_event_id: Annotated[int | None, Header(ge=0, le=LARGEST_ID)] = None
+) -> Response:
+    """The same as server-sent events, and then each new one. `Last-Event-ID` takes the place of `after`."""
+    after = after if last_event_id is None else last_event_id
+    if after > service.journal.last_id:
+        after = service.journal.last_id_at_start  # the log was replaced: waiting for that ID would miss alerts
+    return EventSourceResponse(_follow(service, after), ping=_PING_S, send_timeout=_SEND_TIMEOUT_S)
+
+
+async def _follow(service: Service, after: int) -> AsyncIterator[bytes]:
+    journal, loop, news = service.journal, asyncio.get_running_loop(), asyncio.Event()
+
+    def wake(*_: object) -> None:
+        loop.call_soon_threadsafe(news.set)
+
+    with journal.listening(wake):
+        yield b"retry: 1000\n\n"
+        while True:
+            news.clear()
+            entries = journal.remembered(after)
+            if entries is None:
+                entries = await run_in_threadpool(journal.after, after, PAGE)
+            if entries:
+                after = entries[-1].id
+                yield "".join(f"id: {entry.id}\ndata: {entry.body}\n\n" for entry in entries).encode()
+            elif service.closed:
+                return
+            else:
+                await news.wait()

@@ -1,0 +1,51 @@
+"""Whether Watchdesk can hear: in one word for anyone, and in full with a token."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from pydantic import BaseModel
+
+from api.routes.common import ServiceDep, guarded_router
+from listener.service.health import Trouble
+from listener.service.status import ChannelView, HealthView, channel_views, health_view
+
+router = APIRouter()
+_guarded = guarded_router("health", prefix="")
+
+
+class Verdict(BaseModel):
+    status: Literal["ok", "fault"]
+    faults: list[Trouble]
+
+
+class Channels(BaseModel):
+    channels: list[ChannelView]
+
+
+@router.get("/healthz", tags=["health"], responses={503: {"model": Verdict, "description": "There is a fault"}})
+async def healthz(service: ServiceDep, response: Response) -> Verdict:
+    """Needs no token, and so names no source or channel."""
+    faults = sorted({problem.kind for problem in service.health.problems() if problem.is_fault})
+    response.status_code = 503 if faults else 200
+    return Verdict(status="fault" if faults else "ok", faults=faults)
+
+
+@_guarded.get("/api/v1/health")
+def health(service: ServiceDep) -> HealthView:
+    return health_view(service)
+
+
+@_guarded.get("/api/v1/channels")
+def channels(service: ServiceDep) -> Channels:
+    return Channels(channels=channel_views(service))
+
+
+@_guarded.get("/metrics", response_class=PlainTextResponse)
+def metrics(service: ServiceDep) -> Response:
+    """For Prometheus."""
+    return Response(generate_latest(service.context.metrics.registry), media_type=CONTENT_TYPE_LATEST)
+
+
+router.include_router(_guarded)

@@ -1,0 +1,151 @@
+"""Maydays, their audio, and what an operator does to them."""
+
+from typing import Annotated, Literal
+
+from fastapi import HTTPException, Query, Response
+from pydantic import BaseModel
+
+from api.auth import Caller, CallerDep
+from api.routes.common import LARGEST_ID, Body, Name, RecordDep, ServiceDep, Wav, guarded_router
+from listener.incident.observations import Action
+from listener.language.identity import Member
+from listener.service.service import Service
+from listener.service.views import MaydayRecord, MaydayView
+from listener.store.clips import joined, wav_bytes
+
+MAX_CLIPS = 40  # ten minutes of speech at most
+_EDGE_S = 0.01  # times in links are rounded
+
+router = guarded_router("maydays")
+
+
+class Maydays(BaseModel):
+    maydays: list[MaydayView]
+
+
+class Declaration(Body):
+    channel: Name | None = None
+    """May be left out where there is only one."""
+
+
+class Naming(Body):
+    """A member of the roster, by as much as it takes to single one out; or anyone else, by all that is known."""
+
+    last_name: Name
+    unit: Name | None = None
+    first_name: str = ""
+    rank: str = ""
+    radio_id: int | None = None
+
+
+@router.get("/maydays")
+def list_maydays(
+    service: ServiceDep,
+    is_open: Annotated[bool | None, Query(alias="open")] = None,
+    before: Annotated[int, Query(ge=0, le=LARGEST_ID, description="Only those with a lower ID.")] = LARGEST_ID,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 100,
+) -> Maydays:
+    """The newest first."""
+    return Maydays(maydays=service.keeper.maydays.newest(is_open, before, limit))
+
+
+@router.post("/maydays", status_code=201)
+def declare(service: ServiceDep, caller: CallerDep, body: Declaration | None = None) -> MaydayView:
+    """A Mayday that an operator heard and Watchdesk did not."""
+    channel = (body and body.channel) or service.default_channel()
+    events = service.keeper.change(lambda desk, now: desk.declare(channel, caller.name, now))
+    return _view(service, next(event.mayday for event in events if event.mayday))
+
+
+@router.get("/maydays/{mayday_id}")
+def get_mayday(record: RecordDep) -> MaydayView:
+    return record.mayday
+
+
+@router.delete("/maydays/{mayday_id}", status_code=204)
+def delete_mayday(service: ServiceDep, caller: CallerDep, record: RecordDep) -> None:
+    """Only a cleared one. Its events go at once; its transcripts and audio become routine traffic."""
+    mayday = record.mayday
+    with service.keeper.looking():
+        service.keeper.maydays.delete(mayday.id)
+    message = f"{caller.name} deleted Mayday {mayday.id}."
+    service.journal.announce("log.deleted", message, mayday.channel, deleted=mayday.id, by=caller.name)
+
+
+@router.get("/maydays/{mayday_id}/audio", response_class=Wav)
+def mayday_audio(service: ServiceDep, record: RecordDep) -> Response:
+    """The first call, once its transmission is over."""
+    call = record.mayday.call
+    return _audio(service, call.channel, call.start, call.end)
+
+
+@router.get("/audio", response_class=Wav)
+def channel_audio(
+    service: ServiceDep,
+    channel: Annotated[Name, Query()],
+    start: Annotated[float, Query(allow_inf_nan=False)],
+    end: Annotated[float, Query(allow_inf_nan=False)],
+) -> Response:
+    """The transmissions that overlap a stretch of a channel. Transcripts and worksheet values link here."""
+    return _audio(service, channel, start, end)
+
+
+@router.post("/maydays/{mayday_id}/acknowledge")
+def acknowledge(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+    """Record that Command has answered."""
+    return _act(service, caller, record, "acknowledge")
+
+
+@router.post("/maydays/{mayday_id}/clear")
+def clear(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+    return _act(service, caller, record, "clear")
+
+
+@router.post("/maydays/{mayday_id}/false-alarm")
+def false_alarm(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+    return _act(service, caller, record, "false_alarm")
+
+
+@router.post("/maydays/{mayday_id}/reopen")
+def reopen(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+    """Undo a clearing, a false alarm or an acknowledgement."""
+    return _act(service, caller, record, "reopen")
+
+
+@router.post("/maydays/{mayday_id}/identify")
+def identify(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Naming) -> MaydayView:
+    """Say who the caller is. Nothing heard later changes that."""
+    given = {key: str(value).casefold() for key, value in body.model_dump().items() if value}
+    fitting = [
+        member
+        for member in service.context.setup.roster.members
+        if all(str(getattr(member, key)).casefold() == value for key, value in given.items())
+    ]
+    if len(fitting) > 1:
+        raise HTTPException(422, f"That could be {' or '.join(map(str, fitting[:5]))}. Give the unit or first name.")
+    if not (fitting or body.unit):
+        raise HTTPException(422, f"The roster has no such {body.last_name}. For someone who is not on it, give a unit.")
+    return _act(service, caller, record, "identify", fitting[0] if fitting else Member(**body.model_dump()))
+
+
+def _act(
+    service: Service,
+    caller: Caller,
+    record: MaydayRecord,
+    kind: Literal["acknowledge", "clear", "false_alarm", "reopen", "identify"],
+    member: Member | None = None,
+) -> MaydayView:
+    service.keeper.change(lambda desk, now: desk.act(Action(kind, record.mayday.id, caller.name, member), now))
+    return _view(service, record.mayday.id)
+
+
+def _view(service: Service, mayday_id: int) -> MaydayView:
+    record = service.keeper.maydays.record(mayday_id)
+    assert record
+    return record.mayday
+
+
+def _audio(service: Service, channel: str, start: float, end: float) -> Response:
+    if parts := service.recorder.audio(channel, start + _EDGE_S, end - _EDGE_S, MAX_CLIPS):
+        return Wav(wav_bytes(joined(parts, longest_gap_s=1.0)))
+    raise HTTPException(404, "There is no audio: nothing was said, it is still being said, or it is no longer kept.")

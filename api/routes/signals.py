@@ -1,0 +1,73 @@
+"""Button presses and radio IDs from a console or a CAD system, and drills."""
+
+from typing import Annotated
+
+from pydantic import AwareDatetime, BaseModel, Field
+
+from api.routes.common import Body, Name, ServiceDep, guarded_router
+from listener.incident.observations import RadioSignal
+from listener.service.service import DRILL_CHANNEL, Service
+
+router = guarded_router("signals")
+
+RadioId = Annotated[int, Field(ge=1, lt=2**32)]
+
+
+class Signal(Body):
+    channel: Name | None = None
+    """If left out: where the radio was last heard, else the only channel, else `console`."""
+    time: AwareDatetime | None = None
+    """When it happened, if that was not just now."""
+
+
+class Press(Signal):
+    radio_id: RadioId | None = None
+
+
+class Keyed(Signal):
+    radio_id: RadioId
+
+
+class Taken(BaseModel):
+    channel: str
+    mayday: int | None = Field(description="The record that it opened or joined. Null if it changed none.")
+
+
+class Drill(Body):
+    channel: Name = DRILL_CHANNEL
+    speed: float = Field(default=1, ge=1, le=50)
+
+
+class DrillStarted(BaseModel):
+    channel: str
+    after: int = Field(description="The drill's events come after this one.")
+
+
+@router.post("/signals/emergency")
+def emergency_button(service: ServiceDep, body: Press) -> Taken:
+    """Alerts the IC and the dispatcher at once."""
+    return _signal(service, body, body.radio_id, emergency=True)
+
+
+@router.post("/signals/radio")
+def radio_keyed(service: ServiceDep, body: Keyed) -> Taken:
+    """A radio is transmitting, which helps to tell who speaks."""
+    return _signal(service, body, body.radio_id, emergency=False)
+
+
+@router.post("/drill", status_code=202)
+def play_drill(service: ServiceDep, body: Drill | None = None) -> DrillStarted:
+    """Play a recorded drill through the real pipeline."""
+    drill, after = body or Drill(), service.journal.last_id
+    service.play_drill(drill.channel, drill.speed)
+    return DrillStarted(channel=drill.channel, after=after)
+
+
+def _signal(service: Service, body: Signal, radio_id: int | None, emergency: bool) -> Taken:
+    channel = body.channel or service.keeper.channel_of_radio(radio_id) or service.default_channel()
+    # A press is never too old to alarm: a CAD system's clock may be wrong.
+    age_s = service.clock.wall() - body.time.timestamp() if body.time else 0.0
+    at = service.clock.now() - min(max(age_s, 0.0), service.configuration.uploads.alarm_age_s)
+    events = service.keeper.observe([RadioSignal(channel, at, radio_id, emergency)])
+    own = (event.mayday for event in events if event.type in ("emergency.button", "mayday.identified"))
+    return Taken(channel=channel, mayday=next(own, None))

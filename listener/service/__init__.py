@@ -1,0 +1,1 @@
+"""The live wiring behind `watchdesk listen`. Start reading at `service.py`."""

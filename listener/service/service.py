@@ -1,0 +1,228 @@
+"""Wires the parts together, starts them and stops them.
+
+source ─▶ Intake ─┬─▶ Feed, a thread a channel ─▶ Recognition ─┬─▶ DeskKeeper ─▶ Journal ─▶ listeners
+(Supervisor)      └─▶ Calls, for finished ones ────────────────┘
+"""
+
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack
+from typing import Protocol, Self
+
+from audio_fixtures import DRILL
+from listener.channel import Heard, Transmission
+from listener.configuration import Configuration, SourceSettings
+from listener.incident.events import EVERYONE
+from listener.incident.observations import RefusedError
+from listener.service.calls import Calls
+from listener.service.channels import Channels
+from listener.service.clock import Clock, spoken_duration
+from listener.service.context import Context
+from listener.service.health import Health, Problem
+from listener.service.intake import Intake
+from listener.service.journal import Journal
+from listener.service.keeper import DeskKeeper
+from listener.service.lifeline import Heartbeat, Systemd
+from listener.service.metrics import Metrics
+from listener.service.recognition import Recognition
+from listener.service.recorder import Recorder
+from listener.service.rosters import Rosters
+from listener.service.self_test import SelfTest
+from listener.service.supervisor import Supervisor
+from listener.service.worker import Shift, Worker
+from listener.setup import Setup
+from listener.sources import create_source
+from listener.sources.address import Address
+from listener.store.archive import Archive, put_state
+from listener.store.database import open_database
+from listener.store.folder import DataFolder
+from listener.store.writer import Writer
+
+UPLOADS = SourceSettings(name="upload", url="upload:")
+DRILL_CHANNEL = "drill"
+
+_CHECK_S = 0.2
+_ALIVE_S = 10.0
+_DRAIN_S = 3.0
+
+
+class _Checked(Protocol):
+    def check(self) -> list[Problem]: ...
+
+
+class Service:
+    """Making one claims the data folder, and `start` opens the sources. Always `close` it, or use `with`."""
+
+    def __init__(self, configuration: Configuration, setup: Setup, clock: Clock | None = None) -> None:
+        self.configuration = configuration
+        with ExitStack() as stack:
+            self.context = context = _open_context(configuration, setup, clock or Clock(), stack)
+            self.journal, self.clock = context.journal, context.clock
+            self.health = Health(self.journal)
+            self.keeper = DeskKeeper(context)
+            self.recorder = Recorder(context, lambda channel: channel in self.keeper.alarmed)
+            self.recognition = Recognition(context, self.keeper)
+            self.calls = Calls(context, self.keeper, self._keep)
+            self.channels = Channels(context, self._deliver)
+            self.uploads = Intake(context, self.channels, self.calls, UPLOADS)
+            """The sink for calls that come through the API."""
+            self.rosters = Rosters(context, self.keeper.use_roster)
+            self.self_test = SelfTest(context)
+            self.supervisors = [self._supervisor(source) for source in configuration.sources]
+            stack.enter_context(
+                self.journal.listening(lambda event, _: context.metrics.events.labels(event.type).inc())
+            )
+            self._resources = stack.pop_all()
+        self._heartbeat, self._systemd = Heartbeat(configuration.health, lambda: self.health.is_well), Systemd()
+        self._monitor = Worker("the health checks", self._watch, configuration.health.hang_s)
+        self._drill: Supervisor | None = None
+        self._drill_lock = threading.Lock()
+        self.started_at: float | None = None
+        self.closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+    def start(self) -> None:
+        """Raises WatchdeskError if a source cannot be opened."""
+        for supervisor in self.supervisors:
+            supervisor.source.open()
+        self.started_at = self.clock.now()
+        self._announce_start()
+        self.rosters.restore()
+        self.keeper.restore()
+        for worker in self._workers():
+            worker.start()
+        for supervisor in self.supervisors:
+            supervisor.start()
+        self._monitor.start()
+
+    def ready(self) -> None:
+        """Call once the API answers."""
+        self._systemd.tell("READY=1")
+
+    def close(self) -> None:
+        """Gives what has been heard a few seconds to reach the log."""
+        if self.closed:
+            return
+        self._systemd.tell("STOPPING=1")
+        deadline = time.monotonic() + _DRAIN_S
+        _stop([self._monitor, *self.supervisors, *filter(None, [self._drill])], deadline)
+        _wait(lambda: not any(feed.delay_s for feed in self.channels.feeds()), deadline)
+        _stop([feed.worker for feed in self.channels.feeds()], deadline)
+        self.recognition.yielding = False
+        _wait(lambda: not (self.recognition.waiting or self.calls.waiting) and self.recorder.is_idle, deadline)
+        _stop(list(self._workers()), time.monotonic() + _DRAIN_S)
+        self.closed = True
+        if self.started_at is not None:
+            self.context.writer.write([put_state("running", False)])
+            self.journal.announce(
+                "service.stopped", "Watchdesk has been stopped, and hears nothing.", to=list(EVERYONE)
+            )
+        self._resources.close()
+
+    @property
+    def has_stragglers(self) -> bool:
+        """After `close`: some worker is still inside a model."""
+        return any(worker.is_running for worker in (*self._workers(), *(f.worker for f in self.channels.feeds())))
+
+    def default_channel(self) -> str:
+        """For an emergency that is reported without one. It is never refused for that."""
+        names = [state.name for state in self.channels.all() if state.name != DRILL_CHANNEL]
+        return names[0] if len(names) == 1 else "console"
+
+    def play_drill(self, channel: str = DRILL_CHANNEL, speed: float = 1.0) -> None:
+        with self._drill_lock:
+            if self._drill and self._drill.state not in ("ended", "down"):
+                raise RefusedError("A drill is playing. Wait for its end.")
+            if channel in self.keeper.alarmed and any(not view.drill for view in self.keeper.maydays.open()):
+                raise RefusedError(f"A real Mayday is open, so no drill is played on {channel}. Wait for its end.")
+            drill = self._supervisor(SourceSettings(name=channel, url=f"{DRILL.as_uri()}?speed={speed:g}"), "drill")
+            drill.source.open()
+            drill.start()
+            self._drill = drill
+
+    def _supervisor(self, settings: SourceSettings, known_as: str | None = None) -> Supervisor:
+        source = create_source(Address(settings, self.configuration.uploads))
+        continuous = source.continuous if settings.continuous is None else settings.continuous
+        settings = settings.model_copy(update={"name": known_as or settings.name})
+        intake = Intake(self.context, self.channels, self.calls, settings, continuous)
+        return Supervisor(self.context, self.channels, source, intake)
+
+    def _workers(self) -> Iterator[Worker]:
+        yield from (self.keeper.worker, self.recorder.worker, *self.recognition.workers, *self.calls.workers)
+        yield from (self.rosters.worker, self.self_test.worker, self._heartbeat.worker)
+
+    def _announce_start(self) -> None:
+        state, now = self.context.archive.state, self.clock.now()
+        last, unclean = state("clock"), bool(state("running"))
+        down_s = None if last is None else round(now - last, 1)
+        message = "Watchdesk is listening."
+        if unclean:
+            message += f" Its last run ended without warning, and it was deaf for about {spoken_duration(down_s or 0)}."
+        self.context.writer.write([put_state("running", True)])
+        self.journal.announce("service.started", message, down_s=down_s, unclean=unclean)
+
+    def _deliver(self, heard: list[Heard]) -> None:
+        if observations := [item for item in heard if not isinstance(item, Transmission)]:
+            self.keeper.observe(observations)
+        for transmission in (item for item in heard if isinstance(item, Transmission)):
+            self._keep(transmission)
+            self.recognition.put(transmission)
+
+    def _keep(self, transmission: Transmission, precious: bool = False) -> None:
+        self.channels.count(transmission)
+        self.recorder.keep(transmission, precious)
+
+    def _problems(self) -> Iterator[Problem]:
+        parts: list[_Checked] = [*self.supervisors, self.channels, self.recognition, self.calls, self.keeper.worker]
+        parts += [self.recorder, self.rosters, self.self_test, self._heartbeat, self._monitor]
+        for part in parts:
+            yield from part.check()
+        yield from self.uploads.problems()
+
+    def _watch(self, shift: Shift) -> None:
+        mishaps, noted_at, noted_lead = 0, self.clock.now(), self.clock.lead
+        while shift.goes_on(after_s=_CHECK_S):
+            self.health.update(self._problems())
+            feeds = self.channels.feeds()
+            self.recognition.yielding = any(feed.needs_processor for feed in feeds)
+            hearing = (*self.recognition.workers, *self.calls.workers, *(feed.worker for feed in feeds))
+            before, mishaps = mishaps, sum(worker.mishaps for worker in hearing)
+            if mishaps > before:
+                self.self_test.hurry()
+            if self.clock.now() - noted_at > _ALIVE_S or abs(self.clock.lead - noted_lead) > 1:
+                noted_at, noted_lead = self.clock.now(), self.clock.lead
+                self.journal.publish([])  # stores the clock, for the next start to carry on from
+            # What can mend itself is left to do so. Only what a restart would mend keeps systemd waiting.
+            if not any(worker.is_beyond_help for worker in (*self._workers(), *hearing)):
+                self._systemd.pat_watchdog()
+
+
+def _open_context(configuration: Configuration, setup: Setup, clock: Clock, stack: ExitStack) -> Context:
+    folder = DataFolder(configuration.data)
+    stack.callback(folder.release)
+    folder.claim()
+    writer = Writer(open_database(folder.path))
+    stack.callback(writer.close)
+    folder.reserve_space()
+    archive = Archive(folder.path)
+    if (last := archive.state("clock")) is not None:
+        clock.resume(last, archive.state("clock lead"))
+    return Context(configuration, setup, clock, archive, writer, Journal(archive, writer, clock), Metrics())
+
+
+def _stop(parts: list[Worker | Supervisor], deadline: float) -> None:
+    for part in parts:
+        part.stop()
+    for part in parts:
+        part.join(deadline)
+
+
+def _wait(done: Callable[[], bool], deadline: float) -> None:
+    while not done() and time.monotonic() < deadline:
+        time.sleep(0.02)

@@ -1,0 +1,146 @@
+"""The service's health, sources and channels at this moment, for the API and for Prometheus."""
+
+from collections.abc import Iterator
+from typing import Literal
+
+from prometheus_client.metrics_core import CounterMetricFamily, GaugeMetricFamily, Metric
+
+from listener.service.channels import ChannelState
+from listener.service.health import Problem, Trouble
+from listener.service.service import Service
+from listener.service.supervisor import SourceState, Supervisor
+from listener.service.views import View
+from listener.sources.address import Address
+
+Status = Literal["ok", "warning", "fault"]
+
+
+class ProblemView(View):
+    kind: Trouble
+    is_fault: bool
+    subject: str
+    message: str
+    channels: list[str]
+
+
+class SourceView(View):
+    name: str
+    url: str
+    """Without its password or keys."""
+    state: SourceState
+    continuous: bool
+    last_audio_at: str | None
+    dropped: dict[str, int]
+    """Packets and files, by reason."""
+
+
+class ChannelView(View):
+    name: str
+    label: str
+    """The sender's name for its talkgroup."""
+    source: str
+    incident: str
+    status: Status
+    problems: list[ProblemView]
+    level_db: float | None
+    """Relative to full scale. Null where the audio comes as finished calls."""
+    keyed: bool
+    delay_s: float
+    transmissions: int
+    last_heard_at: str | None
+    open_maydays: list[int]
+
+
+class HealthView(View):
+    status: Status
+    time: str
+    started_at: str | None
+    procedure: str
+    members: int
+    self_test_passed_at: str | None
+    last_event: int
+    problems: list[ProblemView]
+    sources: list[SourceView]
+
+
+def health_view(service: Service) -> HealthView:
+    problems, setup, time = service.health.problems(), service.context.setup, service.keeper.maydays.viewer.time
+    return HealthView(
+        status=_status(problems),
+        time=service.clock.stamp(service.clock.now()),
+        started_at=time(service.started_at),
+        procedure=setup.profile.name,
+        members=len(setup.roster.members),
+        self_test_passed_at=time(service.self_test.passed_at),
+        last_event=service.journal.last_id,
+        problems=[ProblemView.model_validate(problem) for problem in problems],
+        sources=[_source_view(service, supervisor) for supervisor in service.supervisors],
+    )
+
+
+def channel_views(service: Service) -> list[ChannelView]:
+    problems = service.health.problems()
+    return [_channel_view(service, state, problems) for state in service.channels.all()]
+
+
+def gauges(service: Service) -> Iterator[Metric]:
+    health, channels = health_view(service), channel_views(service)
+    readings: dict[str, tuple[str, float]] = {
+        "healthy": ("1 while there is no fault", health.status != "fault"),
+        "open_maydays": ("Maydays and button presses that are not cleared", len(service.keeper.maydays.open())),
+        "waiting_transmissions": ("Waiting for the recognizer", service.recognition.waiting),
+        "waiting_calls": ("Recorded calls waiting to be heard", service.calls.waiting),
+    }
+    for name, (meaning, value) in readings.items():
+        yield GaugeMetricFamily(f"watchdesk_{name}", meaning, value)
+    labelled: dict[tuple[str, str, str], dict[str, float]] = {
+        ("problems", "kind", "Faults and warnings at present"): {
+            kind: sum(problem.kind is kind for problem in health.problems) for kind in Trouble
+        },
+        ("source_up", "source", "1 while it runs"): {view.name: view.state == "running" for view in health.sources},
+        ("channel_delay_seconds", "channel", "The wait for the spotter"): {c.name: c.delay_s for c in channels},
+        ("channel_level_db", "channel", "Relative to full scale"): {
+            view.name: view.level_db for view in channels if view.level_db is not None
+        },
+    }
+    for (name, label, meaning), values in labelled.items():
+        family = GaugeMetricFamily(f"watchdesk_{name}", meaning, labels=[label])
+        for key, value in values.items():
+            family.add_metric([key], value)
+        yield family
+    yield CounterMetricFamily("watchdesk_lost_writes", "Rows never logged", service.context.writer.given_up)
+
+
+def _status(problems: list[Problem]) -> Status:
+    return "fault" if any(problem.is_fault for problem in problems) else "warning" if problems else "ok"
+
+
+def _source_view(service: Service, supervisor: Supervisor) -> SourceView:
+    intake = supervisor.intake
+    return SourceView(
+        name=supervisor.name,
+        url=str(Address(intake.source)),
+        state=supervisor.state,
+        continuous=intake.continuous,
+        last_audio_at=service.keeper.maydays.viewer.time(intake.last_audio),
+        dropped=intake.drops,
+    )
+
+
+def _channel_view(service: Service, state: ChannelState, problems: list[Problem]) -> ChannelView:
+    feeds, maydays = list(state.feeds.values()), service.keeper.maydays
+    own = [p for p in problems if state.name in p.channels or (not p.channels and p.subject == state.source)]
+    return ChannelView(
+        name=state.name,
+        label=state.label,
+        source=state.source,
+        incident=maydays.incident_of(state.name).name,
+        status=_status(own),
+        problems=[ProblemView.model_validate(problem) for problem in own],
+        level_db=max((round(feed.level_db, 1) for feed in feeds), default=None),
+        keyed=any(feed.is_open for feed in feeds),
+        delay_s=max((round(feed.delay_s, 3) for feed in feeds), default=0.0),
+        transmissions=state.transmissions,
+        last_heard_at=maydays.viewer.time(state.last_heard),
+        open_maydays=[view.id for view in maydays.open() if state.name in view.channels],
+    )

@@ -1,0 +1,132 @@
+"""Runs one source in its own thread, reconnects it for ever, and notices when it stalls or stays quiet."""
+
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Literal
+
+from listener.service.channels import Channels
+from listener.service.clock import spoken_duration
+from listener.service.context import Context
+from listener.service.health import Problem, Trouble
+from listener.service.intake import Intake
+from listener.sources.address import without_secrets
+from listener.sources.base import Source
+from models import WatchdeskError
+
+FIRST_WAIT_S = 0.5
+LONGEST_WAIT_S = 5.0
+_STEADY_S = 3.0  # a squelched source that runs this long after a failure is well, though it has had nothing to send
+_SHOWN_FOR_S = 1.0  # even a failure that mends at once lost audio, so the health checks must see it
+
+SourceState = Literal["starting", "running", "stalled", "down", "ended"]
+
+
+class Supervisor:
+    def __init__(self, context: Context, channels: Channels, source: Source, intake: Intake) -> None:
+        self._context, self._channels, self.source, self.intake = context, channels, source, intake
+        self.name = intake.source.name
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name=f"source {self.name}", daemon=True)
+        self._started = context.clock.now()
+        self._running_since: float | None = None
+        self._failure: tuple[float, str] | None = None
+        self._ended = False
+
+    def start(self) -> None:
+        """The source is open already."""
+        self._started = self._context.clock.now()
+        for channel in self.source.channels:
+            self.intake.expect(channel)
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stop.set()
+
+    def join(self, deadline: float) -> None:
+        if self._thread.ident is None:
+            self.source.close()
+        else:
+            self._thread.join(max(0.0, deadline - time.monotonic()))
+
+    @property
+    def state(self) -> SourceState:
+        if self._ended:
+            return "ended"
+        if self._complaint():
+            return "down"
+        if self.intake.continuous and self._silent_s > self._context.configuration.health.stall_s:
+            return "stalled"
+        return "starting" if self.intake.continuous and self.intake.last_sign is None else "running"
+
+    def check(self) -> list[Problem]:
+        state, problems = self.state, self.intake.problems()
+        if state == "down":
+            message = f"The source {self.name} is down, and is tried again until it works. {self._complaint()}"
+            problems.append(Problem(Trouble.SOURCE_DOWN, self.name, message, self.source.channels))
+        elif state == "stalled":
+            message = (
+                f"The source {self.name} has sent nothing for {spoken_duration(self._silent_s)}. Check its sender."
+            )
+            problems.append(Problem(Trouble.SOURCE_STALLED, self.name, message, self.source.channels))
+        return problems if state == "ended" else problems + list(self._quiet())
+
+    @property
+    def _silent_s(self) -> float:
+        return self._context.clock.now() - (self.intake.last_sign or self._started)
+
+    def _complaint(self) -> str | None:
+        """Why it failed, until it has shown that it works again."""
+        failure, since, now = self._failure, self._running_since, self._context.clock.now()
+        if not failure:
+            return None
+        failed_at, complaint = failure
+        delivered = (self.intake.last_sign or 0.0) > failed_at and now - failed_at > _SHOWN_FOR_S
+        steady = since is not None and not self.intake.continuous and now - since > _STEADY_S
+        return None if delivered or steady else complaint
+
+    def _quiet(self) -> Iterator[Problem]:
+        limit_s = self.intake.source.quiet_limit_s or self._context.configuration.health.quiet_limit_s
+        states = filter(None, map(self._channels.get, self.source.channels))
+        last_traffic = {state.name: state.last_heard for state in states} or {self.name: self.intake.last_audio}
+        for name, last in last_traffic.items():
+            if (quiet_s := self._context.clock.now() - (last or self._started)) > limit_s:
+                message = f"Nothing has been heard on {name} for {spoken_duration(quiet_s)}. Do a radio check."
+                yield Problem(Trouble.QUIET, name, message, (name,) if self.source.channels else ())
+
+    def _run(self) -> None:
+        wait_s, is_open = FIRST_WAIT_S, True
+        while not self._stop.is_set():
+            began = self._context.clock.now()
+            if self._attempt(is_open):
+                break
+            if self._context.clock.now() - began > LONGEST_WAIT_S:
+                wait_s = FIRST_WAIT_S
+            self._stop.wait(wait_s)
+            wait_s, is_open = min(2 * wait_s, LONGEST_WAIT_S), False
+        if not self._stop.is_set():
+            self._ended = True
+            channel = next(iter(self.source.channels), "")
+            self._context.journal.announce(
+                "source.ended", f"{self.name} has played to its end.", channel, source=self.name
+            )
+
+    def _attempt(self, is_open: bool) -> bool:
+        """False if the source failed."""
+        try:
+            if not is_open:
+                self.source.open()
+            self._running_since = self._context.clock.now()
+            self.source.run(self.intake, self._stop)
+        except BaseException as error:
+            # No traceback is logged: a library's would quote the URL with its password.
+            cause = str(error) if isinstance(error, WatchdeskError) else f"{type(error).__name__}: {error}"
+            self._running_since = None
+            self._failure = self._context.clock.now(), without_secrets(cause, self.intake.source.url)
+            self._context.metrics.failures.labels(self.name).inc()
+            return False
+        finally:
+            with suppress(Exception):
+                self.source.close()
+        return True

@@ -1,0 +1,103 @@
+"""Talks to PortAudio, in a process of its own: `python -m listener.sources.capture [NAME INPUTS]`.
+
+PortAudio sees a replugged card only after a restart that ends all its streams, and a driver can hang or crash in it.
+With one process for each card, neither touches another source.
+
+It prints one line of JSON: the list of devices, or the stream's rate, or an error. Audio follows in packets of
+`HEADER` and interleaved float32.
+"""
+
+import json
+import queue
+import struct
+import sys
+from typing import Any
+
+HEADER = struct.Struct("<I?")
+"""The packet's bytes, and whether audio was lost before it."""
+_BLOCK_S = 0.04
+_QUEUED_BLOCKS = 250
+
+
+def _say(**fields: object) -> None:
+    sys.stdout.buffer.write(json.dumps(fields).encode() + b"\n")
+    sys.stdout.buffer.flush()
+
+
+def _inputs(sounddevice: Any) -> list[dict[str, Any]]:
+    return [
+        {
+            "index": device["index"],
+            "name": device["name"],
+            "system": sounddevice.query_hostapis(device["hostapi"])["name"],
+            "inputs": device["max_input_channels"],
+            "rate": round(device["default_samplerate"]),
+            "default": device["index"] == sounddevice.default.device[0],
+        }
+        for device in sounddevice.query_devices()
+        if device["max_input_channels"]
+    ]
+
+
+def choose(devices: list[dict[str, Any]], name: str) -> dict[str, Any]:
+    """By its whole name, else by a part that only one device has."""
+    wanted = name.casefold()
+    found = [device for device in devices if device["name"].casefold() == wanted]
+    if not found and wanted in ("", "default"):
+        found = [device for device in devices if device["default"]]
+    elif not found:
+        found = [device for device in devices if wanted in device["name"].casefold()]
+    names = sorted({device["name"] for device in found})
+    if not names:
+        raise LookupError(f"there is no sound input named {name or 'default'!r}. `watchdesk devices` lists them.")
+    if len(names) > 1:
+        raise LookupError(f"{name!r} could be any of {', '.join(map(repr, names))}. Give more of its name.")
+    return found[0]
+
+
+def _record(sounddevice: Any, name: str, inputs: int) -> None:
+    device = choose(_inputs(sounddevice), name)
+    if inputs > device["inputs"]:
+        raise LookupError(f"{device['name']!r} has only {device['inputs']} inputs. Ask for no more than that.")
+    packets: queue.Queue[bytes] = queue.Queue(_QUEUED_BLOCKS)
+    overflowed = False
+
+    def on_audio(data: Any, frames: int, time: object, status: Any) -> None:
+        nonlocal overflowed
+        try:
+            packets.put_nowait(HEADER.pack(len(data), overflowed or status.input_overflow) + bytes(data))
+            overflowed = False
+        except queue.Full:
+            overflowed = True
+
+    rate = device["rate"]
+    with sounddevice.RawInputStream(
+        rate, round(rate * _BLOCK_S), device["index"], inputs, "float32", callback=on_audio
+    ) as stream:
+        _say(rate=rate)
+        while stream.active:
+            try:
+                packet = packets.get(timeout=0.25)
+            except queue.Empty:
+                packet = HEADER.pack(0, False)  # the write fails once the service is gone, which ends this process
+            sys.stdout.buffer.write(packet)
+            sys.stdout.buffer.flush()
+
+
+def main(arguments: list[str]) -> None:
+    try:
+        import sounddevice
+    except Exception as error:
+        return _say(error=f"PortAudio cannot start ({error}). Install it, as with `apt install libportaudio2`.")
+    try:
+        if arguments:
+            return _record(sounddevice, arguments[0], int(arguments[1]))
+        return _say(devices=_inputs(sounddevice))
+    except LookupError as error:
+        return _say(error=str(error))
+    except sounddevice.PortAudioError as error:
+        return _say(error=f"the sound input cannot be opened ({error.args[0]}). Stop whatever else is using it.")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

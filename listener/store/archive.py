@@ -1,0 +1,157 @@
+"""Every query of the database. `Archive` reads, also while the service runs; the functions make writes."""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from listener.store.database import DATABASE, MIGRATIONS, explained, reading, stored_version
+from listener.store.writer import Write
+from models import WatchdeskError
+
+ROUTINE_TYPES = ("transcript", "radio.identified")
+"""The events that retention removes."""
+OPEN_ENDED = 1e18
+
+
+@dataclass(frozen=True)
+class Entry:
+    """An event as everyone is told it."""
+
+    id: int
+    type: str
+    body: str
+    """JSON, encoded once for all its readers."""
+
+    def fields(self) -> dict[str, Any]:
+        fields: dict[str, Any] = json.loads(self.body)
+        return fields
+
+
+@dataclass(frozen=True)
+class Clip:
+    """The audio of one transmission."""
+
+    name: str
+    channel: str
+    at: float
+    until: float
+
+
+def add_event(entry: Entry, channel: str, at: float, mayday: int | None) -> Write:
+    routine = entry.type in ROUTINE_TYPES and mayday is None
+    values = (entry.id, entry.type, channel, at, mayday, routine, entry.body)
+    return Write("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", values, expendable=routine)
+
+
+def put_mayday(mayday: int, is_open: bool, body: str) -> Write:
+    return Write("REPLACE INTO maydays VALUES (?, ?, ?)", (mayday, is_open, body), ("mayday", mayday))
+
+
+def put_span(mayday: int, channel: str, since: float, until: float) -> Write:
+    return Write("REPLACE INTO spans VALUES (?, ?, ?, ?)", (mayday, channel, since, until), ("span", mayday, channel))
+
+
+def end_spans(mayday: int, until: float) -> Write:
+    return Write("UPDATE spans SET until = ? WHERE mayday = ?", (until, mayday))
+
+
+def put_state(name: str, value: bytes | str | float | None) -> Write:
+    return Write("REPLACE INTO state VALUES (?, ?)", (name, value), ("state", name))
+
+
+def add_clip(clip: Clip) -> Write:
+    return Write("REPLACE INTO clips VALUES (?, ?, ?, ?)", (clip.name, clip.channel, clip.at, clip.until))
+
+
+def add_call(key: str, at: float) -> Write:
+    return Write("REPLACE INTO calls VALUES (?, ?)", (key, at), expendable=True)
+
+
+def remove_clip(clip: Clip) -> Write:
+    return Write("DELETE FROM clips WHERE name = ?", (clip.name,), ("unclip", clip.name))
+
+
+def remove_routine_events(before: float, limit: int) -> Write:
+    old = f"SELECT id FROM events AS item WHERE routine AND at < ? AND {_OF_NO_MAYDAY} LIMIT ?"
+    return Write(f"DELETE FROM events WHERE id IN ({old})", (before, limit), "old events")
+
+
+def remove_calls(before: float) -> Write:
+    return Write("DELETE FROM calls WHERE at < ?", (before,), "old calls")
+
+
+def remove_mayday(mayday: int) -> list[Write]:
+    """Its transcripts and audio become routine, and go when retention comes to them."""
+    places = (("events", "mayday"), ("spans", "mayday"), ("maydays", "id"))
+    return [Write(f"DELETE FROM {table} WHERE {column} = ?", (mayday,)) for table, column in places]
+
+
+_WITHIN = "item.channel = spans.channel AND item.at BETWEEN spans.since AND spans.until"
+_OF_NO_MAYDAY = f"NOT EXISTS (SELECT 1 FROM spans WHERE {_WITHIN})"
+
+
+class Archive:
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+
+    @classmethod
+    def existing(cls, folder: Path) -> "Archive":
+        """For a command that only looks."""
+        if not (folder / DATABASE).is_file():
+            raise WatchdeskError(f"There is no log in {folder}. Give the service's folder with --data or --config.")
+        with explained(folder / DATABASE):
+            if stored_version(folder) < len(MIGRATIONS):
+                raise WatchdeskError(f"The log in {folder} is of an older kind. Run `watchdesk listen` to update it.")
+        return cls(folder)
+
+    def last_event_id(self) -> int:
+        return int(self._value("SELECT seq FROM sqlite_sequence WHERE name = 'events'") or 0)
+
+    def events(self, after: int, before: int, limit: int) -> list[Entry]:
+        sql = "SELECT id, type, body FROM events WHERE id > ? AND id < ? ORDER BY id LIMIT ?"
+        return [Entry(*row) for row in self._rows(sql, (after, before, limit))]
+
+    def events_around(self, mayday: int, limit: int) -> list[Entry]:
+        """The Mayday's own events, and whatever else happened on its incident's channels meanwhile."""
+        sql = f"""
+            SELECT id, type, body FROM events WHERE mayday = ?1 UNION
+            SELECT item.id, item.type, item.body FROM spans JOIN events AS item ON {_WITHIN} WHERE spans.mayday = ?1
+            ORDER BY 1 LIMIT ?2"""
+        return [Entry(*row) for row in self._rows(sql, (mayday, limit))]
+
+    def mayday(self, mayday: int) -> str | None:
+        body: str | None = self._value("SELECT body FROM maydays WHERE id = ?", (mayday,))
+        return body
+
+    def maydays(self, is_open: bool | None, before: int, limit: int) -> list[str]:
+        """The newest first."""
+        sql = "SELECT body FROM maydays WHERE id < ? AND open = coalesce(?, open) ORDER BY id DESC LIMIT ?"
+        return [body for (body,) in self._rows(sql, (before, is_open, limit))]
+
+    def clips(self, channel: str, since: float, until: float, limit: int) -> list[Clip]:
+        """Those that overlap the stretch. None is a minute long, which bounds the search."""
+        sql = "SELECT * FROM clips WHERE channel = ?1 AND at BETWEEN ?2 - 60 AND ?3 AND until > ?2 ORDER BY at LIMIT ?4"
+        return [Clip(*row) for row in self._rows(sql, (channel, since, until, limit))]
+
+    def clips_around(self, mayday: int, limit: int) -> list[Clip]:
+        sql = f"SELECT item.* FROM spans JOIN clips AS item ON {_WITHIN} WHERE mayday = ? ORDER BY item.at LIMIT ?"
+        return [Clip(*row) for row in self._rows(sql, (mayday, limit))]
+
+    def routine_clips(self, before: float, limit: int) -> list[Clip]:
+        sql = f"SELECT * FROM clips AS item WHERE at < ? AND {_OF_NO_MAYDAY} ORDER BY at LIMIT ?"
+        return [Clip(*row) for row in self._rows(sql, (before, limit))]
+
+    def has_call(self, key: str) -> bool:
+        return bool(self._value("SELECT 1 FROM calls WHERE key = ?", (key,)))
+
+    def state(self, name: str) -> Any:
+        return self._value("SELECT value FROM state WHERE name = ?", (name,))
+
+    def _value(self, sql: str, values: Sequence[object] = ()) -> Any:
+        return next((row[0] for row in self._rows(sql, values)), None)
+
+    def _rows(self, sql: str, values: Sequence[object]) -> Iterable[Any]:
+        with explained(self.folder / DATABASE), reading(self.folder) as connection:
+            return connection.execute(sql, values).fetchall()

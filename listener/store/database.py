@@ -1,0 +1,84 @@
+"""The SQLite file, its schema and the way from each version to the next."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from models import WatchdeskError
+
+DATABASE = "watchdesk.sqlite"
+
+# The schema's version is the number of these that have run. Add to the end; never edit one that has shipped.
+MIGRATIONS = (
+    """
+    CREATE TABLE events (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, type TEXT NOT NULL, channel TEXT NOT NULL, at REAL NOT NULL,
+        mayday INTEGER, routine INTEGER NOT NULL, body TEXT NOT NULL
+    );
+    CREATE INDEX events_of_mayday ON events (mayday) WHERE mayday IS NOT NULL;
+    CREATE INDEX events_on_channel ON events (channel, at);
+    CREATE INDEX routine_events ON events (at) WHERE routine;
+
+    CREATE TABLE maydays (id INTEGER PRIMARY KEY, open INTEGER NOT NULL, body TEXT NOT NULL);
+
+    -- The stretch of each channel that belongs to a Mayday, and so outlives retention.
+    CREATE TABLE spans (
+        mayday INTEGER NOT NULL, channel TEXT NOT NULL, since REAL NOT NULL, until REAL NOT NULL,
+        PRIMARY KEY (mayday, channel)
+    );
+    CREATE INDEX spans_on_channel ON spans (channel, until);
+
+    CREATE TABLE clips (name TEXT PRIMARY KEY, channel TEXT NOT NULL, at REAL NOT NULL, until REAL NOT NULL);
+    CREATE INDEX clips_on_channel ON clips (channel, at);
+    CREATE INDEX clips_by_age ON clips (at);
+
+    CREATE TABLE calls (key TEXT PRIMARY KEY, at REAL NOT NULL);
+    CREATE INDEX calls_by_age ON calls (at);
+
+    CREATE TABLE state (name TEXT PRIMARY KEY, value BLOB);
+    """,
+)
+
+
+def open_database(folder: Path, migrations: Sequence[str] = MIGRATIONS) -> sqlite3.Connection:
+    """The one connection that writes, with the schema brought up to date."""
+    path = folder / DATABASE
+    with explained(path):
+        version = stored_version(folder, len(migrations)) if path.exists() else 0
+        connection = sqlite3.connect(path, timeout=2, check_same_thread=False)
+        try:
+            connection.execute("PRAGMA journal_mode = WAL")
+            connection.execute("PRAGMA synchronous = FULL")  # an alert that went out survives a power cut
+            for number, script in enumerate(migrations[version:], version + 1):
+                connection.executescript(f"BEGIN; {script}; PRAGMA user_version = {number}; COMMIT;")
+        except sqlite3.Error:
+            connection.close()
+            raise
+        return connection
+
+
+def stored_version(folder: Path, newest: int = len(MIGRATIONS)) -> int:
+    with reading(folder) as connection:
+        version: int = connection.execute("PRAGMA user_version").fetchone()[0]
+    if version > newest:
+        raise WatchdeskError(
+            f"{folder / DATABASE} is from a newer Watchdesk (schema {version}; this one knows {newest}), "
+            "and was left untouched. Upgrade Watchdesk, or choose another folder with --data."
+        )
+    return version
+
+
+def reading(folder: Path) -> closing[sqlite3.Connection]:
+    """A reader never waits for the writer, so any thread or process may open one."""
+    return closing(sqlite3.connect(f"{(folder / DATABASE).absolute().as_uri()}?mode=ro", uri=True, timeout=2))
+
+
+@contextmanager
+def explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.OperationalError as error:
+        raise WatchdeskError(f"Cannot use {path}: {error}. Check the disk's space and permissions.") from error
+    except sqlite3.DatabaseError as error:
+        raise WatchdeskError(f"{path} is damaged: {error}. Restore a backup, or move it away.") from error

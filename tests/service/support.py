@@ -1,0 +1,129 @@
+"""A real service on a free port of loopback, in this process or in its own."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+import httpx
+import numpy as np
+
+from api.client import ADDRESS_FILE
+from api.server import serving
+from audio_fixtures import ROSTER
+from listener.audio.decoding import read_all
+from listener.configuration import Configuration
+from listener.incident.observations import Speech
+from listener.service.service import Service
+from models import RATE
+
+PATIENCE_S = 60
+WATCHDESK = [sys.executable, "-c", "from api.cli import main; main()"]
+ROOT = Path(__file__).parents[2]
+TOKEN = "a-token-for-tests"
+
+audio_of = cache(read_all)
+
+
+def silence(seconds):
+    return np.zeros(round(seconds * RATE), np.float32)
+
+
+def wait_until(condition, describe=lambda: ""):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (result := condition()):
+        assert time.monotonic() < deadline, f"it never happened. {describe()}"
+        time.sleep(0.02)
+    return result
+
+
+def with_timers(setup, **timers):
+    profile = setup.profile
+    return replace(setup, profile=profile.model_copy(update={"timers": profile.timers.model_copy(update=timers)}))
+
+
+def configured(folder, **settings):
+    """Tests share a busy computer, so nothing counts as hung or short of space unless a test asks for that."""
+    health = {"self_test_s": 0, "hang_s": PATIENCE_S, "min_free_mb": 0} | settings.pop("health", {})
+    return Configuration.model_validate({"data": folder / "data", "server": {"port": 0}, "health": health} | settings)
+
+
+@dataclass
+class Site:
+    client: httpx.Client
+    service: Service | None = None
+    process: subprocess.Popen | None = None
+
+    def get(self, path, **params):
+        return self.client.get(f"/api/v1/{path}", params=params).raise_for_status().json()
+
+    def post(self, path, **body):
+        return self.client.post(f"/api/v1/{path}", json=body or None).raise_for_status().json()
+
+    def events(self, kind="", **fields):
+        """Those whose type starts with `kind`, and that have these fields."""
+        found = self.get("events")["events"]
+        return [event for event in found if event["type"].startswith(kind) and fields.items() <= event.items()]
+
+    def types(self, kind="mayday."):
+        return [event["type"] for event in self.events(kind)]
+
+    def wait_for(self, kind, **fields):
+        return wait_until(lambda: self.events(kind, **fields), lambda: json.dumps(self.events(), indent=1))[0]
+
+    def healthz(self):
+        return self.client.get("/healthz").status_code
+
+    def hear(self, text, channel="fire", ago=0.0, length=0.05):
+        """Words straight to the desk, for tests that are not about hearing."""
+        end = self.service.clock.now() - ago
+        identity = self.service.context.setup.roster.identify(text)
+        self.service.keeper.observe([Speech(channel, end - length, end, text, identity)])
+
+
+def client_for(url, token):
+    return httpx.Client(base_url=url, headers={"Authorization": f"Bearer {token}"}, timeout=PATIENCE_S, trust_env=False)
+
+
+@contextmanager
+def running(setup, folder, clock=None, **settings):
+    """`settings` are the configuration file's."""
+    service = Service(configured(folder, **settings), setup, clock)
+    with serving(service) as served, client_for(served.url, served.token) as client:
+        yield Site(client, service)
+
+
+def environment(**more):
+    return os.environ | {"WATCHDESK_TOKEN": TOKEN, "PYTHONPATH": str(ROOT)} | more
+
+
+def watchdesk(*arguments, **variables):
+    command = [*WATCHDESK, *map(str, arguments)]
+    return subprocess.run(command, env=environment(**variables), capture_output=True, text=True, timeout=2 * PATIENCE_S)
+
+
+@contextmanager
+def listening(folder, *arguments, **variables):
+    """`watchdesk listen` in a process of its own. What it prints is in `process.stdout`."""
+    address = folder / "data" / ADDRESS_FILE
+    address.unlink(missing_ok=True)
+    options = ["--data", address.parent, "--port", 0, "--roster", ROSTER, "--recognizer", "whisper-base", *arguments]
+    with subprocess.Popen(
+        [*WATCHDESK, "listen", *map(str, options)],
+        env=environment(**variables),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    ) as process:
+        try:
+            wait_until(lambda: process.poll() is not None or (address.exists() and address.read_text()))
+            assert process.poll() is None, process.stdout.read()
+            with client_for(address.read_text().strip(), TOKEN) as client:
+                yield Site(client, process=process)
+        finally:
+            process.kill()
