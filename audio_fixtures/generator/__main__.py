@@ -1,11 +1,12 @@
 """Make the bundled recordings and their labels again. Needs the `generate` extra and Codec 2."""
 
 import argparse
+import shutil
 import tempfile
 from fnmatch import fnmatch
 from pathlib import Path
 
-from audio_fixtures import FOLDER
+from audio_fixtures import FOLDER, ROSTER
 from audio_fixtures.generator.scenes import scenes
 from audio_fixtures.generator.stories import examples, procedures
 from audio_fixtures.generator.studio import Studio
@@ -29,6 +30,8 @@ def main() -> None:
         for script in (*examples(), *procedures(), *scenes(options.seed)):
             if any(fnmatch(script.name, pattern) for pattern in options.only):
                 print(f"{script.name}: {studio.record(script, options.output):.0f} s", flush=True)
+    if (options.output / "scenes").is_dir() and options.output.resolve() != FOLDER.resolve():
+        shutil.copy(ROSTER, options.output / "scenes")
 
 
 if __name__ == "__main__":

@@ -13,6 +13,6 @@ from listener.evaluation.tables import Table
 
 def as_html(title: str, paragraphs: Sequence[str], tables: Iterable[Table], figures: Mapping[str, Figure]) -> str:
     source = Path(__file__).with_name("page.html").read_text(encoding="utf-8")
-    template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    template: jinja2.Template = jinja2.Template(source, autoescape=True, trim_blocks=True, lstrip_blocks=True)
     images = {caption: b64encode(as_svg(figure)).decode() for caption, figure in figures.items()}
     return template.render(title=title, paragraphs=paragraphs, tables=tables, images=images)

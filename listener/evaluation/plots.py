@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from matplotlib import rc_context
 from matplotlib.axes import Axes
@@ -14,7 +15,12 @@ from listener.evaluation.summary import Summary
 from listener.evaluation.tables import printable
 
 _BLUE, _ORANGE, _GREEN, _GREY = "#0072b2", "#d55e00", "#009e73", "#666666"  # safe for colour-blind readers
-_STYLE = {"svg.hashsalt": "watchdesk", "text.parse_math": False, "axes.spines.top": False, "axes.spines.right": False}
+_STYLE: Any = {
+    "svg.hashsalt": "watchdesk",
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
 
 
 def report_figures(report: Report) -> dict[str, Figure]:

@@ -12,9 +12,14 @@ from listener.tuning import Tuning
 _HOPS_S = (0.08, 0.16, 0.24, 0.48, 0.72, 0.96)
 _THRESHOLDS = ({"sure": 0.7}, {"sure": 0.97}, {"likely": 0.15}, {"likely": 0.5})
 _HANGS_S = (0.4, 0.8)
+_SLOW_TO_TRY = ("whisper-small",)
 _WORTHWHILE_SAVING = 0.1  # less than this is the clock's noise, and no reason to leave a setting that works
 
 Change = dict[str, Any]
+
+
+class OutOfTimeError(Exception):
+    """A measurement raises this to end the search."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ class Search:
         self.best = Candidate(start, measure(start))
         self.tried = [self.best]
 
-    def run(self, recognizers: Sequence[Change], out_of_time: Callable[[], bool]) -> bool:
+    def run(self, recognizers: Sequence[Change]) -> bool:
         """Go round the settings until nothing helps. False if the time ran out first."""
         settled = None
         while settled is not self.best:
@@ -70,9 +75,10 @@ class Search:
                 tuning = self.best.tuning.model_copy(update=change)
                 if tuning.likely > tuning.sure or any(tuning == candidate.tuning for candidate in self.tried):
                     continue
-                if out_of_time():
+                try:
+                    self.tried.append(candidate := Candidate(tuning, self._measure(tuning)))
+                except OutOfTimeError:
                     return False
-                self.tried.append(candidate := Candidate(tuning, self._measure(tuning)))
                 if self._is_better(candidate.summary):
                     self.best = candidate
         return True
@@ -86,9 +92,10 @@ class Search:
                 if shorter < hop_s and self._could_gain_from_listening_more():
                     yield {"hop_s": shorter}
             yield from _THRESHOLDS
-        yield from recognizers
+        yield from (change for change in recognizers if change["recognizer"] not in _SLOW_TO_TRY)
         yield from ({"hang_s": hang_s} for hang_s in _HANGS_S)
         yield from ({"vad_mode": mode} for mode in (2, 0, 3, 1))
+        yield from recognizers
 
     def _could_gain_from_listening_more(self) -> bool:
         summary = self.best.summary

@@ -74,9 +74,9 @@ def side_by_side(title: str, columns: Mapping[str, Summary]) -> Table:
     rows = [(name, *(_count(s.measures[key]) for s in columns.values())) for key, name in MEASURES.items()]
     rows += [
         row("False Maydays", lambda s: str(s.false_maydays)),
-        row("Median delay, s", lambda s: _signed(s.delay and s.delay.median.value)),
-        row("p95 delay, s", lambda s: _signed(s.delay and s.delay.p95.value)),
-        row("p95 with computing, s", lambda s: _signed(s.delay_with_computing and s.delay_with_computing.p95.value)),
+        row("Median delay, s", lambda s: _signed(s.delay.median.value) if s.delay else NOTHING),
+        row("p95 delay, s", lambda s: _p95(s.delay)),
+        row("p95 with computing, s", lambda s: _p95(s.delay_with_computing)),
         row("Core-s per second of speech", lambda s: _cost(s.cost())),
     ]
     return Table(title, ("", *columns), [cells for cells in rows if set(cells[1:]) != {NOTHING}])
@@ -120,8 +120,12 @@ def _count(share: Share) -> str:
     return f"{share.count}/{share.of}" if share.of else NOTHING
 
 
-def _signed(seconds: float | None) -> str:
-    return NOTHING if seconds is None else f"{seconds:+.2f}"
+def _p95(spread: Spread | None) -> str:
+    return _signed(spread.p95.value) if spread else NOTHING
+
+
+def _signed(seconds: float) -> str:
+    return f"{seconds:+.2f}"
 
 
 def _cost(cost: float | None) -> str:

@@ -1,0 +1,139 @@
+"""`watchdesk bench`: measure detection, delay and cost on labelled recordings."""
+
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from api.cli import measuring
+from api.cli.measuring import BudgetOption, FolderArgument, HtmlOption, report_line, with_progress
+from api.cli.options import (
+    ConfigOption,
+    ProcedureOption,
+    RecognizerOption,
+    RosterOption,
+    configuration_from,
+    model_store,
+)
+from models import WatchdeskError
+
+if TYPE_CHECKING:
+    from listener.evaluation.recordings import Folder
+    from listener.evaluation.report import Report, Results
+    from listener.evaluation.scoring import Score
+    from listener.evaluation.summary import Trial
+    from listener.setup import Setup
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(bench)
+
+
+def bench(
+    folder: FolderArgument = None,
+    roster: RosterOption = None,
+    procedure: ProcedureOption = None,
+    config: ConfigOption = None,
+    recognizer: RecognizerOption = None,
+    budget: BudgetOption = None,
+    baseline: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="An earlier run's JSON, to compare with.")
+    ] = None,
+    tolerance: Annotated[int, typer.Option(min=0, help="Failures allowed beyond the baseline's, in each measure.")] = 0,
+    against: Annotated[
+        str | None,
+        typer.Option(metavar="MODEL", help="Also run a scanner transcriber's method, with whisper-small, say."),
+    ] = None,
+    json_file: Annotated[Path | None, typer.Option("--json", metavar="FILE", help="Write the report as JSON.")] = None,
+    junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the report as JUnit XML.")] = None,
+    html: HtmlOption = None,
+    events: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the events, as scan --json does.")] = None,
+) -> None:
+    """Measure detection, delay and cost on labelled recordings.
+
+    Exits with 1 if the results are worse than --baseline, or over a --budget given here.
+    """
+    from listener.evaluation.regression import load_baseline, regressions
+    from listener.evaluation.report import Report, Results, hardware, peak_memory_mb
+    from listener.evaluation.trials import try_watchdesk
+
+    measuring.require_writable(json_file, junit, html, events)
+    earlier = load_baseline(baseline) if baseline else None
+    peer_folder = _whisper_folder(against) if against else None
+    configuration = configuration_from(config, roster, procedure, recognizer)
+    labelled, setup = measuring.open_folder(folder, configuration, roster, budget)
+    if earlier is not None:
+        _require_overlap(earlier, labelled)
+
+    trials = [try_watchdesk(recording, setup) for recording in with_progress(labelled.recordings, "Listening")]
+    results, memory_mb = Results.of(trials), peak_memory_mb()  # before the transcriber's model is loaded
+    peers = {against: _transcribe(labelled, trials, setup, peer_folder)} if against and peer_folder else {}
+    worse = None if earlier is None else regressions(earlier, results.scores, tolerance)
+    report = Report(labelled.name, setup.profile.name, setup.tuning, results, hardware(), memory_mb, peers, worse)
+    _publish(report, json_file, junit, html)
+    if events:
+        measuring.write(events, _as_json_lines(labelled, trials))
+    if worse or (budget and not report.within_budget):
+        raise typer.Exit(1)
+
+
+def _whisper_folder(name: str) -> Path:
+    from models.catalog import CATALOG, WhisperEntry
+
+    names = [entry.name for entry in CATALOG.values() if isinstance(entry, WhisperEntry)]
+    if name not in names:
+        raise WatchdeskError(f"--against cannot be {name!r}. Choose from: {', '.join(names)}.")
+    return model_store().require(name)
+
+
+def _require_overlap(earlier: Sequence["Score"], labelled: "Folder") -> None:
+    from api.cli.terminal import say
+
+    before, now = {score.file for score in earlier}, {recording.path.name for recording in labelled.recordings}
+    if not before & now:
+        raise WatchdeskError(f"The baseline has none of the recordings in {labelled.name}. Make one with --json FILE.")
+    if before != now:
+        say(
+            f"Comparing {len(before & now)} recordings: the baseline has {len(before)}, the folder {len(now)}.",
+        )
+
+
+def _transcribe(labelled: "Folder", ours: Sequence["Trial"], setup: "Setup", model_folder: Path) -> "Results":
+    from listener.evaluation.report import Results
+    from listener.evaluation.trials import try_transcriber
+    from models.whisper_model import WhisperModel
+
+    model = WhisperModel(model_folder)
+    pairs = zip(with_progress(labelled.recordings, "Transcribing"), ours, strict=True)
+    return Results.of([try_transcriber(recording, setup, model, trial.speech_s) for recording, trial in pairs])
+
+
+def _publish(report: "Report", json_file: Path | None, junit: Path | None, html: Path | None) -> None:
+    from listener.evaluation.junit import as_junit
+    from listener.evaluation.report import as_json
+    from listener.evaluation.tables import introduction, tables, verdicts
+
+    report_line(introduction(report))
+    measuring.show(tables(report))
+    for line in verdicts(report):
+        report_line(line)
+    if json_file:
+        measuring.write(json_file, as_json(report))
+    if junit:
+        measuring.write(junit, as_junit(report))
+    if html:
+        from listener.evaluation.page import as_html
+        from listener.evaluation.plots import report_figures
+
+        paragraphs = [introduction(report), *verdicts(report)]
+        measuring.write(html, as_html("Watchdesk benchmark", paragraphs, tables(report), report_figures(report)))
+
+
+def _as_json_lines(labelled: "Folder", trials: Sequence["Trial"]) -> str:
+    return "".join(
+        json.dumps({**event.fields(), "file": str(recording.path), "at": round(event.at, 3)}) + "\n"
+        for recording, trial in zip(labelled.recordings, trials, strict=True)
+        for event in trial.run.events
+    )
