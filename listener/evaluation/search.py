@@ -79,7 +79,7 @@ class Search:
                     self.tried.append(candidate := Candidate(tuning, self._measure(tuning)))
                 except OutOfTimeError:
                     return False
-                if self._is_better(candidate.summary):
+                if self._is_better(candidate):
                     self.best = candidate
         return True
 
@@ -102,9 +102,11 @@ class Search:
         caught, delay = summary.measures["caught"], summary.delay_with_computing
         return caught.count < caught.of or delay is None or delay.worst > self.goal.budget_s
 
-    def _is_better(self, summary: Summary) -> bool:
-        new, old = self.goal.merit(summary), self.goal.merit(self.best.summary)
-        cheaper = sum(summary.core_s.values()) < (1 - _WORTHWHILE_SAVING) * sum(self.best.summary.core_s.values())
+    def _is_better(self, candidate: Candidate) -> bool:
+        new, old = self.goal.merit(candidate.summary), self.goal.merit(self.best.summary)
+        # Looking less often always saves something, so that saving need not stand out from the noise.
+        needed = 0 if candidate.tuning.hop_s > self.best.tuning.hop_s else _WORTHWHILE_SAVING
+        cheaper = sum(candidate.summary.core_s.values()) < (1 - needed) * sum(self.best.summary.core_s.values())
         return new > old or (new == old and cheaper)
 
 
