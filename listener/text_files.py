@@ -31,7 +31,9 @@ def decode(data: bytes) -> str:
         try:
             text = data.decode("utf-8-sig")
         except UnicodeDecodeError:
-            text = data.decode("cp1252", "replace")
+            # One stray byte must not garble the accents of a file that is otherwise UTF-8.
+            mostly_utf8 = not data.decode("utf-8", "ignore").isascii()
+            text = data.decode("utf-8-sig" if mostly_utf8 else "cp1252", "replace")
     return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 

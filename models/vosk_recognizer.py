@@ -89,4 +89,4 @@ def _words(result: str) -> str:
 
 def _joined(*parts: str) -> str:
     # An unknown word stays as a gap, so that two Maydays with something between them are not "in a row".
-    return " ".join(" ".join(parts).replace(_UNKNOWN, "unk").split())
+    return " ".join(" ".join(parts).split())

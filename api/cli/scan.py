@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Iterator
+from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,7 @@ from api.cli.timeline import clock, print_event
 from models import RATE, Samples, WatchdeskError
 
 if TYPE_CHECKING:
+    from listener.configuration import Configuration
     from listener.incident.events import Event
     from listener.setup import Setup
 
@@ -22,7 +24,7 @@ def register(app: typer.Typer) -> None:
 
 
 def scan(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings, in any form that FFmpeg reads.")],
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings, or a recorder's folders.")],
     roster: RosterOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print one event a line, as JSON.")] = False,
     procedure: ProcedureOption = None,
@@ -35,6 +37,10 @@ def scan(
 
     configuration, setup, failed = configuration_from(config, roster, procedure, recognizer), None, False
     for file in files:
+        if file and Path(file).is_dir():
+            setup = setup or prepare(configuration)
+            failed |= not _scan_folder(file, configuration, setup, as_json=as_json)
+            continue
         try:
             # A bad file is reported without the wait for the models.
             seconds = duration(Path(file)) if Path(file).is_file() or not Path(file).exists() else None
@@ -52,18 +58,24 @@ def scan(
         raise typer.Exit(1)
 
 
-def show(file: str, events: "Iterator[Event]", *, as_json: bool) -> None:
+def show(file: str, events: "Iterator[Event]", *, as_json: bool, origin: float | None = None) -> None:
+    """`origin` is the Unix time at which a folder's first call began."""
     from api.cli.terminal import printable
+    from listener.service.clock import rfc3339
 
     if as_json:
         for event in events:
-            print(json.dumps({**event.fields(), "file": file, "at": round(event.at, 3)}), flush=True)
+            time = {} if origin is None else {"time": rfc3339(origin + event.at)}
+            print(json.dumps({**event.fields(), "file": file, "at": round(event.at, 3), **time}), flush=True)
         return
     print(printable(file), flush=True)
     counts: Counter[str] = Counter()
     late = set()
     for event in events:
-        print_event(event, clock(event.at))
+        if origin is None:
+            print_event(event, clock(event.at))
+        else:
+            print_event(event, f"{datetime.fromtimestamp(origin + event.at):%Y-%m-%d %H:%M:%S}  {event.channel}")
         counts[event.type] += 1
         late |= {event.mayday} if event.type == "mayday.unacknowledged" else set()
     declared, possible = counts["mayday.declared"], counts["mayday.possible"]
@@ -84,3 +96,26 @@ def _events(path: Path, seconds: float | None, setup: "Setup") -> "Iterator[Even
                 yield block
 
         yield from scanner.scan(blocks(), setup)
+
+
+def _scan_folder(folder: str, configuration: "Configuration", setup: "Setup", *, as_json: bool) -> bool:
+    """False if any call could not be read."""
+    from api.cli.terminal import printable, progress_bar, say
+    from listener.folder_scan import FolderScanner, find_calls
+
+    complaints = []
+
+    def complain(message: str) -> None:
+        complaints.append(message)
+        say(f"watchdesk: {message}")
+
+    def events(scanner: FolderScanner) -> "Iterator[Event]":
+        with progress_bar() as bar:
+            for call in bar.track(calls, description=printable(folder)):
+                yield from scanner.push(call, complain)
+        yield from scanner.finish()
+
+    if calls := find_calls(Path(folder), configuration, complain):
+        origin = calls[0].description.started
+        show(folder, events(FolderScanner(setup, configuration, origin)), as_json=as_json, origin=origin)
+    return not complaints

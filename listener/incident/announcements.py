@@ -28,7 +28,10 @@ _NOTES = {
 
 def announce(kind: str, mayday: Mayday, now: float, **details: Any) -> Event:
     """A button press with no spoken call yet has `emergency.` events, so that it is never counted as one."""
-    who, channel = describe(mayday.identity), details.pop("channel", mayday.channels[0])
+    who, channel = (
+        describe(mayday.identity, in_full=kind in ("identified", "button")),
+        details.pop("channel", mayday.channels[0]),
+    )
     what = "Mayday" if mayday.spoken else "emergency button"
     message = _SENTENCES[kind].format(who=who, Who=who[0].upper() + who[1:], what=what, channel=channel or "the air")
     message += "".join(note for key, note in _NOTES.items() if details.get(key))
@@ -56,11 +59,11 @@ def who_fields(identity: Identity) -> dict[str, Any]:
     }
 
 
-def describe(identity: Identity) -> str:
+def describe(identity: Identity, *, in_full: bool = False) -> str:
     if identity.member:
         return str(identity.member)
     heard = f"heard as “{identity.heard}”" if identity.heard else ""
     radio = f"radio {identity.radio_id}" if identity.radio_id is not None else ""
-    perhaps = "perhaps " + " or ".join(map(str, identity.candidates[:3])) if identity.candidates else ""
+    perhaps = "perhaps " + " or ".join(map(str, identity.candidates[:3])) if in_full and identity.candidates else ""
     known = "; ".join(filter(None, (heard, radio, perhaps)))
     return f"an unconfirmed caller ({known})" if known else "an unknown caller"

@@ -8,6 +8,7 @@ from listener.incident.announcements import announce
 from listener.incident.callers import Likeness, compare, merged
 from listener.incident.events import Event
 from listener.incident.mayday import Mayday, State
+from listener.incident.observations import Speech
 from listener.incident.profile import Timers
 from listener.incident.radios import Radios
 from listener.incident.transitions import Move, move
@@ -29,6 +30,8 @@ class Call:
     drill: bool = False
     mayday: int | None = None
     """Empty while it waits to be told from a repeat or a rebroadcast."""
+    held: Speech | None = None
+    """Its words, while those of a call at the same time on another channel are still to come."""
 
 
 @dataclass

@@ -17,7 +17,7 @@ from listener.incident.observations import (
     Unkeyed,
 )
 from listener.incident.profile import Profile
-from listener.incident.traffic import Attribution, Traffic
+from listener.incident.traffic import PATCH_LAG_S, Attribution, Traffic
 from listener.incident.transitions import Move
 from listener.language.meaning import Role
 from listener.language.roster import Roster
@@ -49,9 +49,7 @@ class Tracker:
                 self._on_end(observation.channel, observation.start, observation.end)
             case Speech():
                 self._on_end(observation.channel, observation.start, observation.end)
-                traffic = Traffic(self.board, observation, now)
-                events += traffic.follow()
-                self._latest = observation, traffic.attribution
+                events += self._on_speech(observation, now)
             case RadioSignal():
                 events += buttons.on_signal(self.board, observation, now)
         return events
@@ -93,6 +91,7 @@ class Tracker:
         for call in state.calls:
             if call.mayday is None and call.end + self._timers.words_wait_s <= until:
                 events += self.board.declare(call, now)[1]
+                events += Traffic(self.board, call.held, now).follow() if call.held else []
         for mayday in self.maydays:
             if mayday.due_at is not None and mayday.due_at <= until:
                 events += self.board.move(mayday, Move.DEADLINE, now)
@@ -106,6 +105,27 @@ class Tracker:
         calls.append(call)
         # While one is open, only the words tell a repeat, a rebroadcast and a second caller apart.
         return [] if self.board.open(drill=heard.drill, spoken=True) else self.board.declare(call, now)[1]
+
+    def _on_speech(self, speech: Speech, now: float) -> list[Event]:
+        calls = self.board.state.calls
+        own = next((call for call in calls if (call.channel, call.start) == (speech.channel, speech.start)), None)
+        if own and own.mayday is None and self._has_twin(own):
+            own.held = speech
+            return []
+        traffic = Traffic(self.board, speech, now)
+        events = traffic.follow()
+        self._latest = speech, traffic.attribution
+        for call in self.board.state.calls:
+            if call.held and not self._has_twin(call):
+                events += Traffic(self.board, call.held, now).follow()
+        return events
+
+    def _has_twin(self, call: Call) -> bool:
+        """A Mayday began with this call on another channel. Only its words can show whether it is the same one."""
+        return any(
+            other.mayday is not None and other.channel != call.channel and abs(other.start - call.start) <= PATCH_LAG_S
+            for other in self.board.state.calls
+        )
 
     def _on_end(self, channel: str, start: float, end: float) -> None:
         for call in self.board.state.calls:

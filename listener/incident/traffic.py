@@ -12,7 +12,7 @@ from listener.incident.transitions import Move
 from listener.language.identity import Identity
 from listener.language.meaning import Act, Reading, Role, longest_run, read
 
-_PATCH_LAG_S = 1.5
+PATCH_LAG_S = 1.5
 _REPORT_WITHIN_S = 30.0
 _AFTERMATH_S = 120.0  # talk of a Mayday just cleared is not news of another
 
@@ -46,19 +46,24 @@ class Traffic:
         else:
             events = self._talk()
         for mayday in self._board.open():
-            is_callers = self.attribution == Attribution(mayday, Role.CALLER)
+            # The unit alone could be a crewmate, whose routine message Command may answer next.
+            is_callers = self.attribution == Attribution(mayday, Role.CALLER) and self._is_more_than_a_unit()
             if self._speech.channel in mayday.channels and self._speech.start > mayday.call_end and not is_callers:
                 mayday.traffic_since_call = True
         if self._plain.act is not Act.CALL:
             state.radios.learn(self._radio_id, self._plain.speaker, self._now)
         return events
 
+    def _is_more_than_a_unit(self) -> bool:
+        return bool(self._calls or self._speaker.name or self._plain.distress)
+
     def _is_drill(self) -> bool:
         """The real word always makes it real. With neither word, it belongs to a drill if nothing real is open."""
         vocabulary, words = self._board.roster.vocabulary, self._speech.words
         if any(not call.drill for call in self._calls) or longest_run(words, vocabulary, vocabulary.triggers):
             return False
-        if self._calls or longest_run(words, vocabulary, vocabulary.drill):
+        says_drill = "drill" in (texts := [word.text for word in words]) and "not" not in texts
+        if self._calls or says_drill or longest_run(words, vocabulary, vocabulary.drill):
             return True
         return bool(self._board.open(drill=True)) and not self._board.open(drill=False)
 
@@ -143,7 +148,7 @@ class Traffic:
         if call.channel in mayday.channels or same_caller:
             answered_between = mayday.state is State.ACKNOWLEDGED and not same_caller and call.start > mayday.call_end
             return call.start - mayday.call_end < self._board.timers.same_call_s and not answered_between
-        return abs(call.start - mayday.call_start) <= _PATCH_LAG_S
+        return abs(call.start - mayday.call_start) <= PATCH_LAG_S
 
     def _repeat(self, mayday: Mayday, call: Call) -> list[Event]:
         mayday.call_start, mayday.call_end, mayday.traffic_since_call = call.start, call.end, False
@@ -167,7 +172,9 @@ class Traffic:
             or self._answer(about, len(maydays))
             or self._report(readings)
         )
-        acts = {reading.act for _, reading in readings if not (reading.names_other and reading.act is Act.ANSWER)}
+        acts = {
+            reading.act for mayday, reading in readings if (mayday, reading) in about or reading.act is not Act.ANSWER
+        }
         explained = (acts if readings else {plain.act}) - {
             Act.OTHER,
             Act.MENTION,

@@ -30,6 +30,8 @@ class Introduction:
     """Each run of words that may be the surname, joined up."""
     name_is_sure: bool
     """The words stand where only a name would: after a rank or "this is"."""
+    stands_alone: bool
+    """One word straight after the trigger, as in "Mayday, Mayday, Smith, I'm trapped"."""
     unit: Unit | None
     start: int
     end: int
@@ -66,7 +68,9 @@ def introductions(text: str, words: Sequence[Word], vocabulary: Vocabulary) -> l
         return not slot.announced, bool(_ABOUT_SOMEONE_ELSE.match(rest))
 
     slots = sorted(_slots(words, free, ranks, units), key=priority)
-    return [_introduction(text, words, slot, units) for slot in slots]
+    triggers = terms({"trigger": (*vocabulary.triggers, *vocabulary.drill)})
+    after_triggers = {match[1] for index in range(len(words)) if (match := triggers.at(words, index))}
+    return [_introduction(text, words, slot, units, after_triggers) for slot in slots]
 
 
 def _slots(
@@ -99,7 +103,9 @@ def _slots(
         yield _Slot(found.after, found.after)
 
 
-def _introduction(text: str, words: Sequence[Word], slot: _Slot, units: Sequence[Found]) -> Introduction:
+def _introduction(
+    text: str, words: Sequence[Word], slot: _Slot, units: Sequence[Found], after_triggers: set[int]
+) -> Introduction:
     first = slot.first if slot.rank_first is None else slot.rank_first
 
     def distance(found: Found) -> int:
@@ -121,6 +127,7 @@ def _introduction(text: str, words: Sequence[Word], slot: _Slot, units: Sequence
         name=quote(text, name),
         spellings=tuple(spellings),
         name_is_sure=named or bool(slot.rank and (name or near)),
+        stands_alone=len(name) == 1 and first in after_triggers,
         unit=found.unit if found else None,
         start=whole[0].start,
         end=whole[-1].end,

@@ -146,7 +146,9 @@ _INTRODUCTION = re.compile(
     r"(?:COMMAND (?:, )?(?=this is|it s))?(?:(?:this is|it s|i am|[,.]) )*(?:[a-z]+ (?:, )?)?"
     r"(?:(?:CREW|CALLER|NAMED|RANK|on|from|of|with|in|and|here|[,.]) )+(?:[a-z]+ (?:\. )?)?"
 )
-_OTHERS_MAYDAY = _any(r"MAYDAY (?:, )?(?:from |for |of )?CREW(?! (?:is|s|you|go in|will|take))|CREW (?:s )?MAYDAY")
+_OTHERS_MAYDAY = _any(
+    r"MAYDAY (?:, )?(?:from|for|of) CREW|MAYDAY (?:, )?CREW(?! (?:is|s|you|go in|will|take))|CREW (?:s )?MAYDAY"
+)
 
 
 def read(

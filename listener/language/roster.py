@@ -135,12 +135,19 @@ def _singled_out(found: Introduction, matches: Sequence[Match]) -> Member | None
     if any(match.name >= max(_SAME_NAME, best.name + 0.03) and match.unit > -1 for match in matches[1:]):
         return None
     if best.name >= _SAME_NAME:
-        return best.member if best.unit == 1 or (best.unit > -1 and best.rank >= 0 and found.name_is_sure) else None
+        return (
+            best.member if best.unit == 1 or (best.unit > -1 and best.rank >= 0 and _is_a_name(found, best)) else None
+        )
     return best.member if best.name >= _NEAR_NAME and best.unit == 1 and best.rank >= 0 else None
 
 
 def _is_supported(found: Introduction, match: Match) -> bool:
-    return match.unit == 1 or (match.name >= _SAME_NAME and (found.unit is not None or len(found.name) > 5))
+    return match.unit == 1 or (match.name >= _SAME_NAME and (found.unit is not None or _is_a_name(found, match)))
+
+
+def _is_a_name(found: Introduction, match: Match) -> bool:
+    """A short surname may be an everyday word, such as Long or Young."""
+    return found.name_is_sure or (match.name == 1 and (found.stands_alone or len(match.member.last_name) > 6))
 
 
 def _unit_fit(heard: Unit | None, unit: Unit | None) -> float:

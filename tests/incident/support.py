@@ -23,9 +23,9 @@ CHANNEL = "tac1"
 HANG_S = 0.6
 
 
-def new_desk(procedure=DEFAULT_PROCEDURE, members=MEMBERS, plans=()):
+def new_desk(procedure=DEFAULT_PROCEDURE, members=MEMBERS, plans=(), ids=None):
     profile = load_procedure(procedure)
-    return Desk(profile, Roster(members, profile.words), count(1), plans)
+    return Desk(profile, Roster(members, profile.words), ids or count(1), plans)
 
 
 def replay(*log, until, desk=None):

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+# The tests send real audio through these. Watchdesk itself needs only PortAudio, and only for a sound card.
+PACKAGES := codec2 ffmpeg icecast2 iproute2 libasound2-plugins libportaudio2 pulseaudio pulseaudio-utils
+APT := apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $(PACKAGES)
+
+.PHONY: demo test lint system-packages
+
+demo: .venv/installed
+	$(BIN)/watchdesk demo
+
+test: system-packages .venv/installed-dev
+	$(BIN)/watchdesk models fetch
+	$(BIN)/pytest
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+$(BIN)/pip:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable .
+	touch $@
+
+.venv/installed-dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
+	touch $@ .venv/installed
+
+system-packages:
+	@if ! command -v dpkg-query >/dev/null; then \
+		echo "The tests need your system's equivalents of: sudo apt-get install $(PACKAGES)"; \
+	elif [ "$$(dpkg-query -W -f='$${Status}\n' $(PACKAGES) 2>/dev/null | grep -c 'ok installed')" -ge $(words $(PACKAGES)) ]; then :; \
+	elif [ "$$(id -u)" = 0 ]; then $(APT) >/dev/null; \
+	elif sudo -n true 2>/dev/null; then sudo sh -c '$(APT)' >/dev/null; \
+	else echo "The tests need system packages. Run: sudo apt-get install $(PACKAGES)"; exit 1; fi
