@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
 
-from listener.language.sounds import blurred, likeness
+from listener.language.sounds import blurred, likeness, sound
 from listener.language.words import Word
 
 Span = tuple[int, int]
@@ -84,7 +84,7 @@ class Utterance:
         self.remembered: dict[object, set[Span]] = {}
         self._written: dict[str, set[Span]] = defaultdict(set)
         self._stems: dict[str, set[Span]] = defaultdict(set)
-        self._doubtful: list[tuple[str, Span]] = []
+        self._doubtful: list[tuple[str, bool, Span]] = []
         for first in range(len(self.words)):
             self._index(first, known, hidden)
 
@@ -102,8 +102,8 @@ class Utterance:
             for stem in stems(text):
                 self._stems[stem].add((first, after))
             may_be_misheard = len(parts) == 1 and len(text) >= _SHORTEST_MISHEARD - 1 and text not in _EVERYDAY
-            if may_be_misheard and not any(stem in known for stem in stems(text)):
-                self._doubtful.append((text, (first, after)))
+            if may_be_misheard and text not in known:
+                self._doubtful.append((text, any(stem in known for stem in stems(text)), (first, after)))
 
     def places_of(self, text: str, exact: bool) -> set[Span]:
         if exact:
@@ -111,7 +111,7 @@ class Utterance:
         places = self._stems.get(_spelled(text), set())
         if len(text) < _SHORTEST_MISHEARD:
             return places
-        return places | {span for heard, span in self._doubtful if _sounds_like(heard, text)}
+        return places | {span for heard, is_a_form, span in self._doubtful if _sounds_like(heard, text, is_a_form)}
 
     def text_at(self, index: int) -> str:
         return self.texts[index] if 0 <= index < len(self.texts) else ""
@@ -152,7 +152,10 @@ class Utterance:
 
 
 @lru_cache(maxsize=100_000)
-def _sounds_like(heard: str, meant: str) -> bool:
+def _sounds_like(heard: str, meant: str, is_a_form: bool) -> bool:
+    """What looks like a form of another known word must sound just the same."""
+    if is_a_form:
+        return sound(heard) == sound(meant)
     if abs(len(heard) - len(meant)) > 2 or blurred(heard)[:1] != blurred(meant)[:1]:
         return False
     return likeness(heard, meant) >= 0.89 and (blurred(heard) == blurred(meant) or len(meant) >= _LONG_WORD)

@@ -16,7 +16,7 @@ from listener.incident.observations import Observation, Sound, Speech
 from listener.incident.profile import Happening, Profile
 from listener.incident.records import Source
 from listener.incident.tracker import Tracker
-from listener.language.report import Report, read_report
+from listener.language.report import Report, read_report, read_retelling
 
 _HAPPENINGS: dict[str, Happening] = {
     "acknowledged": "acknowledged",
@@ -109,7 +109,7 @@ class FollowUp:
         subject = attribution.mayday or (maydays[0] if len(maydays) == 1 else None)
         events = []
         if subject and subject.is_open:
-            report = read_report(speech.text, vocabulary)
+            report = (read_report if heard.speaker == "caller" else read_retelling)(speech.text, vocabulary)
             events += self._take(subject, report, heard, attribution.mayday is subject, now)
         just_ended = [
             mayday

@@ -1,5 +1,6 @@
 """Read a firefighter's report: who, what, where, air, assignment, actions and needs. What is not said is left out."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -7,14 +8,15 @@ from typing import Literal
 from listener.language.phrases import asserted, longest
 from listener.language.report.air import air_left, air_level
 from listener.language.report.finding import Finding, corrects, overlaps
+from listener.language.report.names import Names
 from listener.language.report.needs import needs_of
 from listener.language.report.people import subject_of
 from listener.language.report.phrasing import BOOK, CUES, PHRASES
 from listener.language.report.place import floor_of, side_of
-from listener.language.units import find_units
+from listener.language.units import find_ranks, find_units
 from listener.language.utterance import MOST_WORDS, Span, Utterance, word_set
 from listener.language.vocabulary import Vocabulary
-from listener.language.words import Word, plain, quote, words_of
+from listener.language.words import Word, quote, words_of
 
 Part = Literal[
     "name", "unit", "what", "floor", "side", "landmark", "air", "assignment", "conditions", "actions", "needs"
@@ -22,12 +24,19 @@ Part = Literal[
 LISTS: tuple[Part, ...] = ("what", "conditions", "actions", "needs")
 """The parts that can have several values at once."""
 
+_POSTS = word_set("officer medic recruit operator")
+_TURNING_AWAY = re.compile(
+    r"\b(?:(?:are|can|do|did) you\b|is s?he\b|what\b|where\b|how\b|if\b|try|send|deploy|go(?:ing)? (?:to|in)\b"
+    r"|head|move|meet|coming|ri[ctg]k?\b|writ\b|fast\b|rapid\b|(?:a|the) ladder)",
+    re.IGNORECASE,
+)
 _SHARES = word_set("quarter quarters third thirds half")
 _TENS = word_set("twenty thirty forty fifty sixty seventy eighty ninety")
 # Of two troubles found in the same words, the second is the truer: "lost my mask" is no lost firefighter.
 _OUTRANKED = (
     ("lost", "missing"), ("lost", "equipment"), ("lost", "unconscious"), ("fell", "collapse"), ("injured", "medical"),
     ("unconscious", "medical"), ("trapped", "equipment"), ("missing", "lost"),
+    ("collapse", "medical"), ("fell", "unconscious"),
 )  # fmt: skip
 
 
@@ -57,7 +66,7 @@ def read_report(text: str, vocabulary: Vocabulary) -> Report:
     hidden = {at for unit in units for at in range(*unit.span)}
     said = Utterance(words, BOOK.words, [unit.span for unit in units], hidden)
     troubles, air = _troubles(said), air_left(said, text)
-    name, for_other = subject_of(said, text, _ranks(said, vocabulary, hidden), troubles)
+    name, for_other = subject_of(said, list(Names(said, text, _ranks(said, vocabulary, hidden))), troubles)
     actions, assignments = _found(said, "actions"), _found(said, "assignment")
     needs = needs_of(said, [*troubles, *actions, *([air] if air else [])])
     actions = [action for action in actions if not any(0 <= action.first - need.first <= 1 for need in needs)]
@@ -79,6 +88,12 @@ def read_report(text: str, vocabulary: Vocabulary) -> Report:
     parts = {part: stated for part, findings in found.items() if (stated := _statements(findings, text, words))}
     mentioned = {trouble for trouble, phrase in PHRASES["what"].items() if _is_denied(said, phrase.spans(said))}
     return Report(parts, for_other, frozenset(mentioned - {trouble.value for trouble in troubles}))
+
+
+def read_retelling(text: str, vocabulary: Vocabulary) -> Report:
+    """Someone else's account of the one in trouble. Their questions and orders say nothing about that person."""
+    sentences = (sentence for sentence in re.findall(r"[^.?!]+[.?!]*", text) if "?" not in sentence)
+    return read_report(". ".join(_TURNING_AWAY.split(sentence)[0] for sentence in sentences), vocabulary)
 
 
 def _is_denied(said: Utterance, spans: set[Span]) -> bool:
@@ -142,14 +157,9 @@ def _own_unit(said: Utterance, units: Sequence[Finding], victim: Finding | None)
 
 
 def _ranks(said: Utterance, vocabulary: Vocabulary, hidden: set[int]) -> list[Span]:
-    titles = {plain(title) for rank, others in vocabulary.ranks.items() for title in (rank, *others)}
-    spans = {
-        (at, at + len(title))
-        for title in titles | {("officer",), ("medic",), ("recruit",), ("operator",)}
-        for at in range(len(said.texts))
-        if title and at not in hidden and tuple(said.texts[at : at + len(title)]) == title
-    }
-    return longest(spans)
+    posts = {(at, at + 1) for at, text in enumerate(said.texts) if text in _POSTS}
+    ranks = {(first, after) for _, first, after in find_ranks(said.words, vocabulary)}
+    return longest({span for span in posts | ranks if span[0] not in hidden})
 
 
 def _found(said: Utterance, part: str) -> list[Finding]:
@@ -158,7 +168,10 @@ def _found(said: Utterance, part: str) -> list[Finding]:
 
 
 def _troubles(said: Utterance) -> list[Finding]:
-    found = _found(said, "what")
+    idioms = CUES["not a trouble"].spans(said)
+    found = [
+        it for it in _found(said, "what") if not any(first <= it.first and it.after <= end for first, end in idioms)
+    ]
     if level := air_level(said):
         found.append(replace(level, value="air"))
     return [trouble for trouble in found if not any(_gives_way(trouble, other) for other in found)]

@@ -31,4 +31,4 @@ def corrects(said: Utterance, earlier: Finding, later: Finding) -> bool:
 
 def ruled_out(said: Utterance, first: int) -> bool:
     """ "Not on the second floor". A bare "no" before a place or a figure is a correction, and denies nothing."""
-    return said.denies(first) and "no" not in said.before(first, 4)
+    return said.denies(first) and not {"no", "nothing"}.intersection(said.before(first, 4))

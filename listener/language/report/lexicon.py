@@ -24,23 +24,24 @@ _ALSO_SURNAMES = word_set(
     snow south sparks steel stone story street strong wall ward water waters wells west white wood woods young"""
 )
 _EVERYDAY = word_set(
-    """able adam advise afraid against alarm alive alone anymore anyway anywhere apartment area attention awake aware
-    baby bad badly baker bar barely bed beneath beside big bit blind block boss bottom box break breath breathe bring
-    call calm careful carry catch ceiling center central channel check christmas clear close cold come company condition
-    confuse control corner couch county cover crawl crew critical damn dark david dead debris deep difficult door drag
-    dry drywall duct easy electrical end enough enter entry error escape except exit exterior eye face far fast feel few
-    find fine finish fireground five free front full furniture gas gauge gear give glove god gone great group guess guys
-    half halligan hallway hang happen hard heavy hello helmet hey high hoarder hold hole home hot hurry hydrant
-    immediate immediately instead insulation interior keep kid kind know lady large last late lay leave left less let
-    like listen live load look loose lot loud low machine made maiden main make man many maybe mean message metal middle
-    might minute move much must navy never new next noise nozzle number old once open order outta pain part past payday
-    people percent person piece pile pipe place point portable position possible possibly pressure pretty primary
-    priority probably problem pull pump push put quarter quick quickly quiet radio rafter read ready real rear received
-    report rest roger room rubble run safe safety same say scared scene search secondary sector see seem send serious
-    set shaft sheetrock shut sick sir sit situation slow smoke soon sort sound spring stair stand start status stay step
-    stop store stretch stuff supply sure tac tack take talk team tell thank thing think tight time tired today together
-    top total totally toward towards traffic trouble try turn unable underneath unknown use vent victim visibility walk
-    want warehouse warm weak wet whole window wire within without work worse wrong zero"""
+    """able adam advise affirmative afraid against alarm alive alone alright anymore anyway anywhere apartment area
+    attention awake aware baby bad badly baker bar barely bed beneath beside big bit blind block boss bottom box break
+    breath breathe bring brother buddy call calm careful carry catch ceiling center central channel check christmas
+    clear close cold come company condition confuse control corner couch county cover crawl crew critical damn dark
+    david dead debris deep difficult disregard door drag dry drywall duct easy electrical end enough enter entry error
+    escape except exit exterior eye face far fast feel few find fine finish fireground five flash free front full
+    furniture gas gauge gear give glove god gone great group guess guys half halligan hallway hang happen hard heavy
+    hello helmet hey high hoarder hold hole home hot hurry hydrant immediate immediately instead insulation interior
+    keep kid kind know lady large last late lay leave left less let like listen live load look loose lot loud low
+    machine made maiden main make man many maybe mean message metal middle might minute move much must navy negative
+    never new next noise nozzle number okay old once open order outta pain part partner past payday people percent
+    person piece pile pipe place point portable position possible possibly pressure pretty primary priority probably
+    probie problem pull pump push put quarter quick quickly quiet radio rafter read ready real rear received report rest
+    roger room rubble run safe safety same say scared scene search secondary sector see seem send serious set shaft
+    sheetrock shut sick sir sit situation slow smoke soon sort sound spring stair stand standby start status stay step
+    stop store stranded stretch stuff supply sure tac tack take talk team tell thank thing think tight time tired today
+    together top total totally toward towards traffic trouble try turn unable underneath unknown use vent victim
+    visibility walk want warehouse warm weak wet whole window wire within without work worse wrong zero"""
 )
 
 FIRST_NAMES = word_set(

@@ -13,6 +13,8 @@ _NEW_CLAUSE = word_set("i we he she my our his it because so but conditions acti
 _ORDERS = word_set("get start shine put stretch raise deploy activate call drop lower throw pass hand")
 _NOT_AN_ORDER = word_set("to not i we will am are can could he she gonna")
 _OWN = word_set("my our his her of on off from along following with")
+_DESCRIBING = word_set("is s was good okay fine burned burst broke failed")
+_WITHDRAWING = word_set("scratch correction sorry cancel")
 _URGING = word_set("please now quick asap hurry needed")
 
 
@@ -38,8 +40,12 @@ def _is_mere_mention(said: Utterance, thing: Finding, statements: Sequence[Findi
     is_own = bool(_OWN.intersection(previous)) and previous != ["with"]
     is_verb = thing.value in ("help", "ric") and previous == ["to"]
     is_stated = any(overlaps(thing.span, other.span) and other.value != "light" for other in statements)
-    is_reading = thing.value == "air" and said.following(thing.after) in ("is", "s", "at", "good", "okay", "fine")
-    return is_own or is_verb or is_stated or is_reading or said.denies(thing.first)
+    is_described = said.following(thing.after) in _DESCRIBING and said.text_at(thing.after + 1) not in (
+        "needed",
+        "what",
+    )
+    is_withdrawn = bool(_WITHDRAWING.intersection(said.texts[thing.after : thing.after + 2]))
+    return is_own or is_verb or is_stated or is_described or is_withdrawn or said.denies(thing.first)
 
 
 def _asks(said: Utterance, span: Span) -> bool:

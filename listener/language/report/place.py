@@ -22,6 +22,8 @@ _COUNTED = word_set(
 )
 _GOES_ON = word_set("i we he she and but near by in at with now need trapped lost side somewhere my no sorry")
 
+_THERE = word_set("am are s is up still down here trapped lost stuck pinned primary search off")
+
 _SIDES = {
     "A": word_set("alpha alfa adam able a ay"),
     "B": word_set("bravo baker boy b be bee"),
@@ -56,9 +58,15 @@ def _named_level(said: Utterance, at: int) -> Finding | None:
     if (text, following) == ("cock", "loft"):
         return Finding("attic", at, at + 2)
     level = next((name for name, spellings in _LEVELS.items() if text in spellings), None)
+    if level is None and len(text) > 6 and likeness(text, "basement") >= 0.9:
+        level = "basement"
     if level == "roof":  # more often what fell than where someone is
         previous = [word for word in said.before(at, 3) if word not in (*_ARTICLES, "flat", "porch", "garage", "is")]
-        is_place = previous[:1] in (["on"], ["location"], ["where"], ["division"], ["onto"])
+        is_place = previous[:1] in (["on"], ["location"], ["where"], ["division"], ["onto"]) or previous[:2] in (
+            ["of", "corner"],
+            ["of", "side"],
+            ["of", "edge"],
+        )
         is_alone = not said.before(at, 1) and not following
         if not (is_place or is_alone or text == "rooftop" or following in ("division", "sector", "level", "top")):
             return None
@@ -98,9 +106,7 @@ def _numbered(said: Utterance, at: int) -> Finding | None:
         is_taken = previous[0] != "division" and len(previous) > 1 and previous[1] in (*ORDINALS, "the", "top", "sub")
         is_share = following in ("quarter", "quarters", "third", "thirds", "half") and previous[0] != "division"
         return None if is_taken or is_share or previous[1:2] == ["sub"] else Finding(text, at - 1, at + 1)
-    is_on = (
-        previous[:1] == ["on"] and len(previous) > 1 and previous[1] in word_set("am are re s is up still down here")
-    )
+    is_on = previous[:1] == ["on"] and len(previous) > 1 and previous[1] in _THERE
     if is_on and (not following or following in _GOES_ON or following in _PLAINLY_SIDES):
         return Finding(text, at - 1, at + 1)
     is_corrected = {"sorry", "mean", "correction", "make"} & set(said.texts[max(at - 2, 0) : at])
@@ -118,7 +124,8 @@ def _is_elsewhere(said: Utterance, floor: Finding) -> bool:
     is_within = previous[:1] == ["of"] and previous[1:2] not in (["out"], ["top"])  # "the back of the basement"
     is_cut_off = previous[:2] == ["off", "cut"]
     is_left = bool(previous) and previous[0] in _LEFT_BEHIND and not is_within and not is_cut_off
-    return is_left or ruled_out(said, floor.first)
+    is_unsure = "between" in previous
+    return is_left or is_unsure or ruled_out(said, floor.first)
 
 
 def _is_in_passing(said: Utterance, place: Finding) -> bool:
