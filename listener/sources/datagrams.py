@@ -1,0 +1,149 @@
+"""What the UDP sources share: the socket, multicast, the list of senders, and the counting of bad packets."""
+
+import ipaddress
+import socket
+import struct
+import time
+from collections.abc import Callable, Hashable
+from contextlib import suppress
+from threading import Event
+from typing import Protocol
+
+from pydantic import Field
+
+from listener.configuration import Section
+from listener.sources.address import Address
+from listener.sources.base import Sink
+
+_Network = ipaddress.IPv4Network | ipaddress.IPv6Network
+
+_LARGEST_DATAGRAM = 65_535
+_BUFFER_BYTES = 4 * 1024**2  # the system may grant less
+_TICK_S = 0.02
+_IDLE_TICK_S = 0.25
+_BUSY_FOR_S = 1.0
+_REFUSED_IN_A_ROW = 25
+_REJOIN_S = 60.0
+
+
+class NetworkOptions(Section):
+    senders: str = Field(default="", alias="from")
+    """Addresses, networks or host names, with commas between. Empty means anyone."""
+    interface: str = ""
+    """For multicast: this machine's IPv4 address on the network that carries it, or for IPv6 the interface's name."""
+
+
+class PacketError(ValueError):
+    """The message says what the packet is, and what to do if they are all like that."""
+
+    def __init__(self, message: str, reason: str = "malformed") -> None:
+        super().__init__(message)
+        self.reason = reason
+
+
+class Receiver(Protocol):
+    """One protocol. It reads no clock and no socket."""
+
+    def receive(self, data: bytes, sender: Hashable, now: float) -> None:
+        """Raises `PacketError`, and nothing else, whatever the data."""
+
+    def tick(self, now: float) -> None:
+        """Let go of what has waited long enough."""
+
+
+class DatagramSource:
+    continuous = False
+
+    def __init__(
+        self, address: Address, options: NetworkOptions, channels: tuple[str, ...], receiver: Callable[[Sink], Receiver]
+    ) -> None:
+        self.channels = channels
+        self._address, self._options, self._receiver = address, options, receiver
+        self._host, self._port = address.host_and_port()
+        self._socket: socket.socket | None = None
+        self._membership: bytes | None = None
+        self._senders: list[_Network] = []
+
+    def open(self) -> None:
+        names = filter(None, map(str.strip, self._options.senders.split(",")))
+        self._senders = [network for name in names for network in self._networks(name)]
+        try:
+            family, kind, _, _, where = socket.getaddrinfo(self._host, self._port, type=socket.SOCK_DGRAM)[0]
+            self._socket = socket.socket(family, kind)
+            with suppress(OSError):
+                self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
+            if (group := ipaddress.ip_address(where[0])).is_multicast:
+                self._bind_to_group(self._socket, group)
+            else:
+                self._socket.bind(where)
+        except (OSError, UnicodeError) as error:
+            raise self._address.error(
+                f"cannot listen there: {getattr(error, 'strerror', None) or error}. Give a free port, with an address "
+                "of this machine (0.0.0.0 for all), or a multicast group and the `interface` that carries it."
+            ) from None
+
+    def run(self, sink: Sink, stop: Event) -> None:
+        assert self._socket
+        receiver, refused = self._receiver(sink), 0
+        heard = ticked = joined = time.monotonic()
+        while not stop.is_set():
+            self._socket.settimeout(_TICK_S if ticked - heard < _BUSY_FOR_S else _IDLE_TICK_S)
+            with suppress(TimeoutError):
+                data, sender = self._socket.recvfrom(_LARGEST_DATAGRAM)
+                heard = time.monotonic()
+                try:
+                    self._check_sender(sender[0])
+                    receiver.receive(data, sender, heard)
+                    refused = 0
+                except PacketError as error:
+                    sink.dropped(error.reason)
+                    if (refused := refused + 1) % _REFUSED_IN_A_ROW == 0:
+                        sink.warn(f"The source {self._address.name} drops what {sender[0]} sends: {error}")
+            if (now := time.monotonic()) - ticked >= _TICK_S:
+                receiver.tick(ticked := now)
+            if self._membership and now - max(heard, joined) > _REJOIN_S:
+                # A switch or an interface that restarts forgets the membership, and nothing says so.
+                self._join(self._socket, self._membership)
+                joined = now
+
+    def close(self) -> None:
+        if self._socket:
+            self._socket.close()
+        self._socket = self._membership = None
+
+    def _networks(self, name: str) -> list[_Network]:
+        with suppress(ValueError):
+            return [ipaddress.ip_network(name, strict=False)]
+        try:
+            return [ipaddress.ip_network(found[4][0]) for found in socket.getaddrinfo(name, None)]
+        except (OSError, ValueError):
+            raise self._address.error(f"the sender {name!r} is unknown. Write it like from=10.0.0.7.") from None
+
+    def _check_sender(self, host: str) -> None:
+        if self._senders:
+            sender = ipaddress.ip_address(host)
+            sender = getattr(sender, "ipv4_mapped", None) or sender
+            if not any(sender in network for network in self._senders):
+                raise PacketError("it is not a listed sender. If it should be heard, add it to `from`.", "sender")
+
+    def _bind_to_group(self, listener: socket.socket, group: ipaddress.IPv4Address | ipaddress.IPv6Address) -> None:
+        interface = self._options.interface
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)  # a logging recorder may listen here too
+        # Bound to the group, it does not also get every other group that uses this port.
+        if group.version == 4:
+            listener.bind((str(group), self._port))
+            self._membership = group.packed + socket.inet_aton(interface or "0.0.0.0")
+        else:
+            index = socket.if_nametoindex(interface) if interface else 0
+            listener.bind((str(group), self._port, 0, index))
+            self._membership = group.packed + struct.pack("@I", index)
+        self._join(listener, self._membership)
+
+    @staticmethod
+    def _join(listener: socket.socket, membership: bytes) -> None:
+        level, leave, join = socket.IPPROTO_IP, socket.IP_DROP_MEMBERSHIP, socket.IP_ADD_MEMBERSHIP
+        if listener.family == socket.AF_INET6:
+            level, leave, join = socket.IPPROTO_IPV6, socket.IPV6_LEAVE_GROUP, socket.IPV6_JOIN_GROUP
+        with suppress(OSError):
+            listener.setsockopt(level, leave, membership)
+        listener.setsockopt(level, join, membership)

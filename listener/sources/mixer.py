@@ -1,0 +1,61 @@
+"""Several senders on one port, such as a console and a radio gateway, are heard as a receiver would: together."""
+
+from collections.abc import Hashable
+
+import numpy as np
+
+from listener.sources.pcm import PAUSE_S, Outlet
+from models import Samples
+
+MAX_SENDERS = 16
+
+
+class Mixer:
+    """A lone sender's audio passes without delay."""
+
+    def __init__(self, outlet: Outlet, rate: int) -> None:
+        self._outlet, self._rate = outlet, rate
+        self._heard: dict[Hashable, float] = {}
+        self._queues: dict[Hashable, Samples] = {}
+
+    def push(self, sender: Hashable, samples: Samples, now: float) -> None:
+        """`samples` is channel by time."""
+        if self._heard.pop(sender, None) is None:
+            # Not a stream yet: some programs send every packet from a new port.
+            self._outlet.push(samples, self._rate)
+        else:
+            waiting = self._queues.get(sender)
+            self._queues[sender] = samples if waiting is None else np.concatenate([waiting, samples], axis=1)
+        self._heard[sender] = now
+        if len(self._heard) > MAX_SENDERS:
+            del self._heard[next(iter(self._heard))]
+        self._release()
+
+    def tick(self, now: float) -> None:
+        self._heard = {sender: heard for sender, heard in self._heard.items() if now - heard < PAUSE_S}
+        self._release()
+        if not self._heard:
+            self._outlet.rest()
+
+    def end(self, sender: Hashable) -> None:
+        """The sender says that its transmission is over."""
+        self._heard.pop(sender, None)
+        self._release()
+        if not self._heard:
+            self._outlet.end()
+
+    def _release(self) -> None:
+        """Give out as much as every sender has covered. One that lags too far counts as silent."""
+        lengths = {sender: queue.shape[1] for sender, queue in self._queues.items()}
+        longest = max(lengths.values(), default=0)
+        covered = min((length for sender, length in lengths.items() if sender in self._heard), default=longest)
+        if ready := max(covered, longest - int(PAUSE_S * self._rate)):
+            mixed = np.zeros((len(next(iter(self._queues.values()))), ready), np.float32)
+            for queue in self._queues.values():
+                mixed[:, : queue.shape[1]] += queue[:, :ready]
+            self._outlet.push(mixed, self._rate)
+        self._queues = {
+            sender: queue[:, ready:]
+            for sender, queue in self._queues.items()
+            if sender in self._heard or lengths[sender] > ready
+        }

@@ -1,0 +1,119 @@
+"""Samples without a header: their encodings, and their way to the sink."""
+
+from typing import Literal
+
+import numpy as np
+from pydantic import Field
+
+from listener.audio.decoding import MonoConverter
+from listener.configuration import Section
+from listener.sources.base import AudioChunk, Sink, Talkgroup
+from models import Samples
+
+PAUSE_S = 0.2
+"""A sender that is silent for this long has stopped. Digital voice comes in bursts 0.18 s apart."""
+
+LOWEST_RATE, HIGHEST_RATE = 4000, 192_000
+
+Encoding = Literal["s16le", "s16be", "f32le", "mulaw", "alaw"]
+
+_TYPES = {"s16le": "<i2", "s16be": ">i2", "f32le": "<f4", "mulaw": "u1", "alaw": "u1"}
+_NOTHING: Samples = np.zeros((1, 0), np.float32)
+_MEASURED_S = 3.0
+_RATE_TOLERANCE = 1.4  # the usual mistakes are a factor of 1.5 or more
+
+
+def _g711(law: Encoding) -> Samples:
+    """What each of the 256 codes stands for, on the scale of 16 bits."""
+    code = np.arange(256) ^ (0xFF if law == "mulaw" else 0xD5)
+    segment, step = code >> 4 & 7, code & 15
+    if law == "mulaw":
+        size = ((8 * step + 132) << segment) - 132
+    else:
+        size = np.where(segment, (8 * step + 132) << segment, 16 * step + 8)
+    return np.array(np.where(code & 0x80, -size, size), np.float32)
+
+
+_G711 = {"mulaw": _g711("mulaw"), "alaw": _g711("alaw")}
+
+
+def decode_samples(data: bytes, encoding: Encoding, channels: int = 1) -> Samples:
+    """Channel by time. `data` holds whole frames."""
+    values = np.frombuffer(data, _TYPES[encoding])
+    if encoding != "f32le":
+        values = (_G711[encoding][values] if encoding in _G711 else values.astype(np.float32)) / 32768
+    return values.reshape(-1, channels).T
+
+
+class PcmOptions(Section):
+    rate: int = Field(default=16_000, ge=LOWEST_RATE, le=HIGHEST_RATE)
+    format: Encoding = "s16le"
+    channels: int = Field(default=1, ge=1, le=2)
+    """Two are mixed into one."""
+
+    @property
+    def frame_bytes(self) -> int:
+        return np.dtype(_TYPES[self.format]).itemsize * self.channels
+
+    def decode(self, data: bytes) -> Samples:
+        return decode_samples(data, self.format, self.channels)
+
+
+class Outlet:
+    """Resamples one channel for the sink. The resampler holds a little back, so call `rest` when the sender pauses."""
+
+    def __init__(self, sink: Sink, channel: str | Talkgroup) -> None:
+        self._sink, self.channel = sink, channel
+        self._converter: MonoConverter | None = None
+        self._radio_id: int | None = None
+        self._ended = True
+
+    def push(self, samples: Samples, rate: int, radio_id: int | None = None) -> None:
+        """`samples` is channel by time."""
+        if self._converter and (rate, radio_id) != (self._converter.rate, self._radio_id):
+            self.rest()
+        self._converter = self._converter or MonoConverter(rate)
+        self._radio_id, self._ended = radio_id, False
+        if len(converted := self._converter.convert(samples)):
+            self._send(converted)
+
+    def rest(self) -> None:
+        if self._converter:
+            self._send(self._converter.flush())
+        self._converter = None
+
+    def end(self) -> None:
+        """The sender says that the transmission is over."""
+        self.rest()
+        if not self._ended:
+            self._send(_NOTHING[0], last=True)
+        self._ended = True
+
+    def _send(self, samples: Samples, last: bool = False) -> None:
+        self._sink.audio(AudioChunk(self.channel, np.clip(samples, -1, 1), self._radio_id, last))
+
+
+class RateWatch:
+    """Raw audio does not state its rate, and at the wrong one no word is recognised. So count what really comes."""
+
+    def __init__(self, sink: Sink, source: str, rate: int) -> None:
+        self._sink, self._source, self._rate = sink, source, rate
+        self._since = self._last = -np.inf
+        self._frames = 0
+        self._was_wrong = False
+
+    def count(self, frames: int, now: float) -> None:
+        if now - self._last > 2.5 * PAUSE_S:
+            self._since, self._frames = now, -frames
+        self._last = now
+        self._frames += frames
+        if now - self._since < _MEASURED_S:
+            return
+        measured = self._frames / (now - self._since)
+        wrong = not 1 / _RATE_TOLERANCE < measured / self._rate < _RATE_TOLERANCE
+        if wrong and self._was_wrong:  # once may be a backlog
+            self._sink.warn(
+                f"The source {self._source} gets about {measured:.0f} samples a second but is set to {self._rate}, "
+                "so speech is not understood. Correct its rate, format or channels."
+            )
+        self._since, self._frames, self._was_wrong = now, 0, wrong

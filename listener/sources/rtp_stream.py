@@ -1,0 +1,125 @@
+"""RTP packets (RFC 3550), and one sender's G.711 put back in order with its losses filled in."""
+
+import struct
+from dataclasses import dataclass
+
+import numpy as np
+
+from listener.sources.base import Sink
+from listener.sources.datagrams import PacketError
+from listener.sources.pcm import Encoding, decode_samples
+from models import Samples
+
+G711_RATE = 8000
+LAWS: dict[int, Encoding] = {0: "mulaw", 8: "alaw"}
+
+_HEADER = struct.Struct("!BBHII")
+_PATIENCE_S = 0.1  # for a missing packet; only audio behind a gap waits
+_MOST_HELD = 16
+_FARTHEST_JUMP = 200  # packets; beyond it the sender has begun to count afresh
+_LATE_IN_A_ROW = 4
+_LONGEST_FILL = G711_RATE // 4  # the service itself puts in a longer pause
+_FADE = G711_RATE * 0.06
+_SHORTEST_PERIOD, _LONGEST_PERIOD = 20, 120  # of a voice, in samples
+
+
+@dataclass(frozen=True)
+class Packet:
+    payload_type: int
+    sequence: int
+    timestamp: int
+    ssrc: int
+    payload: bytes
+
+
+def parse_packet(data: bytes) -> Packet:
+    """The marker bit is ignored, as some senders set it on every packet."""
+    if len(data) < _HEADER.size or data[0] >> 6 != 2:
+        raise PacketError("it is not RTP. For raw audio, use udp://.")
+    flags, kind, sequence, timestamp, ssrc = _HEADER.unpack_from(data)
+    start = _HEADER.size + 4 * (flags & 0x0F)
+    if flags & 0x10:
+        start += 4 + 4 * int.from_bytes(data[start + 2 : start + 4], "big")
+    end = len(data) - (data[-1] if flags & 0x20 else 0)
+    if start > end:
+        raise PacketError("its RTP header is longer than the packet. Check the sender.")
+    return Packet(kind & 0x7F, sequence, timestamp, ssrc, data[start:end])
+
+
+def _ahead(number: int, of: int, bits: int) -> int:
+    """The signed distance between two counters that wrap round."""
+    half = 1 << bits - 1
+    return (number - of + half) % (2 * half) - half
+
+
+class Stream:
+    """Every packet of the sender goes in, audio or not, since they share one sequence."""
+
+    def __init__(self, sink: Sink, first: Packet) -> None:
+        self._sink = sink
+        self._next, self._timestamp = first.sequence, first.timestamp
+        self._held: dict[int, tuple[Packet, float]] = {}
+        self._late: list[Packet] = []
+        self._recent: Samples = np.zeros(2 * _LONGEST_PERIOD, np.float32)
+        self._lost = False
+        self.last_heard = 0.0
+
+    def add(self, packet: Packet, now: float) -> list[Samples]:
+        self.last_heard = now
+        ahead = _ahead(packet.sequence, self._next, 16)
+        if 0 <= ahead <= _FARTHEST_JUMP:
+            self._drop_late()
+            self._held[self._next + ahead] = packet, now
+            return self.release(now)
+        if self._late and not 0 < _ahead(packet.sequence, self._late[-1].sequence, 16) < _MOST_HELD:
+            self._drop_late()
+        self._late.append(packet)
+        return self._count_afresh(now) if len(self._late) >= _LATE_IN_A_ROW else []
+
+    def release(self, now: float) -> list[Samples]:
+        audio = []
+        while self._held:
+            if self._next not in self._held:
+                waited_s = now - min(arrived for _, arrived in self._held.values())
+                if waited_s < _PATIENCE_S and len(self._held) < _MOST_HELD:
+                    break
+                self._sink.dropped("lost", min(self._held) - self._next)
+                self._next, self._lost = min(self._held), True
+            packet, _ = self._held.pop(self._next)
+            self._next += 1
+            if packet.payload_type in LAWS and packet.payload:
+                audio.append(self._decoded(packet))
+        return audio
+
+    def finish(self) -> list[Samples]:
+        self._drop_late()
+        return self.release(np.inf)
+
+    def _count_afresh(self, now: float) -> list[Samples]:
+        """A run of packets that fit each other but not the stream: to drop them as late would be to go deaf."""
+        run, self._late = self._late, []
+        audio = self.finish()
+        self._next, self._timestamp = run[0].sequence, run[0].timestamp
+        return audio + [samples for packet in run for samples in self.add(packet, now)]
+
+    def _drop_late(self) -> None:
+        if self._late:
+            self._sink.dropped("late", len(self._late))
+        self._late = []
+
+    def _decoded(self, packet: Packet) -> Samples:
+        samples: Samples = decode_samples(packet.payload, LAWS[packet.payload_type])[0]
+        gap = _ahead(packet.timestamp, self._timestamp, 32)
+        self._timestamp = packet.timestamp + len(samples)
+        if 0 < gap <= _LONGEST_FILL:
+            samples = np.concatenate([self._concealment(gap) if self._lost else np.zeros(gap, np.float32), samples])
+        self._recent, self._lost = np.concatenate([self._recent, samples])[-len(self._recent) :], False
+        return samples
+
+    def _concealment(self, length: int) -> Samples:
+        """The voice's last period, repeated and fading. A hole would sound like a consonant."""
+        likeness = np.correlate(self._recent[:-_SHORTEST_PERIOD], self._recent[-_LONGEST_PERIOD:])
+        period = _LONGEST_PERIOD - int(np.argmax(likeness))
+        fade = np.maximum(0, 1 - np.arange(length) / _FADE)
+        filling: Samples = (np.resize(self._recent[-period:], length) * fade).astype(np.float32)
+        return filling

@@ -1,0 +1,62 @@
+"""Raw PCM in datagrams: `udp://HOST:PORT?preset=op25`, or `udp://HOST:PORT?rate=8000&format=s16le`."""
+
+from collections.abc import Hashable
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import model_validator
+
+from listener.sources.address import Address
+from listener.sources.base import Sink
+from listener.sources.datagrams import DatagramSource, NetworkOptions, PacketError
+from listener.sources.mixer import Mixer
+from listener.sources.pcm import Outlet, PcmOptions, RateWatch
+
+SCHEMES = ("udp",)
+
+_PRESETS: dict[str, dict[str, object]] = {
+    "rtlsdr-airband": {"format": "f32le", "rate": 16_000},
+    "op25": {"rate": 8000},
+    "sdrpp": {"rate": 48_000},
+    "gqrx": {"rate": 48_000},
+}
+_OP25_FLAG_BYTES = 2
+_LOUDEST_FLOAT = 100  # integers that are read as floats go far beyond this
+
+
+class Options(NetworkOptions, PcmOptions):
+    preset: Literal["rtlsdr-airband", "op25", "sdrpp", "gqrx"] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _start_from_the_preset(cls, given: dict[str, Any]) -> dict[str, Any]:
+        return _PRESETS.get(given.get("preset", ""), {}) | given
+
+
+class RawReceiver:
+    def __init__(self, sink: Sink, channel: str, options: Options) -> None:
+        self._sink, self._options = sink, options
+        self._mixer = Mixer(Outlet(sink, channel), options.rate)
+        self._watch = RateWatch(sink, channel, options.rate)
+
+    def receive(self, data: bytes, sender: Hashable, now: float) -> None:
+        if self._options.preset == "op25" and len(data) == _OP25_FLAG_BYTES:
+            self._sink.alive()
+            self._mixer.end(sender)
+        elif data:
+            samples = None if len(data) % self._options.frame_bytes else self._options.decode(data)
+            if samples is None or not (np.abs(samples) < _LOUDEST_FLOAT).all():
+                raise PacketError(f"it is not {self._options.format} audio. Correct `preset`, `format` or `channels`.")
+            self._watch.count(samples.shape[1], now)
+            self._mixer.push(sender, samples, now)
+
+    def tick(self, now: float) -> None:
+        self._mixer.tick(now)
+
+
+def create(address: Address) -> DatagramSource:
+    options = address.options(Options)
+    if "rate" not in options.model_fields_set:
+        presets = ", ".join(_PRESETS)
+        raise address.error(f"raw audio does not state its rate. Add ?rate=8000, or ?preset= with one of {presets}.")
+    return DatagramSource(address, options, (address.name,), lambda sink: RawReceiver(sink, address.name, options))
