@@ -118,6 +118,7 @@ def test_reopening_brings_the_deadlines_back():
     ("traffic", "warned"),
     [
         ([], True),
+        (["All members are accounted for."], True),
         (["Command to all units, give me a PAR.", "Engine 23 has PAR."], True),
         (["Command to all units, give me a PAR.", "Command to Dispatch, the PAR is not complete."], True),
         (["Command to all units, give me a PAR.", "Command from Engine 23, our PAR is complete."], True),

@@ -76,6 +76,7 @@ def test_a_crew_is_overdue_on_air_unless_it_came_out():
             "Command, Engine 23 is going on air.", "Truck 7 on air, going in.", "Ladder 15 is on the air.", start=0.0
         ),
         (600.0, 602.0, "Engine 23 is on air."),
+        (700.0, 702.0, "Command from Engine 23, the victim is out of the building."),
         (900.0, 902.0, "Command, Truck 7 is off air."),
         until=2000.0,
         desk=new_desk("rescue-sector"),

@@ -192,7 +192,9 @@ class Timekeeper:
             roll_call = None
         short = heard.find("cues.par_short")
         span = None if short else heard.find("cues.par_complete")
-        if span and not heard.crews_near(span) and (roll_call or since is not None):
+        # With no PAR under way, an unnamed "all accounted for" is as likely one crew speaking of itself.
+        may_complete = roll_call or (since is not None and heard.speaker == "command")
+        if span and may_complete and not heard.crews_near(span):
             events = [] if roll_call else self.start_roll_call(heard.speech.channel, now, **details)
             return events + self.latest_roll_call().complete(now, **details)
         if not short and heard.find("cues.par_start"):
