@@ -78,7 +78,7 @@ TROUBLES = {
         (short, shortness) of breath; <unable> catch breath; trouble|difficulty breathing;
         medical emergency|problem|issue; throwing up; (going to, gonna, about to) PASS out; (no, not have) pulse;
         face|arm ... numb; clutching|grabbing chest; allergic; blood sugar; slurring; CPR;
-        (he, she) [just] COLLAPSED""",
+        (he, she, <mate>) [s, has] [just] COLLAPSED""",
 }
 
 ASSIGNMENTS = {
