@@ -13,7 +13,7 @@ from pydantic import Field
 
 from listener.configuration import Section
 from listener.sources.address import Address
-from listener.sources.base import Receipt, Sink
+from listener.sources.base import Piece, Receipt, RecordedCall, Sink
 from listener.sources.folder_tree import FolderTree
 from listener.sources.recorded import Description, joined, plain
 from listener.sources.recorder_files import CallFiles
@@ -135,40 +135,47 @@ class FolderSource:
     def _hear(self, call: _Call, sink: Sink) -> bool:
         """False if the service has no room for it yet."""
         assert call.described
-        (description, flaw), call.due = call.described, math.inf
+        (description, flaw), call.due = call.described, time.monotonic() + _RETRY_S
+        if description and description.emergency and not _offer_emergency(description, sink):
+            return False
         if description and call.taken:
             description = replace(description, talkgroup=call.taken.talkgroup, started=call.taken.started)
         elif description and not (description := description.wanted_by(sink)):
-            return True
+            flaw = None
         samples = joined([])
         if description:
             samples, audio_flaw = call.files.read(description, self._address.uploads.max_s)
             flaw = audio_flaw or flaw
         if flaw and time.monotonic() - call.changed < PATIENCE_S:
             call.due = call.changed + PATIENCE_S
-        elif description and not self._offer(call, description, samples, sink):
-            call.due = time.monotonic() + _RETRY_S
+            return True
+        if description and not _offer_audio(call, description, samples, sink):
             return False
-        elif flaw and (call.files.audio or not call.heard):  # recorders may delete audio once it is uploaded
+        if flaw and (call.files.audio or not call.heard):  # recorders may delete audio once it is uploaded
             sink.dropped("malformed")
             sink.warn(flaw)
+        call.due = math.inf
         return True
 
-    @staticmethod
-    def _offer(call: _Call, description: Description, samples: Samples, sink: Sink) -> bool:
-        """Only what is new since the last offer."""
-        grown = len(samples) > call.heard + (_LEAST_GROWTH if call.heard else 0)
-        emergency = description.emergency and not (call.taken and call.taken.emergency)
-        if not (grown or emergency or (description.encrypted and not call.taken)):
-            return True
-        skip = max(0, call.heard - _HEARD_AGAIN) if grown else len(samples)
-        recorded = replace(description.with_audio(samples, skip), emergency=emergency)
-        if call.taken:
-            recorded = replace(recorded, key=f"{recorded.key}:{len(samples)}:{emergency}")
-        if sink.call(recorded) is Receipt.BUSY:
-            return False
-        call.taken, call.heard = description, max(call.heard, len(samples))
+
+def _offer_emergency(description: Description, sink: Sink) -> bool:
+    """The flag goes by itself: it must not wait for the audio, nor be lost because an upload brought that first."""
+    if not (flag := replace(description, name="emergency").wanted_by(sink)):
         return True
+    speakers = tuple(Piece(0, joined([]), turn.src) for turn in flag.turns)
+    return sink.call(RecordedCall(flag.key, flag.talkgroup, flag.started, speakers, emergency=True)) is not Receipt.BUSY
+
+
+def _offer_audio(call: _Call, description: Description, samples: Samples, sink: Sink) -> bool:
+    """Only what is new since the last offer."""
+    if len(samples) > call.heard + (_LEAST_GROWTH if call.heard else 0) or (description.encrypted and not call.taken):
+        part = replace(
+            description, emergency=False, name=f"{description.name}+{call.heard}" if call.taken else description.name
+        )
+        if sink.call(part.with_audio(samples, skip=max(0, call.heard - _HEARD_AGAIN))) is Receipt.BUSY:
+            return False
+        call.taken, call.heard = description, len(samples)
+    return True
 
 
 def create(address: Address) -> FolderSource:

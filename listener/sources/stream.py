@@ -20,8 +20,6 @@ from models import Samples
 SCHEMES = ("http", "https", "icecast", "rtsp", "rtsps")
 OPEN_TIMEOUT_S = 10.0
 READ_TIMEOUT_S = 5.0
-HLS_TIMEOUT_S = 30.0
-"""HLS comes in pieces of several seconds."""
 
 _BAD_PACKETS_IN_A_ROW = 100
 _LOGIN = "Check the user and password in the URL."
@@ -29,8 +27,9 @@ _ADVICE: dict[type, str] = {
     av.error.HTTPUnauthorizedError: _LOGIN,
     av.error.HTTPForbiddenError: _LOGIN,
     av.error.HTTPNotFoundError: "Check the path, and that the feed is connected to the server.",
-    av.error.InvalidDataError: "Give the URL of the audio itself, not of a page or a playlist.",
+    av.error.ConnectionRefusedError: "Check the port, and that the server is running.",
 }
+_OTHER_ADVICE = "Check the server and any certificate, and that the URL is of audio, not of a page or a playlist."
 
 _Block = tuple[Samples, int]
 """Channel by time, and the rate."""
@@ -53,7 +52,6 @@ class StreamSource:
             example = f"{address.scheme}://HOST:PORT/PATH"
             raise address.error(f"write it like {example}, and in a password write / ? # as %2F %3F %23.")
         self._is_rtsp = scheme.startswith("rtsp")
-        self._read_timeout_s = HLS_TIMEOUT_S if parts.path.endswith(".m3u8") else READ_TIMEOUT_S
         self._overlap: Overlap[list[_Block]] = Overlap()
 
     def open(self) -> None:
@@ -77,7 +75,7 @@ class StreamSource:
         except av.error.ExitError:
             raise self._address.error("the server has gone silent. Check it, and the network.") from None
         except av.FFmpegError as error:  # its own text quotes the URL
-            advice = _ADVICE.get(type(error), "Check the server, the network and any certificate.")
+            advice = _ADVICE.get(type(error), _OTHER_ADVICE)
             raise self._address.error(f"{error.strerror}. {advice}") from None
         finally:
             play(self._overlap.rest())
@@ -100,7 +98,7 @@ class StreamSource:
             "rtsp_flags": "prefer_tcp",
             "allowed_media_types": "audio",
         }
-        timeout = OPEN_TIMEOUT_S, self._read_timeout_s
+        timeout = OPEN_TIMEOUT_S, READ_TIMEOUT_S
         return av.open(self._url, "r", container_options=options, timeout=timeout, metadata_errors="ignore")
 
     def _decoded(self, container: InputContainer, sink: Sink) -> Iterator[tuple[bytes, list[_Block]]]:
