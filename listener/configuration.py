@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Annotated, Self
 
 import platformdirs
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, field_validator, model_validator
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationInfo, field_validator, model_validator
 
 from listener.text_files import read_toml
 from listener.tuning import Tuning
@@ -17,6 +17,14 @@ Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _is_printable(cls, given: object) -> object:
+        # In TOML, "C:\temp\new" holds a tab and a line end.
+        if isinstance(given, str) and any(letter < " " for letter in given.strip()):
+            raise ValueError("it holds a control character; write a Windows path in 'single quotes'")
+        return given
 
 
 class ServerSettings(Section):
@@ -82,6 +90,8 @@ class UploadSettings(Section):
     max_s: float = Field(default=600, gt=0, le=3600)
     alarm_age_s: float = Field(default=1800, gt=0)
     """A Mayday that is older when it arrives is a notice, not an alarm."""
+    quiet_limit_s: float | None = Field(default=None, gt=0)
+    """Set it where uploads are expected. Otherwise `health.quiet_limit_s` applies, but only once one has come."""
 
 
 class Limits(Section):
@@ -107,9 +117,16 @@ class HealthSettings(Section):
     min_free_mb: float = Field(default=200, ge=0)
     self_test_s: float = Field(default=900, ge=0)
     """Between self-tests. 0 turns them off."""
-    heartbeat_url: str | None = Field(default=None, pattern=r"^https?://\S+$", repr=False)
+    heartbeat_url: str | None = Field(default=None, repr=False)
     """Fetched at intervals for as long as there is no fault."""
     heartbeat_s: float = Field(default=60, gt=0)
+
+    @field_validator("heartbeat_url")
+    @classmethod
+    def _is_a_web_address(cls, url: str | None) -> str | None:
+        if url is not None and not url.lower().startswith(("http://", "https://")):
+            raise ValueError("it must start with http:// or https://")  # and is not shown, being a secret
+        return url
 
 
 class Retention(Section):
@@ -135,6 +152,14 @@ class Configuration(Section):
     retention: Retention = Retention()
     tuning: Tuning = Field(default_factory=lambda: Tuning.model_validate({}))
 
+    @field_validator("sources", "incidents", mode="before")
+    @classmethod
+    def _is_a_list_of_tables(cls, given: object, info: ValidationInfo) -> object:
+        """The usual complaint would quote the value, and with it a URL's password."""
+        if not isinstance(given, list | tuple) or not all(isinstance(item, dict | Section) for item in given):
+            raise ValueError(f"write each as a table of its own, under the line [[{info.field_name}]]")
+        return given
+
     @field_validator("sources")
     @classmethod
     def _sources_differ(cls, sources: tuple[SourceSettings, ...]) -> tuple[SourceSettings, ...]:
@@ -156,19 +181,27 @@ def _refuse_repeats(names: Iterable[str], complaint: str) -> None:
             raise ValueError(complaint.format(name))
 
 
+def expanded(path: Path | str) -> Path:
+    """A ~ that is nobody's home stays as it is."""
+    try:
+        return Path(path).expanduser()
+    except RuntimeError:
+        return Path(path)
+
+
 def load_configuration(path: Path | None) -> Configuration:
     """Paths in the file are relative to its folder, so the service reads it alike wherever it is started."""
     if path is None:
         return Configuration()
     given = validated(Configuration, read_toml(path, "configuration"), f"The configuration {path}")
     folder = path.absolute().parent
-    own_procedure = folder / Path(given.procedure).expanduser()
+    own_procedure = folder / expanded(given.procedure)
     is_file = own_procedure.suffix.lower() == ".toml" or own_procedure.is_file()
     sources = (source.model_copy(update={"relative_to": folder / source.relative_to}) for source in given.sources)
     return given.model_copy(
         update={
-            "roster": given.roster and folder / given.roster.expanduser(),
-            "data": folder / given.data.expanduser(),
+            "roster": given.roster and folder / expanded(given.roster),
+            "data": folder / expanded(given.data),
             "procedure": str(own_procedure) if is_file else given.procedure,
             "sources": tuple(sources),
         }

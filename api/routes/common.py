@@ -12,6 +12,7 @@ from listener.service.views import MaydayRecord
 LARGEST_ID = 2**63 - 1  # SQLite's
 NO_CONTROLS = r"^[^\x00-\x1f\x7f-\x9f]*$"
 
+Text = Annotated[str, StringConstraints(strip_whitespace=True, max_length=300, pattern=NO_CONTROLS)]
 Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200, pattern=NO_CONTROLS)]
 
 
@@ -45,10 +46,10 @@ async def _service(request: Request) -> Service:
 ServiceDep = Annotated[Service, Depends(_service)]
 
 
-def _record(service: ServiceDep, mayday_id: Annotated[int, Path(ge=0, le=LARGEST_ID)]) -> MaydayRecord:
+def record_of(service: ServiceDep, mayday_id: Annotated[int, Path(ge=0, le=LARGEST_ID)]) -> MaydayRecord:
     if record := service.keeper.maydays.record(mayday_id):
         return record
     raise HTTPException(404, f"There is no Mayday {mayday_id}.")
 
 
-RecordDep = Annotated[MaydayRecord, Depends(_record)]
+RecordDep = Annotated[MaydayRecord, Depends(record_of)]

@@ -6,9 +6,12 @@ from fastapi import HTTPException, Query, Response
 from pydantic import BaseModel
 
 from api.auth import Caller, CallerDep
-from api.routes.common import LARGEST_ID, Body, Name, RecordDep, ServiceDep, Wav, guarded_router
+from api.routes.common import LARGEST_ID, Body, Name, RecordDep, ServiceDep, Text, Wav, guarded_router, record_of
+from listener.incident.desk import Desk
+from listener.incident.events import Event
 from listener.incident.observations import Action
 from listener.language.identity import Member
+from listener.service.maydays import MARGIN_S
 from listener.service.service import Service
 from listener.service.views import MaydayRecord, MaydayView
 from listener.store.clips import joined, wav_bytes
@@ -33,8 +36,8 @@ class Naming(Body):
 
     last_name: Name
     unit: Name | None = None
-    first_name: str = ""
-    rank: str = ""
+    first_name: Text = ""
+    rank: Text = ""
     radio_id: int | None = None
 
 
@@ -54,7 +57,7 @@ def declare(service: ServiceDep, caller: CallerDep, body: Declaration | None = N
     """A Mayday that an operator heard and Watchdesk did not."""
     channel = (body and body.channel) or service.default_channel()
     events = service.keeper.change(lambda desk, now: desk.declare(channel, caller.name, now))
-    return _view(service, next(event.mayday for event in events if event.mayday))
+    return record_of(service, next(event.mayday for event in events if event.type == "mayday.declared") or 0).mayday
 
 
 @router.get("/maydays/{mayday_id}")
@@ -66,17 +69,20 @@ def get_mayday(record: RecordDep) -> MaydayView:
 def delete_mayday(service: ServiceDep, caller: CallerDep, record: RecordDep) -> None:
     """Only a cleared one. Its events go at once; its transcripts and audio become routine traffic."""
     mayday = record.mayday
-    with service.keeper.looking():
-        service.keeper.maydays.delete(mayday.id)
-    message = f"{caller.name} deleted Mayday {mayday.id}."
-    service.journal.announce("log.deleted", message, mayday.channel, deleted=mayday.id, by=caller.name)
+
+    def delete(desk: Desk, now: float) -> list[Event]:
+        service.keeper.maydays.delete(desk, mayday.id)
+        message = f"Mayday {mayday.id} was deleted by {caller.name}."
+        return [Event("log.deleted", now, mayday.channel, message, {"deleted": mayday.id, "by": caller.name})]
+
+    service.keeper.change(delete)
 
 
 @router.get("/maydays/{mayday_id}/audio", response_class=Wav)
 def mayday_audio(service: ServiceDep, record: RecordDep) -> Response:
-    """The first call, once its transmission is over."""
+    """The first call, once its transmission is over. For a button or an operator's Mayday, what came before it."""
     call = record.mayday.call
-    return _audio(service, call.channel, call.start, call.end)
+    return _audio(service, call.channel, call.start - (0 if record.mayday.is_transmission else MARGIN_S), call.end)
 
 
 @router.get("/audio", response_class=Wav)
@@ -136,13 +142,7 @@ def _act(
     member: Member | None = None,
 ) -> MaydayView:
     service.keeper.change(lambda desk, now: desk.act(Action(kind, record.mayday.id, caller.name, member), now))
-    return _view(service, record.mayday.id)
-
-
-def _view(service: Service, mayday_id: int) -> MaydayView:
-    record = service.keeper.maydays.record(mayday_id)
-    assert record
-    return record.mayday
+    return record_of(service, record.mayday.id).mayday
 
 
 def _audio(service: Service, channel: str, start: float, end: float) -> Response:

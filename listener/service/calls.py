@@ -48,7 +48,7 @@ class Calls:
         self._keys: dict[str, None] = {}
         self._overload = Lingering()
         self.workers = [
-            Worker(f"recorded calls {number + 1}", self._work, context.configuration.health.hang_s)
+            Worker(f"recorded calls {number + 1}", self._work, context.configuration.health.hang_s, self._changed)
             for number in range(context.configuration.workers)
         ]
 

@@ -41,7 +41,7 @@ class Feed:
         self._on_time_at = context.clock.now()
         self.level_db = SILENT_DB
         self.is_open = False
-        self.worker = Worker(f"the channel {name}", self._work, health.hang_s, (name,))
+        self.worker = Worker(f"the channel {name}", self._work, health.hang_s, self._arrived, (name,))
 
     def put(self, chunk: AudioChunk) -> None:
         limit = self._context.configuration.limits.channel_queue_s * RATE

@@ -71,6 +71,18 @@ class Intake:
     def problems(self) -> list[Problem]:
         return self._unheard.problems() + self._old.problems()
 
+    def quiet(self, channels: tuple[str, ...], since: float) -> list[Problem]:
+        """A squelched feed that has died looks just like a quiet one. With no `channels`, it is the whole source's."""
+        limit_s = self.source.quiet_limit_s or self._context.configuration.health.quiet_limit_s
+        states = filter(None, map(self._channels.get, channels))
+        last_traffic = {state.name: state.last_heard for state in states} or {self.source.name: self.last_audio}
+        problems = []
+        for name, last in last_traffic.items():
+            if (quiet_s := self._context.clock.now() - (last or since)) > limit_s:
+                message = f"Nothing has been heard on {name} for {spoken_duration(quiet_s)}. Do a radio check."
+                problems.append(Problem(Trouble.QUIET, name, message, (name,) if channels else ()))
+        return problems
+
     def _name(self, where: str | Talkgroup) -> str | None:
         if isinstance(where, str):
             return where

@@ -34,10 +34,7 @@ class Journal:
         """`along_with` is committed with the events, so that the log and the state never disagree."""
         with self._publishing:
             entries = [self._entry(number, event) for number, event in enumerate(events, self.last_id + 1)]
-            rows = [
-                add_event(entry, event.channel, event.at, event.mayday)
-                for event, entry in zip(events, entries, strict=True)
-            ]
+            rows = [add_event(entry, event.channel, event.mayday) for event, entry in zip(events, entries, strict=True)]
             clock = (put_state("clock", self._clock.now()), put_state("clock lead", self._clock.lead))
             self._writer.write([*rows, *along_with, *clock], _LOG_WAIT_S if events else 0.0)
             with self._reading:
@@ -83,7 +80,7 @@ class Journal:
 
     def _entry(self, number: int, event: Event) -> Entry:
         body = {"id": number, "time": rfc3339(self._clock.wall()), **event.fields()}
-        return Entry(number, event.type, json.dumps(body | {"id": number}, default=str))
+        return Entry(number, event.type, event.at, json.dumps(body | {"id": number}, default=str))
 
     def _tell(self, event: Event, entry: Entry) -> None:
         for listener in self._listeners:

@@ -47,7 +47,7 @@ class DeskKeeper:
         self._radio_channels: dict[int, str] = {}
         self.alarmed: frozenset[str] = frozenset()
         """The channels of every incident with an open Mayday."""
-        self.worker = Worker("the deadlines", self._keep_deadlines, context.configuration.health.hang_s)
+        self.worker = Worker("the deadlines", self._keep_deadlines, context.configuration.health.hang_s, self._changed)
 
     def restore(self) -> None:
         """Take up where the last run stopped. Whatever fell due meanwhile is raised at once."""
@@ -75,11 +75,13 @@ class DeskKeeper:
         with self._changed:
             events = how(self._desk, self._context.clock.now())
             writes = list(along_with)
-            if self.alarmed or not self._snapshot or any(event.type not in ROUTINE_TYPES for event in events):
-                writes += self._save(events)
-            if events or writes:
-                self._context.journal.publish(events, writes)
-            self._changed.notify_all()
+            try:
+                if self.alarmed or not self._snapshot or any(event.type not in ROUTINE_TYPES for event in events):
+                    writes += self._save(events)
+            finally:  # the desk has changed, so its alerts go out whatever happens to its record
+                if events or writes:
+                    self._context.journal.publish(events, writes)
+                self._changed.notify_all()
             return events
 
     @contextmanager

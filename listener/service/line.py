@@ -10,8 +10,8 @@ from models import RATE, Samples
 
 SILENT_DB = -85.0
 
-_FULL_SCALE = 0.98
-_CLIPPED_SHARE = 0.02  # of a second's samples; a shout through a good line stays far below
+FULL_SCALE = 0.98
+CLIPPED_SHARE = 0.02  # of a second's samples; a shout through a good line stays far below
 _CLIPPED_SECONDS = 2  # in a row, so that a squelch tail is not enough
 _CLIPPING_STAYS_S = 300
 
@@ -36,10 +36,10 @@ class LineWatch:
         self._flat_s = self._flat_s + length_s if high - low < 1e-5 else 0.0
         self._keyed_s = self._keyed_s + length_s if keyed else 0.0
         self._samples += len(samples)
-        if max(high, -low) >= _FULL_SCALE:
-            self._clipped += int(np.count_nonzero(np.abs(samples) >= _FULL_SCALE))
+        if max(high, -low) >= FULL_SCALE:
+            self._clipped += int(np.count_nonzero(np.abs(samples) >= FULL_SCALE))
         if self._samples >= RATE:
-            clipped = self._clipped > _CLIPPED_SHARE * self._samples
+            clipped = self._clipped > CLIPPED_SHARE * self._samples
             self._clipped_seconds = self._clipped_seconds + self._samples // RATE if clipped else 0
             self._samples = self._clipped = 0
             if self._clipped_seconds >= _CLIPPED_SECONDS:

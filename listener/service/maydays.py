@@ -1,10 +1,12 @@
 """Every Mayday, past and present, as it is shown. Reading it never waits for the desk."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from listener.incident.desk import Desk, IncidentPlan
 from listener.incident.mayday import Mayday, State
 from listener.incident.observations import RefusedError
+from listener.incident.records import Notes, Progress
+from listener.language.identity import Identity
 from listener.service.context import Context
 from listener.service.views import MaydayRecord, MaydayView, Viewer
 from listener.store import archive
@@ -26,6 +28,11 @@ class Maydays:
 
     def incident_of(self, channel: str) -> IncidentPlan:
         return self._plans.get(channel) or IncidentPlan(channel, (channel,))
+
+    def incidents(self, channels: Iterable[str]) -> list[IncidentPlan]:
+        """The configured ones, then one for each other channel among these or with an open Mayday."""
+        every = (*channels, *(view.channel for view in self.open()))
+        return list(dict.fromkeys([*self.plans, *map(self.incident_of, every)]))
 
     def record(self, mayday_id: int) -> MaydayRecord | None:
         if record := self._latest.get(mayday_id):
@@ -49,7 +56,8 @@ class Maydays:
         was_open = {view.id for view in self.open()}
         for mayday in desk.maydays():
             if mayday.is_open or mayday.id in mentioned or mayday.id in was_open:
-                record = MaydayRecord(mayday=self.viewer.mayday(mayday, self.incident_of(mayday.channels[0]).name))
+                incident = self.incident_of(mayday.channels[0]).name
+                record = self.viewer.record(desk, mayday, incident, self._context.setup.profile.name)
                 if latest.pop(mayday.id, None) != record:
                     writes += self._writes(mayday, record)
                 latest[mayday.id] = record
@@ -59,10 +67,13 @@ class Maydays:
         self._latest = latest
         return writes
 
-    def delete(self, mayday_id: int) -> None:
-        """Call with the desk in hand."""
-        if any(view.id == mayday_id for view in self.open()):
-            raise RefusedError(f"Mayday {mayday_id} is open. Clear it first.")
+    def delete(self, desk: Desk, mayday_id: int) -> None:
+        if mayday := desk.mayday(mayday_id):
+            if mayday.is_open:
+                raise RefusedError(f"Mayday {mayday_id} is open. Clear it first.")
+            # The desk keeps cleared Maydays at hand. Leave it one that says nothing, and to which nothing can happen.
+            mayday.identity, mayday.words, mayday.cleared_reason = Identity(), "", "false_alarm"
+            mayday.worksheet, mayday.checklist = Notes(), Progress(settled=True)
         self._latest = {number: record for number, record in self._latest.items() if number != mayday_id}
         self._context.writer.write(archive.remove_mayday(mayday_id), wait_s=0.5)
         self._context.journal.forget(lambda entry: entry.fields().get("mayday") == mayday_id)

@@ -25,7 +25,7 @@ class Recognition:
         self.yielding = False
         """While set, routine traffic waits, and leaves the processor to the spotters."""
         self.workers = [
-            Worker(f"recognizer {number + 1}", self._work, configuration.health.hang_s)
+            Worker(f"recognizer {number + 1}", self._work, configuration.health.hang_s, self._changed)
             for number in range(configuration.workers)
         ]
 

@@ -19,6 +19,7 @@ GRACE_S = 120.0
 _CALLS_REMEMBERED_S = 90 * 86400
 _PROBE_S = 2.0
 _PRUNE_S = 60.0
+_PRUNE_WAIT_S = 2.0
 _BATCH = 500
 
 
@@ -27,18 +28,17 @@ class Recorder:
         self._context, self._is_alarmed = context, is_alarmed
         self._folder = context.configuration.data
         self._files = ClipFiles(self._folder)
-        self._lock = threading.Lock()
-        self._arrived = threading.Event()
+        self._lock = threading.Condition()
         self._waiting: dict[Clip, bytes] = {}
         self._precious: set[Clip] = set()
         self._error: str | None = None
         self._free_mb = float("inf")
         self._probe_at = self._prune_at = 0.0
-        self.worker = Worker("the recorder", self._work, context.configuration.health.hang_s)
+        self.worker = Worker("the recorder", self._work, context.configuration.health.hang_s, self._lock)
 
     def keep(self, heard: Transmission, precious: bool = False) -> None:
         """While the disk fails, the audio waits in memory, and a Mayday's is the last to be given up."""
-        clip = Clip(clip_name(heard.channel, heard.start), heard.channel, heard.start, heard.end)
+        clip = Clip(clip_name(heard.channel, heard.start), heard.channel, heard.start - heard.lead_s, heard.end)
         wav = wav_bytes(heard.samples)
         with self._lock:
             self._waiting[clip] = wav
@@ -47,7 +47,7 @@ class Recorder:
             while sum(map(len, self._waiting.values())) > MAX_WAITING_BYTES:
                 self._forget(min(self._waiting, key=self._precious.__contains__))
                 self._context.metrics.shed.labels("recording").inc()
-        self._arrived.set()
+            self._lock.notify_all()
 
     def audio(self, channel: str, since: float, until: float, limit: int) -> list[tuple[Clip, Samples]]:
         with self._lock:
@@ -78,12 +78,16 @@ class Recorder:
         clips: Sequence[Clip] = context.archive.routine_clips(now - max(audio_s, GRACE_S), _BATCH)
         for clip in clips:
             self._files.remove(clip)
+        expired = now - max(retention.transcript_days * 86400, GRACE_S)
         writes = [
             *map(archive.remove_clip, clips),
-            archive.remove_routine_events(now - max(retention.transcript_days * 86400, GRACE_S), 10 * _BATCH),
+            archive.remove_routine_events(expired, 10 * _BATCH),
             archive.remove_calls(now - _CALLS_REMEMBERED_S),
         ]
-        return context.writer.write(writes, wait_s=1.0) and len(clips) == _BATCH
+        if not context.writer.write(writes, wait_s=_PRUNE_WAIT_S):
+            return False
+        context.journal.forget(lambda entry: entry.at < expired)
+        return len(clips) == _BATCH
 
     @property
     def _is_short_of_space(self) -> bool:
@@ -95,8 +99,9 @@ class Recorder:
 
     def _work(self, shift: Shift) -> None:
         while shift.goes_on():
-            self._arrived.wait(0.5)
-            self._arrived.clear()
+            with self._lock:
+                if not self._waiting or self._error or self._context.writer.trouble(1.0):
+                    self._lock.wait(0.5)
             now = self._context.clock.now()
             try:
                 if now >= self._prune_at:

@@ -15,6 +15,7 @@ from listener.channel import Heard, Transmission
 from listener.configuration import Configuration, SourceSettings
 from listener.incident.events import EVERYONE
 from listener.incident.observations import RefusedError
+from listener.language.words import plain
 from listener.service.calls import Calls
 from listener.service.channels import Channels
 from listener.service.clock import Clock, spoken_duration
@@ -39,9 +40,9 @@ from listener.store.database import open_database
 from listener.store.folder import DataFolder
 from listener.store.writer import Writer
 
-UPLOADS = SourceSettings(name="upload", url="upload:")
 DRILL_CHANNEL = "drill"
 
+_DRILL_WORD = "practice emergency"
 _CHECK_S = 0.2
 _ALIVE_S = 10.0
 _DRAIN_S = 3.0
@@ -65,7 +66,8 @@ class Service:
             self.recognition = Recognition(context, self.keeper)
             self.calls = Calls(context, self.keeper, self._keep)
             self.channels = Channels(context, self._deliver)
-            self.uploads = Intake(context, self.channels, self.calls, UPLOADS)
+            uploads = SourceSettings(name="upload", url="upload:", quiet_limit_s=configuration.uploads.quiet_limit_s)
+            self.uploads = Intake(context, self.channels, self.calls, uploads)
             """The sink for calls that come through the API."""
             self.rosters = Rosters(context, self.keeper.use_roster)
             self.self_test = SelfTest(context)
@@ -136,6 +138,8 @@ class Service:
         return names[0] if len(names) == 1 else "console"
 
     def play_drill(self, channel: str = DRILL_CHANNEL, speed: float = 1.0) -> None:
+        if not any(plain(word) == plain(_DRILL_WORD) for word in self.context.setup.profile.words.drill):
+            raise RefusedError(f'The recorded drill says "{_DRILL_WORD}". Add that to the procedure\'s words.drill.')
         with self._drill_lock:
             if self._drill and self._drill.state not in ("ended", "down"):
                 raise RefusedError("A drill is playing. Wait for its end.")
@@ -151,7 +155,7 @@ class Service:
         continuous = source.continuous if settings.continuous is None else settings.continuous
         settings = settings.model_copy(update={"name": known_as or settings.name})
         intake = Intake(self.context, self.channels, self.calls, settings, continuous)
-        return Supervisor(self.context, self.channels, source, intake)
+        return Supervisor(self.context, source, intake)
 
     def _workers(self) -> Iterator[Worker]:
         yield from (self.keeper.worker, self.recorder.worker, *self.recognition.workers, *self.calls.workers)
@@ -184,6 +188,8 @@ class Service:
         for part in parts:
             yield from part.check()
         yield from self.uploads.problems()
+        if self.started_at and (self.uploads.last_audio or self.uploads.source.quiet_limit_s):
+            yield from self.uploads.quiet((), self.started_at)
 
     def _watch(self, shift: Shift) -> None:
         mishaps, noted_at, noted_lead = 0, self.clock.now(), self.clock.lead

@@ -2,11 +2,9 @@
 
 import threading
 import time
-from collections.abc import Iterator
 from contextlib import suppress
 from typing import Literal
 
-from listener.service.channels import Channels
 from listener.service.clock import spoken_duration
 from listener.service.context import Context
 from listener.service.health import Problem, Trouble
@@ -23,9 +21,14 @@ _SHOWN_FOR_S = 1.0  # even a failure that mends at once lost audio, so the healt
 SourceState = Literal["starting", "running", "stalled", "down", "ended"]
 
 
+def cause_of(error: BaseException, url: str) -> str:
+    """With no traceback: a library's would quote the URL with its password."""
+    return without_secrets(str(error) if isinstance(error, WatchdeskError) else f"{type(error).__name__}: {error}", url)
+
+
 class Supervisor:
-    def __init__(self, context: Context, channels: Channels, source: Source, intake: Intake) -> None:
-        self._context, self._channels, self.source, self.intake = context, channels, source, intake
+    def __init__(self, context: Context, source: Source, intake: Intake) -> None:
+        self._context, self.source, self.intake = context, source, intake
         self.name = intake.source.name
         self._stop = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"source {self.name}", daemon=True)
@@ -70,7 +73,7 @@ class Supervisor:
                 f"The source {self.name} has sent nothing for {spoken_duration(self._silent_s)}. Check its sender."
             )
             problems.append(Problem(Trouble.SOURCE_STALLED, self.name, message, self.source.channels))
-        return problems if state == "ended" else problems + list(self._quiet())
+        return problems if state == "ended" else problems + self.intake.quiet(self.source.channels, self._started)
 
     @property
     def _silent_s(self) -> float:
@@ -85,15 +88,6 @@ class Supervisor:
         delivered = (self.intake.last_sign or 0.0) > failed_at and now - failed_at > _SHOWN_FOR_S
         steady = since is not None and not self.intake.continuous and now - since > _STEADY_S
         return None if delivered or steady else complaint
-
-    def _quiet(self) -> Iterator[Problem]:
-        limit_s = self.intake.source.quiet_limit_s or self._context.configuration.health.quiet_limit_s
-        states = filter(None, map(self._channels.get, self.source.channels))
-        last_traffic = {state.name: state.last_heard for state in states} or {self.name: self.intake.last_audio}
-        for name, last in last_traffic.items():
-            if (quiet_s := self._context.clock.now() - (last or self._started)) > limit_s:
-                message = f"Nothing has been heard on {name} for {spoken_duration(quiet_s)}. Do a radio check."
-                yield Problem(Trouble.QUIET, name, message, (name,) if self.source.channels else ())
 
     def _run(self) -> None:
         wait_s, is_open = FIRST_WAIT_S, True
@@ -120,10 +114,8 @@ class Supervisor:
             self._running_since = self._context.clock.now()
             self.source.run(self.intake, self._stop)
         except BaseException as error:
-            # No traceback is logged: a library's would quote the URL with its password.
-            cause = str(error) if isinstance(error, WatchdeskError) else f"{type(error).__name__}: {error}"
             self._running_since = None
-            self._failure = self._context.clock.now(), without_secrets(cause, self.intake.source.url)
+            self._failure = self._context.clock.now(), cause_of(error, self.intake.source.url)
             self._context.metrics.failures.labels(self.name).inc()
             return False
         finally:

@@ -1,14 +1,25 @@
-"""A Mayday as the API gives it and as the log keeps it."""
+"""Maydays, worksheets, checklists and timers, as the API gives them and the log keeps them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Annotated
 from urllib.parse import urlencode
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, computed_field
 
 from listener.incident.announcements import describe
+from listener.incident.desk import Desk
+from listener.incident.follow_up.timekeeper import TimersView
 from listener.incident.mayday import Mayday, State
 from listener.language.identity import Member
+
+
+def _stamped(value: object, info: ValidationInfo) -> object:
+    return info.context(value) if info.context and isinstance(value, float | int) else value
+
+
+Time = Annotated[str, BeforeValidator(_stamped)]
+"""RFC 3339, made from the desk's clock by the validation's context."""
 
 
 class View(BaseModel):
@@ -55,9 +66,101 @@ class MaydayView(View):
     cleared_reason: str | None
     reminders: int
 
+    @property
+    def is_transmission(self) -> bool:
+        """False for a button, or a Mayday that an operator declared: their `call` is only an instant."""
+        return self.call.end > self.call.start
+
+
+class Evidence(Stretch):
+    words: str
+    speaker: str
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def audio(self) -> str:
+        return audio_url(self.channel, self.start, self.end)
+
+
+class FieldView(View):
+    key: str
+    label: str
+    value: str | None
+    """Null until it is said."""
+    sure: bool
+    ask: str
+    sources: list[Evidence]
+    """The words and the audio behind the value."""
+    corrected_by: str | None
+
+
+class Worksheet(View):
+    fields: list[FieldView]
+    for_other: bool
+    """The fields are about someone other than the caller."""
+    next_field: str | None
+    next_question: str | None
+
+
+class StepView(View):
+    key: str
+    owner: str
+    text: str
+    needed: bool
+    """False while it waits for something that has not happened."""
+    due_at: Time | None
+    overdue: bool
+    done_at: Time | None
+    how: str | None
+    by: str | None
+    source: Evidence | None
+
+
+class Checklist(View):
+    steps: list[StepView]
+    survival: list[str]
+    """Prompts for Command to read to the one in trouble."""
+
 
 class MaydayRecord(View):
     mayday: MaydayView
+    procedure: str
+    worksheet: Worksheet
+    checklist: Checklist
+
+
+class UnitView(View):
+    unit: str
+    status: str
+    """`waiting`, `accounted` or `short`."""
+    at: Time | None
+
+
+class RollCallView(View):
+    started_at: Time
+    due_at: Time
+    completed_at: Time | None
+    overdue: bool
+    units: list[UnitView]
+
+
+class AirView(View):
+    who: str
+    started_at: Time
+    due_at: Time
+    overdue: bool
+
+
+class Timers(View):
+    now: Time
+    running: bool
+    started_at: Time | None
+    elapsed_s: float | None
+    under_control: bool
+    next_mark_at: Time | None
+    par_due_at: Time | None
+    roll_call: RollCallView | None
+    on_air: list[AirView]
 
 
 def audio_url(channel: str, start: float, end: float) -> str:
@@ -72,7 +175,18 @@ class Viewer:
     def time(self, at: float | None) -> str | None:
         return None if at is None else self.stamp(at)
 
-    def mayday(self, mayday: Mayday, incident: str) -> MaydayView:
+    def timers(self, timers: TimersView) -> Timers:
+        return Timers.model_validate(timers, context=self.stamp)
+
+    def record(self, desk: Desk, mayday: Mayday, incident: str, procedure: str) -> MaydayRecord:
+        return MaydayRecord(
+            mayday=self._mayday(mayday, incident),
+            procedure=procedure,
+            worksheet=Worksheet.model_validate(desk.worksheet(mayday.id)),
+            checklist=Checklist.model_validate(desk.checklist(mayday.id), context=self.stamp),
+        )
+
+    def _mayday(self, mayday: Mayday, incident: str) -> MaydayView:
         identity, channel = mayday.identity, mayday.channels[0]
         return MaydayView(
             id=mayday.id,

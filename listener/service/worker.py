@@ -33,8 +33,16 @@ class Shift:
 
 
 class Worker:
-    def __init__(self, name: str, work: Callable[[Shift], None], hang_s: float, channels: tuple[str, ...] = ()) -> None:
+    def __init__(
+        self,
+        name: str,
+        work: Callable[[Shift], None],
+        hang_s: float,
+        waits_on: threading.Condition | None = None,
+        channels: tuple[str, ...] = (),
+    ) -> None:
         """`work` loops while `shift.goes_on()`. It is called anew after a failure, so its state starts clean."""
+        self._waits_on = waits_on
         self._name, self._work, self._hang_s, self._channels = name, work, hang_s, channels
         self._shift = Shift()
         self._thread: threading.Thread | None = None
@@ -49,6 +57,9 @@ class Worker:
 
     def stop(self) -> None:
         self._shift.over.set()
+        if self._waits_on and self._waits_on.acquire(timeout=0.05):  # a hung thread may hold it
+            self._waits_on.notify_all()
+            self._waits_on.release()
 
     def join(self, deadline: float) -> None:
         if self._thread:

@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
 from pydantic import BaseModel
 
-from listener.configuration import SourceSettings, UploadSettings
+from listener.configuration import SourceSettings, UploadSettings, expanded
 from listener.validation import validated
 from models import WatchdeskError
 
@@ -67,7 +67,7 @@ class Address:
 
     @property
     def path(self) -> Path:
-        return self.settings.relative_to / Path(self.target).expanduser()
+        return self.settings.relative_to / expanded(self.target)
 
     def host_and_port(self) -> tuple[str, int]:
         """With no host, as in rtp://:5004, it is loopback."""

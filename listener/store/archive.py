@@ -21,6 +21,7 @@ class Entry:
 
     id: int
     type: str
+    at: float
     body: str
     """JSON, encoded once for all its readers."""
 
@@ -39,9 +40,9 @@ class Clip:
     until: float
 
 
-def add_event(entry: Entry, channel: str, at: float, mayday: int | None) -> Write:
+def add_event(entry: Entry, channel: str, mayday: int | None) -> Write:
     routine = entry.type in ROUTINE_TYPES and mayday is None
-    values = (entry.id, entry.type, channel, at, mayday, routine, entry.body)
+    values = (entry.id, entry.type, channel, entry.at, mayday, routine, entry.body)
     return Write("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", values, expendable=routine)
 
 
@@ -110,15 +111,15 @@ class Archive:
         return int(self._value("SELECT seq FROM sqlite_sequence WHERE name = 'events'") or 0)
 
     def events(self, after: int, before: int, limit: int) -> list[Entry]:
-        sql = "SELECT id, type, body FROM events WHERE id > ? AND id < ? ORDER BY id LIMIT ?"
+        sql = "SELECT id, type, at, body FROM events WHERE id > ? AND id < ? ORDER BY id LIMIT ?"
         return [Entry(*row) for row in self._rows(sql, (after, before, limit))]
 
     def events_around(self, mayday: int, limit: int) -> list[Entry]:
         """The Mayday's own events, and whatever else happened on its incident's channels meanwhile."""
         sql = f"""
-            SELECT id, type, body FROM events WHERE mayday = ?1 UNION
-            SELECT item.id, item.type, item.body FROM spans JOIN events AS item ON {_WITHIN} WHERE spans.mayday = ?1
-            ORDER BY 1 LIMIT ?2"""
+            SELECT id, type, at, body FROM events WHERE mayday = ?1 UNION
+            SELECT item.id, item.type, item.at, item.body FROM spans JOIN events AS item ON {_WITHIN}
+            WHERE spans.mayday = ?1 ORDER BY 1 LIMIT ?2"""
         return [Entry(*row) for row in self._rows(sql, (mayday, limit))]
 
     def mayday(self, mayday: int) -> str | None:

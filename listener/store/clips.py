@@ -48,6 +48,15 @@ def joined(parts: Sequence[tuple[Clip, Samples]], longest_gap_s: float) -> Sampl
     return np.concatenate(pieces)
 
 
+def on_a_timeline(parts: Sequence[tuple[Clip, Samples]], origin: float, length_s: float) -> Samples:
+    """Each clip at its own time after `origin`, with silence between."""
+    audio = np.zeros(round(length_s * RATE), np.float32)
+    for clip, samples in parts:
+        place = audio[max(0, round((clip.at - origin) * RATE)) :][: len(samples)]
+        place[:] = samples[: len(place)]
+    return audio
+
+
 class ClipFiles:
     def __init__(self, data_folder: Path) -> None:
         self._folder = data_folder / "audio"

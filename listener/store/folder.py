@@ -33,6 +33,17 @@ class DataFolder:
                 f"Cannot use the data folder {self.path}: {error.strerror}. Choose another with --data."
             ) from error
 
+    def is_claimed(self) -> bool:
+        """By a running service."""
+        with suppress(OSError):
+            try:
+                if self.path.is_dir():
+                    with self._lock.acquire(blocking=False):
+                        pass
+            except Timeout:
+                return True
+        return False
+
     def reserve_space(self) -> None:
         """Set aside room that the next `claim` gives back, so that the database opens even on a full disk."""
         with suppress(OSError):

@@ -19,7 +19,10 @@ from audio_fixtures import ROSTER
 from listener.audio.decoding import read_all
 from listener.configuration import Configuration
 from listener.incident.observations import Speech
+from listener.service.clock import Clock
 from listener.service.service import Service
+from listener.sources import schemes
+from listener.sources.base import AudioChunk
 from models import RATE
 
 PATIENCE_S = 60
@@ -127,3 +130,55 @@ def listening(folder, *arguments, **variables):
                 yield Site(client, process=process)
         finally:
             process.kill()
+
+
+class Tap:
+    """A source that a test works by hand. It sends silence in real time while `flowing` is set."""
+
+    def __init__(self, name, continuous=True):
+        self.channels, self.continuous = (name,), continuous
+        self.flowing, self.sink, self.failure, self.opened = continuous, None, None, 0
+
+    def open(self):
+        self.opened += 1
+        if self.failure:
+            raise self.failure
+
+    def run(self, sink, stop):
+        self.sink = sink
+        while not stop.wait(0.04):
+            if self.failure:
+                raise self.failure
+            if self.flowing:
+                sink.audio(AudioChunk(self.channels[0], silence(0.04)))
+
+    def close(self):
+        pass
+
+    def send(self, samples, last=True):
+        """Faster than real time."""
+        sink = wait_until(lambda: self.sink)
+        for start in range(0, len(samples), RATE):
+            sink.audio(AudioChunk(self.channels[0], samples[start : start + RATE]))
+        sink.audio(AudioChunk(self.channels[0], silence(0), last=last))
+
+
+def plug_in(monkeypatch, *taps, **settings):
+    """The `sources` of a configuration that has these taps."""
+    by_name = {tap.channels[0]: tap for tap in taps}
+    monkeypatch.setitem(schemes(), "tap", lambda address: by_name[address.name])
+    return [{"name": name, "url": "tap://user:hunter22@radio"} | settings for name in by_name]
+
+
+class Clocks:
+    """Lets a test pass time, or set the wall clock, without waiting."""
+
+    def __init__(self):
+        self.passed_s = self.wall_error_s = 0.0
+
+    def clock(self):
+        return Clock(lambda: time.time() + self.passed_s + self.wall_error_s, lambda: time.monotonic() + self.passed_s)
+
+
+CALL = "Mayday, Mayday, Mayday. Firefighter Sullivan, Engine 26."
+ANSWER = "Firefighter Sullivan, Command has your Mayday. Go ahead."
