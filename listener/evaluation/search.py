@@ -13,7 +13,7 @@ _HOPS_S = (0.08, 0.16, 0.24, 0.48, 0.72, 0.96)
 _THRESHOLDS = ({"sure": 0.7}, {"sure": 0.97}, {"likely": 0.15}, {"likely": 0.5})
 _HANGS_S = (0.4, 0.8)
 _SLOW_TO_TRY = ("whisper-small",)
-_WORTHWHILE_SAVING = 0.1  # less than this is the clock's noise, and no reason to leave a setting that works
+_SET_THE_COST = ("hop_s", "recognizer", "spotter")
 
 Change = dict[str, Any]
 
@@ -104,10 +104,11 @@ class Search:
 
     def _is_better(self, candidate: Candidate) -> bool:
         new, old = self.goal.merit(candidate.summary), self.goal.merit(self.best.summary)
-        # Looking less often always saves something, so that saving need not stand out from the noise.
-        needed = 0 if candidate.tuning.hop_s > self.best.tuning.hop_s else _WORTHWHILE_SAVING
-        cheaper = sum(candidate.summary.core_s.values()) < (1 - needed) * sum(self.best.summary.core_s.values())
-        return new > old or (new == old and cheaper)
+        if new != old:
+            return new > old
+        # A threshold or the VAD saves only by hearing less, which a few recordings cannot show to be safe.
+        fair = any(getattr(candidate.tuning, key) != getattr(self.best.tuning, key) for key in _SET_THE_COST)
+        return fair and sum(candidate.summary.core_s.values()) < sum(self.best.summary.core_s.values())
 
 
 def split(recordings: Sequence[Recording]) -> tuple[list[Recording], list[Recording]]:
