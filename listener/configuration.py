@@ -6,13 +6,26 @@ from pathlib import Path
 from typing import Annotated, Self
 
 import platformdirs
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
 from listener.text_files import read_toml
 from listener.tuning import Tuning
 from listener.validation import validated
 
-Name = Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=80)]
+Name = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=80),
+    AfterValidator(lambda name: " ".join(name.split())),  # a pasted no-break space must not make it another channel
+]
 
 
 class Section(BaseModel):
@@ -24,6 +37,8 @@ class Section(BaseModel):
         # In TOML, "C:\temp\new" holds a tab and a line end.
         if isinstance(given, str) and any(letter < " " for letter in given.strip()):
             raise ValueError("it holds a control character; write a Windows path in 'single quotes'")
+        if isinstance(given, str) and "\ufffd" in given:
+            raise ValueError("it holds a letter that cannot be read; save the file as UTF-8")
         return given
 
 
@@ -138,7 +153,7 @@ class Retention(Section):
 
 class Configuration(Section):
     roster: Path | None = None
-    procedure: Name = "who-what-where-air"
+    procedure: str = Field(default="who-what-where-air", min_length=1)
     data: Path = Field(default_factory=lambda: platformdirs.user_data_path("watchdesk") / "data")
     workers: int = Field(default=1, ge=1, le=64)
     """Transmissions that the recognizer works on at once."""

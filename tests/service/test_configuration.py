@@ -48,7 +48,8 @@ def test_paths_start_at_the_files_folder_however_it_was_saved(tmp_path, encoding
         ('[[incidents]]\nname = "n"\nchannels = ["a"]\ncommand_channels = ["b"]', "not among its channels"),
         ('incidents = [{name = "n", channels = ["a"]}, {name = "s", channels = ["a"]}]', "in two incidents"),
         ('[talkgroups.names]\nFire = "101"', "'Fire' is not a talkgroup"),
-        ('roster = "a\\u0000b"', "roster"),
+        ('roster = "C:\\temp\\new.csv"', "roster: .*single quotes"),
+        ('roster = "\ufffd.csv"', "save the file as UTF-8"),
     ],
 )
 def test_a_mistake_is_one_line_with_its_key_and_no_password(tmp_path, text, complaint):
