@@ -1,21 +1,25 @@
 """The slow stage: from a finished transmission to its sounds, its words and the member that it names."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from listener import naming
 from listener.audio.tones import find_sounds
-from listener.calling import agrees
+from listener.calling import IN_A_ROW_S, agrees
 from listener.channel import Transmission
 from listener.incident.observations import Observation, Sound, Speech
 from listener.language.identity import Identity
-from listener.language.meaning import longest_run
-from listener.language.repair import said_once, trigger_spans, with_triggers
+from listener.language.meaning import Act, Role, longest_run, read
+from listener.language.repair import leading_triggers, said_once, trigger_spans, with_triggers
 from listener.language.words import words_of
 from listener.setup import Setup
 from models import RATE, Samples
 from models.recognizer import Hints
 
 _SHORTEST_SPEECH_S = 0.35
+_FIRST_WORD_S = 0.9
+_WORD_S = 0.5
+_SHORTEST_NAME_S = 0.7
 _MAY_COST = 6.0  # how much less likely, in log probability, the transcript may become with the word put in
 
 
@@ -25,16 +29,42 @@ def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identi
         sounds, samples, speech_s = _without_tones(transmission)
     if sounds and speech_s < _SHORTEST_SPEECH_S and not transmission.called:
         return [*sounds]
-    hints = setup.mayday_hints if transmission.urgent else setup.hints
+    opening = _opening(transmission, setup)
+    hints = replace(setup.mayday_hints if transmission.urgent else setup.hints, opening=opening)
     with setup.meter.stage("recognition"):
         text = setup.recognizer.transcribe(samples, hints) if transmission.text is None else transmission.text
     with setup.meter.stage("second_opinion"):
         text = _reconciled(text, transmission, samples, hints, setup)
     with setup.meter.stage("naming"):
-        matters = transmission.urgent or any(not caller.member for caller in callers)
-        identity = naming.name(text, samples, hints, setup, callers) if matters else setup.roster.identify(text)
+        identity = _identity(text, transmission, samples, setup, callers)
     channel, start, end = transmission.channel, transmission.start, transmission.end
     return [*sounds, Speech(channel, start, end, text, identity, transmission.radio_id)]
+
+
+def _opening(transmission: Transmission, setup: Setup) -> str:
+    """Told that a call begins with the word, the recognizer makes far more of the rest."""
+    count, last = 0, transmission.lead_s
+    for hit in transmission.hits if transmission.called else ():
+        if hit.at - last <= (IN_A_ROW_S if count else _FIRST_WORD_S) and count < 3:
+            count, last = count + 1, hit.at
+    return ", ".join([setup.roster.vocabulary.triggers[0].capitalize()] * count)
+
+
+def _identity(
+    text: str, transmission: Transmission, samples: Samples, setup: Setup, callers: Sequence[Identity]
+) -> Identity:
+    """Weighing the roster against the audio is costly, so it is done only where a caller may be giving their name."""
+    vocabulary = setup.roster.vocabulary
+    reading = read(words_of(text), vocabulary, Identity())
+    is_call = transmission.called or reading.act is Act.CALL
+    awaited = any(not caller.member for caller in callers) and reading.act is Act.OTHER
+    by_others = reading.act is Act.REBROADCAST or reading.speaker in (Role.COMMAND, Role.DISPATCH)
+    other_speech_s = transmission.end - transmission.start - _WORD_S * len(transmission.hits)
+    if by_others or not (is_call or awaited) or other_speech_s < _SHORTEST_NAME_S:
+        return setup.roster.identify(text)
+    return naming.name(
+        text, samples, setup, callers, after=leading_triggers(text, vocabulary.triggers) if is_call else None
+    )
 
 
 def _without_tones(transmission: Transmission) -> tuple[list[Sound], Samples, float]:

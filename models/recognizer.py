@@ -16,6 +16,8 @@ class Hints:
     """Sample radio traffic, for a recognizer that follows an example."""
     phrases: tuple[str, ...] = ()
     """Everything that may be said, for one that takes a vocabulary."""
+    opening: str = ""
+    """How this transmission is known to begin."""
 
 
 class Stream(Protocol):

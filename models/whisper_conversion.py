@@ -9,16 +9,17 @@ from typing import Any
 import numpy as np
 from ctranslate2.specs import WhisperSpec
 from safetensors import safe_open
+from safetensors.numpy import save
 from tokenizers import Tokenizer
 
-from models import Samples
+from models import Samples, text_scorer
 
-_HEAD_WIDTH = 64  # the same in every Whisper size
 Reader = Callable[[str], Samples]
 
 
 def convert(source: Path, target: Path) -> None:
     with safe_open(source / "model.safetensors", framework="numpy") as weights:
+        _save_decoder(weights, target / text_scorer.FILE)
         layers = sum(name.startswith("model.encoder.") and name.endswith("fc1.bias") for name in weights.keys())  # noqa: SIM118
         spec = _specification(lambda name: weights.get_tensor(f"model.{name}").astype(np.float32, copy=False), layers)
 
@@ -26,8 +27,6 @@ def convert(source: Path, target: Path) -> None:
     spec.config.suppress_ids = generation["suppress_tokens"]
     spec.config.suppress_ids_begin = generation["begin_suppress_tokens"]
     spec.config.lang_ids = sorted(generation["lang_to_id"].values())
-    # Scoring a text also aligns it. Nothing reads the alignment, so one head does.
-    spec.config.alignment_heads = generation["alignment_heads"][:1]
     vocabulary = Tokenizer.from_file(str(source / "tokenizer.json")).get_vocab()
     spec.register_vocabulary(sorted(vocabulary, key=vocabulary.__getitem__))
     spec.validate()
@@ -36,8 +35,18 @@ def convert(source: Path, target: Path) -> None:
     shutil.copyfile(source / "tokenizer.json", target / "tokenizer.json")
 
 
+def _save_decoder(weights: Any, path: Path) -> None:
+    names, prefix, tensors = weights.keys(), "model.decoder.", {}
+    for name in names:
+        if name.startswith(prefix):
+            tensors.update(
+                text_scorer.quantised(name.removeprefix(prefix), weights.get_tensor(name).astype(np.float32))
+            )
+    path.write_bytes(save(tensors))
+
+
 def _specification(read: Reader, layers: int) -> Any:
-    heads = len(read("encoder.layer_norm.bias")) // _HEAD_WIDTH
+    heads = len(read("encoder.layer_norm.bias")) // text_scorer.HEAD_WIDTH
     spec = WhisperSpec(layers, heads, layers, heads)
     _linear(spec.encoder.conv1, read, "encoder.conv1")
     _linear(spec.encoder.conv2, read, "encoder.conv2")

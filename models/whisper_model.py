@@ -8,10 +8,12 @@ from typing import Any
 
 import ctranslate2
 import numpy as np
+from threadpoolctl import threadpool_limits
 from tokenizers import Tokenizer
 
 from models import Samples
 from models.mel import log_mel
+from models.text_scorer import TextScorer
 
 Encoded = Any
 """The encoder's output, in CTranslate2's own storage."""
@@ -22,7 +24,6 @@ class Decoded:
     text: str
     log_probability: float
     """The mean for a token."""
-    no_speech: float
 
 
 class WhisperModel:
@@ -30,38 +31,36 @@ class WhisperModel:
 
     def __init__(self, folder: Path, workers: int = 1) -> None:
         self._folder = folder
-        self._model = ctranslate2.models.Whisper(str(folder), compute_type="int8", intra_threads=1, inter_threads=workers)
+        threadpool_limits(1, "blas")  # NumPy's own threads would spin, and take the cores from other channels
+        self._model = ctranslate2.models.Whisper(
+            str(folder), compute_type="int8", intra_threads=1, inter_threads=workers
+        )
 
     def encode(self, clips: Sequence[Samples], frames: int) -> Encoded:
         """The cost goes with `frames` (100 a second), so give no more than the audio needs."""
         features = np.stack([log_mel(clip, frames) for clip in clips])
         return self._model.encode(ctranslate2.StorageView.from_array(features))
 
-    def decode(self, encoded: Encoded, prompt: str = "", max_tokens: int = 224) -> Decoded:
-        start = self._start(prompt)
+    def decode(self, encoded: Encoded, prompt: str = "", max_tokens: int = 224, opening: str = "") -> Decoded:
+        """`opening` is how the speech is known to begin. The result starts with it."""
+        start = [*self._start(prompt), *self._tokens(opening)]
         # CTranslate2 writes at most half of max_length, and counts the prompt against the whole.
         result = self._model.generate(
             encoded,
-            [[*start, self._tokenizer.token_to_id("<|notimestamps|>")]],
+            [start],
             beam_size=1,
             max_length=min(448, max(2 * max_tokens, len(start) + max_tokens)),
             return_scores=True,
-            return_no_speech_prob=True,
         )[0]
-        return Decoded(self._tokenizer.decode(result.sequences_ids[0]).strip(), result.scores[0], result.no_speech_prob)
+        return Decoded(self._tokenizer.decode(result.sequences_ids[0]).strip(), result.scores[0])
 
     def score(self, encoded: Encoded, texts: Sequence[str], prompt: str = "") -> list[float]:
         """The log probability that the audio begins with each text."""
-        states = np.asarray(encoded)
-        repeated = np.ascontiguousarray(np.repeat(states, len(texts), axis=0))
-        results = self._model.align(
-            ctranslate2.StorageView.from_array(repeated),
-            self._start(prompt),
-            [self._tokens(text) for text in texts],
-            states.shape[1] * 2,
-            median_filter_width=1,
-        )
-        return [float(np.log(np.maximum(result.text_token_probs, 1e-12)).sum()) for result in results]
+        return self._scorer.score(np.asarray(encoded)[0], self._start(prompt), [self._tokens(text) for text in texts])
+
+    @cached_property
+    def _scorer(self) -> TextScorer:
+        return TextScorer(self._folder)
 
     @cached_property
     def _tokenizer(self) -> Any:
@@ -69,9 +68,9 @@ class WhisperModel:
 
     def _tokens(self, text: str) -> list[int]:
         # Names come from users' files, and must not be read as control tokens.
-        return list(self._tokenizer.encode(" " + text.replace("<|", ""), add_special_tokens=False).ids)
+        return list(self._tokenizer.encode(" " + text.replace("<|", ""), add_special_tokens=False).ids) if text else []
 
     def _start(self, prompt: str) -> list[int]:
         token = self._tokenizer.token_to_id
         previous = [token("<|startofprev|>"), *self._tokens(prompt)[-200:]] if prompt else []
-        return [*previous, token("<|startoftranscript|>"), token("<|en|>"), token("<|transcribe|>")]
+        return [*previous, *map(token, ("<|startoftranscript|>", "<|en|>", "<|transcribe|>", "<|notimestamps|>"))]

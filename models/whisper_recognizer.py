@@ -29,7 +29,8 @@ class WhisperRecognizer:
         """Whisper does not stream."""
 
     def transcribe(self, samples: Samples, hints: Hints) -> str:
-        decoded = self._model.decode(self._encode(samples), hints.prompt, 6 + int(len(samples) / RATE * _TOKENS_PER_S))
+        most_tokens = 6 + int(len(samples) / RATE * _TOKENS_PER_S)
+        decoded = self._model.decode(self._encode(samples), hints.prompt, most_tokens, hints.opening)
         return without_loops(decoded.text) if decoded.log_probability > _LEAST_TRUSTED else ""
 
     def score(self, samples: Samples, texts: Sequence[str], hints: Hints) -> list[float]:

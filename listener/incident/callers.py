@@ -23,6 +23,8 @@ def compare(first: Identity, second: Identity) -> Likeness:
         return Likeness.SAME if first.member == second.member else Likeness.DIFFERENT
     if first.radio_id is not None and second.radio_id is not None:
         return Likeness.SAME if first.radio_id == second.radio_id else Likeness.DIFFERENT
+    if (first.member or first.likeliest) and (first.member or first.likeliest) == (second.member or second.likeliest):
+        return Likeness.SAME
     names = name_likeness("".join(plain(first.name)), second.name) if first.name and second.name else None
     other_rank = bool(first.rank and second.rank and first.rank != second.rank)
     if first.unit and second.unit:
@@ -48,7 +50,8 @@ def merged(known: Identity, heard: Identity, roster: Roster) -> Identity:
     if known and heard and name and unit and (together := roster.identify(f"{rank} {name}, {unit}")).member:
         return replace(together, heard=words, radio_id=radio_id)
     shared = tuple(member for member in known.candidates if member in heard.candidates)
-    return Identity(None, shared or known.candidates or heard.candidates, rank, name, unit, words[:200], radio_id)
+    candidates = shared or known.candidates or heard.candidates
+    return Identity(None, candidates, rank, name, unit, words[:200], radio_id, known.likeliest or heard.likeliest)
 
 
 def with_radio(heard: Identity, radio_id: int | None, roster: Roster) -> Identity:

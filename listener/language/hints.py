@@ -26,10 +26,10 @@ ready, radio, safety, okay, they, day, make, negative, mainly, relay, daily, imm
 
 
 def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
-    """The prompt leaves the trigger out, so that the recognizer is not led to write it for noise."""
+    """Given noise, Whisper recites its prompt. So the prompt holds no trigger, name, unit number or answer."""
     vocabulary = roster.vocabulary
     command, dispatch = vocabulary.command[0].title(), (*vocabulary.dispatch, "dispatch")[0].title()
-    prompt = f"{dispatch} to {command}. {command} copies, Engine 9, go ahead. Ladder 12, Firefighter, Lieutenant."
+    prompt = f"Fire radio traffic between {command}, {dispatch} and each Engine, Ladder, Truck and Firefighter."
     own = (*vocabulary.triggers, *vocabulary.drill, *vocabulary.command, *vocabulary.dispatch, *extra)
     calls = (" ".join([trigger] * 3) for trigger in (*vocabulary.triggers, *vocabulary.drill))
     members = (spelled_out(introduction(member, roster)) for member in roster.members)
@@ -39,9 +39,7 @@ def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
 
 def mayday_hints(roster: Roster, routine: Hints) -> Hints:
     """For a transmission in which the spotter has heard the word."""
-    word, command = roster.vocabulary.triggers[0].capitalize(), roster.vocabulary.command[0].title()
-    prompt = f"{command} copies the {word}, go ahead. {word}, {word}. Firefighter, Lieutenant, Captain on Engine 9, Ladder, Truck, Squad, Rescue."
-    return Hints(prompt, routine.phrases)
+    return Hints(f"{routine.prompt} There is a {roster.vocabulary.triggers[0].capitalize()}.", routine.phrases)
 
 
 def introduction(member: Member, roster: Roster, link: str = " on") -> str:

@@ -43,6 +43,8 @@ class Identity:
     heard: str = ""
     """The words that these came from."""
     radio_id: int | None = None
+    likeliest: Member | None = None
+    """The candidate whom the audio favours, though not by enough to name."""
 
     def __bool__(self) -> bool:
         return bool(self.member or self.candidates or self.name or self.unit or self.radio_id)

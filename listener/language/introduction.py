@@ -32,6 +32,8 @@ class Introduction:
     """The words stand where only a name would: after a rank or "this is"."""
     stands_alone: bool
     """One word straight after the trigger, as in "Mayday, Mayday, Smith, I'm trapped"."""
+    is_a_post: bool
+    """A unit and then a rank, as in "Engine 41 captain". The other way round, the name may just have been lost."""
     unit: Unit | None
     start: int
     end: int
@@ -128,6 +130,7 @@ def _introduction(
         spellings=tuple(spellings),
         name_is_sure=named or bool(slot.rank and (name or near)),
         stands_alone=len(name) == 1 and first in after_triggers,
+        is_a_post=near is not None and near.after == slot.rank_first,
         unit=found.unit if found else None,
         start=whole[0].start,
         end=whole[-1].end,

@@ -55,3 +55,11 @@ def said_once(text: str, triggers: Sequence[str]) -> str:
         if not re.search(r"\w", text[before:start]):
             text = text[:before] + text[end:]
     return text
+
+
+def leading_triggers(text: str, triggers: Sequence[str]) -> str:
+    """The run of trigger words that `text` begins with, and the punctuation after it."""
+    end = 0
+    for start, after in trigger_spans(words_of(text), triggers):
+        end = after if not re.search(r"\w", text[end:start]) else end
+    return text[: end + (text[end : end + 1] in (".", ",", "!"))] if end else ""

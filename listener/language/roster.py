@@ -3,17 +3,19 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from rapidfuzz.distance import Indel
-from rapidfuzz.process import cdist
+from rapidfuzz.fuzz import partial_ratio
+from rapidfuzz.process import cdist, extract
 
 from listener.language.identity import Identity, Member, Unit
 from listener.language.introduction import Introduction, introductions
 from listener.language.sounds import blurred, likeness, pronunciations, sound
 from listener.language.units import easily_confused, parse_rank, parse_unit
 from listener.language.vocabulary import Vocabulary
-from listener.language.words import plain, words_of
+from listener.language.words import plain, spelled_out, words_of
 
 MAX_CANDIDATES = 5
 _SAME_NAME = 0.9
@@ -94,6 +96,17 @@ class Roster:
         found = replace(found, spellings=(), name="", start=found.unit_span[0], end=found.unit_span[1])
         return found, self._matches(found)
 
+    def sounding_like(self, text: str, limit: int) -> list[Member]:
+        """The members whose whole introduction is most like some part of a garbled text."""
+        heard = _blurred_words(text)
+        found = extract(heard, self._introductions, scorer=partial_ratio, limit=limit)
+        return [self.members[index] for _, _, index in found]
+
+    @cached_property
+    def _introductions(self) -> list[str]:
+        texts = (f"{self.rank_of(member)} {member.last_name} on {self.unit_of(member)}" for member in self.members)
+        return [_blurred_words(text) for text in texts]
+
     def _matches(self, found: Introduction) -> list[Match]:
         names = np.zeros(len(self.members))
         if found.spellings and self.members:
@@ -122,13 +135,17 @@ def name_likeness(spelling: str, last_name: str) -> float:
     return max(likeness(spelling, form) for form in spoken_forms(last_name))
 
 
+def _blurred_words(text: str) -> str:
+    return "".join(map(blurred, spelled_out(" ".join(plain(text))).split()))
+
+
 def _singled_out(found: Introduction, matches: Sequence[Match]) -> Member | None:
     if not matches:
         return None
     best = matches[0]
     if not found.spellings:
         alone = [match for match in matches if match.unit == 1 and match.rank >= 0]
-        return best.member if len(alone) == 1 and best.unit == best.rank == 1 else None
+        return best.member if len(alone) == 1 and best.unit == best.rank == 1 and found.is_a_post else None
     if len(matches) > 1 and best.score - matches[1].score < _MARGIN:
         return None
     # The name points to one member and the unit to another.

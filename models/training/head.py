@@ -50,9 +50,8 @@ def fit(features: NDArray[np.float16], labels: Samples, epochs: int, seed: int, 
         for batch in torch.randperm(len(features)).chunk(steps):
             target = targets[batch]
             weight = (target != IGNORED) * torch.where(target == 1, _WORD_WEIGHT, 1.0)
-            with torch.autocast("cpu", torch.bfloat16):
-                logits = head(inputs[batch].bfloat16())
-            loss = nn.functional.binary_cross_entropy_with_logits(logits.float(), target.clamp(min=0), weight)
+            logits = head(inputs[batch].float())
+            loss = nn.functional.binary_cross_entropy_with_logits(logits, target.clamp(min=0), weight)
             optimizer.zero_grad()
             torch.autograd.backward(loss)
             nn.utils.clip_grad_norm_(head.parameters(), 1.0)
