@@ -39,6 +39,7 @@ _IRREGULAR = {
     "taken": "take", "ran": "run", "held": "hold", "kept": "keep", "found": "find", "lost": "lose", "made": "make",
     "brought": "bring", "struck": "strike", "blew": "blow", "blown": "blow", "lit": "light", "heard": "hear",
     "threw": "throw", "men": "man", "feet": "foot", "froze": "freeze", "frozen": "freeze", "going": "go",
+    "u": "you", "r": "are", "ur": "your",
 }  # fmt: skip
 _ENDINGS = (("ies", "y"), ("ied", "y"), ("ing", ""), ("ing", "e"), ("ed", ""), ("ed", "e"), ("es", ""), ("s", ""))
 # Common enough to be taken as written, however like a cue they sound.

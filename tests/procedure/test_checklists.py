@@ -48,6 +48,7 @@ def test_talk_of_a_step_does_not_tick_it(traffic):
     ("reply", "is_read_back"),
     [
         ("Command copies, Smith, trapped on the second floor.", True),
+        ("Command, Copies, Smith, Trapped, Second Floor.", True),
         ("Command copies, Smith, trapped on the third floor.", False),
         ("Smith from Command, help is coming to the second floor.", False),
     ],
