@@ -76,7 +76,8 @@ class FolderSource:
         self._calls: dict[Path, _Call] = {}
         self._is_new = True
         self._was_mounted = False
-        self._backlog_due = 0.0
+        self._retry_at = {False: 0.0, True: 0.0}
+        """After the service had no room: for fresh calls, and for old ones. No call may overtake one that waits."""
 
     def open(self) -> None:
         """What it knows outlasts a failure, so calls that come while a share is away are heard on its return."""
@@ -126,16 +127,16 @@ class FolderSource:
                 del self._calls[stem]
         now = time.monotonic()
         for is_old, _, stem in sorted(due):
-            if stop.is_set() or (is_old and not self._backlog_due <= time.monotonic() < now + 1):
+            if stop.is_set() or now < self._retry_at[is_old] or (is_old and time.monotonic() > now + 1):
                 break
             if not self._hear(self._calls[stem], sink):
-                self._backlog_due = time.monotonic() + _RETRY_S
+                self._retry_at[is_old] = time.monotonic() + _RETRY_S
                 break
 
     def _hear(self, call: _Call, sink: Sink) -> bool:
         """False if the service has no room for it yet."""
         assert call.described
-        (description, flaw), call.due = call.described, time.monotonic() + _RETRY_S
+        description, flaw = call.described
         if description and description.emergency and not _offer_emergency(description, sink):
             return False
         if description and call.taken:
