@@ -105,11 +105,6 @@ def environment(**more):
     return os.environ | {"WATCHDESK_TOKEN": TOKEN, "PYTHONPATH": str(ROOT)} | more
 
 
-def watchdesk(*arguments, **variables):
-    command = [*WATCHDESK, *map(str, arguments)]
-    return subprocess.run(command, env=environment(**variables), capture_output=True, text=True, timeout=2 * PATIENCE_S)
-
-
 @contextmanager
 def listening(folder, *arguments, **variables):
     """`watchdesk listen` in a process of its own. What it prints is in `process.stdout`."""

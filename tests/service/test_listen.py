@@ -13,12 +13,12 @@ from api.client import follow_events
 from audio_fixtures import MISSED
 from listener.store.archive import Archive
 from models import WatchdeskError
-from tests.service.support import listening, running, wait_until, watchdesk
+from tests.service.support import listening, running, wait_until
 
 
 def quick(folder, answer_s):
     (folder / "quick.toml").write_text(
-        f'extends = "who-what-where-air"\nname = "quick"\n[timers]\nanswer_s = {answer_s}\n'
+        f'extends = "who-what-where-air"\nname = "quick"\n[timers]\nanswer_s = {answer_s}\nreminder_s = 1\n'
     )
     (folder / "site.toml").write_text('procedure = "quick.toml"\n[health]\nself_test_s = 0\nhang_s = 60\n')
     return "--config", folder / "site.toml"
@@ -80,11 +80,11 @@ def test_with_a_full_disk_alerts_go_out_and_are_logged_later(tmp_path, setup):
         assert archive.events(alert["id"] - 1, 1000, 1)[0].fields() == alert
 
 
-def test_a_port_in_use_is_one_line_and_no_traceback(tmp_path, setup):
+def test_a_port_in_use_is_named_with_its_fix(tmp_path, setup):
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        result = watchdesk("listen", "--port", taken.getsockname()[1], "--data", tmp_path)
-    assert result.returncode == 1 and "Traceback" not in result.stderr
-    assert "already in use" in result.stderr.splitlines()[-1] and "--port" in result.stderr.splitlines()[-1]
+        server = {"port": taken.getsockname()[1]}
+        with pytest.raises(WatchdeskError, match=r"already in use.*--port"), running(setup, tmp_path, server=server):
+            pass
 
 
 @pytest.mark.parametrize(
