@@ -28,11 +28,12 @@ def introduction(report: Report) -> str:
 
 
 def budget_verdict(summary: Summary, budget_s: float) -> str:
-    if summary.delay_with_computing is None:
+    if (delay := summary.delay_with_computing) is None:
         return "The latency budget was not measured: no caught Mayday has the end of its phrase labelled."
     return (
         f"{'Within' if summary.within(budget_s) else 'OVER'} the latency budget of {budget_s:g} s: "
-        f"the 95th percentile, with computing, is {summary.delay_with_computing.p95.value:+.2f} s."
+        f"the 95th percentile, with computing, is {delay.p95.value:+.2f} s; "
+        f"the slowest of {delay.count} calls is {delay.worst:+.2f} s."
     )
 
 
