@@ -9,6 +9,7 @@ from fastapi.responses import JSONResponse
 
 from api import routes
 from api.auth import Access
+from api.headers import SecurityHeaders
 from api.limits import BodyLimit
 from listener.incident.observations import RefusedError
 from listener.service.service import Service
@@ -34,6 +35,7 @@ def create_app(service: Service, access: Access) -> FastAPI:
             app.include_router(router)
     form_bytes = round((service.configuration.uploads.max_mb + 1) * 1024**2)  # the audio, and the fields beside it
     app.add_middleware(BodyLimit, larger={"/api/v1/roster": MAX_TEXT_BYTES, "/api/call-upload": form_bytes})
+    app.add_middleware(SecurityHeaders)
 
     @app.exception_handler(RefusedError)
     async def refused(request: Request, error: RefusedError) -> JSONResponse:

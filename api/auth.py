@@ -2,37 +2,27 @@
 
 import os
 import secrets
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
-from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from fastapi.security import APIKeyCookie, HTTPAuthorizationCredentials, HTTPBearer
 
+from api.access.gate import Access as Access
+from api.access.roles import Caller as Caller
+from api.access.sign_ins import derived
 from listener.text_files import read_text
 from models import WatchdeskError
 
 TOKEN_VARIABLE = "WATCHDESK_TOKEN"
 TOKEN_FILE = "token"
+COOKIE = "watchdesk"
+CSRF_HEADER = "X-CSRF-Token"
 
-_bearer = HTTPBearer(auto_error=False, description=f"`{TOKEN_VARIABLE}`, or the file `token` in the data folder.")
-
-
-@dataclass(frozen=True)
-class Caller:
-    name: str
-    """Logged with whatever they do."""
-    role: str
-
-
-class Access:
-    def __init__(self, token: str) -> None:
-        self._token = token.encode(errors="replace")
-
-    def caller_for(self, token: str) -> Caller | None:
-        """For a bearer token or an uploader's `key`."""
-        right = secrets.compare_digest(token.encode(errors="replace"), self._token)
-        return Caller("administrator", "administrator") if right else None
+_bearer = HTTPBearer(auto_error=False, description=f"From `watchdesk tokens add`, or `{TOKEN_VARIABLE}`.")
+_cookie = APIKeyCookie(
+    name=COOKIE, auto_error=False, description=f"From `/login`. A change also needs `{CSRF_HEADER}`."
+)
 
 
 def known_token(data_folder: Path) -> str | None:
@@ -62,12 +52,30 @@ async def _access(request: Request) -> Access:
 AccessDep = Annotated[Access, Depends(_access)]
 
 
+def csrf_token(caller: Caller) -> str | None:
+    return caller.cookie and derived(caller.cookie, "csrf")
+
+
 async def who_is_calling(
-    access: AccessDep, credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
+    request: Request,
+    access: AccessDep,
+    credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
+    cookie: Annotated[str | None, Depends(_cookie)],
 ) -> Caller:
-    if caller := credentials and access.caller_for(credentials.credentials):
-        return caller
-    raise HTTPException(401, "Send the header `Authorization: Bearer TOKEN`.", {"WWW-Authenticate": "Bearer"})
+    """Refuses anyone whose role does not allow the route."""
+    caller = access.caller_for(credentials.credentials) if credentials else access.caller_with(cookie or "")
+    if not caller:
+        advice = "Sign in, or send the header `Authorization: Bearer TOKEN`."
+        raise HTTPException(401, advice, {"WWW-Authenticate": "Bearer"})
+    reads = request.method in ("GET", "HEAD")
+    if not reads and (wanted := csrf_token(caller)):
+        given = request.headers.get(CSRF_HEADER, "")
+        if not secrets.compare_digest(given.encode(errors="replace"), wanted.encode()):
+            raise HTTPException(403, f"Send the `csrf` of /api/v1/session as {CSRF_HEADER}, or reload the page.")
+    if not caller.may(request.scope["route"].name, reads):
+        limit = ", limited to one incident," if caller.incident else ""
+        raise HTTPException(403, f"The role {caller.role}{limit} does not allow that.")
+    return caller
 
 
 CallerDep = Annotated[Caller, Depends(who_is_calling)]

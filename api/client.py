@@ -8,6 +8,7 @@ from typing import Any
 
 import httpx
 
+from api import tls
 from api.auth import TOKEN_VARIABLE, known_token
 from listener.text_files import read_text
 from models import WatchdeskError
@@ -33,11 +34,14 @@ def connected(data_folder: Path, url: str | None = None) -> Iterator[httpx.Clien
         raise WatchdeskError(
             f"No service runs on {data_folder}. Start `watchdesk listen`, or give its --data or --url."
         )
+    verify = True if url else tls.pinned(data_folder)
     url = url or read_text(address_file, "service's address").strip()
     headers = {"Authorization": f"Bearer {known_token(data_folder) or 'none'}"}
     try:
         hooks = {"response": [_refuse_errors]}
-        with httpx.Client(base_url=url, headers=headers, event_hooks=hooks, timeout=15, trust_env=False) as client:
+        with httpx.Client(
+            base_url=url, headers=headers, event_hooks=hooks, timeout=15, trust_env=False, verify=verify
+        ) as client:
             yield client
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         raise WatchdeskError(f"Cannot reach the service: {error}. Check that `watchdesk listen` runs.") from error

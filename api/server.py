@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 import uvicorn
 
+from api import tls
 from api.app import create_app
 from api.auth import Access, known_token, make_token
 from api.client import ADDRESS_FILE
@@ -30,6 +31,7 @@ class Running:
     token: str
     thread: threading.Thread
     """The API's."""
+    access: Access
 
 
 def bind(settings: ServerSettings) -> socket.socket:
@@ -54,10 +56,21 @@ def serving(service: Service) -> Iterator[Running]:
     configuration = service.configuration
     with service, closing(bind(configuration.server)) as listener:
         token = known_token(configuration.data) or make_token(configuration.data)
-        app = create_app(service, Access(token))
+        tls.check(configuration.tls)
+        tls.pin(configuration.tls, configuration.data)
+        access = Access(token, configuration, service.clock.now)
         server = uvicorn.Server(
             uvicorn.Config(
-                app, log_level="error", access_log=False, ws="none", lifespan="off", timeout_graceful_shutdown=2
+                create_app(service, access),
+                log_level="error",
+                access_log=False,
+                ws="none",
+                lifespan="off",
+                timeout_graceful_shutdown=2,
+                server_header=False,
+                forwarded_allow_ips=list(configuration.server.proxies),
+                ssl_certfile=configuration.tls.certificate,
+                ssl_keyfile=configuration.tls.key,
             )
         )
         service.start()
@@ -65,7 +78,7 @@ def serving(service: Service) -> Iterator[Running]:
             listener.listen()
         except OSError as error:
             raise _cannot_listen(configuration.server, error) from error
-        url, address_file = _url(listener), configuration.data / ADDRESS_FILE
+        url, address_file = _url(listener, bool(configuration.tls.certificate)), configuration.data / ADDRESS_FILE
         with suppress(OSError):
             address_file.write_text(f"{url}\n")
         thread = threading.Thread(target=server.run, args=([listener],), name="api", daemon=True)
@@ -74,7 +87,7 @@ def serving(service: Service) -> Iterator[Running]:
             while thread.is_alive() and not server.started:
                 time.sleep(0.01)
             service.ready()
-            yield Running(service, url, token, thread)
+            yield Running(service, url, token, thread, access)
         finally:
             with suppress(OSError):
                 address_file.unlink()
@@ -89,7 +102,7 @@ def _cannot_listen(settings: ServerSettings, error: Exception) -> WatchdeskError
     return WatchdeskError(f"Cannot listen on {settings.host} port {settings.port}: {cause}. {advice}")
 
 
-def _url(listener: socket.socket) -> str:
+def _url(listener: socket.socket, secure: bool) -> str:
     host, port = listener.getsockname()[:2]
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
-    return f"http://{f'[{host}]' if ':' in host else host}:{port}"
+    return f"{'https' if secure else 'http'}://{f'[{host}]' if ':' in host else host}:{port}"

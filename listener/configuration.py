@@ -1,5 +1,6 @@
 """The one TOML file that describes a site. Every key has a default, so an empty file is valid."""
 
+import ipaddress
 from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
@@ -46,6 +47,27 @@ class ServerSettings(Section):
     host: Name = "127.0.0.1"
     port: int = Field(default=8720, ge=0, le=65535)
     """0 takes any free port."""
+    proxies: tuple[str, ...] = ("127.0.0.1", "::1")
+    """Addresses or networks whose X-Forwarded-For and X-Forwarded-Proto are believed."""
+
+    @field_validator("proxies")
+    @classmethod
+    def _are_addresses(cls, proxies: tuple[str, ...]) -> tuple[str, ...]:
+        for proxy in proxies:
+            ipaddress.ip_network(proxy)
+        return proxies
+
+
+class TlsSettings(Section):
+    certificate: Path | None = None
+    key: Path | None = None
+    """May be left out if the certificate's file holds it too."""
+
+    @model_validator(mode="after")
+    def _key_has_a_certificate(self) -> Self:
+        if self.key and not self.certificate:
+            raise ValueError("there is a key but no certificate; add it")
+        return self
 
 
 class SourceSettings(Section):
@@ -158,6 +180,7 @@ class Configuration(Section):
     workers: int = Field(default=1, ge=1, le=64)
     """Transmissions that the recognizer works on at once."""
     server: ServerSettings = ServerSettings()
+    tls: TlsSettings = TlsSettings()
     sources: tuple[SourceSettings, ...] = ()
     incidents: tuple[IncidentSettings, ...] = ()
     talkgroups: TalkgroupSettings = TalkgroupSettings()
@@ -219,5 +242,6 @@ def load_configuration(path: Path | None) -> Configuration:
             "data": folder / expanded(given.data),
             "procedure": str(own_procedure) if is_file else given.procedure,
             "sources": tuple(sources),
+            "tls": TlsSettings(**{key: file and folder / expanded(file) for key, file in given.tls}),
         }
     )

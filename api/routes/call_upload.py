@@ -107,8 +107,8 @@ async def _take(request: Request, service: Service, access: Access) -> tuple[int
     room = state.upload_room = getattr(state, "upload_room", None) or _Room(_LARGEST_AT_ONCE * (largest + 1024**2))
     async with room.body_of(request) as body:
         fields, audio = await _read_form(request, body)
-        if not access.caller_for(fields.get("key", "")):
-            raise HTTPException(401, "Invalid API key. Give the uploader one of Watchdesk's tokens as its key.")
+        if not ((caller := access.caller_for(fields.get("key", ""))) and caller.may_upload):
+            raise HTTPException(401, "Invalid API key. Give the uploader a token with the role uploader as its key.")
         description = describe(fields)  # SDRTrunk's test post must be told first that it has no talkgroup
         if len(audio) > largest:
             limit = f"the limit of {configuration.uploads.max_mb:g} MB. Raise uploads.max_mb."

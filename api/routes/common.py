@@ -5,7 +5,7 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
 from pydantic import BaseModel, ConfigDict, StringConstraints
 
-from api.auth import who_is_calling
+from api.auth import CallerDep, who_is_calling
 from listener.service.service import Service
 from listener.service.views import MaydayRecord
 
@@ -30,6 +30,7 @@ class Wav(Response):
 
 def guarded_router(tag: str, prefix: str = "/api/v1") -> APIRouter:
     reasons = {401: "No valid token", 404: "No such thing", 409: "Not in the present state", 422: "A bad request"}
+    reasons[403] = "The role does not allow it, or a cookie came without `X-CSRF-Token`"
     return APIRouter(
         prefix=prefix,
         tags=[tag],
@@ -46,10 +47,18 @@ async def _service(request: Request) -> Service:
 ServiceDep = Annotated[Service, Depends(_service)]
 
 
-def record_of(service: ServiceDep, mayday_id: Annotated[int, Path(ge=0, le=LARGEST_ID)]) -> MaydayRecord:
+def record_of(service: Service, mayday_id: int) -> MaydayRecord:
     if record := service.keeper.maydays.record(mayday_id):
         return record
     raise HTTPException(404, f"There is no Mayday {mayday_id}.")
 
 
-RecordDep = Annotated[MaydayRecord, Depends(record_of)]
+def _visible_record(
+    service: ServiceDep, caller: CallerDep, mayday_id: Annotated[int, Path(ge=0, le=LARGEST_ID)]
+) -> MaydayRecord:
+    if caller.sees(*(record := record_of(service, mayday_id)).mayday.channels):
+        return record
+    raise HTTPException(404, f"There is no Mayday {mayday_id}.")
+
+
+RecordDep = Annotated[MaydayRecord, Depends(_visible_record)]

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import Header, Query, Response
@@ -9,13 +10,16 @@ from pydantic import BaseModel, ConfigDict
 from sse_starlette import EventSourceResponse
 from starlette.concurrency import run_in_threadpool
 
+from api.auth import Access, AccessDep, Caller, CallerDep
 from api.routes.common import LARGEST_ID, ServiceDep, guarded_router
 from listener.language.identity import Member
 from listener.service.service import Service
+from listener.store.archive import Entry
 
 PAGE = 1000
 MAX_PAGE = 10_000
 _PING_S = 2
+_RECHECK_S = 1  # so long may a quiet stream outlast its token
 _SEND_TIMEOUT_S = 30  # a client that has stopped reading is dropped, and resumes from its last event
 
 router = guarded_router("events")
@@ -55,10 +59,15 @@ class Events(BaseModel):
 
 @router.get("/events", response_model=Events)
 def list_events(
-    service: ServiceDep, after: After = 0, limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = PAGE
+    service: ServiceDep, caller: CallerDep, after: After = 0, limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = PAGE
 ) -> Response:
     """Oldest first. For the next page, ask again with the last ID as `after`."""
-    bodies = ",".join(entry.body for entry in service.journal.after(after, limit))
+    found: list[Entry] = []
+    size = limit if caller.incident is None else PAGE
+    while len(found) < limit and (page := service.journal.after(after, size)):
+        found += _visible(page, caller)
+        after = page[-1].id
+    bodies = ",".join(entry.body for entry in found[:limit])
     return Response(f'{{"events":[{bodies}]}}', media_type="application/json")
 
 
@@ -68,16 +77,27 @@ def list_events(
     responses={200: {"content": {"text/event-stream": {"schema": {"$ref": "#/components/schemas/EventView"}}}}},
 )
 async def stream_events(
-    service: ServiceDep, after: After = 0, last_event_id: Annotated[int | None, Header(ge=0, le=LARGEST_ID)] = None
+    service: ServiceDep,
+    access: AccessDep,
+    caller: CallerDep,
+    after: After = 0,
+    last_event_id: Annotated[int | None, Header(ge=0, le=LARGEST_ID)] = None,
 ) -> Response:
     """The same as server-sent events, and then each new one. `Last-Event-ID` takes the place of `after`."""
     after = after if last_event_id is None else last_event_id
     if after > service.journal.last_id:
         after = service.journal.last_id_at_start  # the log was replaced: waiting for that ID would miss alerts
-    return EventSourceResponse(_follow(service, after), ping=_PING_S, send_timeout=_SEND_TIMEOUT_S)
+    return EventSourceResponse(_follow(service, access, caller, after), ping=_PING_S, send_timeout=_SEND_TIMEOUT_S)
 
 
-async def _follow(service: Service, after: int) -> AsyncIterator[bytes]:
+def _visible(entries: list[Entry], caller: Caller) -> list[Entry]:
+    if caller.incident is None:
+        return entries
+    read = ((entry, entry.fields()) for entry in entries)
+    return [entry for entry, fields in read if caller.sees(fields["channel"], *fields.get("channels", ()))]
+
+
+async def _follow(service: Service, access: Access, caller: Caller, after: int) -> AsyncIterator[bytes]:
     journal, loop, news = service.journal, asyncio.get_running_loop(), asyncio.Event()
 
     def wake(*_: object) -> None:
@@ -90,10 +110,15 @@ async def _follow(service: Service, after: int) -> AsyncIterator[bytes]:
             entries = journal.remembered(after)
             if entries is None:
                 entries = await run_in_threadpool(journal.after, after, PAGE)
+            if not access.still_admits(caller):
+                return
             if entries:
                 after = entries[-1].id
-                yield "".join(f"id: {entry.id}\ndata: {entry.body}\n\n" for entry in entries).encode()
+                if shown := _visible(entries, caller):
+                    yield "".join(f"id: {entry.id}\ndata: {entry.body}\n\n" for entry in shown).encode()
             elif service.closed:
                 return
             else:
-                await news.wait()
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(_RECHECK_S):
+                        await news.wait()

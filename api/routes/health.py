@@ -7,6 +7,7 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
+from api.auth import CallerDep
 from api.routes.common import ServiceDep, guarded_router
 from listener.service.health import Trouble
 from listener.service.status import ChannelView, HealthView, channel_views, health_view
@@ -33,13 +34,13 @@ async def healthz(service: ServiceDep, response: Response) -> Verdict:
 
 
 @_guarded.get("/api/v1/health")
-def health(service: ServiceDep) -> HealthView:
-    return health_view(service)
+def health(service: ServiceDep, caller: CallerDep) -> HealthView:
+    return health_view(service, caller.sees)
 
 
 @_guarded.get("/api/v1/channels")
-def channels(service: ServiceDep) -> Channels:
-    return Channels(channels=channel_views(service))
+def channels(service: ServiceDep, caller: CallerDep) -> Channels:
+    return Channels(channels=[view for view in channel_views(service) if caller.sees(view.name)])
 
 
 @_guarded.get("/metrics", response_class=PlainTextResponse)

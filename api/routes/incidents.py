@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import Depends, HTTPException
 from pydantic import BaseModel, Field
 
+from api.access.gate import incident_for
 from api.auth import CallerDep
 from api.routes.common import Body, Name, ServiceDep, guarded_router
 from listener.incident.desk import Desk, IncidentPlan
@@ -54,12 +55,12 @@ class OnAir(OffAir):
     """Until they are overdue. By default the procedure's."""
 
 
-def _plans(service: Service) -> list[IncidentPlan]:
+def _plans(service: Service, *more: str) -> list[IncidentPlan]:
     channels = [state.name for state in service.channels.all()] or [service.default_channel()]
-    return service.keeper.maydays.incidents([*channels, *service.configuration.talkgroups.names.values()])
+    return service.keeper.maydays.incidents([*channels, *service.configuration.talkgroups.names.values(), *more])
 
 
-def _incident(service: ServiceDep, incident: str) -> str:
+def known_incident(service: Service, incident: str) -> str:
     """By its name, or by any of its channels."""
     plans = _plans(service)
     if any(incident in (plan.name, *plan.channels) for plan in plans):
@@ -67,11 +68,19 @@ def _incident(service: ServiceDep, incident: str) -> str:
     raise HTTPException(404, f"There is no incident {shown(incident)}. {suggestion(incident, (p.name for p in plans))}")
 
 
+def _incident(service: ServiceDep, caller: CallerDep, incident: str) -> str:
+    if caller.incident is None:
+        return known_incident(service, incident)
+    if caller.sees(*incident_for(incident, service.configuration.incidents)[1]) and incident:
+        return incident
+    raise HTTPException(404, f"There is no incident {shown(incident)} for this token.")
+
+
 Where = Annotated[str, Depends(_incident)]
 
 
 @router.get("")
-def list_incidents(service: ServiceDep) -> Incidents:
+def list_incidents(service: ServiceDep, caller: CallerDep) -> Incidents:
     """A channel that the configuration groups with no other is an incident of its own."""
     open_maydays = service.keeper.maydays.open()
     views = [
@@ -81,7 +90,8 @@ def list_incidents(service: ServiceDep) -> Incidents:
             command_channels=list(plan.command_channels),
             open_maydays=sorted(view.id for view in open_maydays if view.channel in plan.channels),
         )
-        for plan in _plans(service)
+        for plan in _plans(service, *caller.channels)
+        if caller.sees(*plan.channels)
     ]
     return Incidents(incidents=views)
 

@@ -44,18 +44,24 @@ class Naming(Body):
 @router.get("/maydays")
 def list_maydays(
     service: ServiceDep,
+    caller: CallerDep,
     is_open: Annotated[bool | None, Query(alias="open")] = None,
     before: Annotated[int, Query(ge=0, le=LARGEST_ID, description="Only those with a lower ID.")] = LARGEST_ID,
     limit: Annotated[int, Query(ge=1, le=1000)] = 100,
 ) -> Maydays:
     """The newest first."""
-    return Maydays(maydays=service.keeper.maydays.newest(is_open, before, limit))
+    found: list[MaydayView] = []
+    while len(found) < limit and (page := service.keeper.maydays.newest(is_open, before, max(limit, 100))):
+        found += [view for view in page if caller.sees(*view.channels)]
+        before = page[-1].id
+    return Maydays(maydays=found[:limit])
 
 
 @router.post("/maydays", status_code=201)
 def declare(service: ServiceDep, caller: CallerDep, body: Declaration | None = None) -> MaydayView:
     """A Mayday that an operator heard and Watchdesk did not."""
-    channel = (body and body.channel) or service.default_channel()
+    channel = (body and body.channel) or next(iter(caller.channels), None) or service.default_channel()
+    _require_channel(caller, channel)
     events = service.keeper.change(lambda desk, now: desk.declare(channel, caller.name, now))
     return record_of(service, next(event.mayday for event in events if event.type == "mayday.declared") or 0).mayday
 
@@ -88,12 +94,24 @@ def mayday_audio(service: ServiceDep, record: RecordDep) -> Response:
 @router.get("/audio", response_class=Wav)
 def channel_audio(
     service: ServiceDep,
+    caller: CallerDep,
     channel: Annotated[Name, Query()],
     start: Annotated[float, Query(allow_inf_nan=False)],
     end: Annotated[float, Query(allow_inf_nan=False)],
 ) -> Response:
     """The transmissions that overlap a stretch of a channel. Transcripts and worksheet values link here."""
+    _require_channel(caller, channel)
     return _audio(service, channel, start, end)
+
+
+@router.post("/maydays/{mayday_id}/seen")
+def mark_seen(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+    """Record who has seen the alert. It changes nothing about the Mayday, which goes on escalating."""
+    mayday = record.mayday
+    message = f"{'DRILL: ' * mayday.drill}{caller.name} has seen the alert for Mayday {mayday.id}."
+    details = {"mayday": mayday.id, "drill": mayday.drill, "by": caller.name, "role": caller.role.value}
+    service.journal.announce("alert.seen", message, mayday.channel, **details)
+    return mayday
 
 
 @router.post("/maydays/{mayday_id}/acknowledge")
@@ -132,6 +150,11 @@ def identify(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Na
     if not (fitting or body.unit):
         raise HTTPException(422, f"The roster has no such {body.last_name}. For someone who is not on it, give a unit.")
     return _act(service, caller, record, "identify", fitting[0] if fitting else Member(**body.model_dump()))
+
+
+def _require_channel(caller: Caller, channel: str) -> None:
+    if not caller.sees(channel):
+        raise HTTPException(403, f"This token is limited to the incident {caller.incident}.")
 
 
 def _act(

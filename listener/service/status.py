@@ -1,6 +1,6 @@
 """The service's health, sources and channels at this moment, for the API and for Prometheus."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Literal
 
 from prometheus_client.metrics_core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -63,8 +63,10 @@ class HealthView(View):
     sources: list[SourceView]
 
 
-def health_view(service: Service) -> HealthView:
-    problems, setup, time = service.health.problems(), service.context.setup, service.keeper.maydays.viewer.time
+def health_view(service: Service, concerns: Callable[..., bool] = lambda *channels: True) -> HealthView:
+    """`concerns` picks the problems and sources by their channels."""
+    setup, time = service.context.setup, service.keeper.maydays.viewer.time
+    problems = [problem for problem in service.health.problems() if concerns(*problem.channels)]
     return HealthView(
         status=_status(problems),
         time=service.clock.stamp(service.clock.now()),
@@ -74,7 +76,7 @@ def health_view(service: Service) -> HealthView:
         self_test_passed_at=time(service.self_test.passed_at),
         last_event=service.journal.last_id,
         problems=[ProblemView.model_validate(problem) for problem in problems],
-        sources=[_source_view(service, supervisor) for supervisor in service.supervisors],
+        sources=[_source_view(service, each) for each in service.supervisors if concerns(*each.source.channels)],
     )
 
 

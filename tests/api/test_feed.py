@@ -18,11 +18,15 @@ def streamed(response, count):
         yield event
 
 
-def test_every_route_but_two_needs_the_token(site):
+def test_every_route_but_the_open_ones_needs_the_token(site):
     with httpx.Client(base_url=site.client.base_url, trust_env=False) as stranger:
         assert stranger.get("/healthz").json() == {"status": "ok", "faults": []}
         paths = stranger.get("/openapi.json").json()["paths"]
-        guarded = [(method, path) for path in paths.keys() - {"/healthz", "/api/call-upload"} for method in paths[path]]
+        guarded = [
+            (method, path)
+            for path in paths.keys() - {"/healthz", "/api/call-upload", "/login"}
+            for method in paths[path]
+        ]
         assert len(guarded) > 30
         for method, path in guarded:
             for headers in ({}, {"Authorization": "Bearer wröng".encode()}):

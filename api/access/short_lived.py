@@ -1,0 +1,66 @@
+"""What access keeps only for minutes, and only in memory: one-time codes, and the count of failed logins."""
+
+import math
+import secrets
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from api.access.files import digest_of
+from api.access.roles import Role
+
+CODE_S = 300
+MAX_CODES = 200
+MAX_FAILURES = 10
+FAILURE_S = 60
+
+_LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # Crockford's: none is mistaken for another
+_TYPED = str.maketrans("OIL", "011", "- ")
+_ADDRESSES = 10_000
+
+
+@dataclass(frozen=True)
+class Grant:
+    role: Role
+    incident: str | None
+
+
+class Codes:
+    def __init__(self, now: Callable[[], float]) -> None:
+        self._now = now
+        self._changing = threading.Lock()
+        self._waiting: dict[str, tuple[float, Grant]] = {}
+
+    def issue(self, grant: Grant) -> str:
+        """60 random bits, short enough to read out where a camera will not focus."""
+        groups = ["".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(3)]
+        with self._changing:
+            self._waiting[digest_of("".join(groups))] = self._now() + CODE_S, grant
+            if len(self._waiting) > MAX_CODES:
+                del self._waiting[next(iter(self._waiting))]
+        return "-".join(groups)
+
+    def redeem(self, code: str) -> Grant | None:
+        with self._changing:
+            until, grant = self._waiting.pop(digest_of(code.strip().upper().translate(_TYPED)), (0.0, None))
+        return grant if self._now() <= until else None
+
+
+class Failures:
+    def __init__(self, now: Callable[[], float]) -> None:
+        self._now = now
+        self._changing = threading.Lock()
+        self._times: dict[str, deque[float]] = {}
+
+    def count(self, address: str) -> int:
+        """Notes one. Returns the seconds that this address should wait, which is 0 within the limit."""
+        now = self._now()
+        with self._changing:
+            times = self._times[address] = self._times.pop(address, None) or deque(maxlen=MAX_FAILURES)
+            if len(self._times) > _ADDRESSES:
+                del self._times[next(iter(self._times))]
+            if len(times) == MAX_FAILURES and now - times[0] < FAILURE_S:
+                return math.ceil(times[0] + FAILURE_S - now)
+            times.append(now)
+            return 0

@@ -1,0 +1,62 @@
+"""The browsers that are signed in. They outlive a restart, and a full disk does not keep anyone out."""
+
+import hmac
+import secrets
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from pydantic import TypeAdapter, ValidationError
+
+from api.access.files import digest_of, replace_file
+from api.access.tokens import Token
+
+SIGN_INS_FILE = "sign-ins.json"
+MAX_PER_TOKEN = 200
+
+
+@dataclass(frozen=True)
+class SignIn:
+    name: str
+    proof: str
+    """Ties the cookie to one token, so that a new token of the same name does not revive it."""
+
+
+_FILE = TypeAdapter(dict[str, SignIn])
+
+
+def derived(cookie: str, purpose: str) -> str:
+    return hmac.new(cookie.encode(errors="replace"), purpose.encode(), "sha256").hexdigest()
+
+
+class SignIns:
+    def __init__(self, data_folder: Path) -> None:
+        self._path = data_folder / SIGN_INS_FILE
+        self._changing = threading.Lock()
+        self._by_digest: dict[str, SignIn] = {}
+        with suppress(OSError, ValidationError):  # then everyone signs in again
+            self._by_digest = _FILE.validate_json(self._path.read_bytes())
+
+    def find(self, cookie: str) -> SignIn | None:
+        return self._by_digest.get(digest_of(cookie))
+
+    def add(self, token: Token, names_in_force: set[str]) -> str:
+        """Returns the cookie."""
+        cookie = secrets.token_urlsafe(32)
+        with self._changing:
+            kept = {key: item for key, item in self._by_digest.items() if item.name in names_in_force}
+            kept[digest_of(cookie)] = SignIn(token.name, derived(cookie, token.digest))
+            for key in [key for key, item in kept.items() if item.name == token.name][:-MAX_PER_TOKEN]:
+                del kept[key]
+            self._keep(kept)
+        return cookie
+
+    def remove(self, cookie: str) -> None:
+        with self._changing:
+            self._keep({key: item for key, item in self._by_digest.items() if key != digest_of(cookie)})
+
+    def _keep(self, sign_ins: dict[str, SignIn]) -> None:
+        self._by_digest = sign_ins
+        with suppress(OSError):
+            replace_file(self._path, _FILE.dump_json(sign_ins))

@@ -1,0 +1,115 @@
+"""The named tokens of a data folder. A command changes the file, and the running service sees that at once."""
+
+import logging
+import secrets
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from filelock import FileLock
+from pydantic import TypeAdapter, ValidationError
+
+from api.access.files import digest_of, replace_file
+from api.access.roles import Role
+from listener.service.clock import rfc3339
+from listener.validation import shown, suggestion
+from models import WatchdeskError
+
+TOKENS_FILE = "tokens.json"
+MAX_TOKENS = 2000
+MAX_NAME = 80
+ADMINISTRATOR = "administrator"
+"""The name that goes with WATCHDESK_TOKEN."""
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Token:
+    name: str
+    role: Role
+    incident: str | None
+    created: str
+    digest: str
+    paired: bool = False
+    """Made by a one-time code."""
+
+
+_FILE = TypeAdapter(list[Token])
+
+
+def new_token(name: str, role: Role, incident: str | None = None) -> tuple[Token, str]:
+    """What is kept, and the secret that is not."""
+    name = " ".join(name.split())
+    if not (0 < len(name) <= MAX_NAME and name.isprintable()):
+        raise WatchdeskError(f"{shown(name)} cannot name a token. Use 1 to {MAX_NAME} printable characters.")
+    if incident is not None and role is not Role.COMMANDER:
+        raise WatchdeskError("Only a commander can be limited to an incident. Give --role commander, or no --incident.")
+    secret = f"wd_{secrets.token_urlsafe(32)}"
+    return Token(name, role, incident, rfc3339(time.time()), digest_of(secret)), secret
+
+
+class Tokens:
+    def __init__(self, data_folder: Path) -> None:
+        self._path = data_folder / TOKENS_FILE
+        self._known: tuple[object, dict[str, Token]] = (None, {})
+
+    def read(self) -> list[Token]:
+        try:
+            return _FILE.validate_json(self._path.read_bytes())
+        except FileNotFoundError:
+            return []
+        except OSError as error:
+            raise WatchdeskError(f"Cannot read {self._path}: {error.strerror}. Check its permissions.") from error
+        except ValidationError as error:
+            raise WatchdeskError(f"{self._path} is damaged. Restore it, or delete it and make new tokens.") from error
+
+    def by_digest(self) -> dict[str, Token]:
+        """Cheap enough for every request. If the file becomes unreadable, the last good one stays in force."""
+        stamp: object
+        try:
+            found = self._path.stat()
+            stamp = found.st_ino, found.st_mtime_ns, found.st_ctime_ns, found.st_size
+        except OSError as error:
+            stamp = error.errno
+        if stamp != self._known[0]:
+            try:
+                self._known = stamp, {token.digest: token for token in self.read()}
+            except WatchdeskError as error:
+                log.error("%s", error)
+                self._known = stamp, self._known[1]
+        return self._known[1]
+
+    def add(self, token: Token) -> None:
+        with self._changing() as tokens:
+            if token.name.casefold() in (ADMINISTRATOR, *(other.name.casefold() for other in tokens)):
+                raise WatchdeskError(f"A token is already named {shown(token.name)}. Choose another name.")
+            if len(tokens) >= MAX_TOKENS:
+                raise WatchdeskError(f"The limit is {MAX_TOKENS:,} tokens. Revoke some with `watchdesk tokens revoke`.")
+            tokens.append(token)
+
+    def revoke(self, name: str) -> Token:
+        wanted = " ".join(name.split()).casefold()
+        if wanted == ADMINISTRATOR:
+            raise WatchdeskError("To revoke that one, change WATCHDESK_TOKEN or delete the file `token`, and restart.")
+        with self._changing() as tokens:
+            if not (found := next((token for token in tokens if token.name.casefold() == wanted), None)):
+                advice = suggestion(name, [token.name for token in tokens][-20:]) if tokens else "Check --data."
+                raise WatchdeskError(f"No token is named {shown(name)} in {self._path.parent}. {advice}")
+            tokens.remove(found)
+        return found
+
+    @contextmanager
+    def _changing(self) -> Iterator[list[Token]]:
+        lock = self._path.with_suffix(".lock")
+        try:
+            self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with FileLock(lock, timeout=10, mode=0o666):
+                tokens = self.read()
+                yield tokens
+                replace_file(self._path, _FILE.dump_json(tokens, indent=1))
+        except OSError as error:
+            cause = error.strerror or "another command holds it"
+            raise WatchdeskError(f"Cannot change {self._path}: {cause}. Check its disk and permissions.") from error

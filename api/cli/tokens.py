@@ -1,0 +1,65 @@
+"""`watchdesk tokens`: who may use the service. It works while the service runs."""
+
+from typing import Annotated
+
+import typer
+
+from api.access.roles import Role
+from api.cli.options import ConfigOption
+from api.cli.service_options import DataOption, data_folder
+
+NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="Logged with whatever its holder does.")]
+
+
+def register(app: typer.Typer) -> None:
+    tokens = typer.Typer(help="Add, list and revoke the tokens that let people and programs in.", no_args_is_help=True)
+    tokens.command()(add)
+    tokens.command("list")(list_tokens)
+    tokens.command()(revoke)
+    app.add_typer(tokens, name="tokens")
+
+
+def add(
+    name: NameArgument,
+    role: Annotated[Role, typer.Option(case_sensitive=False, help="What its holder may do.")] = Role.VIEWER,
+    incident: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Limits a commander to this incident or channel.")
+    ] = None,
+    data: DataOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Make a token and print it. Only its hash is kept, so it is shown just this once."""
+    from api.access.tokens import Tokens, new_token
+    from api.cli.terminal import say
+    from models import WatchdeskError
+
+    if incident is not None and not (incident := " ".join(incident.split())):
+        raise WatchdeskError("--incident is empty. Name an incident or a channel, or leave it out.")
+    folder, (token, secret) = data_folder(config, data), new_token(name, role, incident)
+    Tokens(folder).add(token)
+    print(secret)
+    say(f"That is the {role} token of {token.name}, for the service on {folder}. It is not shown again.")
+
+
+def list_tokens(data: DataOption = None, config: ConfigOption = None) -> None:
+    """Show each token's name, role and incident, with paired devices among them."""
+    from api.access.tokens import Tokens
+    from api.cli.terminal import printable, say
+
+    folder = data_folder(config, data)
+    if not (tokens := Tokens(folder).read()):
+        return say(f"{folder} has no named token. Make one with `watchdesk tokens add NAME --role ROLE`.")
+    rows = [("NAME", "ROLE", "INCIDENT", "MADE")]
+    rows += [(token.name, token.role.value, token.incident or "all", token.created[:19] + "Z") for token in tokens]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        print(printable("  ".join(map(str.ljust, row, widths))).rstrip())
+    return None
+
+
+def revoke(name: NameArgument, data: DataOption = None, config: ConfigOption = None) -> None:
+    """End a token, with its signed-in browsers and open streams."""
+    from api.access.tokens import Tokens
+    from api.cli.terminal import say
+
+    say(f"The token of {Tokens(data_folder(config, data)).revoke(name).name} is revoked.")

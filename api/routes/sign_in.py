@@ -1,0 +1,106 @@
+"""Signing a browser in and out, and pairing a commander's device."""
+
+from typing import Self
+
+from fastapi import APIRouter, HTTPException, Request, Response
+from pydantic import BaseModel, Field, model_validator
+
+from api.access.roles import Caller, Role
+from api.access.short_lived import CODE_S
+from api.auth import COOKIE, AccessDep, CallerDep, csrf_token
+from api.routes.common import Body, Name, Refusal, ServiceDep, guarded_router
+from api.routes.incidents import known_incident
+
+_COOKIE_S = 400 * 86400  # the most that browsers allow; a screen must not sign itself out during an incident
+
+router = APIRouter()
+_guarded = guarded_router("access", prefix="")
+
+
+class Login(Body):
+    token: str | None = None
+    code: str | None = None
+    """A one-time code from a pairing."""
+
+    @model_validator(mode="after")
+    def _has_one(self) -> Self:
+        if (self.token is None) == (self.code is None):
+            raise ValueError("give either a token or a code")
+        return self
+
+
+class Session(BaseModel):
+    name: str
+    role: Role
+    incident: str | None = Field(description="The only one that this caller may see.")
+    csrf: str | None = Field(description="Send it as `X-CSRF-Token`. Null with a bearer token, which needs none.")
+
+
+class PairingRequest(Body):
+    incident: Name
+    """Its name, or any of its channels."""
+
+
+class Pairing(BaseModel):
+    code: str
+    expires_in_s: int
+
+
+_REFUSALS = {401: "A wrong token or code", 403: "An uploader's token", 429: "Too many wrong ones from this address"}
+
+
+@router.post(
+    "/login",
+    tags=["access"],
+    responses={status: {"model": Refusal, "description": reason} for status, reason in _REFUSALS.items()},
+)
+def log_in(access: AccessDep, body: Login, request: Request, response: Response) -> Session:
+    """Sets the cookie. A right token or code is never turned away for others' failures."""
+    if request.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
+        raise HTTPException(422, "Send it as application/json.")  # which another site's page cannot
+    caller = access.redeem(body.code or "") if body.token is None else access.caller_for(body.token.strip())
+    if not caller:
+        if wait_s := access.failures.count(request.client.host if request.client else ""):
+            raise HTTPException(429, "That is wrong too, after many wrong tries.", {"Retry-After": str(wait_s)})
+        wrong = "code is wrong, used or too old. Ask for a new one" if body.token is None else "token is not known"
+        raise HTTPException(401, f"That {wrong}.")
+    if caller.role is Role.UPLOADER:
+        raise HTTPException(403, "An uploader's token only uploads calls. Use another.")
+    caller = access.sign_in(caller)
+    _set_cookie(request, response, caller.cookie)
+    return _session(caller)
+
+
+@_guarded.get("/api/v1/session")
+async def get_session(caller: CallerDep, request: Request, response: Response) -> Session:
+    """Who is calling. It also renews the cookie."""
+    if caller.cookie:
+        _set_cookie(request, response, caller.cookie)
+    return _session(caller)
+
+
+@_guarded.post("/logout", status_code=204)
+def log_out(access: AccessDep, caller: CallerDep, request: Request, response: Response) -> None:
+    """Ends the cookie, and its streams."""
+    access.sign_out(caller)
+    _set_cookie(request, response, None)
+
+
+@_guarded.post("/api/v1/pairings")
+def pair(service: ServiceDep, access: AccessDep, body: PairingRequest) -> Pairing:
+    """A code that signs one device in, once, as a commander limited to that incident."""
+    return Pairing(code=access.pairing_code(known_incident(service, body.incident)), expires_in_s=CODE_S)
+
+
+def _session(caller: Caller) -> Session:
+    return Session(name=caller.name, role=caller.role, incident=caller.incident, csrf=csrf_token(caller))
+
+
+def _set_cookie(request: Request, response: Response, cookie: str | None) -> None:
+    secure = request.scope["scheme"] == "https"
+    response.set_cookie(
+        COOKIE, cookie or "", _COOKIE_S if cookie else 0, secure=secure, httponly=True, samesite="strict"
+    )
+
+
+router.include_router(_guarded)
