@@ -7,7 +7,7 @@ from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 
-from api import routes
+from api import console, routes
 from api.auth import Access
 from api.headers import SecurityHeaders
 from api.limits import BodyLimit
@@ -33,6 +33,7 @@ def create_app(service: Service, access: Access) -> FastAPI:
     for module in pkgutil.iter_modules(routes.__path__):
         if router := getattr(importlib.import_module(f"{routes.__name__}.{module.name}"), "router", None):
             app.include_router(router)
+    console.install(app)
     form_bytes = round((service.configuration.uploads.max_mb + 1) * 1024**2)  # the audio, and the fields beside it
     app.add_middleware(BodyLimit, larger={"/api/v1/roster": MAX_TEXT_BYTES, "/api/call-upload": form_bytes})
     app.add_middleware(SecurityHeaders)

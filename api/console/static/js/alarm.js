@@ -1,0 +1,45 @@
+// Which tone should sound, and what "Seen" has quieted.
+
+import { act } from "./feed.js";
+import { change, isLost, mayAct, state } from "./state.js";
+import { troubles } from "./troubles.js";
+
+const SEEN_S = 30;
+const TROUBLE_S = 120;
+const quietUntil = new Map();
+
+export const openMaydays = () => state.picture?.maydays.filter((mayday) => mayday.state !== "cleared") ?? [];
+export const needsAnswer = (mayday) => mayday.state === "waiting" || mayday.state === "unacknowledged";
+export const alarming = () => openMaydays().filter(needsAnswer);
+
+/** It changes when a Mayday escalates or is called again, so that an earlier "Seen" does not cover that. */
+export const alarmKey = (mayday) => `mayday ${mayday.id} ${mayday.state} ${mayday.raised_by}`;
+
+export function quietForS(key) {
+  return Math.max(0, Math.ceil(((quietUntil.get(key) ?? 0) - performance.now()) / 1000));
+}
+
+export function markSeen(mayday) {
+  quiet(alarmKey(mayday), SEEN_S);
+  if (mayAct() && !isLost()) act("Recording “Seen”", "POST", `maydays/${mayday.id}/seen`);
+}
+
+export function quietTrouble(trouble) {
+  quiet(trouble.key, TROUBLE_S);
+}
+
+function quiet(key, seconds) {
+  quietUntil.set(key, performance.now() + seconds * 1000);
+  change();
+}
+
+export function toneNeeded() {
+  const loud = troubles().filter((trouble) => trouble.loud && trouble.key !== "sound");
+  const present = new Set([...loud.map((trouble) => trouble.key), ...alarming().map(alarmKey)]);
+  for (const key of quietUntil.keys()) if (!present.has(key)) quietUntil.delete(key); // if it comes back, it is news
+  const unseen = alarming().filter((mayday) => !quietForS(alarmKey(mayday)));
+  const real = unseen.filter((mayday) => !mayday.drill);
+  if (real.length) return real.some((mayday) => mayday.state === "unacknowledged") ? "unanswered" : "mayday";
+  if (loud.some((trouble) => !quietForS(trouble.key))) return "trouble";
+  return unseen.length ? "drill" : null;
+}

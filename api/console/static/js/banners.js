@@ -1,0 +1,55 @@
+// The strips across the top: troubles, a failed action, and what happened while this screen was away.
+
+import { quietForS, quietTrouble } from "./alarm.js";
+import { button, mark } from "./controls.js";
+import { h } from "./dom.js";
+import { dismissMissed } from "./feed.js";
+import { counted, stopwatch, whenOf } from "./format.js";
+import { testSound } from "./sound.js";
+import { change, state } from "./state.js";
+import { troubles } from "./troubles.js";
+
+const SHOWN = 3; // more would push a Mayday off the screen
+
+export function banners() {
+  const all = troubles();
+  const [own, others] = [all.filter(({ key }) => key === "sound"), all.filter(({ key }) => key !== "sound")];
+  const rest = others.slice(SHOWN);
+  return h(
+    "section.banners",
+    { "aria-label": "Troubles" },
+    [...others.slice(0, SHOWN), ...own].map(banner),
+    rest.length > 0 && h("details", {}, h("summary", {}, `${counted(rest.length, "more trouble")}`), rest.map(banner)),
+  );
+}
+
+function banner(trouble) {
+  return h(
+    "div.banner",
+    { key: trouble.key, class: trouble.loud ? "loud" : "warning" },
+    h("p", { role: "alert" }, h("strong", {}, mark(trouble.loud ? "✕" : "▲"), trouble.title), " ", h("span", {}, trouble.text)),
+    trouble.key === "sound" ? button("Turn sound on", testSound) : trouble.loud && quietButton(trouble),
+  );
+}
+
+function quietButton(trouble) {
+  const left = quietForS(trouble.key);
+  return button(left ? `Quiet ${stopwatch(left)}` : "Quiet 2 min", () => quietTrouble(trouble));
+}
+
+export function refusal() {
+  const dismiss = button("Dismiss", () => change({ refusal: null }));
+  return state.refusal && h("div.refusal", { role: "alert" }, h("p", {}, mark("✕"), state.refusal), dismiss);
+}
+
+export function missed() {
+  if (!state.missed) return null;
+  const line = (event) => h("li", { key: event.id }, h("time", {}, whenOf(event.time)), h("span", {}, event.message));
+  return h(
+    "section.panel.missed",
+    { "aria-label": "Missed" },
+    h("header", {}, h("h2", {}, mark("▲"), "While this screen was away"), button("Got it", dismissMissed)),
+    h("ol.lines", { tabindex: 0, "aria-label": "Missed alerts, newest first" }, state.missed.events.map(line)),
+    state.missed.cut && h("p.empty", {}, "There was more before this. The console’s History has it all."),
+  );
+}

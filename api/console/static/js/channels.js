@@ -1,0 +1,47 @@
+// Each channel's health, level and running transcript.
+
+import { mark, playButton } from "./controls.js";
+import { h } from "./dom.js";
+import { ago, whenOf } from "./format.js";
+import { isLost, state } from "./state.js";
+
+const LINES = 60;
+const FLOOR_DB = -70;
+
+export function healthOf(channel) {
+  if (isLost()) return ["fault", "?", "UNKNOWN"];
+  if (channel.ended) return channel.drill ? ["idle", "■", "Drill over"] : ["fault", "✕", "NOT HEARING"];
+  if (channel.problems.some(({ kind }) => kind.startsWith("source_"))) return ["fault", "✕", "NOT HEARING"];
+  // A fault of the whole service, such as a failed self-test, is every channel's.
+  const shared = state.picture.problems.some((problem) => problem.is_fault && !problem.channels.length);
+  if (channel.status === "fault" || shared) return ["fault", "✕", "FAULT"];
+  if (channel.status === "warning") return ["warning", "▲", "Warning"];
+  if (channel.level_db === null) return ["ok", "●", "Waiting for calls"];
+  return ["ok", "●", channel.keyed ? "Receiving" : "Listening"];
+}
+
+export function healthTag(channel) {
+  const [look, sign, text] = healthOf(channel);
+  return h("span.health", { class: look }, mark(sign), text);
+}
+
+export function channelPanel(channel) {
+  const { name, label, level_db: level } = channel;
+  const lines = state.picture.events.filter((event) => event.type === "transcript" && event.channel === name).slice(-LINES);
+  const [look] = healthOf(channel);
+  const meter = { min: FLOOR_DB, max: 0, value: level, "aria-label": `Level of ${name}` };
+  const facts = [label, channel.incident !== name && channel.incident, channel.last_heard_at && `last traffic ${ago(channel.last_heard_at)}`];
+  return h(
+    "section.panel.channel",
+    { key: name, class: look, "aria-label": `Channel ${name}` },
+    h("header", {}, h("h2", {}, name), level !== null && !channel.ended && look !== "fault" && h("meter", meter), healthTag(channel)),
+    h("p.facts", {}, facts.filter(Boolean).join(" · ")),
+    lines.length
+      ? h("ol.lines", { "aria-label": `Transcript of ${name}, newest first` }, lines.reverse().map(transcriptLine))
+      : h("p.empty", {}, "No recent traffic."),
+  );
+}
+
+function transcriptLine({ id, time, text, audio }) {
+  return h("li", { key: id }, h("time", {}, whenOf(time)), h("span", {}, text), playButton(audio, `the transmission at ${whenOf(time)}`));
+}

@@ -1,0 +1,134 @@
+// The incident commander's view: one incident, read at a glance and worked in gloves.
+
+import { needsAnswer, openMaydays } from "./alarm.js";
+import { attempt, signOut } from "./api.js";
+import { keepAwake } from "./awake.js";
+import { banners, missed } from "./banners.js";
+import { healthTag } from "./channels.js";
+import { button, mark } from "./controls.js";
+import { askToDeclare } from "./declare.js";
+import { closeDialog, openDialog } from "./dialogs.js";
+import { h } from "./dom.js";
+import { act } from "./feed.js";
+import { checklist, survival, worksheet } from "./follow-up.js";
+import { since, stopwatch, timeOf } from "./format.js";
+import * as part from "./mayday.js";
+import { isFresh, noticePanel, recentNotices } from "./notices.js";
+import { headline, run } from "./screen.js";
+import { testSound } from "./sound.js";
+import { isLost, mayAct, now, state } from "./state.js";
+import { overdue, timers } from "./timers.js";
+import { troubles } from "./troubles.js";
+import { sayToCaller, STATES } from "./wording.js";
+
+function card(mayday) {
+  const toAnswer = () => [
+    part.sentence(`Say on ${mayday.channel}`, sayToCaller(mayday)),
+    h(
+      "div.actions",
+      {},
+      part.actionButton(mayday, "I have answered", "acknowledge", { class: "primary" }),
+      part.seenButton(mayday),
+      part.replayButton(mayday),
+    ),
+    part.words(mayday),
+    part.candidates(mayday),
+  ];
+  const toWork = () => [
+    part.candidates(mayday),
+    mayday.answer?.speaker_assumed && part.answer(mayday),
+    worksheet(mayday),
+    !mayday.answer?.speaker_assumed && part.answer(mayday),
+    h(
+      "div.actions",
+      { key: "answered" },
+      part.actionButton(mayday, "Undo the answer", "reopen"),
+      part.replayButton(mayday),
+      part.changeButton("End this Mayday…", () => askToEnd(mayday), { class: "wide" }),
+    ),
+    checklist(mayday, "ic", "Checklist"),
+    survival(mayday),
+  ];
+  return part.card(mayday, part.caller(mayday), needsAnswer(mayday) ? toAnswer() : toWork());
+}
+
+/** It takes two presses here, where a sleeve or a hose stream can make one. */
+function askToEnd(mayday) {
+  const choice = (label, action) =>
+    button(label, () => {
+      closeDialog();
+      act(`“${label}”`, "POST", `maydays/${mayday.id}/${action}`);
+    });
+  openDialog("End this Mayday?", () => [
+    h("p", {}, `From ${mayday.who}.`),
+    h("div.choices", {}, choice("Clear", "clear"), choice("False alarm", "false-alarm")),
+  ]);
+}
+
+/** Only one card fits a phone, so the others are named above it. */
+function others(maydays) {
+  const jump = (mayday) => {
+    const label = `${mayday.drill ? "Drill" : "Also"}: ${mayday.member ? mayday.who : "name unsure"} · ${STATES[mayday.state]}`;
+    const go = () => document.getElementById(`mayday-${mayday.id}`).scrollIntoView();
+    return button([mark("▼"), label], go, { key: mayday.id, class: needsAnswer(mayday) && !mayday.drill && "danger" });
+  };
+  return maydays.length > 1 && h("nav.others", { "aria-label": "Other Maydays" }, maydays.slice(1).map(jump));
+}
+
+function calm() {
+  const unsure = isLost() || troubles().some(({ key, loud }) => (loud && key !== "sound") || key === "none");
+  const [sign, text] = unsure ? ["?", "Cannot tell"] : troubles().length ? ["▲", "No Mayday heard"] : ["●", "No Mayday heard"];
+  const clocks = state.picture.incidents.filter((incident) => incident.timers?.running);
+  return h(
+    "section.calm",
+    { class: troubles().length > 0 && "troubled", "aria-label": "State" },
+    h("h2", {}, mark(sign), text),
+    unsure && h("p", {}, "A Mayday could be missed."),
+    clocks.map(({ timers }) => h("p", {}, h("strong.elapsed", {}, stopwatch(since(timers.started_at))), " on scene")),
+  );
+}
+
+function choice() {
+  const link = ({ name }) => h("a.button", { href: `/ic?${new URLSearchParams({ incident: name })}` }, name);
+  return h("nav.choices", { "aria-label": "Incidents" }, h("p", {}, "This shows every incident. To see only yours:"), state.picture.incidents.map(link));
+}
+
+function view() {
+  const { incidents, channels } = state.picture;
+  const maydays = openMaydays().sort((one, other) => one.drill - other.drill || needsAnswer(other) - needsAnswer(one));
+  const notices = recentNotices().filter(isFresh);
+  const title = incidents.length === 1 ? incidents[0].name : "All incidents";
+  return [
+    h("header.top", {}, h("h1", {}, title), maydays.length > 1 && h("p.headline.emergency", {}, headline()), h("time.clock", {}, timeOf(now()))),
+    banners(),
+    h(
+      "main.command",
+      {},
+      others(maydays),
+      maydays.length ? h("div.cards", {}, maydays.map(card)) : calm(),
+      incidents.flatMap(overdue).map(part.flag),
+      missed(),
+      part.justEnded(),
+      notices.length > 0 && noticePanel(notices),
+      h("ul.hearing", { "aria-label": "Channels" }, channels.map((channel) => h("li", {}, h("strong", {}, channel.name), healthTag(channel)))),
+      state.staysAwake === false && part.flag("This screen may go to sleep, and then it cannot alert you. Turn off auto-lock."),
+      incidents.length > 1 ? choice() : incidents.map((incident) => h("details.panel", {}, h("summary", {}, h("h2", {}, "Timers and roll call")), timers(incident))),
+      h(
+        "div.choices",
+        {},
+        mayAct() && button("Declare Mayday", askToDeclare, { class: "danger" }),
+        button("Test sound", testSound),
+        button("Sign out…", askToSignOut),
+      ),
+    ),
+  ];
+}
+
+function askToSignOut() {
+  const leave = button("Sign out", () => attempt("Signing out", signOut));
+  openDialog("Sign out?", () => [h("p", {}, "This screen will get no more alerts."), h("div.choices", {}, leave)]);
+}
+
+state.incident = new URLSearchParams(location.search).get("incident");
+keepAwake();
+run(view);

@@ -1,0 +1,84 @@
+// A Mayday as the dispatcher sees it.
+
+import { needsAnswer } from "./alarm.js";
+import { get } from "./api.js";
+import { button, editButton, focus, form, input, stopEditing, submitButton } from "./controls.js";
+import { h } from "./dom.js";
+import { checklist, survival, worksheet } from "./follow-up.js";
+import * as part from "./mayday.js";
+import { change, mayAct, state } from "./state.js";
+import { nameOf, sayToCommand } from "./wording.js";
+
+let members = [];
+
+export function deskCard(mayday) {
+  const urgent = mayday.state === "unacknowledged" || (needsAnswer(mayday) && (!mayday.spoken || mayday.command_elsewhere));
+  return part.card(
+    mayday,
+    h(
+      "div.alert",
+      {},
+      h("div.identity", {}, part.caller(mayday), part.candidates(mayday)),
+      h("div.speech", {}, urgent && part.sentence("Say to Command", sayToCommand(mayday)), part.words(mayday), part.answer(mayday)),
+    ),
+    actions(mayday),
+    state.editing === `name ${mayday.id}` && naming(mayday),
+    needsAnswer(mayday) && whoKnows(mayday),
+    h(
+      "div.follow-up",
+      {},
+      h("div", {}, worksheet(mayday), checklist(mayday, "dispatcher", "Dispatcher’s checklist"), survival(mayday)),
+      checklist(mayday, "ic", "Command’s checklist"),
+    ),
+  );
+}
+
+function whoKnows({ unseen, seen_by: seenBy }) {
+  return [unseen && part.flag(unseen), seenBy.length > 0 && h("p.facts", {}, `Seen by ${seenBy.join(", ")}. That is not an answer.`)];
+}
+
+function actions(mayday) {
+  const first = needsAnswer(mayday)
+    ? [part.actionButton(mayday, "Command has it", "acknowledge", { class: "primary" }), part.seenButton(mayday)]
+    : part.actionButton(mayday, "Undo the answer", "reopen");
+  return h(
+    "div.actions",
+    {},
+    h("div", {}, first, part.replayButton(mayday)),
+    h(
+      "div.lesser",
+      {},
+      mayAct() && editButton(`name ${mayday.id}`, mayday.member ? "Change name" : "Name the caller"),
+      part.actionButton(mayday, "Clear", "clear"),
+      part.actionButton(mayday, "False alarm", "false-alarm"),
+    ),
+  );
+}
+
+function naming(mayday) {
+  const choose = (member) => {
+    stopEditing();
+    part.identify(mayday, member);
+  };
+  const option = (member, index) => h("option", { value: index }, `${member.last_name}, ${member.unit} (${nameOf(member)})`);
+  const list = h("select", { name: "index", required: true, made: focus }, h("option", { value: "" }, "Choose…"), members.map(option));
+  return h(
+    "div.naming",
+    { made: loadMembers },
+    form({ class: "row" }, ({ index }) => choose(members[index]), h("label.field", {}, h("span", {}, "On the roster"), list), submitButton("Use this member")),
+    form(
+      { class: "row" },
+      choose,
+      input("Or a last name", { name: "last_name", required: true, maxlength: 200 }),
+      input("Unit", { name: "unit", required: true, maxlength: 200, size: 6 }),
+      submitButton("Use this name"),
+      button("Cancel", stopEditing),
+    ),
+  );
+}
+
+async function loadMembers() {
+  const roster = await get("roster").catch(() => ({ members: [] })); // a name can still be typed
+  members = roster.members.sort((one, other) => one.last_name.localeCompare(other.last_name));
+  change();
+}

@@ -1,0 +1,81 @@
+// The dispatcher's console.
+
+import { needsAnswer, openMaydays } from "./alarm.js";
+import { attempt, signOut } from "./api.js";
+import { banners, missed } from "./banners.js";
+import { channelPanel, healthOf } from "./channels.js";
+import { button } from "./controls.js";
+import { askToDeclare } from "./declare.js";
+import { deliveryPanel } from "./deliveries.js";
+import { deskCard } from "./desk-card.js";
+import { h } from "./dom.js";
+import { since, stopwatch, timeOf } from "./format.js";
+import { historyPage } from "./history.js";
+import { flag, justEnded } from "./mayday.js";
+import { noticePanel, recentNotices } from "./notices.js";
+import { askToPair } from "./pairing.js";
+import { rosterPage } from "./roster.js";
+import { headline, run } from "./screen.js";
+import { testSound } from "./sound.js";
+import { change, mayAct, mayDispatch, now, state } from "./state.js";
+import { isActive, overdue, timers } from "./timers.js";
+import { troubles } from "./troubles.js";
+
+const PAGES = { watch: ["Watch", watchPage], history: ["History", historyPage], roster: ["Roster", rosterPage] };
+const SIDE_BY_SIDE = 3;
+
+function topBar() {
+  const tab = ([page, [label]]) => button(label, () => change({ page }), { "aria-current": state.page === page ? "page" : null });
+  const real = openMaydays().some((mayday) => !mayday.drill);
+  return h(
+    "header.top",
+    {},
+    h("h1", {}, "Watchdesk"),
+    h("p.headline", { class: real ? "emergency" : troubles().length ? "troubled" : "" }, headline()),
+    h("nav", { "aria-label": "Pages" }, Object.entries(PAGES).map(tab)),
+    mayAct() && button("Declare Mayday", askToDeclare, { class: "danger" }),
+    mayDispatch() && button("Pair a phone", askToPair),
+    button("Test sound", testSound),
+    button(`Sign out ${state.session.name}`, () => attempt("Signing out", signOut)),
+    h("time.clock", {}, timeOf(now())),
+  );
+}
+
+function watchPage() {
+  const maydays = openMaydays();
+  // Cards keep their places, unless that would leave one that needs an answer out of sight.
+  const crowded = maydays.length > SIDE_BY_SIDE;
+  maydays.sort((one, other) => one.drill - other.drill || crowded * (needsAnswer(other) - needsAnswer(one)));
+  const rank = (channel) => (channel.open_maydays.length ? 0 : healthOf(channel)[0] === "fault" ? 1 : 2);
+  const channels = [...state.picture.channels].sort((one, other) => rank(one) - rank(other)).map(channelPanel);
+  const notices = noticePanel(recentNotices());
+  const incidents = state.picture.incidents.map(incidentPanel);
+  if (!maydays.length) {
+    return h("main.watch", {}, h("div.stage", {}, missed(), justEnded(), h("div.channels", {}, channels)), h("div.rail", {}, notices, incidents, deliveryPanel()));
+  }
+  return h(
+    "main.watch",
+    { class: `taken cards-${Math.min(maydays.length, SIDE_BY_SIDE)}` },
+    h("div.stage", {}, h("div.cards", {}, maydays.map(deskCard))),
+    h("div.rail", {}, missed(), justEnded(), channels, notices, incidents, deliveryPanel()),
+  );
+}
+
+function incidentPanel(incident) {
+  const { name } = incident;
+  const { running, started_at: started } = incident.timers ?? {};
+  const open = isActive(incident) || openMaydays().some((mayday) => mayday.incident === name) || state.picture.incidents.length === 1;
+  const summary = h("summary", {}, h("h2", {}, `Timers: ${name}`), running && h("small", {}, stopwatch(since(started))), overdue(incident).length > 0 && h("span.tag", {}, "check"));
+  return h("details.panel", { key: name, open }, summary, overdue(incident).map(flag), timers(incident));
+}
+
+run(() => {
+  if (state.session.incident) location.replace("/ic");
+  const back = state.page !== "watch" && openMaydays().length > 0;
+  return [
+    topBar(),
+    banners(),
+    back && button(`${headline()}: back to the watch`, () => change({ page: "watch" }), { class: "back" }),
+    PAGES[state.page][1](),
+  ];
+});

@@ -1,0 +1,113 @@
+// Runs a screen: signs in, keeps it fresh, redraws it, and lets a new alarm take it over.
+
+import { alarming, alarmKey, markSeen, openMaydays, toneNeeded } from "./alarm.js";
+import { attempt, signIn } from "./api.js";
+import { banners, refusal } from "./banners.js";
+import { focus, form, input, stopEditing, submitButton } from "./controls.js";
+import { dialog } from "./dialogs.js";
+import { draw, h } from "./dom.js";
+import { poll, refresh } from "./feed.js";
+import { keepSounding, stopReplay, toggleReplay } from "./sound.js";
+import { change, state, watch } from "./state.js";
+import { troubles } from "./troubles.js";
+import { kindOf, STATES } from "./wording.js";
+
+const root = document.getElementById("screen");
+const isTyping = () => document.activeElement.matches("input, select");
+let known = new Set();
+
+export async function run(view) {
+  watch(() => redraw(view));
+  addEventListener("keydown", onKey);
+  addEventListener("hashchange", useCode);
+  await useCode();
+  const tick = () => {
+    poll();
+    change();
+  };
+  new Worker(new URL("ticker.js", import.meta.url)).onmessage = tick;
+  setInterval(tick, 1000); // should the worker fail
+  tick();
+}
+
+async function useCode() {
+  const code = new URLSearchParams(location.hash.slice(1)).get("code");
+  if (!code) return;
+  history.replaceState(null, "", location.pathname + location.search);
+  await attempt("Signing in", () => signIn({ code }));
+  if (state.picture && !state.refusal) location.reload(); // it may be another incident's
+}
+
+function redraw(view) {
+  const news = alarming().filter((mayday) => !known.has(alarmKey(mayday)));
+  known = new Set(alarming().map(alarmKey));
+  if (news.length) {
+    Object.assign(state, { page: "watch", dialog: null });
+    stopReplay();
+  }
+  let tone = state.picture || !state.signedOut ? toneNeeded() : null;
+  try {
+    draw(root, content(view), refusal(), h("p.unseen", { role: "alert" }, alarming().map(summary).join(" ")));
+    document.title = `${headline()} · Watchdesk`;
+    if (news.length) show(news[0]);
+  } catch (error) {
+    // A picture that has stopped changing would look well.
+    console.error(error);
+    draw(root, h("p.banner.loud", { role: "alert" }, "THIS SCREEN HAS FAILED. Reload it, and listen to the radio yourself."));
+    tone ??= "trouble";
+  }
+  root.dataset.tone = tone ?? "";
+  keepSounding(tone);
+}
+
+function content(view) {
+  if (state.signedOut) return [state.picture && banners(), signInPage()];
+  if (!state.picture) return [banners(), h("main.sign-in", {}, h("h1", {}, "Watchdesk"), h("p", {}, "Connecting. Nothing is known yet."))];
+  return [view(), dialog()];
+}
+
+function show(mayday) {
+  const card = document.getElementById(`mayday-${mayday.id}`);
+  card?.querySelector("header").scrollIntoView({ block: "nearest" });
+  if (!isTyping() && !card?.contains(document.activeElement)) card?.focus({ preventScroll: true });
+}
+
+const summary = (mayday) => `${mayday.drill ? "Drill" : kindOf(mayday)} from ${mayday.who} on ${mayday.channel}: ${STATES[mayday.state]}.`;
+
+/** The worst thing, for the tab's title and the top bar. */
+export function headline() {
+  if (state.signedOut) return "Signed out";
+  const real = openMaydays().filter((mayday) => !mayday.drill);
+  const late = real.filter((mayday) => mayday.state === "unacknowledged").length;
+  const all = troubles();
+  const trouble = all.find(({ loud }) => loud) ?? all[0];
+  if (trouble?.key === "lost") return trouble.title;
+  if (real.length > 1) return `${real.length} EMERGENCIES${late ? `, ${late} NOT ANSWERED` : " OPEN"}`;
+  if (real.length) return `${kindOf(real[0]).toUpperCase()} ${late ? "NOT ANSWERED" : "OPEN"}`;
+  if (trouble) return trouble.title;
+  if (!state.picture) return "Connecting";
+  return openMaydays().length ? "Drill" : "No Mayday";
+}
+
+/** Only what changes no Mayday has a key of its own. */
+function onKey(event) {
+  if (event.key === "Escape" && state.editing) return stopEditing();
+  if (isTyping() || event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;
+  const key = event.key?.toLowerCase();
+  const focused = openMaydays().find(({ id }) => document.activeElement.closest(`#mayday-${id}`));
+  const mayday = focused ?? alarming()[0] ?? openMaydays()[0];
+  if (key === "s") alarming().forEach(markSeen);
+  if (key === "r" && mayday) toggleReplay(mayday.audio);
+}
+
+function signInPage() {
+  const submit = ({ token }) => attempt("Signing in", () => signIn({ token: token.trim() }).then(refresh));
+  return h(
+    "main.sign-in",
+    { key: "form" },
+    h("h1", {}, "Watchdesk"),
+    h("p", {}, "This screen shows no alerts until it is signed in."),
+    form({}, submit, input("Token", { name: "token", type: "password", required: true, made: focus }), submitButton("Sign in")),
+    h("p.facts", {}, "A commander can scan a pairing code on the dispatcher’s console instead."),
+  );
+}

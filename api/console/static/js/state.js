@@ -1,0 +1,45 @@
+// Everything that a screen knows. Views read it; `change` alters it and redraws.
+
+export const state = {
+  session: null,
+  signedOut: false,
+  /** The service's latest answer, and when it came by this page's own clock. */
+  picture: null,
+  heardAt: performance.now(),
+  heardOn: null,
+  missed: null,
+  incident: null,
+  page: "watch",
+  dialog: null,
+  editing: null,
+  playing: null,
+  refusal: null,
+  staysAwake: null,
+};
+
+const LOST_AFTER_MS = 3500;
+const watchers = [];
+
+export function watch(watcher) {
+  watchers.push(watcher);
+}
+
+export function change(changes = {}) {
+  Object.assign(state, changes);
+  for (const watcher of watchers) watcher();
+}
+
+/** Silence counts as a lost connection: a pulled cable raises no error. */
+export function isLost() {
+  // The wall clock counts too, as the page's own can stand still while a phone sleeps.
+  const silentMs = Math.max(performance.now() - state.heardAt, Date.now() - (state.heardOn ?? Infinity));
+  return state.signedOut || silentMs > LOST_AFTER_MS;
+}
+
+/** The service's time in milliseconds, so that a wrong clock on this device moves no deadline. */
+export function now() {
+  return state.picture ? state.picture.lead + performance.now() : Date.now();
+}
+
+export const mayAct = () => ["administrator", "dispatcher", "commander"].includes(state.session?.role);
+export const mayDispatch = () => ["administrator", "dispatcher"].includes(state.session?.role);
