@@ -1,16 +1,11 @@
 """The one TOML file that describes a site. Every key has a default, so an empty file is valid."""
 
 import ipaddress
-from collections import Counter
-from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Self
 
 import platformdirs
 from pydantic import (
-    AfterValidator,
-    BaseModel,
-    ConfigDict,
     Field,
     StringConstraints,
     ValidationInfo,
@@ -18,29 +13,12 @@ from pydantic import (
     model_validator,
 )
 
+from listener.alerts.settings import AlertSettings
+from listener.sections import Name, refuse_repeats, require_tables
+from listener.sections import Section as Section
 from listener.text_files import read_toml
 from listener.tuning import Tuning
 from listener.validation import validated
-
-Name = Annotated[
-    str,
-    StringConstraints(strip_whitespace=True, min_length=1, max_length=80),
-    AfterValidator(lambda name: " ".join(name.split())),  # a pasted no-break space must not make it another channel
-]
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    @field_validator("*", mode="before")
-    @classmethod
-    def _is_printable(cls, given: object) -> object:
-        # In TOML, "C:\temp\new" holds a tab and a line end.
-        if isinstance(given, str) and any(letter < " " for letter in given.strip()):
-            raise ValueError("it holds a control character; write a Windows path in 'single quotes'")
-        if isinstance(given, str) and "\ufffd" in given:
-            raise ValueError("it holds a letter that cannot be read; save the file as UTF-8")
-        return given
 
 
 class ServerSettings(Section):
@@ -187,36 +165,35 @@ class Configuration(Section):
     uploads: UploadSettings = UploadSettings()
     limits: Limits = Limits()
     health: HealthSettings = HealthSettings()
+    alerts: AlertSettings = AlertSettings()
     retention: Retention = Retention()
     tuning: Tuning = Field(default_factory=lambda: Tuning.model_validate({}))
 
     @field_validator("sources", "incidents", mode="before")
     @classmethod
     def _is_a_list_of_tables(cls, given: object, info: ValidationInfo) -> object:
-        """The usual complaint would quote the value, and with it a URL's password."""
-        if not isinstance(given, list | tuple) or not all(isinstance(item, dict | Section) for item in given):
-            raise ValueError(f"write each as a table of its own, under the line [[{info.field_name}]]")
+        return require_tables(given, info.field_name)
+
+    @field_validator("alerts", mode="before")
+    @classmethod
+    def _is_one_table(cls, given: object) -> object:
+        if not isinstance(given, dict | Section):
+            raise ValueError("write each route as a table of its own, under the line [[alerts.routes]]")
         return given
 
     @field_validator("sources")
     @classmethod
     def _sources_differ(cls, sources: tuple[SourceSettings, ...]) -> tuple[SourceSettings, ...]:
-        _refuse_repeats((source.name for source in sources), "two sources are named {!r}; rename one")
+        refuse_repeats((source.name for source in sources), "two sources are named {!r}; rename one")
         return sources
 
     @field_validator("incidents")
     @classmethod
     def _incidents_differ(cls, incidents: tuple[IncidentSettings, ...]) -> tuple[IncidentSettings, ...]:
-        _refuse_repeats((incident.name for incident in incidents), "two incidents are named {!r}; rename one")
+        refuse_repeats((incident.name for incident in incidents), "two incidents are named {!r}; rename one")
         channels = (channel for incident in incidents for channel in set(incident.channels))
-        _refuse_repeats(channels, "the channel {!r} is in two incidents; keep it in one")
+        refuse_repeats(channels, "the channel {!r} is in two incidents; keep it in one")
         return incidents
-
-
-def _refuse_repeats(names: Iterable[str], complaint: str) -> None:
-    for name, count in Counter(names).items():
-        if count > 1:
-            raise ValueError(complaint.format(name))
 
 
 def expanded(path: Path | str) -> Path:

@@ -39,7 +39,7 @@ class Access:
     def caller_for(self, token: str) -> Caller | None:
         """For a bearer token or an uploader's `key`."""
         found = self._token(digest_of(token))
-        return found and self._caller(found)
+        return self._caller(found) if found else None
 
     def caller_with(self, cookie: str) -> Caller | None:
         if sign_in := self._sign_ins.find(cookie):

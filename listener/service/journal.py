@@ -28,6 +28,8 @@ class Journal:
         self._reading = threading.Lock()
         self._recent: deque[Entry] = deque(maxlen=REMEMBERED)
         self._listeners: tuple[Listener, ...] = ()
+        self.consequences: Callable[[Event, Entry], Sequence[Write]] = lambda event, entry: ()
+        """Asked, before an event is logged, for what must be committed with it. It must not block."""
         self.last_id = self.last_id_at_start = archive.last_event_id()
 
     def publish(self, events: Sequence[Event], along_with: Sequence[Write] = ()) -> None:
@@ -35,6 +37,11 @@ class Journal:
         with self._publishing:
             entries = [self._entry(number, event) for number, event in enumerate(events, self.last_id + 1)]
             rows = [add_event(entry, event.channel, event.mayday) for event, entry in zip(events, entries, strict=True)]
+            for event, entry in zip(events, entries, strict=True):
+                try:
+                    rows += self.consequences(event, entry)
+                except Exception:
+                    log.exception("Event %d could not be routed", entry.id)
             clock = (put_state("clock", self._clock.now()), put_state("clock lead", self._clock.lead))
             self._writer.write([*rows, *along_with, *clock], _LOG_WAIT_S if events else 0.0)
             with self._reading:

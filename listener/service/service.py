@@ -11,6 +11,8 @@ from contextlib import ExitStack
 from typing import Protocol, Self
 
 from audio_fixtures import DRILL
+from listener.alerts.alert import DRILL_CHANNEL as DRILL_CHANNEL
+from listener.alerts.dispatch import Dispatch
 from listener.channel import Heard, Transmission
 from listener.configuration import Configuration, SourceSettings
 from listener.incident.events import EVERYONE
@@ -40,12 +42,11 @@ from listener.store.database import open_database
 from listener.store.folder import DataFolder
 from listener.store.writer import Writer
 
-DRILL_CHANNEL = "drill"
-
 _DRILL_WORD = "practice emergency"
 _CHECK_S = 0.2
 _ALIVE_S = 10.0
 _DRAIN_S = 3.0
+_LAST_ALERTS_S = 2.0
 
 
 class _Checked(Protocol):
@@ -62,6 +63,9 @@ class Service:
             self.journal, self.clock = context.journal, context.clock
             self.health = Health(self.journal)
             self.keeper = DeskKeeper(context)
+            self.alerts = Dispatch(context, self.keeper.maydays.record)
+            self.journal.consequences = self.alerts.plan
+            stack.enter_context(self.journal.listening(self.alerts.release))
             self.recorder = Recorder(context, lambda channel: channel in self.keeper.alarmed)
             self.recognition = Recognition(context, self.keeper)
             self.calls = Calls(context, self.keeper, self._keep)
@@ -97,6 +101,7 @@ class Service:
         self._announce_start()
         self.rosters.restore()
         self.keeper.restore()
+        self.alerts.start()
         for worker in self._workers():
             worker.start()
         for supervisor in self.supervisors:
@@ -125,6 +130,7 @@ class Service:
             self.journal.announce(
                 "service.stopped", "Watchdesk has been stopped, and hears nothing.", to=list(EVERYONE)
             )
+        self.alerts.close(_LAST_ALERTS_S)
         self._resources.close()
 
     @property
@@ -184,7 +190,7 @@ class Service:
 
     def _problems(self) -> Iterator[Problem]:
         parts: list[_Checked] = [*self.supervisors, self.channels, self.recognition, self.calls, self.keeper.worker]
-        parts += [self.recorder, self.rosters, self.self_test, self._heartbeat, self._monitor]
+        parts += [self.recorder, self.rosters, self.self_test, self._heartbeat, self._monitor, self.alerts]
         for part in parts:
             yield from part.check()
         yield from self.uploads.problems()

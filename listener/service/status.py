@@ -99,6 +99,9 @@ def gauges(service: Service) -> Iterator[Metric]:
         ("problems", "kind", "Faults and warnings at present"): {
             kind: sum(problem.kind is kind for problem in health.problems) for kind in Trouble
         },
+        ("route_up", "route", "1 while alerts get through"): {
+            name: name not in service.alerts.outbox.failing for name in service.alerts.routing.channels
+        },
         ("source_up", "source", "1 while it runs"): {view.name: view.state == "running" for view in health.sources},
         ("channel_delay_seconds", "channel", "The wait for the spotter"): {c.name: c.delay_s for c in channels},
         ("channel_level_db", "channel", "Relative to full scale"): {

@@ -38,6 +38,15 @@ MIGRATIONS = (
 
     CREATE TABLE state (name TEXT PRIMARY KEY, value BLOB);
     """,
+    """
+    CREATE TABLE outbox (
+        alert_id TEXT NOT NULL, route TEXT NOT NULL, event INTEGER NOT NULL, type TEXT NOT NULL, channel TEXT NOT NULL,
+        mayday INTEGER, queued_at REAL NOT NULL, body TEXT, in_place_of TEXT, state TEXT NOT NULL,
+        attempts INTEGER NOT NULL, error TEXT, ended_at REAL,
+        PRIMARY KEY (alert_id, route)
+    );
+    CREATE INDEX outbox_by_end ON outbox (ended_at);
+    """,
 )
 
 

@@ -1,0 +1,86 @@
+"""How the alerts to other places are getting on."""
+
+from dataclasses import asdict
+from typing import Annotated
+
+from fastapi import Query
+
+from api.auth import CallerDep
+from api.routes.common import ServiceDep, guarded_router
+from listener.alerts.settings import Kind
+from listener.service.views import Time, View
+from listener.store.deliveries import DeliveryState
+
+router = guarded_router("alerts")
+
+
+class RouteView(View):
+    name: str
+    kind: Kind
+    roles: list[str]
+    next: str | None
+    standby: bool
+    failing: bool
+    error: str | None
+    waiting: int
+
+
+class DeliveryView(View):
+    alert_id: str
+    route: str
+    event: int
+    type: str
+    channel: str
+    mayday: int | None
+    state: DeliveryState
+    """`replaced` by a later reminder; `failed` once it is given up."""
+    attempts: int
+    error: str | None
+    """Of the last attempt."""
+    in_place_of: str | None
+    """The route that failed."""
+    queued_at: Time
+    ended_at: Time | None
+
+
+class UnseenView(View):
+    mayday: int
+    channel: str
+    since: Time
+    contacts: list[str]
+    """The routes that it has gone on to."""
+
+
+class Deliveries(View):
+    routes: list[RouteView]
+    unseen: list[UnseenView]
+    """Unanswered Maydays that nobody has seen in time."""
+    deliveries: list[DeliveryView]
+
+
+@router.get("/deliveries")
+def list_deliveries(
+    service: ServiceDep, caller: CallerDep, limit: Annotated[int, Query(ge=0, le=1000)] = 100
+) -> Deliveries:
+    """Each route's state, the alerts that nobody has seen, and the latest deliveries, newest first."""
+    alerts = service.alerts
+    covered, failing = alerts.routing.channels, dict(alerts.outbox.failing)
+    routes = [
+        route.model_dump(include={"name", "roles", "next", "standby"})
+        | {"kind": route.kind, "waiting": len(alerts.outbox.waiting(route.name))}
+        | {"failing": route.name in failing, "error": failing.get(route.name)}
+        for route in service.configuration.alerts.routes
+        if caller.sees(*covered[route.name])
+    ]
+    unseen = [
+        {"mayday": mayday} | asdict(watch)
+        for mayday, watch in alerts.unseen.watched.items()
+        if watch.rounds and caller.sees(watch.channel)
+    ]
+    deliveries = [
+        delivery
+        for delivery in alerts.outbox.everything()
+        if caller.sees(*([delivery.channel] if delivery.channel else covered.get(delivery.route, ())))
+    ]
+    everything = {"routes": routes, "unseen": unseen, "deliveries": deliveries[:limit]}
+    return Deliveries.model_validate(everything, context=service.clock.stamp)

@@ -1,0 +1,100 @@
+"""Publish alerts to an MQTT 5 broker, which says `offline` on our behalf if we die."""
+
+import threading
+from contextlib import suppress
+from urllib.parse import unquote, urlsplit
+
+from paho.mqtt.client import Client, MQTTv5
+from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.reasoncodes import ReasonCode
+
+from listener.alerts.alert import Alert, DeliveryError, Sender
+from listener.alerts.settings import Route
+
+KEEPALIVE_S = 10
+
+
+class Mqtt(Sender):
+    def __init__(self, route: Route, timeout_s: float) -> None:
+        try:
+            self._url = url = urlsplit(route.url)
+            self._address = url.hostname or "", url.port or (8883 if url.scheme == "mqtts" else 1883)
+            self._topic = unquote(url.path).strip("/") or "watchdesk"
+            if not self._address[0].encode("idna") or url.query or "#" in route.url or set(self._topic) & set("+#\0"):
+                raise ValueError
+        except ValueError:
+            raise ValueError("Write its url like mqtt://USER:PASSWORD@HOST:PORT/TOPIC, with no wildcard.") from None
+        self._timeout_s = timeout_s
+        self._changed = threading.Condition()
+        self._client: Client | None = None
+        self._tells_status = self._connected = False
+        self._trouble: str | None = None
+        self._receipts: dict[int, ReasonCode] = {}
+
+    def open(self, identity: str) -> None:
+        """With the same client ID, a dead connection's will cannot overwrite the new one's `online`."""
+        self._tells_status = True
+        self._connect(f"watchdesk{identity[:14]}")
+
+    def send(self, alert: Alert) -> None:
+        client = self._client or self._connect("")
+        with self._changed:
+            self._changed.wait_for(lambda: self._connected or self._trouble, self._timeout_s)
+            if not self._connected:  # paho would keep a copy of every attempt, and send them all later
+                raise DeliveryError(self._trouble or "no answer in time")
+            self._receipts.clear()
+        number = client.publish(f"{self._topic}/events/{alert.type}", alert.payload(), qos=1).mid
+        with self._changed:
+            self._changed.wait_for(lambda: number in self._receipts or not self._connected, self._timeout_s)
+            if (receipt := self._receipts.get(number)) is None:
+                raise DeliveryError(self._trouble or "no answer in time")
+        if receipt.is_failure:
+            raise DeliveryError(f"the broker refused it: {receipt}", refused=True)
+
+    def trouble(self) -> str | None:
+        return self._trouble
+
+    def close(self) -> None:
+        if client := self._client:
+            if self._tells_status and self._connected:
+                with suppress(RuntimeError, ValueError):
+                    client.publish(f"{self._topic}/status", "offline", qos=1, retain=True).wait_for_publish(1)
+            client.disconnect()  # which ends its thread
+
+    def _connect(self, client_id: str) -> Client:
+        self._client = client = Client(CallbackAPIVersion.VERSION2, client_id, protocol=MQTTv5)
+        if self._url.username:
+            client.username_pw_set(unquote(self._url.username), unquote(self._url.password or ""))
+        if self._url.scheme == "mqtts":
+            client.tls_set()
+        if self._tells_status:
+            client.will_set(f"{self._topic}/status", "offline", qos=1, retain=True)
+        client.on_connect = lambda client, _data, _flags, reason, _more: self._answered(client, reason)
+        client.on_connect_fail = lambda *_: self._lost("no connection")
+        client.on_disconnect = lambda *_: self._lost(self._trouble or "the connection was lost")
+        client.on_publish = lambda _client, _data, number, reason, _more: self._taken(number, reason)
+        client.connect_timeout = self._timeout_s
+        client.reconnect_delay_set(1, 4)
+        client.connect_async(*self._address, keepalive=KEEPALIVE_S, clean_start=True)
+        client.loop_start()
+        return client
+
+    def _answered(self, client: Client, reason: ReasonCode) -> None:
+        if reason.is_failure:
+            return self._lost(f"the broker refused the connection: {reason}")
+        if self._tells_status:
+            client.publish(f"{self._topic}/status", "online", qos=1, retain=True)
+        with self._changed:
+            self._connected, self._trouble = True, None
+            self._changed.notify_all()
+        return None
+
+    def _lost(self, cause: str) -> None:
+        with self._changed:
+            self._connected, self._trouble = False, cause
+            self._changed.notify_all()
+
+    def _taken(self, number: int, reason: ReasonCode) -> None:
+        with self._changed:
+            self._receipts[number] = reason
+            self._changed.notify_all()

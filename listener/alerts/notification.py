@@ -1,0 +1,69 @@
+"""An alert for a person to read, sent through Apprise: ntfy, Pushover, SMS, email and the rest."""
+
+import re
+import time
+from datetime import datetime
+
+import apprise
+
+from listener.alerts.alert import Alert, DeliveryError, Sender, silence_logs
+from listener.alerts.settings import Route
+from listener.service.clock import spoken_duration
+
+_LATE_S = 30
+_LONGEST = 500  # characters of a message, or of the words heard
+_ALARMS = {
+    "declared": "MAYDAY",
+    "button": "EMERGENCY BUTTON",
+    "repeated": "CALLING AGAIN",
+    "unacknowledged": "NOT ANSWERED",
+    "reminder": "STILL NOT ANSWERED",
+    "unseen": "ALERT NOT SEEN",
+    "fault": "FAULT",
+}
+_RELIEFS = ("acknowledged", "cleared", "recovered")
+
+
+def title_of(alert: Alert) -> str:
+    """It holds none of a user's text, because it becomes a header."""
+    what = _ALARMS.get(alert.type.partition(".")[2]) or re.sub(r"[^a-z]+", " ", alert.type)
+    return f"{'DRILL: ' * alert.is_drill}Watchdesk: {what}"
+
+
+def text_of(alert: Alert, now: float) -> str:
+    """One line. What matters most comes first, since a pager may cut it short."""
+    fields, raised = alert.fields, datetime.fromisoformat(alert.fields["time"]).astimezone()
+    age_s, message, words = now - raised.timestamp(), _inert(fields["message"]), _inert(fields.get("words") or "")
+    late = f"(Delayed {spoken_duration(age_s)}.) " if age_s > _LATE_S else ""
+    heard = f' Heard: "{words}"' if words and words not in message else ""
+    return f"{late}{message}{heard} [{raised:%H:%M:%S %Z}, alert {alert.id[:8]}]"
+
+
+def _inert(text: str) -> str:
+    line = " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    return re.sub(r"(?<!\w)@|<(?=!)", "\\g<0> ", line[:_LONGEST])  # a chat would take @everyone as a call to all
+
+
+class Notification(Sender):
+    def __init__(self, route: Route, timeout_s: float) -> None:
+        silence_logs("apprise", "urllib3", "requests_oauthlib", "oauthlib")
+        asset = apprise.AppriseAsset(app_id="Watchdesk", app_desc="Watchdesk", async_mode=False, image_path_mask=False)
+        asset.app_url = asset.image_url_mask = asset.image_url_logo = ""  # no message links to the internet
+        if not (service := apprise.Apprise.instantiate(route.url, asset=asset)):
+            raise ValueError("Apprise does not understand its url. Check it against that service's page in Apprise.")
+        self._apprise = apprise.Apprise(asset=asset)
+        self._apprise.add(service)
+
+    def send(self, alert: Alert) -> None:
+        kind = alert.type.partition(".")[2]
+        level = "failure" if kind in _ALARMS else "success" if kind in _RELIEFS else "warning"
+        # Told that it is plain text, Apprise escapes it for services that take HTML or Markdown.
+        result = self._apprise.notify(text_of(alert, time.time()), title_of(alert), level, body_format="text")
+        if result:
+            return
+        complaints = " ".join(entry.message for entry in result.logs())
+        if status := re.search(r"error=(\d{3})\b", complaints):
+            raise DeliveryError.of_status(int(status[1]))
+        if "connection error" in complaints.lower():
+            raise DeliveryError("no connection, or the login was refused")
+        raise DeliveryError("the service did not take it", refused=True)

@@ -1,0 +1,119 @@
+"""Every route's queue. It works from memory and SQLite follows, so a full disk holds back no alert.
+
+Nothing here raises an event or waits: the journal calls in while it holds its own lock.
+"""
+
+import threading
+from collections import Counter
+from dataclasses import replace
+
+from listener.alerts.alert import Alert
+from listener.alerts.routing import Routing
+from listener.service.context import Context
+from listener.store.deliveries import Delivery, DeliveryState, load_deliveries, put_delivery
+
+MAX_WAITING = 1000
+"""On each route."""
+ENDED_AT_HAND = 1000
+
+
+class Outbox:
+    def __init__(self, context: Context, routing: Routing) -> None:
+        self._context, self._routing = context, routing
+        self.changed = threading.Condition()
+        self._queues: dict[str, dict[str, tuple[Delivery, Alert]]] = {route: {} for route in routing.channels}
+        self._ended: dict[tuple[str, str], Delivery] = {}
+        self.failing: dict[str, str] = {}
+        """The cause, by route."""
+        self.given_up: Counter[str] = Counter()
+        """By route, until that has been announced."""
+
+    def restore(self) -> None:
+        with self.changed:
+            for delivery in load_deliveries(self._context.archive.folder, ENDED_AT_HAND):
+                if delivery.body is None:
+                    self._ended[delivery.key] = delivery
+                elif delivery.route in self._queues:
+                    self._queues[delivery.route][delivery.alert_id] = delivery, Alert(delivery.body)
+                else:
+                    self.end(delivery, "failed", "the route is no longer configured")
+            for route in self._queues:
+                if error := next((delivery.error for delivery, _ in self.waiting(route) if delivery.error), None):
+                    self.fail(route, error)
+
+    def new(self, alert: Alert, route: str, in_place_of: str | None = None) -> Delivery:
+        fields, now = alert.fields, self._context.clock.now()
+        about = fields["id"], alert.type, fields["channel"], fields.get("mayday")
+        return Delivery(alert.id, route, *about, now, alert.event, in_place_of)
+
+    def add(self, delivery: Delivery, alert: Alert) -> None:
+        """The caller has written it."""
+        with self.changed:
+            route, queue = delivery.route, self._queues[delivery.route]
+            if alert.type.endswith(".reminder"):  # a pager that comes back must not get an hour of them
+                for earlier, _ in self.waiting(route):
+                    if (earlier.type, earlier.mayday) == (delivery.type, delivery.mayday):
+                        self.end(earlier, "replaced", earlier.error)
+            queue[delivery.alert_id] = delivery, alert
+            if len(queue) > MAX_WAITING:
+                least = min(queue.values(), key=lambda item: (item[1].is_urgent, item[0].event))
+                self.end(least[0], "failed", "too many alerts were waiting")
+            if route in self.failing:
+                self._pass_on(route, alert)
+            self.changed.notify_all()
+
+    def waiting(self, route: str) -> list[tuple[Delivery, Alert]]:
+        """In the order of sending: real Maydays first."""
+        with self.changed:
+            return sorted(self._queues[route].values(), key=lambda item: (not item[1].is_urgent, item[0].event))
+
+    def everything(self) -> list[Delivery]:
+        """All that wait and the last to end, newest first."""
+        with self.changed:
+            waiting = [delivery for queue in self._queues.values() for delivery, _ in queue.values()]
+            return sorted([*waiting, *self._ended.values()], key=lambda delivery: -delivery.event)
+
+    def tried(self, delivery: Delivery, alert: Alert, error: str | None) -> None:
+        delivery = replace(delivery, attempts=delivery.attempts + 1, error=error)
+        with self.changed:
+            if error is None:
+                self.end(delivery, "delivered", None)
+            elif delivery.alert_id in self._queues[delivery.route]:
+                self._queues[delivery.route][delivery.alert_id] = delivery, alert
+                self._context.writer.write([put_delivery(delivery)])
+
+    def end(self, delivery: Delivery, state: DeliveryState, error: str | None) -> None:
+        with self.changed:
+            self._queues.get(delivery.route, {}).pop(delivery.alert_id, None)
+            ended = replace(delivery, state=state, error=error, body=None, ended_at=self._context.clock.now())
+            self._ended[delivery.key] = ended
+            if len(self._ended) > ENDED_AT_HAND:
+                del self._ended[next(iter(self._ended))]
+            if state == "failed":
+                self.given_up[delivery.route] += 1
+            self._context.writer.write([put_delivery(ended)])
+            self.changed.notify_all()
+
+    def fail(self, route: str, cause: str) -> bool:
+        """Until it recovers, its alerts also go to the next contact. True if this is news."""
+        with self.changed:
+            is_news, self.failing[route] = route not in self.failing, cause
+            if is_news:
+                for _, alert in self.waiting(route):
+                    self._pass_on(route, alert)
+            return is_news
+
+    def recover(self, route: str) -> bool:
+        """True if it was failing, and nothing that failed still waits."""
+        with self.changed:
+            if route not in self.failing or any(delivery.error for delivery, _ in self._queues[route].values()):
+                return False
+            del self.failing[route]
+            return True
+
+    def _pass_on(self, route: str, alert: Alert) -> None:
+        contact = self._routing.after(route, alert)
+        if contact and alert.id not in self._queues[contact] and (alert.id, contact) not in self._ended:
+            delivery = self.new(alert, contact, in_place_of=route)
+            self._context.writer.write([put_delivery(delivery)])
+            self.add(delivery, alert)

@@ -1,0 +1,65 @@
+"""Which routes an alert takes."""
+
+from collections.abc import Iterable, Sequence
+from fnmatch import fnmatchcase
+
+from listener.alerts.alert import Alert
+from listener.alerts.settings import AlertSettings, Route
+from listener.configuration import IncidentSettings
+
+_ALARMS = ("mayday.declared", "mayday.unacknowledged", "emergency.button")
+
+
+class Routing:
+    def __init__(self, settings: AlertSettings, incidents: Sequence[IncidentSettings]) -> None:
+        self._routes = [route for route in settings.routes if not route.standby]
+        self._chains = {route.name: settings.chain(route) for route in settings.routes}
+        self.channels = {
+            route.name: {
+                *route.channels,
+                *(c for plan in incidents if plan.name in route.channels for c in plan.channels),
+            }
+            for route in settings.routes
+        }
+        """By route. Empty means all."""
+
+    def first(self, alert: Alert) -> list[str]:
+        told = alert.fields.get("to")
+        return [
+            route.name
+            for route in self._routes
+            if _takes(route, [alert.type])
+            and self._covers(route, alert.channels)
+            and (not told or any(role in told for role in route.roles))
+            and _may_have(route, alert)
+        ]
+
+    def after(self, route: str, alert: Alert) -> str | None:
+        """The next contact, for an alert that is addressed to someone."""
+        following = self._chains[route][1:] if alert.fields.get("to") else []
+        return next((contact.name for contact in following if _may_have(contact, alert)), None)
+
+    def contacts(self, channels: set[str], drill: bool) -> list[list[str]]:
+        """Who is told in each round while a Mayday on these channels stays unseen."""
+        rounds: list[list[str]] = []
+        for route in self._routes:
+            if self._covers(route, channels) and _takes(route, [*_ALARMS, "alert.unseen"]):
+                chain = self._chains[route.name][1 if _takes(route, _ALARMS) else 0 :]
+                for number, contact in enumerate(contact for contact in chain if contact.drills or not drill):
+                    if number == len(rounds):
+                        rounds.append([])
+                    if contact.name not in rounds[number]:
+                        rounds[number].append(contact.name)
+        return rounds
+
+    def _covers(self, route: Route, channels: set[str]) -> bool:
+        return not (route.channels and channels) or bool(self.channels[route.name] & channels)
+
+
+def _takes(route: Route, types: Iterable[str]) -> bool:
+    return any(fnmatchcase(kind, pattern) for kind in types for pattern in route.events)
+
+
+def _may_have(route: Route, alert: Alert) -> bool:
+    """A route is not told of its own failure: that news would only come once it is stale."""
+    return (route.drills or not alert.is_drill) and alert.fields.get("route") != route.name

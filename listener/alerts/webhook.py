@@ -1,0 +1,53 @@
+"""POST an alert as JSON, signed as the Standard Webhooks specification has it."""
+
+import base64
+import hmac
+import time
+
+import httpx
+
+from listener.alerts.alert import Alert, DeliveryError, Sender, silence_logs
+from listener.alerts.settings import Route
+
+_ENCODED = "whsec_"
+
+
+class Webhook(Sender):
+    def __init__(self, route: Route, timeout_s: float) -> None:
+        silence_logs("httpx", "httpcore")
+        secret = route.secret or ""
+        try:
+            self._url = httpx.URL(route.url)
+        except (httpx.InvalidURL, ValueError):
+            self._url = httpx.URL()
+        if not self._url.host or (self._url.port or 0) > 65535:
+            raise ValueError("Write its url like https://HOST/PATH.")
+        try:
+            encoded = secret.startswith(_ENCODED)
+            self._key = base64.b64decode(secret.removeprefix(_ENCODED), validate=True) if encoded else secret.encode()
+        except ValueError:
+            raise ValueError(f"After {_ENCODED}, its secret must be base64. Copy it again.") from None
+        self._client = httpx.Client(timeout=timeout_s)
+
+    def send(self, alert: Alert) -> None:
+        body, now = alert.payload(), str(int(time.time()))
+        signature = hmac.digest(self._key, f"{alert.id}.{now}.".encode() + body, "sha256")
+        headers = {
+            "Content-Type": "application/json",
+            "User-Agent": "Watchdesk",
+            "webhook-id": alert.id,
+            "webhook-timestamp": now,
+            "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
+        }
+        try:
+            with self._client.stream("POST", self._url, content=body, headers=headers) as reply:
+                if not reply.is_success:
+                    raise DeliveryError.of_status(reply.status_code)
+        except httpx.TimeoutException:
+            raise DeliveryError("no answer in time") from None
+        except httpx.HTTPError as error:
+            untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
+            raise DeliveryError("its certificate is not trusted" if untrusted else "no connection") from None
+
+    def close(self) -> None:
+        self._client.close()
