@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from listener.audio.spotting import Hit
 from listener.language.meaning import longest_run
 from listener.language.words import words_of
@@ -13,8 +15,14 @@ IN_A_ROW_S = 1.7
 """The longest time from one "Mayday" to the next."""
 _LEAD_S = 0.55
 _MAX_OPINIONS = 3  # for a transmission, to bound the cost
-_AGREES = -9.0
-_RIVALS = ("Maybe, maybe", "Payday, payday", "Made it, made it", "Eighty, eighty", "Okay, okay")
+_AGREES = -8.0
+_BEATS_RIVALS_BY = 2.0
+_CALLS = ("Mayday, Mayday", "Mayday Mayday", "Mayday, mayday", "Mayday mayday")
+_RIVALS = tuple(
+    f"{words.capitalize()}, {words}"
+    for words in ("maybe", "payday", "made it", "we made it", "eighty", "okay", "medic")
+)
+_WHOLE_WORD_S = 0.2  # after its peak; until then the spotter cannot hear how the word ends
 
 
 class CallWatch:
@@ -26,7 +34,8 @@ class CallWatch:
 
     def by_spotter(self, hits: Sequence[Hit], audio: Samples) -> bool:
         tuning = self._setup.tuning
-        rows = best_row([hit for hit in hits if hit.score >= tuning.likely], self._needed)
+        whole = (hit for hit in hits if len(audio) / RATE - hit.at >= _WHOLE_WORD_S)
+        rows = best_row([hit for hit in whole if hit.score >= tuning.likely], self._needed)
         if not rows:
             return False
         if strength(rows, self._needed) >= tuning.sure or self._partial_run >= self._needed:
@@ -42,8 +51,7 @@ class CallWatch:
 
     def _second_opinion(self, row: Sequence[Hit], audio: Samples) -> bool:
         last = row[-1].at
-        word_is_whole = len(audio) / RATE - last >= 0.15
-        if not word_is_whole or len(self._asked) >= _MAX_OPINIONS or any(abs(last - at) < 0.25 for at in self._asked):
+        if len(self._asked) >= _MAX_OPINIONS or any(abs(last - at) < 0.25 for at in self._asked):
             return False
         self._asked.append(last)
         with self._setup.meter.stage("second_opinion"):
@@ -52,8 +60,11 @@ class CallWatch:
 
 def agrees(setup: Setup, audio: Samples) -> bool:
     """Whether the recognizer finds "Mayday, Mayday" a good start for this audio."""
-    scores = setup.recognizer.score(audio, ["Mayday, Mayday", "Mayday Mayday", *_RIVALS], Hints())
-    return scores is not None and max(scores[:2]) >= max(_AGREES, *scores[2:])
+    scores = setup.recognizer.score(audio, [*_CALLS, *_RIVALS], Hints("Mayday."))
+    if scores is None:
+        return False
+    call, rival = np.logaddexp.reduce(scores[: len(_CALLS)]), max(scores[len(_CALLS) :])
+    return bool(call >= max(_AGREES, rival + _BEATS_RIVALS_BY))
 
 
 def best_row(hits: Sequence[Hit], needed: int) -> list[Hit]:

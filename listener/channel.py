@@ -39,6 +39,8 @@ class Transmission:
     """How much of `samples` comes before `start`."""
     urgent: bool = False
     """The word may be in it."""
+    bursts: tuple[tuple[float, float], ...] = ()
+    """The start and end of each MDC-1200 burst, on the desk's clock."""
 
 
 @dataclass
@@ -53,6 +55,7 @@ class _Open:
     length: int = 0
     speech_ends: int = 0
     called: bool = False
+    bursts: list[tuple[float, float]] = field(default_factory=list)
 
     @property
     def audio(self) -> Samples:
@@ -129,15 +132,17 @@ class Channel:
             block = self._filter.apply(raw)
             verdict = self._cutter.push(block)
         with self.setup.meter.stage("signalling"):
+            bursts = self._mdc.push(block)
             heard: list[Heard] = [
                 RadioSignal(self.name, self.now - burst.ago_s, burst.radio_id, burst.kind == "emergency")
-                for burst in self._mdc.push(block)
+                for burst in bursts
                 if burst.kind in ("ptt_start", "ptt_end", "emergency")
             ]
         if verdict.cut is Cut.OPENED:
             self._begin(_PRE_ROLL_BLOCKS, self.now - BLOCK / RATE)
         self._recent.append(block)
         if self._open:
+            self._open.bursts += [(self.now - b.ago_s - b.length_s, self.now - b.ago_s) for b in bursts]
             heard += self._hear(self._open, block, verdict)
         if verdict.cut in (Cut.CLOSED, Cut.SPLIT):
             straddled = self._open is not None and not self._open.called
@@ -213,6 +218,16 @@ class Channel:
         samples = current.audio[: current.speech_ends + int(_TAIL_S * RATE)].copy()
         urgent = current.called or any(hit.score >= self.setup.tuning.likely for hit in current.hits)
         finished = Transmission(
-            self.name, start, end, samples, current.radio_id, tuple(current.hits), current.called, text, lead_s, urgent
+            self.name,
+            start,
+            end,
+            samples,
+            current.radio_id,
+            tuple(current.hits),
+            current.called,
+            text,
+            lead_s,
+            urgent,
+            tuple(current.bursts),
         )
         return [*heard, Unkeyed(self.name, start, end), finished]

@@ -27,10 +27,11 @@ def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identi
     """`callers` have Maydays open. Safe to call from any thread."""
     with setup.meter.stage("signalling"):
         sounds, samples, speech_s = _without_tones(transmission)
-    if sounds and speech_s < _SHORTEST_SPEECH_S and not transmission.called:
+    if (sounds or transmission.bursts) and speech_s < _SHORTEST_SPEECH_S and not transmission.called:
         return [*sounds]
     opening = _opening(transmission, setup)
-    hints = replace(setup.mayday_hints if transmission.urgent else setup.hints, opening=opening)
+    hints = setup.mayday_hints if transmission.urgent else setup.hints
+    hints = replace(hints, prompt="", opening=opening) if opening else hints
     with setup.meter.stage("recognition"):
         text = setup.recognizer.transcribe(samples, hints) if transmission.text is None else transmission.text
     with setup.meter.stage("second_opinion"):
@@ -71,6 +72,9 @@ def _without_tones(transmission: Transmission) -> tuple[list[Sound], Samples, fl
     """A tone is never speech: the recognizer would invent words for it."""
     samples, origin = transmission.samples.copy(), transmission.start - transmission.lead_s
     sounds, speech_s = [], transmission.end - transmission.start
+    for start, end in transmission.bursts:
+        samples[max(0, int((start - origin) * RATE)) : max(0, int((end - origin) * RATE))] = 0
+        speech_s -= end - start
     for span in find_sounds(samples):
         sounds.append(Sound(transmission.channel, origin + span.start, origin + span.end, span.kind))
         if span.alone:

@@ -13,14 +13,15 @@ from listener.setup import Setup
 from models import Samples
 from models.recognizer import Hints
 
-_SHORTLIST = 32
-_IN_A_HURRY = 12  # a second call is declared anyway if its words take too long
+_WHOLE_ROSTER = 48  # members; weighing more would hold up the words of a second call
+_SHORTLIST = 24
 _ALREADY_CLOSE = 6
 # These are differences in log probability.
 _CLEAR_LEAD = 6.5
 _SOME_LEAD = 2.5
 _NAME_FITS = -9.0
 _UNIT_FITS = -8.0
+_FITS_ALONE = -16.0
 _STRANGER_LEAD = 5.0
 _THIS_IS = re.compile(r"\bthis is\b", re.IGNORECASE)
 
@@ -61,11 +62,11 @@ def name(
     is_plain = identity.member and matches[0].name == 1 and matches[0].unit == 1
     if is_plain or not roster.members:
         return identity
-    known = [member for caller in callers for member in (caller.member or caller.likeliest,) if member]
     close = [match.member for match in matches[:_ALREADY_CLOSE]]
-    hurried = after is not None and bool(callers)
-    rest = roster.sounding_like(text.removeprefix(after or ""), _IN_A_HURRY if hurried else _SHORTLIST)
-    shortlist = list(dict.fromkeys((*known, *close, *rest)))[: len(known) + len(rest)]
+    shortlist = [*close, *roster.members]
+    if len(roster.members) > _WHOLE_ROSTER:
+        known = (member for caller in callers for member in (caller.member or caller.likeliest,) if member)
+        shortlist = [*close, *known, *roster.sounding_like(text.removeprefix(after or ""), _SHORTLIST)]
 
     trials = []
     if found and found.rank:
@@ -73,13 +74,18 @@ def name(
     elif this_is := _THIS_IS.search(text):
         trials.append((_Wording(text[: this_is.end()]), shortlist))
     elif after is not None:
-        trials.append((_Wording(after), shortlist))
+        trials.append((_Wording(after.rstrip(".,!") + "." * bool(after)), shortlist))
     if found and found.name and found.unit and not found.rank and close:
         trials.append((_wording(text, found), close))
     for wording, members in trials:
         weighed = _weigh(identity, wording, members, samples, setup, found)
         if weighed is None:
             break
+        # A lead means nothing if the right member was left out, so the winner must also beat those most like them.
+        if weighed.member and (unweighed := [m for m in roster.confusable_with(weighed.member) if m not in members]):
+            weighed = (
+                _weigh(identity, wording, [weighed.member, *unweighed[:_SHORTLIST]], samples, setup, found) or weighed
+            )
         if weighed.member:
             return weighed
         identity = identity if identity.member and weighed.likeliest in (None, identity.member) else weighed
@@ -102,7 +108,7 @@ def _weigh(
     found: Introduction | None,
 ) -> Identity | None:
     """What was freely heard competes with the roster, so that a stranger stays unnamed."""
-    roster = setup.roster
+    roster, members = setup.roster, list(dict.fromkeys(members))
     people = [(roster.rank_of(member), member.last_name, roster.unit_of(member)) for member in members]
     heard_name, heard_unit = (found.name.title() if found.name_is_sure else "", found.unit) if found else ("", None)
     rivals = _rivals(people[:_ALREADY_CLOSE], heard_name, heard_unit)
@@ -124,7 +130,9 @@ def _weigh(
     namesake = any(
         other[0] == person[0] and name_likeness("".join(plain(other[1])), person[1]) > 0.8 for _, other in others
     )
-    plausible = best.name >= _NAME_FITS and not is_stranger
+    # With most of the roster unweighed, the best of a few must fit well in itself.
+    fits_alone = len(members) == len(roster.members) or best.name + best.unit >= _FITS_ALONE
+    plausible = best.name >= _NAME_FITS and fits_alone and not is_stranger
     if plausible and lead >= _CLEAR_LEAD and (best.unit >= _UNIT_FITS or not namesake):
         return roster.identity_of(member, heard.heard)
     if not plausible or lead < _SOME_LEAD:

@@ -11,7 +11,8 @@ from listener.language.roster import Roster
 from listener.language.words import plain
 from listener.meter import Meter
 from listener.tuning import Tuning
-from models.recognizer import Hints, Recognizer, load_recognizer
+from models.loading import load_recognizer
+from models.recognizer import Hints, Recognizer
 from models.spotter import Spotter
 from models.store import ModelStore
 from models.whisper_model import WhisperModel
@@ -34,7 +35,10 @@ class Setup:
 
     @cached_property
     def hints(self) -> Hints:
-        return routine_hints(self.roster)
+        book = self.profile.phrasebook()
+        for cue in self.profile.all_cues().values():
+            book.compile(cue.heard)
+        return routine_hints(self.roster, tuple(sorted(book.words)))
 
     @cached_property
     def mayday_hints(self) -> Hints:

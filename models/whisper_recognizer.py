@@ -11,9 +11,11 @@ from models.whisper_model import Encoded, WhisperModel
 
 _LEVEL = 0.08  # RMS
 _SHORTEST_WINDOW_S = 8.0
+_SHORT_CLIP_S = 2.0
 _PADDING_S = 3.0  # with less silence after the speech, the decoder loops
 _TOKENS_PER_S = 6
 _LEAST_TRUSTED = -1.5  # mean log probability of a token
+_ECHO = 20  # characters; a shorter second start may really have been said
 _LOOP = re.compile(r"(\b.{2,80}?[\s,.!?]+)(?:\1){3,}.*", re.IGNORECASE)
 _SENTENCE_LOOP = re.compile(r"(\b.{20,200}?[\s,.!?]+)\1.*", re.IGNORECASE)
 _SOUND_EFFECT = re.compile(r"\[.*?(\]|$)|\(.*?(\)|$)|\*.*?\*|[♪♫]")
@@ -31,18 +33,21 @@ class WhisperRecognizer:
     def transcribe(self, samples: Samples, hints: Hints) -> str:
         most_tokens = 6 + int(len(samples) / RATE * _TOKENS_PER_S)
         decoded = self._model.decode(self._encode(samples), hints.prompt, most_tokens, hints.opening)
+        if _recites(decoded.text, hints.prompt):
+            decoded = self._model.decode(self._encode(samples), "", most_tokens, hints.opening)
         return without_loops(decoded.text) if decoded.log_probability > _LEAST_TRUSTED else ""
 
     def score(self, samples: Samples, texts: Sequence[str], hints: Hints) -> list[float]:
-        return self._model.score(self._encode(samples), texts, hints.prompt)
+        # Given its text, the decoder cannot loop, so a short clip needs no long window.
+        encoded = self._encode(samples, 0 if len(samples) < _SHORT_CLIP_S * RATE else _SHORTEST_WINDOW_S)
+        return self._model.score(encoded, texts, hints.prompt)
 
-    def _encode(self, samples: Samples) -> Encoded:
+    def _encode(self, samples: Samples, shortest_s: float = _SHORTEST_WINDOW_S) -> Encoded:
         """A transmission is transcribed and then scored, so each thread keeps its last encoding."""
-        if getattr(self._latest, "samples", None) is not samples:
-            seconds = min(30, max(_SHORTEST_WINDOW_S, len(samples) / RATE + _PADDING_S))
-            levelled = samples * (_LEVEL / (samples.std() + 1e-7))
-            self._latest.encoded = self._model.encode([levelled], int(seconds * RATE / FRAME) // 2 * 2)
-            self._latest.samples = samples
+        frames = int(min(30, max(shortest_s, len(samples) / RATE + _PADDING_S)) * RATE / FRAME) // 2 * 2
+        if getattr(self._latest, "samples", None) is not samples or self._latest.frames != frames:
+            self._latest.encoded = self._model.encode([samples * (_LEVEL / (samples.std() + 1e-7))], frames)
+            self._latest.samples, self._latest.frames = samples, frames
         return self._latest.encoded
 
 
@@ -50,4 +55,14 @@ def without_loops(text: str) -> str:
     """Cut where the decoder began to repeat itself. A word may be said three times; more is a loop."""
     text = " ".join(_SOUND_EFFECT.sub(" ", text).split()) + " "
     text = _LOOP.sub(lambda loop: loop[1] * (3 if len(loop[1].split()) <= 2 else 1), text)
-    return _SENTENCE_LOOP.sub(r"\1", text).strip()
+    text = _SENTENCE_LOOP.sub(r"\1", text).strip()
+    again = (end.end() for end in re.finditer(r"[.?!] ", text))
+    return next((text[: at - 1] for at in again if len(text) - at > _ECHO and text.startswith(text[at:])), text)
+
+
+def _recites(text: str, prompt: str) -> bool:
+    """Three words of the prompt in a row: given noise, the decoder copies what it has just read."""
+    said, given = (re.findall(r"\w+", words.lower()) for words in (text, prompt))
+    return not set(zip(said, said[1:], said[2:], strict=False)).isdisjoint(
+        zip(given, given[1:], given[2:], strict=False)
+    )

@@ -13,6 +13,9 @@ _STYLES = {
     "reopened": "bold red",
     "unacknowledged": _ALARM,
     "reminder": _ALARM,
+    "fault": _ALARM,
+    "failed": "bold red",
+    "unseen": "bold red",
     "possible": "bold yellow",
     "identified": "bold",
     "acknowledged": "bold green",
@@ -30,7 +33,7 @@ def print_event(event: "Event", stamp: str) -> None:
     number = f"#{event.mayday} " if event.mayday else ""
     if family == "transcript":
         body = Text(f"    “{printable(event.message)}”", "dim")
-    elif family in ("mayday", "emergency"):
+    elif family in ("mayday", "emergency") or kind in ("fault", "failed", "unseen"):
         body = Text(number + printable(event.message), _STYLES.get(kind, ""))
     else:
         body = Text(f"    {number}{printable(event.message)}", "cyan")

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from listener.audio.cutter import BLOCK
 from models import RATE, Samples
@@ -14,6 +15,7 @@ _FIRST_LOOK_S = 0.95  # two Maydays take longer than this, with the pre-roll
 _IDLE_HOPS = 4
 _LONGEST_IDLE_S = 0.96
 _STIRRED_S = 1.2
+_FADE = RATE // 10  # a word's end is quieter than the VAD hears
 _APART_STEPS = 7
 _EDGE_STEPS = 10
 
@@ -36,10 +38,12 @@ class Spotting:
         self._totals = np.zeros(0)
         self._weights = np.zeros(0)
         self.hits: list[Hit] = []
+        self.settled = False
+        """Set once the call is declared, when there is no more hurry."""
 
     def is_due(self, length: int, speech_ends: int, paused: bool) -> bool:
         """`speech_ends` is the sample where speech was last heard, and `paused` says that it has stopped for now."""
-        if speech_ends <= self._looked_at:
+        if not self.has_unseen(speech_ends):
             return False
         if paused:  # a call that ends the transmission must not wait for the next hop
             return self._is_stirred() or speech_ends - self._looked_at > RATE // 2
@@ -48,7 +52,7 @@ class Spotting:
         return length - self._looked_at >= (self._hop if self._is_stirred() else self._idle_hop)
 
     def has_unseen(self, speech_ends: int) -> bool:
-        return speech_ends > self._looked_at
+        return speech_ends + _FADE > self._looked_at
 
     def look(self, audio: Samples) -> None:
         """`audio` is the whole transmission so far."""
@@ -69,11 +73,8 @@ class Spotting:
     def _is_stirred(self) -> bool:
         return bool(self.hits) and self._looked_at / RATE - self.hits[-1].at < _STIRRED_S and not self.settled
 
-    settled = False
-    """Set once the call is declared, when there is no more hurry."""
 
-
-def find_words(scores: np.ndarray[tuple[int, ...], np.dtype[np.floating]]) -> list[Hit]:
+def find_words(scores: NDArray[np.floating]) -> list[Hit]:
     """Peaks that are a word apart, with a dip between them. A single high step is not enough."""
     smooth = np.convolve(scores, np.ones(2) / 2, "same")
     peaks: list[int] = []

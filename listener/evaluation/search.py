@@ -10,7 +10,7 @@ from listener.evaluation.summary import Summary
 from listener.tuning import Tuning
 
 _HOPS_S = (0.08, 0.16, 0.24, 0.48, 0.72, 0.96)
-_THRESHOLDS = ({"sure": 0.7}, {"sure": 0.97}, {"likely": 0.15}, {"likely": 0.5})
+_THRESHOLDS = ({"sure": 0.7}, {"sure": 0.97}, {"likely": 0.15}, {"likely": 0.3}, {"likely": 0.7})
 _HANGS_S = (0.4, 0.8)
 _SLOW_TO_TRY = ("whisper-small",)
 _SET_THE_COST = ("hop_s", "recognizer", "spotter")

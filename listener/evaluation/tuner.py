@@ -16,7 +16,7 @@ from listener.setup import Setup
 from listener.tuning import Tuning
 from models import WatchdeskError
 from models.catalog import CATALOG, VoskEntry
-from models.recognizer import load_recognizer
+from models.loading import load_recognizer
 from models.store import ModelStore
 
 _PURE_METHODS = ("transcribe", "score")

@@ -11,6 +11,7 @@ from listener.incident.observations import Speech
 from listener.incident.transitions import Move
 from listener.language.identity import Identity
 from listener.language.meaning import Act, Reading, Role, longest_run, read
+from listener.language.units import easily_confused
 
 PATCH_LAG_S = 1.5
 _REPORT_WITHIN_S = 30.0
@@ -163,7 +164,7 @@ class Traffic:
         about = [
             (mayday, reading) for mayday, reading in readings if reading.names_caller or reading.speaker is Role.CALLER
         ]
-        about = about or [pair for pair in readings if not (pair[1].names_other and pair[0].identity.unit)]
+        about = about or [pair for pair in readings if not pair[1].names_other or self._may_mean(*pair, len(readings))]
         if len(about) == 1:
             self.attribution = Attribution(about[0][0], about[0][1].speaker)
         events = (
@@ -182,6 +183,18 @@ class Traffic:
         if plain.has_word and not explained and not self._drill:
             events.append(possible(speech.channel, self._now, speech.text, speech.start, speech.end))
         return events
+
+    def _may_mean(self, mayday: Mayday, reading: Reading, open_count: int) -> bool:
+        """Words that seem to name someone else may be right, and what we heard of the caller wrong."""
+        known, named = mayday.identity, self._speech.identity
+        if not (known.unit or known.name):
+            return True
+        # Nobody else has spoken since the call, so there is no other that Command could be answering.
+        if open_count > 1 or mayday.traffic_since_call or not reading.has_word or reading.act is not Act.ANSWER:
+            return False
+        if known.member is None or not (named.unit or named.member):
+            return True
+        return not named.member and bool(known.unit and named.unit and easily_confused(known.unit, named.unit))
 
     def _reveals_a_missed_call(self) -> bool:
         cleared = (mayday.cleared_at for mayday in self._board.state.maydays if mayday.cleared_reason == "command")
@@ -225,7 +238,7 @@ class Traffic:
             return []
         if open_count > 1 and not reading.names_caller and (not reading.direct or mayday.traffic_since_call):
             return []  # it could be about the Mayday that Command already has
-        if reading.names_other and not mayday.identity.unit and not (reading.has_word and reading.to_caller):
+        if reading.names_other and (not reading.has_word or (mayday.traffic_since_call and not reading.to_caller)):
             return []
         self.attribution = Attribution(mayday, Role.COMMAND)
         return self._acknowledge(mayday, reading)
@@ -264,6 +277,8 @@ class Traffic:
         if speech.channel not in mayday.channels or reading.speaker in (Role.COMMAND, Role.DISPATCH):
             return False
         if reading.act not in (Act.OTHER, Act.CALL) or compare(mayday.identity, self._speaker) is Likeness.DIFFERENT:
+            return False
+        if reading.speaker is Role.CREW and mayday.identity.unit:
             return False
         if self._is_same(mayday):
             return not reading.direct or reading.distress

@@ -29,7 +29,7 @@ def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
     """Given noise, Whisper recites its prompt. So the prompt holds no trigger, name, unit number or answer."""
     vocabulary = roster.vocabulary
     command, dispatch = vocabulary.command[0].title(), (*vocabulary.dispatch, "dispatch")[0].title()
-    prompt = f"Fire radio traffic between {command}, {dispatch} and each Engine, Ladder, Truck and Firefighter."
+    prompt = f"On a fire radio, {dispatch} copies whatever {command} or some Battalion tells all units by Engine, Ladder or Truck."
     own = (*vocabulary.triggers, *vocabulary.drill, *vocabulary.command, *vocabulary.dispatch, *extra)
     calls = (" ".join([trigger] * 3) for trigger in (*vocabulary.triggers, *vocabulary.drill))
     members = (spelled_out(introduction(member, roster)) for member in roster.members)
@@ -39,7 +39,7 @@ def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
 
 def mayday_hints(roster: Roster, routine: Hints) -> Hints:
     """For a transmission in which the spotter has heard the word."""
-    return Hints(f"{routine.prompt} There is a {roster.vocabulary.triggers[0].capitalize()}.", routine.phrases)
+    return Hints(f"{routine.prompt} Listen for one {roster.vocabulary.triggers[0].capitalize()}.", routine.phrases)
 
 
 def introduction(member: Member, roster: Roster, link: str = " on") -> str:

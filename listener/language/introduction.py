@@ -28,17 +28,17 @@ class Introduction:
     """As the recognizer wrote it."""
     spellings: tuple[str, ...]
     """Each run of words that may be the surname, joined up."""
-    name_is_sure: bool
+    name_is_sure: bool = False
     """The words stand where only a name would: after a rank or "this is"."""
-    stands_alone: bool
+    stands_alone: bool = False
     """One word straight after the trigger, as in "Mayday, Mayday, Smith, I'm trapped"."""
-    is_a_post: bool
+    is_a_post: bool = False
     """A unit and then a rank, as in "Engine 41 captain". The other way round, the name may just have been lost."""
-    unit: Unit | None
-    start: int
-    end: int
-    name_span: tuple[int, int]
-    unit_span: tuple[int, int]
+    unit: Unit | None = None
+    start: int = 0
+    end: int = 0
+    name_span: tuple[int, int] = (0, 0)
+    unit_span: tuple[int, int] = (0, 0)
     """Positions are in characters."""
 
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
+from listener.language import cues
 from listener.language.identity import Identity
-from listener.language.parties import Address, address
+from listener.language.parties import address
 from listener.language.tagging import tagged
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import Word
@@ -52,10 +53,6 @@ class Reading:
     accidental: bool
 
 
-def _any(*alternatives: str) -> re.Pattern[str]:
-    return re.compile(rf"(?<!\S)(?:{'|'.join(alternatives)})(?!\S)")
-
-
 _ROLES = {
     "COMMAND": Role.COMMAND,
     "DISPATCH": Role.DISPATCH,
@@ -63,123 +60,30 @@ _ROLES = {
     "CALLER": Role.CALLER,
     "NAMED": Role.CALLER,
 }
-_GAP = r"(?:[^.? ]+ )"
-_WORD = _any("MAYDAY", "WHOEVER")
-_TROUBLE = (
-    r"trapped|lost|stuck|pinned|tangled|entangled|caught|hurt|injured|bleeding|burn\w+|disoriented|cut off|missing"
-    r"|unconscious|unresponsive|collapsed?|fell|fallen|buried|separated|sinking|(?:out of|low on|low|no) air|running out"
-    r"|not breath\w+|(?:gave|giving) way|came down|flashover|chest pains?|on fire|in trouble"
-)
-_DISTRESS = _any(
-    _TROUBLE,
-    r"(?:RANK|man|men|member|partner|guy|one|1|CREW|NAMED|is|s|am) down",
-    r"help (?:me|us)|(?:need|send|require)s? (?:some |immediate )?(?:help|assistance|air|a ladder|hands)|get (?:me|us)",
-    r"can not (?:breathe|move|get out|find|see)|do not know where|help(?: \.)?$",
-)
-_OWN_DISTRESS = _any(
-    rf"(?:i|we|my)(?! (?:copy|have you|hear|understand|have a|got a|are coming)) {_GAP}{{0,3}}?(?:{_TROUBLE})",
-    r"help (?:me|us)|get (?:me|us) out|i can not (?:breathe|move|get out)|we need help|i need help",
-)
-_DECLARING = _any(
-    r"(?:i am|we are|CALLER is|CREW is|CALLER|CREW) declaring (?:a )?MAYDAY",
-    r"(?:i am|we are) calling (?:a )?MAYDAY|(?:i|we) (?:declare|call) (?:a )?MAYDAY|this is a MAYDAY",
-)
-_ELSEWHEN = _any(
-    r"train(?:ing)?|drills?|class(?:es)?|course|module|polic(?:y|ies)|exam|academy|evolutions?|prop|review|video|article",
-    r"seminar|refresher|scenario|practice|lecture|parade|niosh|anniversary|every (?:year|month|week)",
-    r"MAYDAY (?:BUTTON )?(?:procedures?|protocols?|checklist|cards?|update|question|test|forms?|guidelines?|sop|sog)",
-    r"(?:last|next) (?:weeks?|months?|years?|night|shift|winter|spring|summer|fall)|yesterday|tomorrow|tonight|ago",
-    r"(?:mon|tues|wednes|thurs|fri|satur|sun)day|back in \d+|after action|reminder|remember (?:that|when)|if you (?:ever|need)",
-)
-_RECEIPT = _any(
-    r"cop(?:y|ies|ied)|acknowledg\w+|receiv\w+|roger|understood|understands?|10 4|104|direct|affirmative|read back",
-    r"(?:i|we|COMMAND) (?:s )?(?:have|has|got|hears?|heard|reads?) (?:got )?(?:you|your|the|that|it)|clear on|has your",
-)
-_INVITATION = _any(
-    r"go ahead|go (?:for|with)|go(?= [,.]|$)|proceed|send (?:it|your)|talk to me|tell me|give me (?:your|a lunar|a can)",
-    r"say (?:again|your)|repeat (?:your|for)|identify|state your|ready for your|conditions (?:, )?actions|lunar|who (?:, )?what",
-    r"what (?:s|is) your|where (?:are )?you|what do you|what floor|are you (?:hurt|injured|ok|okay|all right)|how much air",
-    r"your (?:location|status|situation|position|emergency)",
-)
-_COMFORT = _any(
-    r"(?:help|rit|ric|fast|rig|crew|team) (?:is |s )?(?:on (?:the|its) way|coming|en route)|we are (?:coming|on our way)",
-    r"stay (?:put|calm|where|low|on the)|hang (?:on|tight|in)|do not move|(?:activate|hit|on|off) your pass",
-)
-_ASKING_IF_HEARD = _any(
-    r"(?:did|do|can|are|have) (?:you|anyone|anybody|COMMAND) (?:copy|copying|get|getting|hear|heard|read|receiv\w+|catch|aware)",
-    r"(?:acknowledge|answer|respond to) (?:the|that|my) MAYDAY|you (?:have|got|have got|missed) a MAYDAY|unanswered",
-    r"no (?:answer|response)|(?:not|nobody|no 1) (?:s |has )?(?:answer\w*|heard you)|confirm you|anybody \?|am i getting out",
-    r"(?:trying to|can not) (?:reach|raise)|relay\w*|pass it on",
-)
-_NOT_HEARD = _any(
-    r"(?:not|never) (?:copy|hear|get|receive|have) (?:a|any) MAYDAY|no MAYDAY|(?:was|is) (?:that|there) a MAYDAY"
-)
-_BROADCAST = _any(
-    r"MAYDAY (?:has been|was|is) (?:declared|called|transmitted)|MAYDAY (?:declared|in progress)|active MAYDAY",
-    r"emergency traffic only|hold (?:all|your|the) (?:radio )?(?:traffic|air)|radio silence",
-)
-_ENDED = (
-    r"clear|cleared|over|cancell?ed|terminated|ended|lifted|resolved|concluded|complete|completed|finished|done|closed"
-    r"|mitigated|rescinded|secured|called off|no longer|all clear|stood down"
-)
-_ENDING = _any(
-    rf"MAYDAY (?:[,.] )?(?:(?:situation|operations?|event|incident|status|traffic|call|(?:for|from|on) (?:CALLER|NAMED|CREW)+"
-    rf"|is|s|are|has|have|had|been|be|can|was|now|hereby|officially|all|not|[,.]) ){{0,6}}(?:{_ENDED})(?! (?:the (?:air|channel)|to you|here|there|on the [a-z]+ side))",
-    r"(?:clear|cancell?|terminat|end|lift|rescind|clos|conclud)(?:e|s|ed|ing)? (?:out )?(?:the |your |this |that |CALLER |NAMED |CREW |s )*MAYDAY",
-    r"(?:all clear (?:on|for|from)|stand(?:ing)? down(?: from)?|calling off|out of|end of|no longer (?:have|in)) (?:the |a )?MAYDAY",
-)
-_UNREAL = _any(r"not|never|nobody|until|till|before|once|when|if|unless|after|whether|still|negative|yet|soon")
-_QUESTION = re.compile(
-    r"(?:^|[,.?] |(?:COMMAND|DISPATCH|CREW) )(?:is|has|was|are|can|did|do|should) (?:the|that|this|we|you|i) "
-)
-_ALL_CLEAR = _any("all clear")
-_SEARCH = _any(
-    r"search\w*|primary|secondary|floor|division|basement|attic|building|structure|exposure|side|garage|house"
-)
-_RESCUED = _any(
-    r"resume normal|normal (?:radio )?traffic|(?:RANK|member|NAMED|CALLER) (?:is |has been |s )?(?:out|removed|rescued|safe)"
-)
-_ACCIDENTAL = re.compile(
-    r"(?<!not )(?<!not an )(?<!if )\b(?:accident\w*|inadvertent\w*|false activation|by mistake)\b(?! \?)"
-)
-_INTRODUCTION = re.compile(
-    r"(?:COMMAND (?:, )?(?=this is|it s))?(?:(?:this is|it s|i am|[,.]) )*(?:[a-z]+ (?:, )?)?"
-    r"(?:(?:CREW|CALLER|NAMED|RANK|on|from|of|with|in|and|here|[,.]) )+(?:[a-z]+ (?:\. )?)?"
-)
-_OTHERS_MAYDAY = _any(
-    r"MAYDAY (?:, )?(?:from|for|of) CREW|MAYDAY (?:, )?CREW(?! (?:is|s|you|go in|will|take))|CREW (?:s )?MAYDAY"
-)
+_THE_CALLER = ("CALLER", "NAMED", "WHOEVER", "VICTIM")
+_RUN = re.compile(r"(?:(?:MAYDAY|WHOEVER(?!(?: [,.?])? WHOEVER))(?: [,.?])?(?: |$))+")
 
 
 def read(
-    words: Sequence[Word],
-    vocabulary: Vocabulary,
-    caller: Identity,
-    *,
-    drill: bool = False,
-    radio: Role = Role.UNKNOWN,
+    words: Sequence[Word], vocabulary: Vocabulary, caller: Identity, *, drill: bool = False, radio: Role = Role.UNKNOWN
 ) -> Reading:
     """`caller` is who called the Mayday in question, and `radio` is whom the transmission's radio ID belongs to."""
     line = tagged(words, vocabulary, caller, (*vocabulary.drill, "drill") if drill else vocabulary.triggers)
-    parties = address(line)
-    speaker = _ROLES.get(parties.speaker, Role.UNKNOWN)
-    # A company officer may hold Command, so their radio overrules only an assumption. The caller's overrules anything.
-    if radio is Role.CALLER or speaker is Role.UNKNOWN:
-        speaker = radio
-    has_word, names_caller = bool(_WORD.search(line)), "CALLER" in line or "NAMED" in line
+    sentence = _Sentence(line, radio, vocabulary.repeats)
+    names_caller = cues.NAMES_CALLER(line)
     return Reading(
-        act=_act(line, parties, speaker, vocabulary.repeats),
-        speaker=speaker,
-        has_word=has_word,
+        act=sentence.act(),
+        speaker=sentence.speaker,
+        has_word=sentence.has_word,
         names_caller=names_caller,
-        names_other=not names_caller and (parties.addressee == "CREW" or bool(_OTHERS_MAYDAY.search(line))),
-        by_unit_alone=not has_word and "NAMED" not in line and "BUTTON" not in line,
-        direct=bool(_RECEIPT.search(line) or _INVITATION.search(line)) or "WHOEVER" in line,
-        to_caller=bool(re.search(r"your MAYDAY|WHOEVER", line)),
-        distress=bool(_DISTRESS.search(line)),
-        own_distress=bool(_OWN_DISTRESS.search(line)),
-        only_introduces=bool(_INTRODUCTION.fullmatch(line + " ")),
-        accidental=bool(_ACCIDENTAL.search(line)),
+        names_other=not names_caller and (sentence.addressee == "CREW" or cues.OTHERS_MAYDAY(line)),
+        by_unit_alone=not sentence.has_word and "NAMED" not in line and "BUTTON" not in line,
+        direct=sentence.responds or "WHOEVER" in line,
+        to_caller=cues.YOUR_MAYDAY(line),
+        distress=cues.DISTRESS(line),
+        own_distress=cues.OWN_DISTRESS(line),
+        only_introduces=bool(cues.ONLY_AN_INTRODUCTION.fullmatch(line + " ")),
+        accidental=bool(cues.ACCIDENTAL.search(line)),
     )
 
 
@@ -189,138 +93,113 @@ def longest_run(words: Sequence[Word], vocabulary: Vocabulary, triggers: Sequenc
 
 
 def _run(line: str) -> int:
-    runs = re.findall(r"(?:(?:MAYDAY|WHOEVER(?! [,.?] WHOEVER| WHOEVER))(?: [,.?])?(?: |$))+", line)
-    return max((len(_WORD.findall(run)) for run in runs), default=0)
+    return max((len(cues.WORD.pattern.findall(run)) for run in _RUN.findall(line)), default=0)
 
 
-def _act(line: str, parties: Address, speaker: Role, repeats: int) -> Act:
-    has_word, in_a_row = bool(_WORD.search(line)), _run(line) >= max(2, repeats)
-    if has_word and (_OWN_DISTRESS.search(line) or _DECLARING.search(line)) and not _is_third_hand(line, speaker):
-        return Act.CALL
-    if has_word and not in_a_row and _ELSEWHEN.search(line) and not _is_present(line):
-        return Act.MENTION
-    if ending := _ENDING.search(line):
-        return Act.ENDING if _is_fact(line, ending) else Act.OTHER
-    if _is_all_clear(line, parties, speaker):
-        return Act.ENDING
-    if _is_answer(line, parties, speaker, in_a_row):
-        return Act.ANSWER
-    if has_word and _is_rebroadcast(line, parties, speaker):
-        return Act.REBROADCAST
-    if in_a_row and not (_ASKING_IF_HEARD.search(line) and speaker is Role.DISPATCH):
-        return Act.CALL
-    if has_word and _DISTRESS.search(line) and not _is_third_hand(line, speaker):
-        return Act.CALL
-    if _is_hail(line, parties, speaker):
-        return Act.HAIL
-    return Act.CALL if has_word and repeats == 1 and not re.search(r"(the|that|this|your) MAYDAY", line) else Act.OTHER
+class _Sentence:
+    def __init__(self, line: str, radio: Role, repeats: int) -> None:
+        parties = address(line)
+        self._line, self._repeats = line, repeats
+        self.addressee = parties.addressee
+        self.speaker = _ROLES.get(parties.speaker, Role.UNKNOWN)
+        # A company officer may hold Command, so a radio overrules only an assumption. The caller's overrules anything.
+        if radio is Role.CALLER or self.speaker is Role.UNKNOWN:
+            self.speaker = radio
+        self.has_word = cues.WORD(line)
+        self._in_a_row = _run(line) >= max(2, repeats)
+        self._invites = cues.INVITATION(line) or cues.ASKS_THE_CALLER(line)
+        self.responds = self._invites or cues.RECEIPT(line) or cues.COMFORT(line)
+
+    def act(self) -> Act:
+        line = self._line
+        first_hand = self.has_word and self._is_first_hand()
+        if first_hand and (cues.OWN_DISTRESS(line) or cues.DECLARING(line)):
+            return Act.CALL
+        if self.has_word and not self._in_a_row and cues.ELSEWHEN(line) and not cues.HAPPENING_NOW(line):
+            return Act.MENTION
+        if ending := cues.ENDING.pattern.search(line):
+            return Act.ENDING if _is_fact(line, ending) else Act.OTHER
+        if cues.DENIED(line) and not self._in_a_row:
+            return Act.OTHER
+        for is_so, act in (
+            (self._is_all_clear(), Act.ENDING),
+            (self._is_answer(), Act.ANSWER),
+            (self._is_rebroadcast(), Act.REBROADCAST),
+            (self._in_a_row and self.speaker is not Role.DISPATCH, Act.CALL),
+            (first_hand and cues.DISTRESS(line), Act.CALL),
+            (self._is_hail(), Act.HAIL),
+            (self.has_word and self._repeats == 1 and not cues.A_KNOWN_MAYDAY(line), Act.CALL),
+        ):
+            if is_so:
+                return act
+        return Act.OTHER
+
+    def _is_first_hand(self) -> bool:
+        """Any trouble is the speaker's own news, not something passed on or read back."""
+        if self.speaker is Role.COMMAND:
+            return cues.SPEAKER_IN_TROUBLE(self._line)
+        return self.speaker is not Role.DISPATCH and (cues.DECLARING(self._line) or not cues.PASSED_ON(self._line))
+
+    def _is_all_clear(self) -> bool:
+        """The same words end a search, so they count only from Command, to everyone, about a rescue or nothing."""
+        line = self._line
+        clear = cues.ALL_CLEAR.pattern.search(line)
+        if not clear or self.speaker is not Role.COMMAND or self.addressee not in ("ALL", "DISPATCH"):
+            return False
+        return _is_fact(line, clear) and not cues.SEARCH(line) and (cues.RESCUED(line) or not cues.PLACE(line))
+
+    def _is_answer(self) -> bool:
+        line = self._line
+        to_caller = self.addressee in _THE_CALLER or cues.TO_THE_CALLER(line)
+        if self.speaker is Role.COMMAND:
+            return self._is_commands_answer(to_caller)
+        hails = self.addressee in ("COMMAND", "DISPATCH") or cues.ASKS_IF_HEARD(line)
+        if self.speaker is not Role.UNKNOWN or hails or self._in_a_row or cues.OWN_DISTRESS(line):
+            return False
+        if not self.has_word:
+            return (to_caller and self.responds) or (self.addressee == "RANK" and cues.COMFORT(line))
+        if to_caller or cues.YOUR_MAYDAY(line):
+            return self.responds
+        # "All units, copy the Mayday" is an announcement. Only words for the caller make it an answer.
+        return cues.ASKS_THE_CALLER(line) or (cues.RECEIPT_OF_IT(line) and self.addressee != "ALL")
+
+    def _is_commands_answer(self, to_caller: bool) -> bool:
+        line = self._line
+        if self.addressee == "DISPATCH" and cues.ASKS_IF_HEARD(line) and not cues.RECEIPT_OF_IT(line):
+            return False  # Command is unsure, or the two names were given the other way round
+        if self.has_word:
+            return self.responds or not (self._in_a_row or "?" in line)
+        if self.addressee == "CREW":
+            return False
+        comforts = self.addressee in ("RANK", "") and cues.COMFORT(line)
+        return (to_caller and self.responds) or comforts or cues.TO_SOMEONE_IN_TROUBLE(line)
+
+    def _is_rebroadcast(self) -> bool:
+        line = self._line
+        if not self.has_word or self.addressee in ("COMMAND", *_THE_CALLER) or self.speaker in (Role.CREW, Role.CALLER):
+            return False
+        if self.speaker is Role.DISPATCH:
+            return cues.EVERYONE(line) or not (cues.ASKS_IF_HEARD(line) or self.responds or "WHOEVER" in line)
+        return cues.EVERYONE(line) or cues.BROADCAST(line) or (self.speaker is Role.COMMAND and self._in_a_row)
+
+    def _is_hail(self) -> bool:
+        """Someone other than Command takes the Mayday up: with Command, or with the caller."""
+        line = self._line
+        about_it = self.has_word or "BUTTON" in line
+        if cues.ASKS_IF_HEARD(line):
+            return about_it or cues.NAMES_CALLER(line)
+        if self.speaker is Role.COMMAND:
+            return False
+        if self.addressee in _THE_CALLER and self.speaker in (Role.CREW, Role.DISPATCH):
+            return about_it or self.responds
+        by_someone = self.speaker is not Role.UNKNOWN or "COMMAND" in line
+        taken_up = by_someone and (self.responds or cues.REPORTS_IT(line))
+        return about_it and (self.addressee == "COMMAND" or taken_up)
 
 
-def _is_third_hand(line: str, speaker: Role) -> bool:
-    """The trouble is being passed on or read back, not suffered."""
-    if speaker is Role.COMMAND:
-        return not re.search(r"\bi am (?!aware|in contact|sending|on)|help me|get me out", line)
-    passed_on = r"your MAYDAY|WHOEVER|(?:is|s|he s) calling (?:a )?MAYDAY|(?:copy|copies|heard|that) (?:the |a )?MAYDAY"
-    return speaker is Role.DISPATCH or bool(re.search(passed_on, line) and not _DECLARING.search(line))
-
-
-def _is_present(line: str) -> bool:
-    return bool(re.search(r"WHOEVER|your MAYDAY|not a drill|(?:copies|copy) the MAYDAY(?: [,.?]|$)", line))
-
-
-def _is_fact(line: str, ending: re.Match[str]) -> bool:
+def _is_fact(line: str, claim: re.Match[str]) -> bool:
     """Not a denial, a condition or a question."""
-    before = re.split(r"[,.?]", line[: ending.start()])[-1]
-    after = line[ending.end() :].split()[:1]
-    asks = _QUESTION.search(line[: ending.start() + 1][-len(before) - 12 :]) and "you can" not in before
-    denied = _UNREAL.search(before + ending.group()) or after in (
-        ["yet"],
-        ["when"],
-        ["once"],
-        ["after"],
-        ["if"],
-        ["until"],
-    )
-    return not (asks or denied or after == ["?"])
-
-
-def _is_all_clear(line: str, parties: Address, speaker: Role) -> bool:
-    """The same words end a search, so they count only from Command, to everyone, about a rescue or about nothing."""
-    clear = _ALL_CLEAR.search(line)
-    if (
-        not clear
-        or speaker is not Role.COMMAND
-        or parties.addressee not in ("ALL", "DISPATCH")
-        or not _is_fact(line, clear)
-    ):
-        return False
-    return not re.search(r"search|primary|secondary", line) and (
-        bool(_RESCUED.search(line)) or not _SEARCH.search(line)
-    )
-
-
-def _is_answer(line: str, parties: Address, speaker: Role, in_a_row: bool) -> bool:
-    if speaker not in (Role.COMMAND, Role.UNKNOWN) or _NOT_HEARD.search(line):
-        return False
-    has_word = bool(_WORD.search(line))
-    responds = bool(_RECEIPT.search(line) or _INVITATION.search(line) or _COMFORT.search(line))
-    to_caller = parties.addressee in ("CALLER", "NAMED", "WHOEVER", "VICTIM") or bool(
-        re.search(
-            r"(?:copy|copies|acknowledg\w+|receiv\w+|ahead|that|okay|back|104|10 4|you|affirmative) (?:, )?(?:CALLER|NAMED)\b(?! s\b)",
-            line,
-        )
-        or re.search(r"(?:CALLER|NAMED|VICTIM) (?:, )?(?:go|talk|send your|say)\b", line)
-    )
-    to_someone_in_trouble = bool(re.search(rf"\byou (?:are )?{_GAP}{{0,2}}?(?:{_TROUBLE})", line))
-    if speaker is Role.COMMAND:
-        if has_word:
-            return responds or not (in_a_row or "?" in line)
-        if parties.addressee == "CREW":
-            return False
-        comforts = parties.addressee in ("RANK", "") and bool(_COMFORT.search(line))
-        return (to_caller and (responds or to_someone_in_trouble)) or to_someone_in_trouble or comforts
-    if parties.addressee in ("COMMAND", "DISPATCH") or _ASKING_IF_HEARD.search(line) or _OWN_DISTRESS.search(line):
-        return False
-    if in_a_row:
-        return False
-    if has_word:
-        # "All units, copy the Mayday" is an announcement. Only words aimed at the caller make it an answer.
-        aimed = to_caller or "WHOEVER" in line or "your MAYDAY" in line
-        receipt = re.search(
-            r"(?:cop\w+|acknowledg\w+|receiv\w+|roger|4 on|have) (?:, )?(?:the |a |that )?MAYDAY|MAYDAY (?:is )?(?:acknowledge|received|copied)",
-            line,
-        )
-        if "have a MAYDAY" in line and not aimed and not _INVITATION.search(line):
-            return False
-        return (
-            (aimed and responds)
-            or (bool(receipt) and parties.addressee != "ALL")
-            or bool(re.search(r"MAYDAY (?:, )?go ahead", line))
-        )
-    return (to_caller and responds) or (parties.addressee == "RANK" and bool(_COMFORT.search(line)))
-
-
-def _is_rebroadcast(line: str, parties: Address, speaker: Role) -> bool:
-    if parties.addressee in ("COMMAND", "CALLER", "NAMED", "WHOEVER") or speaker in (Role.CREW, Role.CALLER):
-        return False
-    if speaker is Role.DISPATCH:
-        takes_it_up = _ASKING_IF_HEARD.search(line) or _RECEIPT.search(line) or "WHOEVER" in line
-        return not takes_it_up or bool(re.search(r"\bALL\b", line))
-    return bool(re.search(r"\bALL\b", line) or _BROADCAST.search(line)) or speaker is Role.COMMAND
-
-
-def _is_hail(line: str, parties: Address, speaker: Role) -> bool:
-    """Someone other than Command takes up the Mayday: with Command, or with the caller."""
-    about_it = bool(_WORD.search(line)) or "BUTTON" in line
-    if _ASKING_IF_HEARD.search(line):
-        return about_it or "CALLER" in line or "NAMED" in line
-    if speaker is Role.COMMAND:
-        return False
-    if parties.addressee in ("CALLER", "NAMED", "WHOEVER") and speaker in (Role.CREW, Role.DISPATCH):
-        return about_it or bool(_INVITATION.search(line))
-    taken_up = _RECEIPT.search(line) or re.search(
-        r"(?:call\w+|yell\w+|put out|heard|was|with|has) (?:a |the )?MAYDAY", line
-    )
-    return about_it and (
-        parties.addressee == "COMMAND" or (bool(taken_up) and (speaker is not Role.UNKNOWN or "COMMAND" in line))
-    )
+    before = re.split(r"[,.?]", line[: claim.start()])[-1]
+    following = "".join(line[claim.end() :].split()[:1])
+    asks = following == "?" or (cues.ASKS(" ".join(before.split()[-3:])) and "this is the" not in before)
+    return not (asks or cues.UNREAL(f"{before}{claim.group()} {following}"))

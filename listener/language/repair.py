@@ -3,11 +3,12 @@
 import re
 from collections.abc import Sequence
 
-from listener.language.sounds import likeness
+from listener.language.sounds import likeness, sound
 from listener.language.units import terms
 from listener.language.words import Word, words_of
 
 _ALIKE = 0.5
+_SYLLABLE_COST = 0.15
 _DISTANCE_COST = 0.9  # for being a whole transmission away from where the word was heard
 
 
@@ -26,7 +27,7 @@ def with_triggers(text: str, places: Sequence[float], triggers: Sequence[str], *
     word, words = triggers[0].capitalize(), words_of(text)
     written = trigger_spans(words, triggers)
     options = [
-        (first.start, last.end, likeness(re.sub(r"\W", "", text[first.start : last.end].lower()), triggers[0]))
+        (first.start, last.end, _fit(text[first.start : last.end], triggers[0]))
         for index, first in enumerate(words)
         for last in words[index : index + 2]
     ]
@@ -46,6 +47,13 @@ def with_triggers(text: str, places: Sequence[float], triggers: Sequence[str], *
     for start, end in sorted(edits, reverse=True):
         text = f"{text[:start]}{word}{text[end:]}" if end > start else f"{text[:start]} {word}, {text[start:]}"
     return " ".join(text.split()).rstrip(",")
+
+
+def _fit(written: str, trigger: str) -> float:
+    """A mishearing keeps the number of syllables better than anything else."""
+    spelling = re.sub(r"\W", "", written.lower())
+    heard, wanted = (len(re.findall("[aeiou]", sound(form))) for form in (spelling, trigger))
+    return likeness(spelling, trigger) - _SYLLABLE_COST * abs(heard - wanted)
 
 
 def said_once(text: str, triggers: Sequence[str]) -> str:

@@ -102,6 +102,11 @@ class Roster:
         found = extract(heard, self._introductions, scorer=partial_ratio, limit=limit)
         return [self.members[index] for _, _, index in found]
 
+    def confusable_with(self, member: Member) -> list[Member]:
+        """Their crewmates, and anyone with a name like theirs."""
+        found = Introduction("", "", tuple(spoken_forms(member.last_name)), unit=self.unit_of(member))
+        return [match.member for match in self._matches(found) if match.unit == 1 or match.name >= _NEAR_NAME]
+
     @cached_property
     def _introductions(self) -> list[str]:
         texts = (f"{self.rank_of(member)} {member.last_name} on {self.unit_of(member)}" for member in self.members)

@@ -16,7 +16,14 @@ from listener.language.words import Word
 # Words that carry meaning, and are worth recovering from a mishearing.
 _KEY_WORDS = dict.fromkeys(("copies", "acknowledges", "received", "cancelled", "terminated"), ())
 _KEY_STEMS = re.compile(r"acknowledg|recei|cancel|terminat|cop[iy]|resol|reliev")
-_MISHEARD = {"coffee": "copy", "cop": "copy", "cop is": "copies", "copy s": "copies", "its": "it s"}
+_MISHEARD = {
+    "coffee": "copy",
+    "cop": "copy",
+    "cop is": "copies",
+    "copp is": "copies",
+    "copy s": "copies",
+    "its": "it s",
+}
 # Everyday words, taken for Command only where a call sign would stand.
 _LIKE_COMMAND = {"coming", "common", "comment", "commit", "committed", "come on", "come in", "come and", "calm and"}
 _NOT_A_NAME = re.compile(r"this|\d+|is|s|has|with|in|on|to|from|that|who|down|calling|go|i|we|the|a|you|and|not|do")
@@ -27,16 +34,17 @@ _GROUPS = [
     (re.compile(pattern), tag)
     for pattern, tag in (
         (
-            r"\b(the |last )*(unit|member|firefighter|RANK|company|crew|person|whoever|caller|who)( that| who)?( is| s)?"
+            r"\b(the |last )*(unit|member|remember|RANK|company|crew|person|whoever|caller|who)( that| who| ,)?( is| s)?"
             r" (calling|called|with|transmitting|declaring|declared|giving|gave|sending|in|on|has|got)"
-            r"( for)?( the| a| that| your)? MAYDAY\b",
+            r"( for)?( ,)?( the| a| that| your)?( ,)? MAYDAY\b",
             "WHOEVER",
         ),
         (r"\bMAYDAY (unit|firefighter|RANK|member|company|crew|caller)\b(?! down| trapped| missing)", "WHOEVER"),
+        (r"(?<=[A-Z]) [,.](?= (copies|acknowledges|understands|hears)\b)", ""),
         (r"\b(firefighter|RANK|member|unit) (in distress|in trouble|that (is|s) down)\b", "VICTIM"),
         (r"\b(emergency|orange|ei|em|e i|e m) (button|activation|alert|identifier)\b|\bbutton\b", "BUTTON"),
         (
-            r"\b(attention )?all( other| incoming| responding| the)? (, )?(units?|compan(y|ies)|crews?|stations|hands"
+            r"\b(attention )?(all|our(?= units))( other| incoming| responding| the)? (, )?(units?|compan(y|ies)|crews?|stations|hands"
             r"|personnel|members|apparatus|sectors|divisions|mobiles|channels|firefighters)\b"
             r"|\bevery(one|body)\b|\battention\b|\bunits (on|at|operating|responding)\b",
             "ALL",
@@ -123,6 +131,8 @@ def _by_sound(
         return known, index + 2
     if known := _MISHEARD.get(word.text):
         return known, index + 1
+    if pair == "here is" and following[-1].text in ("you", "your"):
+        return "hears", index + 2
     joined = pair.replace("e ", "").replace(" ", "")  # "made day"
     if len(joined) > 5 and any(sound(joined) == sound(trigger.replace(" ", "")) for trigger in triggers):
         return "MAYDAY", index + 2

@@ -9,7 +9,18 @@ from listener.language.sounds import likeness, sound
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import Word, plain
 
-_MISHEARD_DIGITS = {"won": "1", "to": "2", "too": "2", "tree": "3", "for": "4", "fore": "4", "ate": "8"}
+_MISHEARD_DIGITS = {
+    "won": "1",
+    "to": "2",
+    "too": "2",
+    "tree": "3",
+    "for": "4",
+    "fore": "4",
+    "ate": "8",
+    "ii": "2",
+    "iii": "3",
+    "iv": "4",
+}
 _NEVER_A_UNIT = {"a", "s"}  # "a 24-foot ladder", "it's 20 feet"
 _NOT_BEFORE_A_NUMBER = {"the", "a", "all", "me", "you", "us"}
 _SOUNDS_RIGHT = 0.74
@@ -90,7 +101,8 @@ def find_units(words: Sequence[Word], vocabulary: Vocabulary) -> list[Found]:
     while index < len(words) - 1:
         kind, after = kinds.at(words, index) or (None, index + 1)
         if kind is None and words[after].is_number and len(words[index].text) > 3 and not words[index].mark:
-            kind = kinds.by_sound(words[index].text, _SOUNDS_RIGHT)
+            # The longer a word, the less likely that it sounds like a unit type by chance.
+            kind = kinds.by_sound(words[index].text, _SOUNDS_RIGHT - 0.08 * (len(words[index].text) > 6))
         number, end = _number(words, after, vocabulary) if kind else ("", after)
         if kind and number and words[index].text not in _NEVER_A_UNIT and words[after - 1].mark != "?":
             found.append(Found(Unit(kind, number), index, end))

@@ -7,6 +7,8 @@ from audio_fixtures.generator.voices import PIPER_VOICES, KokoroVoice, PiperVoic
 from models.training import sentences
 
 _KINDS = (sentences.call, sentences.lone_word, sentences.sound_alikes, sentences.routine)
+_BROAD = 900
+"""Utterances after this many keep to what a spotter gets wrong: hurried calls, and the very nearest misses."""
 
 
 def synthesise(index: int, *, seed: int, voices: Path, folder: Path) -> Path:
@@ -15,13 +17,17 @@ def synthesise(index: int, *, seed: int, voices: Path, folder: Path) -> Path:
     if not path.exists():
         random = Random(f"{seed}-{index}")
         voice: Voice
-        # Kokoro has the many speakers, but is several times slower: Piper reads most of the routine traffic.
-        if index % 2:
-            voice, weights = _blend(random, voices), (40, 24, 33, 3)
-        else:
-            voice, weights = PiperVoice(random.choices(PIPER_VOICES, (6, 3, 1))[0]), (22, 18, 35, 25)
-        text = random.choices(_KINDS, weights)[0](random)
-        voice.say(text, random.uniform(0.85, 1.3), random.choice(sentences.PRONUNCIATIONS)).save(path)
+        paces = (0.85, 1.3)
+        if index >= _BROAD:
+            voice, paces = _blend(random, voices), (1.0, 1.4)
+            text = random.choice((sentences.hurried_call, sentences.nearest_misses))(random)
+        elif index % 2:
+            voice = _blend(random, voices)
+            text = random.choices(_KINDS, (40, 24, 33, 3))[0](random)
+        else:  # Kokoro has the many speakers, but is several times slower: Piper reads most of the routine traffic
+            voice = PiperVoice(random.choices(PIPER_VOICES, (6, 3, 1))[0])
+            text = random.choices(_KINDS, (22, 18, 35, 25))[0](random)
+        voice.say(text, random.uniform(*paces), random.choice(sentences.PRONUNCIATIONS)).save(path)
     return path
 
 

@@ -41,6 +41,10 @@ _ALIKE = (
     *("evacuate", "urgent", "emergency", "priority", "pan pan", "break break", "help me", "stand by", "meeting"),
     *("in a day", "need aid", "first aid", "mutual aid", "a bay", "bay eight", "Amy", "Katie", "Sadie", "gateway"),
 )
+_NEAREST = (
+    *("maybe", "maybe", "maybe", "made it", "we made it", "they made it", "payday", "lady", "eighty", "medic eight"),
+    *("may delay", "made a", "Navy", "baby", "radio", "Monday", "okay", "ladder eighty", "may need", "normal day"),
+)
 _TRAFFIC = (
     *("show me en route", "we're on scene", "available in quarters", "stage at the gate", "plate comes back clear"),
     *("white male, maybe thirty", "make entry on the A side", "lay a line from the main", "meet me at the bay"),
@@ -55,6 +59,17 @@ def call(random: Random) -> str:
     phrase = joint.join(["Mayday"] * random.choice((2, 3, 3, 3))) + random.choice("!!.,")
     rest = random.choice((_member(random), _unit(random), random.choice(_TROUBLE)))
     return random.choice((f"{phrase} {rest}!", f"{phrase} {rest}.", f"{rest}, {phrase}", phrase))
+
+
+def hurried_call(random: Random) -> str:
+    phrase = random.choice((" ", " ", ", ")).join(["mayday"] * random.choice((2, 3, 3))) + random.choice("!.")
+    return random.choice(
+        (f"{phrase} {random.choice(_RANKS)}", f"{phrase} {_unit(random)}.", f"{_unit(random)}. {phrase}")
+    )
+
+
+def nearest_misses(random: Random) -> str:
+    return random.choice((", ", ", ", " ")).join([random.choice(_NEAREST)] * 2) + f", {random.choice(_NEAREST)}."
 
 
 def lone_word(random: Random) -> str:

@@ -38,7 +38,6 @@ class Ear:
             for place, cue in profile.all_cues().items()
         }
         self.the_word = book.compile(["<mayday>"])
-        self.commands_receipt = book.compile(["<command> COPIES|UNDERSTANDS|ACKNOWLEDGES"])
         self.known = book.words
 
 
@@ -58,8 +57,6 @@ class Heard:
         self.crews: list[Found] = [found for found in units if found.unit.kind not in vocabulary.command_units]
         """The units named, without chiefs."""
         self._said = Utterance(speech.words, ear.known, [(found.first, found.after) for found in units])
-        if speaker == "caller" and ear.commands_receipt.spans(self._said):
-            self.speaker = "command"  # a read-back holds the caller's name and trouble, but must not pass for them
 
     @property
     def has_the_word(self) -> bool:

@@ -1,0 +1,140 @@
+"""The parts of a sentence that bear on a Mayday, as patterns over a tagged line (see `tagging`)."""
+
+import re
+
+
+class Cue:
+    """Recognizers scatter commas, so a cue is looked for both with and without them."""
+
+    def __init__(self, *alternatives: str) -> None:
+        self.pattern = re.compile(rf"(?<!\S)(?:{'|'.join(alternatives)})(?!\S)")
+
+    def __call__(self, line: str) -> bool:
+        return bool(self.pattern.search(line) or self.pattern.search(line.replace(" ,", "")))
+
+
+_GAP = r"(?:[^.? ]+ )"
+_THEM = r"(?:CALLER|NAMED)"
+_TROUBLE = (
+    r"trapped|lost|stuck|pinned|tangled|entangled|caught(?! (?:the|that|at|it))|hurt|injured|bleeding|burn\w+|missing"
+    r"|disoriented|cut off|unconscious|unresponsive|collapsed?|fell|fallen|buried|separated|sinking|running out"
+    r"|(?:out of|low on|low|no) air|not breath\w+|(?:gave|giving) way|came down|flashover|chest pains?|in trouble"
+    r"|on fire"
+)
+_TAKEN = r"cop(?:y|ies|ied)|acknowledg\w+|receiv\w+|roger|understood|understands?"
+
+WORD = Cue("MAYDAY", "WHOEVER")
+EVERYONE = Cue("ALL")
+NAMES_CALLER = Cue(_THEM)
+YOUR_MAYDAY = Cue("your MAYDAY", "WHOEVER")
+A_KNOWN_MAYDAY = Cue(r"(?:the|that|this|your) MAYDAY")
+OTHERS_MAYDAY = Cue(r"MAYDAY (?:from|for|of) CREW|MAYDAY CREW(?! (?:is|s|you|go in|will|take))|CREW (?:s )?MAYDAY")
+
+# Calling
+DISTRESS = Cue(
+    _TROUBLE,
+    r"(?:RANK|man|men|member|partner|guy|1|CREW|NAMED|is|s|am) down(?! to)",
+    r"help (?:me|us)|(?:need|send|require)s? (?:some |immediate )?(?:help|assistance|air|a ladder|hands)",
+    r"get (?:me|us) out|come get (?:me|us)|can not (?:breathe|move|get out|find|see)|do not know where|help(?: \.)?$",
+)
+OWN_DISTRESS = Cue(
+    rf"(?:i|we|my)(?! (?:copy|have you|hear|understand|have a|got a|are coming)) {_GAP}{{0,3}}?(?:{_TROUBLE})",
+    r"help (?:me|us)|get (?:me|us) out|i can not (?:breathe|move|get out)|(?:i|we) need help",
+)
+SPEAKER_IN_TROUBLE = Cue(rf"i am (?:{_TROUBLE})|i fell|help me|get me out")
+DECLARING = Cue(
+    r"(?:i am|we are|CALLER is|CREW is|CALLER|CREW) declaring (?:a )?MAYDAY",
+    r"(?:i am|we are) calling (?:a )?MAYDAY|(?:i|we) (?:declare|call) (?:a )?MAYDAY|this is a MAYDAY",
+)
+PASSED_ON = Cue(r"your MAYDAY|WHOEVER|(?:is|s) calling (?:a )?MAYDAY|(?:copy|copies|heard|that) (?:the |a )?MAYDAY")
+ONLY_AN_INTRODUCTION = re.compile(
+    r"(?:COMMAND (?:, )?(?=this is|it s))?(?:(?:this is|it s|i am|[,.]) )*(?:[a-z]+ (?:, )?)?"
+    r"(?:(?:CREW|CALLER|NAMED|RANK|on|from|of|with|in|and|here|[,.]) )+(?:[a-z]+ (?:\. )?)?"
+)
+
+# Mere talk of the word
+ELSEWHEN = Cue(
+    r"train(?:ing)?|drills?|class(?:es)?|course|module|polic(?:y|ies)|exam|academy|evolutions?|prop|review|video",
+    r"article|seminar|refresher|scenario|practice|lecture|parade|niosh|anniversary|every (?:year|month|week)",
+    r"MAYDAY (?:BUTTON|procedures?|protocols?|checklist|cards?|update|question|test|forms?|guidelines?|sop|sog)",
+    r"(?:last|next) (?:weeks?|months?|years?|night|shift|winter|spring|summer|fall)|yesterday|tomorrow|tonight|ago",
+    r"(?:mon|tues|wednes|thurs|fri|satur|sun)day|back in \d+|after action|reminder|remember (?:that|when)",
+    r"(?:if|when) you (?:ever|need to|have to) (?:call|declare)",
+)
+HAPPENING_NOW = Cue(r"WHOEVER|your MAYDAY|not a drill|cop(?:y|ies) the MAYDAY(?= [,.?]|$)")
+DENIED = Cue(
+    r"(?:not|never) (?:copy|hear|get|receive|have|call|declare) (?:a|any) MAYDAY|(?:no|not a) MAYDAY",
+    r"(?:nobody|no 1) (?:called|declared|has) (?:a )?MAYDAY",
+)
+
+# Answering
+RECEIPT = Cue(
+    rf"{_TAKEN}|10 4|104|direct|affirmative|read back|clear on|has your",
+    r"(?:i|we|COMMAND) (?:s )?(?:have|has|got|hears?|heard|reads?) (?:got )?(?:you|your|the|that|it)",
+)
+RECEIPT_OF_IT = Cue(
+    rf"(?:{_TAKEN}|4 on|i have|has(?= the)) (?:the |a |that |on the )?MAYDAY",
+    r"MAYDAY (?:\. )?(?:is |has been )?(?:acknowledg\w+|received|copied|understood|heard|go ahead)",
+)
+ASKS_THE_CALLER = Cue(
+    r"send (?:it|your)|talk to me|tell me|give me (?:your|a lunar|a can)|identify|state your|ready for your",
+    r"conditions (?:and )?actions|lunar|who what|who is this|what (?:s|is) your|where (?:are )?you|what do you",
+    r"what floor|are you (?:hurt|injured|ok|okay|all right)|how much air|go ahead with your",
+    r"your (?:location|status|situation|position|emergency|air)",
+)
+INVITATION = Cue(r"go ahead|go (?:for|with)|go(?= [,.]|$)|proceed|say (?:again|your)|repeat (?:your|for)")
+COMFORT = Cue(
+    r"(?:help|rit|ric|rick|writ|fast|rig|crew|team) (?:is |s |are )?(?:on (?:the|its|their) way|coming|en route)",
+    r"we are (?:coming|on our way)|stay (?:put|calm|where|low|on the)|hang (?:on|tight|in)|do not move",
+    r"(?:activate|hit|on|off) your pass",
+)
+TO_THE_CALLER = Cue(
+    rf"(?:{_TAKEN}|ahead|that|okay|back|104|10 4|you|affirmative) {_THEM}(?! s\b)",
+    r"(?:CALLER|NAMED|VICTIM) (?:go|talk|send your|say)",
+)
+TO_SOMEONE_IN_TROUBLE = Cue(rf"you (?:are )?{_GAP}{{0,2}}?(?:{_TROUBLE})")
+ACCIDENTAL = re.compile(
+    r"(?<!not )(?<!not an )(?<!if )\b(?:accident\w*|inadvertent\w*|false activation|by mistake)\b(?! \?)"
+)
+
+# Taking it up without answering it
+ASKS_IF_HEARD = Cue(
+    r"(?:did|do|can|are|have|does) (?:you|anyone|anybody|COMMAND) "
+    r"(?:copy\w*|get|getting|hear\w*|read\w*|receiv\w+|catch|aware|acknowledge|have the|have that)",
+    r"(?:acknowledge|answer|respond to) (?:the|that|my) MAYDAY|you (?:have|got|have got|missed) (?:a )?MAYDAY",
+    r"unanswered|no (?:answer|response)|(?:not|nobody|no 1) (?:s |has )?(?:been )?(?:answer\w*|heard you|acknowledg\w+)",
+    r"confirm you|anybody \?|am i getting out|(?:trying to|can not) (?:reach|raise)|relay\w*|pass it on",
+    r"(?:was|is) (?:that|there) a MAYDAY|(?:copy|copied|hear|get) (?:the|that) MAYDAY \?",
+)
+REPORTS_IT = Cue(r"(?:call\w+|yell\w+|put out|heard|was|with|has) (?:a |the )?MAYDAY")
+BROADCAST = Cue(
+    r"MAYDAY (?:(?:has|have|had|s) been|was|is) (?:declared|called|transmitted)|MAYDAY (?:declared|in progress)",
+    r"active MAYDAY|emergency traffic only|radio silence|(?:hold|cease|stop) (?:all |your |the )?(?:radio )?traffic",
+    r"(?:hold|clear|stay off) (?:the|this) (?:air|channel|radio)|keep (?:the|this) (?:air|channel) clear",
+)
+
+# Ending
+_ENDED = (
+    r"clear|cleared|over|cancell?ed|terminated|ended|lifted|resolved|concluded|complete|completed|finished|done"
+    r"|closed|mitigated|rescinded|secured|called off|no longer|all clear|stood down"
+)
+_BETWEEN = (
+    r"situation|operations?|event|incident|status|traffic|call|(?:for|from|on)(?: ,| on| CALLER| NAMED| CREW)+"
+    r"|is|s|are|has|have|had|been|be|can|was|now|hereby|officially|all|not|[,.]"
+)
+ENDING = Cue(
+    rf"MAYDAY (?:(?:{_BETWEEN}) ){{0,6}}(?:{_ENDED})(?! (?:(?:the|this) (?:air|channel|radio)|to you|here|there|on the))",
+    r"(?:clear|cancell?|terminat|end|lift|rescind|clos|conclud)(?:e|s|ed|ing)? "
+    r"(?:(?:out|the|your|this|that|CALLER|NAMED|CREW|s) )*MAYDAY",
+    r"(?:all clear (?:on|for|from)|stand(?:ing)? down(?: from)?|calling off|out of|end of|no longer (?:have|in)) "
+    r"(?:the |a )?MAYDAY",
+)
+UNREAL = Cue(r"not|never|nobody|until|till|before|once|when|if|unless|after|whether|still|negative|yet|soon")
+ASKS = Cue(r"(?:is|has|was|are|can|did|do|should|shall|may) (?:the|that|this|we|you|i)(?! will)")
+ALL_CLEAR = Cue("all clear")
+SEARCH = Cue(r"search\w*|primary|secondary")
+PLACE = Cue(r"floor|division|basement|attic|building|structure|exposure|side|garage|house|apartment|room")
+RESCUED = Cue(
+    r"resume normal|normal (?:radio )?traffic",
+    rf"(?:RANK|member|{_THEM}) (?:is |has been |s )?(?:out|removed|rescued|safe)",
+)
