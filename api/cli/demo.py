@@ -79,7 +79,7 @@ def play_live(setup: "Setup", open_page: Callable[[str], object], speed: float =
             say(f"Click the console once, so that it may make sound. If it does not open, go to {url}")
             threading.Thread(target=open_page, args=(url,), daemon=True).start()  # some browsers return only on exit
             over.wait(seconds + _SLACK_S)
-    say("The demo is over, so its console has no connection. `watchdesk listen` serves one that stays.")
+    say("The demo is over, so its console warns of a lost connection. Close it. `watchdesk listen` serves one.")
 
 
 def _write_padded(path: Path) -> float:

@@ -17,7 +17,7 @@ export async function request(method, path, body, patienceMs = PATIENCE_MS) {
     throw new Error("Watchdesk did not answer.");
   });
   if (response.ok) return response;
-  if (response.status === 401) change({ signedOut: true });
+  if (response.status === 401 && path !== "/login") change({ signedOut: true });
   const refusal = await response.json().catch(() => ({}));
   throw new Error(refusal.detail ?? `Watchdesk answered ${response.status}.`);
 }
@@ -43,7 +43,10 @@ export async function attempt(what, work) {
 }
 
 export async function signIn(proof) {
-  change({ session: await send("POST", "/login", proof), signedOut: false });
+  const session = await send("POST", "/login", proof);
+  if (state.picture)
+    location.reload(); // what it showed may be another incident's
+  else change({ session, signedOut: false, heardAt: performance.now() });
 }
 
 export async function signOut() {

@@ -27,7 +27,13 @@ function banner(trouble) {
   return h(
     "div.banner",
     { key: trouble.key, class: trouble.loud ? "loud" : "warning" },
-    h("p", { role: "alert" }, h("strong", {}, mark(trouble.loud ? "✕" : "▲"), trouble.title), " ", h("span", {}, trouble.text)),
+    h(
+      "p",
+      { role: "alert" },
+      h("strong", {}, mark(trouble.loud ? "✕" : "▲"), trouble.title),
+      " ",
+      h("span", {}, trouble.text),
+    ),
     trouble.key === "sound" ? button("Turn sound on", testSound) : trouble.loud && quietButton(trouble),
   );
 }

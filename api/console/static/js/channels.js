@@ -27,14 +27,26 @@ export function healthTag(channel) {
 
 export function channelPanel(channel) {
   const { name, label, level_db: level } = channel;
-  const lines = state.picture.events.filter((event) => event.type === "transcript" && event.channel === name).slice(-LINES);
+  const lines = state.picture.events
+    .filter((event) => event.type === "transcript" && event.channel === name)
+    .slice(-LINES);
   const [look] = healthOf(channel);
   const meter = { min: FLOOR_DB, max: 0, value: level, "aria-label": `Level of ${name}` };
-  const facts = [label, channel.incident !== name && channel.incident, channel.last_heard_at && `last traffic ${ago(channel.last_heard_at)}`];
+  const facts = [
+    label,
+    channel.incident !== name && channel.incident,
+    channel.last_heard_at && `last traffic ${ago(channel.last_heard_at)}`,
+  ];
   return h(
     "section.panel.channel",
     { key: name, class: look, "aria-label": `Channel ${name}` },
-    h("header", {}, h("h2", {}, name), level !== null && !channel.ended && look !== "fault" && h("meter", meter), healthTag(channel)),
+    h(
+      "header",
+      {},
+      h("h2", {}, name),
+      level !== null && !channel.ended && look !== "fault" && h("meter", meter),
+      healthTag(channel),
+    ),
     h("p.facts", {}, facts.filter(Boolean).join(" · ")),
     lines.length
       ? h("ol.lines", { "aria-label": `Transcript of ${name}, newest first` }, lines.reverse().map(transcriptLine))
@@ -43,5 +55,11 @@ export function channelPanel(channel) {
 }
 
 function transcriptLine({ id, time, text, audio }) {
-  return h("li", { key: id }, h("time", {}, whenOf(time)), h("span", {}, text), playButton(audio, `the transmission at ${whenOf(time)}`));
+  return h(
+    "li",
+    { key: id },
+    h("time", {}, whenOf(time)),
+    h("span", {}, text),
+    playButton(audio, `the transmission at ${whenOf(time)}`),
+  );
 }

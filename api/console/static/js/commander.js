@@ -14,20 +14,20 @@ import { checklist, survival, worksheet } from "./follow-up.js";
 import { since, stopwatch, timeOf } from "./format.js";
 import * as part from "./mayday.js";
 import { isFresh, noticePanel, recentNotices } from "./notices.js";
-import { headline, run } from "./screen.js";
+import { run } from "./screen.js";
 import { testSound } from "./sound.js";
 import { isLost, mayAct, now, state } from "./state.js";
 import { overdue, timers } from "./timers.js";
 import { troubles } from "./troubles.js";
-import { sayToCaller, STATES } from "./wording.js";
+import { kindOf, sayToCaller, STATES } from "./wording.js";
 
 function card(mayday) {
   const toAnswer = () => [
-    part.sentence(`Say on ${mayday.channel}`, sayToCaller(mayday)),
+    part.sentence(`Say on channel ${mayday.channel}`, sayToCaller(mayday)),
     h(
       "div.actions",
       {},
-      part.actionButton(mayday, "I have answered", "acknowledge", { class: "primary" }),
+      part.answerButton(mayday, "I have answered"),
       part.seenButton(mayday),
       part.replayButton(mayday),
     ),
@@ -68,29 +68,50 @@ function askToEnd(mayday) {
 /** Only one card fits a phone, so the others are named above it. */
 function others(maydays) {
   const jump = (mayday) => {
-    const label = `${mayday.drill ? "Drill" : "Also"}: ${mayday.member ? mayday.who : "name unsure"} · ${STATES[mayday.state]}`;
+    const label = `Also ${mayday.drill ? "a drill" : kindOf(mayday)}: ${mayday.member ? mayday.who : "name unsure"} · ${STATES[mayday.state]}`;
     const go = () => document.getElementById(`mayday-${mayday.id}`).scrollIntoView();
-    return button([mark("▼"), label], go, { key: mayday.id, class: needsAnswer(mayday) && !mayday.drill && "danger" });
+    return button([mark("▼"), label], go, {
+      key: mayday.id,
+      class: needsAnswer(mayday) && !mayday.drill && "alarming",
+    });
   };
   return maydays.length > 1 && h("nav.others", { "aria-label": "Other Maydays" }, maydays.slice(1).map(jump));
 }
 
+const toTop = () => scrollTo(0, 0);
+
+function cautions() {
+  const sleeps =
+    state.staysAwake === false
+      ? ["This screen may go to sleep, and then it cannot alert you. Turn off auto-lock."]
+      : [];
+  return [...state.picture.incidents.flatMap(overdue), ...sleeps].map(part.flag);
+}
+
 function calm() {
   const unsure = isLost() || troubles().some(({ key, loud }) => (loud && key !== "sound") || key === "none");
-  const [sign, text] = unsure ? ["?", "Cannot tell"] : troubles().length ? ["▲", "No Mayday heard"] : ["●", "No Mayday heard"];
+  const flags = cautions();
+  const troubled = troubles().length + flags.length > 0;
+  const [sign, text] = unsure ? ["?", "Cannot tell"] : [troubled ? "▲" : "●", "No Mayday open"];
   const clocks = state.picture.incidents.filter((incident) => incident.timers?.running);
   return h(
     "section.calm",
-    { class: troubles().length > 0 && "troubled", "aria-label": "State" },
+    { class: troubled && "troubled", "aria-label": "State", made: toTop },
     h("h2", {}, mark(sign), text),
     unsure && h("p", {}, "A Mayday could be missed."),
     clocks.map(({ timers }) => h("p", {}, h("strong.elapsed", {}, stopwatch(since(timers.started_at))), " on scene")),
+    flags,
   );
 }
 
 function choice() {
   const link = ({ name }) => h("a.button", { href: `/ic?${new URLSearchParams({ incident: name })}` }, name);
-  return h("nav.choices", { "aria-label": "Incidents" }, h("p", {}, "This shows every incident. To see only yours:"), state.picture.incidents.map(link));
+  return h(
+    "nav.choices",
+    { "aria-label": "Incidents" },
+    h("p", {}, "This shows every incident. To see only yours:"),
+    state.picture.incidents.map(link),
+  );
 }
 
 function view() {
@@ -99,20 +120,26 @@ function view() {
   const notices = recentNotices().filter(isFresh);
   const title = incidents.length === 1 ? incidents[0].name : "All incidents";
   return [
-    h("header.top", {}, h("h1", {}, title), maydays.length > 1 && h("p.headline.emergency", {}, headline()), h("time.clock", {}, timeOf(now()))),
+    h("header.top", {}, h("h1", {}, title), h("time.clock", {}, timeOf(now()))),
     banners(),
     h(
       "main.command",
       {},
       others(maydays),
-      maydays.length ? h("div.cards", {}, maydays.map(card)) : calm(),
-      incidents.flatMap(overdue).map(part.flag),
+      maydays.length ? [h("div.cards", { key: maydays[0].id, made: toTop }, maydays.map(card)), cautions()] : calm(),
       missed(),
       part.justEnded(),
       notices.length > 0 && noticePanel(notices),
-      h("ul.hearing", { "aria-label": "Channels" }, channels.map((channel) => h("li", {}, h("strong", {}, channel.name), healthTag(channel)))),
-      state.staysAwake === false && part.flag("This screen may go to sleep, and then it cannot alert you. Turn off auto-lock."),
-      incidents.length > 1 ? choice() : incidents.map((incident) => h("details.panel", {}, h("summary", {}, h("h2", {}, "Timers and roll call")), timers(incident))),
+      h(
+        "ul.hearing",
+        { "aria-label": "Channels" },
+        channels.map((channel) => h("li", {}, h("strong", {}, channel.name), healthTag(channel))),
+      ),
+      incidents.length > 1
+        ? choice()
+        : incidents.map((incident) =>
+            h("details.panel", {}, h("summary", {}, h("h2", {}, "Timers and roll call")), timers(incident)),
+          ),
       h(
         "div.choices",
         {},
@@ -131,4 +158,4 @@ function askToSignOut() {
 
 state.incident = new URLSearchParams(location.search).get("incident");
 keepAwake();
-run(view);
+run(view, toTop);

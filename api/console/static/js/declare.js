@@ -9,8 +9,12 @@ import { state } from "./state.js";
 export function askToDeclare() {
   openDialog("Declare a Mayday", () => {
     const channels = state.picture.incidents.flatMap((incident) => incident.channels);
-    const choice = (channel) => button(`Mayday on ${channel}`, () => declare(channel), { key: channel, class: "danger" });
-    return [h("p", {}, "This alerts Command and every screen at once. Where did you hear it?"), h("div.choices", {}, channels.map(choice))];
+    const choice = (channel) =>
+      button(`Mayday on channel ${channel}`, () => declare(channel), { key: channel, class: "danger" });
+    return [
+      h("p", {}, "This alerts Command and every screen at once. Where did you hear it?"),
+      h("div.choices", {}, channels.map(choice)),
+    ];
   });
 }
 

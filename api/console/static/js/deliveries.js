@@ -10,10 +10,23 @@ export function deliveryPanel() {
   const line = (route) => {
     const last = deliveries.find((delivery) => delivery.route === route.name);
     const [look, sign, text] = standing(route, last);
-    return h("li", { key: route.name }, h("span", {}, route.name, h("small", {}, ` ${route.kind}`)), h("p.health", { class: look }, mark(sign), text));
+    return h(
+      "li",
+      { key: route.name },
+      h("span", {}, route.name, h("small", {}, ` ${route.kind}`)),
+      h("p.health", { class: look }, mark(sign), text),
+    );
   };
   const title = "Alerts to other places";
-  return routes.length > 0 && h("section.panel", { "aria-label": title }, h("header", {}, h("h2", {}, title)), h("ul.lines", {}, routes.map(line)));
+  return (
+    routes.length > 0 &&
+    h(
+      "section.panel",
+      { "aria-label": title },
+      h("header", {}, h("h2", {}, title)),
+      h("ul.lines", {}, routes.map(line)),
+    )
+  );
 }
 
 function standing({ failing, waiting, standby }, last) {

@@ -6,20 +6,23 @@ import { button, editButton, focus, form, input, stopEditing, submitButton } fro
 import { h } from "./dom.js";
 import { checklist, survival, worksheet } from "./follow-up.js";
 import * as part from "./mayday.js";
-import { change, mayAct, state } from "./state.js";
+import { change, isLost, mayAct, state } from "./state.js";
 import { nameOf, sayToCommand } from "./wording.js";
 
 let members = [];
 
 export function deskCard(mayday) {
-  const urgent = mayday.state === "unacknowledged" || (needsAnswer(mayday) && (!mayday.spoken || mayday.command_elsewhere));
+  // Command cannot be expected to know of these, so there is nothing to wait for.
+  const isUnheard = !mayday.spoken || mayday.command_elsewhere;
+  const urgent = needsAnswer(mayday) && (mayday.state === "unacknowledged" || isUnheard || isLost());
+  const when = isLost() ? "Unless you heard an answer, say" : "Say to Command";
   return part.card(
     mayday,
     h(
       "div.alert",
       {},
       h("div.identity", {}, part.caller(mayday), part.candidates(mayday)),
-      h("div.speech", {}, urgent && part.sentence("Say to Command", sayToCommand(mayday)), part.words(mayday), part.answer(mayday)),
+      h("div.speech", {}, urgent && part.sentence(when, sayToCommand(mayday)), part.words(mayday), part.answer(mayday)),
     ),
     actions(mayday),
     state.editing === `name ${mayday.id}` && naming(mayday),
@@ -34,12 +37,15 @@ export function deskCard(mayday) {
 }
 
 function whoKnows({ unseen, seen_by: seenBy }) {
-  return [unseen && part.flag(unseen), seenBy.length > 0 && h("p.facts", {}, `Seen by ${seenBy.join(", ")}. That is not an answer.`)];
+  return [
+    unseen && part.flag(unseen),
+    seenBy.length > 0 && h("p.facts", {}, `Seen by ${seenBy.join(", ")}. That is not an answer.`),
+  ];
 }
 
 function actions(mayday) {
   const first = needsAnswer(mayday)
-    ? [part.actionButton(mayday, "Command has it", "acknowledge", { class: "primary" }), part.seenButton(mayday)]
+    ? [part.answerButton(mayday, "Command has it"), part.seenButton(mayday)]
     : part.actionButton(mayday, "Undo the answer", "reopen");
   return h(
     "div.actions",
@@ -60,12 +66,23 @@ function naming(mayday) {
     stopEditing();
     part.identify(mayday, member);
   };
-  const option = (member, index) => h("option", { value: index }, `${member.last_name}, ${member.unit} (${nameOf(member)})`);
-  const list = h("select", { name: "index", required: true, made: focus }, h("option", { value: "" }, "Choose…"), members.map(option));
+  const option = (member, index) =>
+    h("option", { value: index }, `${member.last_name}, ${member.unit} (${nameOf(member)})`);
+  const list = h(
+    "select",
+    { name: "index", required: true, made: focus },
+    h("option", { value: "" }, "Choose…"),
+    members.map(option),
+  );
   return h(
     "div.naming",
     { made: loadMembers },
-    form({ class: "row" }, ({ index }) => choose(members[index]), h("label.field", {}, h("span", {}, "On the roster"), list), submitButton("Use this member")),
+    form(
+      { class: "row" },
+      ({ index }) => choose(members[index]),
+      h("label.field", {}, h("span", {}, "On the roster"), list),
+      submitButton("Use this member"),
+    ),
     form(
       { class: "row" },
       choose,

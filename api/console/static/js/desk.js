@@ -25,7 +25,8 @@ const PAGES = { watch: ["Watch", watchPage], history: ["History", historyPage], 
 const SIDE_BY_SIDE = 3;
 
 function topBar() {
-  const tab = ([page, [label]]) => button(label, () => change({ page }), { "aria-current": state.page === page ? "page" : null });
+  const tab = ([page, [label]]) =>
+    button(label, () => change({ page }), { "aria-current": state.page === page ? "page" : null });
   const real = openMaydays().some((mayday) => !mayday.drill);
   return h(
     "header.top",
@@ -48,28 +49,56 @@ function watchPage() {
   maydays.sort((one, other) => one.drill - other.drill || crowded * (needsAnswer(other) - needsAnswer(one)));
   const rank = (channel) => (channel.open_maydays.length ? 0 : healthOf(channel)[0] === "fault" ? 1 : 2);
   const channels = [...state.picture.channels].sort((one, other) => rank(one) - rank(other)).map(channelPanel);
+  const involved = state.picture.channels.filter((channel) => channel.open_maydays.length).length;
+  const flags = state.picture.incidents.flatMap((incident) =>
+    overdue(incident).map((text) => flag(`${incident.name}: ${text}`)),
+  );
   const notices = noticePanel(recentNotices());
   const incidents = state.picture.incidents.map(incidentPanel);
   if (!maydays.length) {
-    return h("main.watch", {}, h("div.stage", {}, missed(), justEnded(), h("div.channels", {}, channels)), h("div.rail", {}, notices, incidents, deliveryPanel()));
+    return h(
+      "main.watch",
+      {},
+      h("div.stage", {}, flags, missed(), justEnded(), h("div.channels", {}, channels)),
+      h("div.rail", {}, notices, incidents, deliveryPanel()),
+    );
   }
   return h(
     "main.watch",
     { class: `taken cards-${Math.min(maydays.length, SIDE_BY_SIDE)}` },
     h("div.stage", {}, h("div.cards", {}, maydays.map(deskCard))),
-    h("div.rail", {}, missed(), justEnded(), channels, notices, incidents, deliveryPanel()),
+    h(
+      "div.rail",
+      {},
+      flags,
+      missed(),
+      justEnded(),
+      channels.slice(0, involved),
+      notices,
+      incidents,
+      channels.slice(involved),
+      deliveryPanel(),
+    ),
   );
 }
 
 function incidentPanel(incident) {
   const { name } = incident;
   const { running, started_at: started } = incident.timers ?? {};
-  const open = isActive(incident) || openMaydays().some((mayday) => mayday.incident === name) || state.picture.incidents.length === 1;
-  const summary = h("summary", {}, h("h2", {}, `Timers: ${name}`), running && h("small", {}, stopwatch(since(started))), overdue(incident).length > 0 && h("span.tag", {}, "check"));
-  return h("details.panel", { key: name, open }, summary, overdue(incident).map(flag), timers(incident));
+  const open =
+    isActive(incident) ||
+    openMaydays().some((mayday) => mayday.incident === name) ||
+    state.picture.incidents.length === 1;
+  const summary = h(
+    "summary",
+    {},
+    h("h2", {}, `Timers: ${name}`),
+    running && h("small", {}, stopwatch(since(started))),
+  );
+  return h("details.panel", { key: name, open }, summary, timers(incident));
 }
 
-run(() => {
+function view() {
   if (state.session.incident) location.replace("/ic");
   const back = state.page !== "watch" && openMaydays().length > 0;
   return [
@@ -78,4 +107,6 @@ run(() => {
     back && button(`${headline()}: back to the watch`, () => change({ page: "watch" }), { class: "back" }),
     PAGES[state.page][1](),
   ];
-});
+}
+
+run(view, (card) => card.scrollIntoView());

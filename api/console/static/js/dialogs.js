@@ -18,5 +18,10 @@ export function dialog() {
     element.addEventListener("close", () => opener.focus());
   };
   const close = button("Close", ({ target }) => target.closest("dialog").close());
-  return h("dialog", { key: title, "aria-label": title, made, onclose: closeDialog }, h("header", {}, h("h2", {}, title), close), content());
+  return h(
+    "dialog",
+    { key: title, "aria-label": title, made, onclose: closeDialog },
+    h("header", {}, h("h2", {}, title), close),
+    content(),
+  );
 }

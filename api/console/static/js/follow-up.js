@@ -12,7 +12,11 @@ export function worksheet(mayday) {
     "div.worksheet",
     {},
     h("h3", {}, "Worksheet", forOther && h("span.tag", {}, "about someone other than the caller")),
-    h("dl", {}, fields.map((field) => h("div", { key: field.key }, h("dt", {}, field.label), entry(mayday, field)))),
+    h(
+      "dl",
+      {},
+      fields.map((field) => h("div", { key: field.key }, h("dt", {}, field.label), entry(mayday, field))),
+    ),
   );
 }
 
@@ -37,7 +41,9 @@ function entry(mayday, field) {
 function editor(mayday, field) {
   const save = ({ value }) => {
     stopEditing();
-    act(`Saving ${field.label} as “${value ?? "heard"}”`, "PUT", `maydays/${mayday.id}/worksheet/${field.key}`, { value });
+    act(`Saving ${field.label} as “${value ?? "heard"}”`, "PUT", `maydays/${mayday.id}/worksheet/${field.key}`, {
+      value,
+    });
   };
   const made = (element) => {
     element.value = field.value ?? ""; // once, so that words heard meanwhile do not replace what is being typed
@@ -62,14 +68,19 @@ export function checklist(mayday, owner, title) {
     "div.checklist",
     { key: owner },
     h("h3", {}, title, h("small", {}, `${done} of ${steps.length} done`)),
-    h("ul", {}, steps.map((step) => h("li", { key: step.key }, tick(mayday, step)))),
+    h(
+      "ul",
+      {},
+      steps.map((step) => h("li", { key: step.key }, tick(mayday, step))),
+    ),
   );
 }
 
 /** It shows the service's state, never the click's: a tick that was not recorded must not look done. */
 function tick(mayday, step) {
   const done = Boolean(step.done_at);
-  const toggle = () => act(`Ticking “${step.text}”`, "PUT", `maydays/${mayday.id}/checklist/${step.key}`, { done: !done });
+  const toggle = () =>
+    act(`Ticking “${step.text}”`, "PUT", `maydays/${mayday.id}/checklist/${step.key}`, { done: !done });
   const label = [h("span.box", {}, done && mark("✓")), h("span.step", {}, step.text), " ", progress(step)];
   return button(label, toggle, { role: "checkbox", "aria-checked": done, off: !mayAct() });
 }
@@ -81,6 +92,10 @@ function progress(step) {
 }
 
 export function survival({ checklist: { survival: prompts } }) {
-  const list = h("ul", {}, prompts.map((prompt) => h("li", {}, prompt)));
+  const list = h(
+    "ul",
+    {},
+    prompts.map((prompt) => h("li", {}, prompt)),
+  );
   return prompts.length > 0 && h("details.survival", {}, h("summary", {}, "Survival prompts for the caller"), list);
 }

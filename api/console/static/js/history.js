@@ -50,8 +50,11 @@ function results(kind, title, columns, toRow) {
 
 function maydayRow(listed) {
   const mayday = state.picture.maydays.find(({ id }) => id === listed.id) ?? listed;
-  const report = (format, label) => h("a", { href: `/api/v1/maydays/${mayday.id}/report?format=${format}`, target: "_blank" }, label);
-  const tag = (mayday.drill || !mayday.spoken) && h("span.tag", { class: mayday.drill && "drill" }, mayday.drill ? "drill" : kindOf(mayday));
+  const report = (format, label) =>
+    h("a", { href: `/api/v1/maydays/${mayday.id}/report?format=${format}`, target: "_blank" }, label);
+  const tag =
+    (mayday.drill || !mayday.spoken) &&
+    h("span.tag", { class: mayday.drill && "drill" }, mayday.drill ? "drill" : kindOf(mayday));
   const reopen = mayday.state === "cleared" && actionButton(mayday, "Reopen", "reopen", { class: "small" });
   return [
     mayday.id,

@@ -14,7 +14,9 @@ let arrangement = { cards: "", at: -Infinity };
 
 /** Just after the cards have changed, a press was meant for what stood there before. */
 function isSettling() {
-  const cards = openMaydays().map((mayday) => `${mayday.id} ${needsAnswer(mayday)}`).join();
+  const cards = openMaydays()
+    .map((mayday) => `${mayday.id} ${mayday.state}`)
+    .join();
   if (cards !== arrangement.cards) arrangement = { cards, at: performance.now() };
   return performance.now() - arrangement.at < SETTLE_MS;
 }
@@ -28,8 +30,19 @@ export function actionButton(mayday, label, action, attributes) {
   return changeButton(label, send, { key: action, ...attributes });
 }
 
+/** With an empty box, as the words alone could be read as the news that it is answered. */
+export function answerButton(mayday, label) {
+  const send = () => act(`“${label}”`, "POST", `maydays/${mayday.id}/acknowledge`);
+  return changeButton([h("span.box", {}), label], send, { key: "acknowledge", class: "primary" });
+}
+
 export function card(mayday, ...children) {
-  const looks = [mayday.state, mayday.drill ? "drill" : "real", isLost() && "stale", mayday.answer?.speaker_assumed && "assumed"];
+  const looks = [
+    mayday.state,
+    mayday.drill ? "drill" : "real",
+    isLost() && "stale",
+    mayday.answer?.speaker_assumed && "assumed",
+  ];
   const label = `${mayday.drill ? "Drill" : kindOf(mayday)} ${mayday.id}`;
   const attributes = { key: mayday.id, id: `mayday-${mayday.id}`, tabindex: -1, "aria-label": label };
   return h(
@@ -47,17 +60,26 @@ function heading(mayday) {
   return h(
     "header",
     {},
-    h("h2", {}, h("span.kind", {}, kind), " ", h("span.status", {}, mark(sign), status)),
+    h(
+      "h2",
+      {},
+      h("span.kind", { class: !mayday.spoken && "long" }, kind),
+      " ",
+      h("span.status", {}, mark(sign), status),
+    ),
     h("p.count", { role: "timer" }, h("strong", {}, figure), " ", h("span", {}, caption)),
   );
 }
 
 function standing(mayday) {
   const open = [stopwatch(since(mayday.called_at)), "since the call"];
-  if (mayday.state === "unacknowledged") return ["▲", isLost() ? "NOT ANSWERED when last known" : "NOT ANSWERED", ...open];
-  if (isLost()) return ["?", mayday.state === "acknowledged" ? "Answered when last known" : "Not known if answered", ...open];
+  if (mayday.state === "unacknowledged")
+    return ["▲", isLost() ? "NOT ANSWERED when last known" : "NOT ANSWERED", ...open];
+  if (isLost())
+    return ["?", mayday.state === "acknowledged" ? "Answered when last known" : "Not known if answered", ...open];
   if (mayday.answer?.speaker_assumed) return ["?", "Answered, but was it Command?", ...open];
-  if (mayday.state === "acknowledged") return ["✓", "Command has it · still open", ...open];
+  if (mayday.state === "acknowledged")
+    return ["✓", `${mayday.answer ? "Command has it" : "Answered"} · still open`, ...open];
   if (isCalling(mayday)) return ["●", "Calling now", ...open];
   return ["●", "Waiting for Command", `${Math.max(0, Math.ceil(until(mayday.due_at)))} s`, "left to answer"];
 }
@@ -79,15 +101,18 @@ export function caller(mayday) {
     "div.caller",
     {},
     member ? h("p.name", {}, nameOf(member)) : h("p.name.unsure", {}, unnamed(mayday)),
-    h("p.where", {}, unit, " ", h("span", {}, "on ", h("strong", {}, mayday.channels.join(", ")))),
+    h("p.where", {}, unit, " ", h("span", {}, "channel ", h("strong", {}, mayday.channels.join(", ")))),
     h("p.facts", {}, facts.filter(Boolean).join(" · ")),
     mayday.repeated_at && needsAnswer(mayday) && flag(`Called again at ${timeOf(mayday.repeated_at)}.`),
-    mayday.command_elsewhere && needsAnswer(mayday) && flag(`Command is not on ${mayday.channel}, and has not heard this.`),
+    mayday.command_elsewhere &&
+      needsAnswer(mayday) &&
+      flag(`Command is not on channel ${mayday.channel}, and has not heard this.`),
   );
 }
 
 function unnamed(mayday) {
-  if (mayday.heard || mayday.candidates.length) return "Name unsure";
+  if (mayday.heard) return [h("span.tag", {}, "Name unsure"), " ", h("q", {}, mayday.heard), "?"];
+  if (mayday.candidates.length) return "Name unsure";
   return isCalling(mayday) ? "Listening for the name…" : "Caller unknown";
 }
 
@@ -118,28 +143,45 @@ export function answer({ answer }) {
   return h(
     "div.answer",
     {},
-    h("p", {}, h("span.label", {}, "Answer"), ` ${how} at ${timeOf(answer.time)}`, answer.words && [": ", h("q", {}, answer.words)]),
+    h(
+      "p",
+      {},
+      h("span.label", {}, "Answer"),
+      ` ${how} at ${timeOf(answer.time)}`,
+      answer.words && [": ", h("q", {}, answer.words)],
+    ),
     answer.speaker_assumed && flag("The speaker did not say who they were. If it was not Command, undo the answer."),
   );
 }
 
 export function seenButton(mayday) {
   const left = quietForS(alarmKey(mayday));
-  return button(left ? `Seen · quiet ${left} s` : "Seen", () => markSeen(mayday), { key: "seen", "aria-keyshortcuts": "S" });
+  return button(left ? `Quiet ${left} s` : "Seen", () => markSeen(mayday), { key: "seen", "aria-keyshortcuts": "S" });
 }
 
 export function replayButton(mayday) {
   const label = state.playing === mayday.audio ? [mark("■"), "Stop"] : [mark("▶\ufe0e"), "Replay"];
-  return button(label, () => toggleReplay(mayday.audio), { key: "replay", off: isCalling(mayday), "aria-keyshortcuts": "R" });
+  return button(label, () => toggleReplay(mayday.audio), {
+    key: "replay",
+    off: isCalling(mayday),
+    "aria-keyshortcuts": "R",
+  });
 }
 
 export function justEnded() {
-  const ended = state.picture.maydays.filter((mayday) => mayday.state === "cleared" && mayday.cleared_reason !== "joined");
+  const ended = state.picture.maydays.filter(
+    (mayday) => mayday.state === "cleared" && mayday.cleared_reason !== "joined",
+  );
   const line = (mayday) => {
     const how = `${ENDINGS[mayday.cleared_reason] ?? "Cleared"}${mayday.cleared_by ? ` (${mayday.cleared_by})` : ""}`;
     const what = `${mayday.drill ? "Drill" : kindOf(mayday)} no. ${mayday.id} from ${mayday.who}`;
     const text = h("p", {}, h("strong", {}, how), ` at ${timeOf(mayday.cleared_at)}: ${what}`);
-    return h("li", { key: mayday.id }, text, actionButton(mayday, "Undo", "reopen", { "aria-label": `Undo: reopen ${what}` }));
+    return h(
+      "li",
+      { key: mayday.id },
+      text,
+      actionButton(mayday, "Undo", "reopen", { "aria-label": `Undo: reopen ${what}` }),
+    );
   };
   return ended.length > 0 && h("ul.ended", { "aria-label": "Just ended" }, ended.map(line));
 }

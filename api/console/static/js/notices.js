@@ -26,7 +26,9 @@ export function noticePanel(notices) {
     "section.panel.notices",
     { "aria-label": "Notices" },
     h("header", {}, h("h2", {}, "Notices"), h("small", {}, "not alarms")),
-    notices.length ? h("ol.lines", { tabindex: 0, "aria-label": "Notices, newest first" }, notices.map(line)) : h("p.empty", {}, "None."),
+    notices.length
+      ? h("ol.lines", { tabindex: 0, "aria-label": "Notices, newest first" }, notices.map(line))
+      : h("p.empty", {}, "None."),
   );
 }
 

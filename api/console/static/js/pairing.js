@@ -21,7 +21,12 @@ export function askToPair() {
         { class: "row" },
         pair,
         h("label.field", {}, h("span", {}, "Incident"), h("select", { name: "incident" }, options)),
-        input("Watchdesk’s address, as the phone reaches it", { name: "origin", type: "url", required: true, value: address }),
+        input("Watchdesk’s address, as the phone reaches it", {
+          name: "origin",
+          type: "url",
+          required: true,
+          value: address,
+        }),
         submitButton("Make a code"),
       ),
       failure && flag(failure),
@@ -51,10 +56,21 @@ function shown({ incident, url, endsAt, size, path }) {
   return h(
     "div.pairing",
     {},
-    h("svg.qr", { viewBox: `0 0 ${size} ${size}`, role: "img", "aria-label": "QR code of the link below" }, h("path", { d: path })),
-    h("p", {}, "Scan it with the phone’s camera. It shows ", h("strong", {}, incident), ` only, works once, and runs out in ${stopwatch(leftS)}.`),
+    h(
+      "svg.qr",
+      { viewBox: `0 0 ${size} ${size}`, role: "img", "aria-label": "QR code of the link below" },
+      h("path", { d: path }),
+    ),
+    h(
+      "p",
+      {},
+      "Scan it with the phone’s camera. It shows ",
+      h("strong", {}, incident),
+      ` only, works once, and runs out in ${stopwatch(leftS)}.`,
+    ),
     h("code", {}, url.href),
-    isLocal && flag("No phone can reach this address. Start Watchdesk with --host, and give its network address above."),
+    isLocal &&
+      flag("No phone can reach this address. Start Watchdesk with --host, and give its network address above."),
     !isLocal && url.protocol !== "https:" && flag("Without HTTPS, the phone cannot keep its screen awake."),
   );
 }

@@ -21,11 +21,19 @@ export async function fetchPicture(last, wasAway, readTo) {
   const whole = wasAway || before.incomplete || performance.now() - before.wholeAt > WHOLE_EVERY_MS;
   // A deadline moves, with no event, when the caller stops speaking.
   const isWaiting = before.maydays.some((mayday) => mayday.state === "waiting");
-  const stirring = before.cursor !== health.last_event || isWaiting || isSending(before);
-  const { details, fresh } = whole || stirring ? await readDetails(before, health, whole, readTo) : { details: before, fresh: [] };
+  const stirring = before.statesAt !== health.last_event || isWaiting || isSending(before);
+  const { details, fresh } =
+    whole || stirring ? await readDetails(before, health, whole, readTo) : { details: before, fresh: [] };
   const ended = new Set(health.sources.filter((source) => source.state === "ended").map((source) => source.name));
-  const told = channels.map((channel) => ({ ...channel, ended: ended.has(channel.source), drill: channel.source === "drill" }));
-  return { picture: narrowed({ ...details, time: health.time, lead, problems: health.problems, channels: told }), fresh: fresh.filter(isShown(details)) };
+  const told = channels.map((channel) => ({
+    ...channel,
+    ended: ended.has(channel.source),
+    drill: channel.source === "drill",
+  }));
+  return {
+    picture: narrowed({ ...details, time: health.time, lead, problems: health.problems, channels: told }),
+    fresh: fresh.filter(isShown(details)),
+  };
 }
 
 const isSending = ({ deliveries }) => deliveries?.routes.some((route) => route.waiting && !route.failing);
@@ -48,7 +56,8 @@ async function readDetails(before, health, whole, readTo) {
   const listed = named.length ? named : all; // a wrong name must not show an empty, calm screen
   const openIds = listed.flatMap((incident) => incident.open_maydays);
 
-  const wanted = before.cursor ?? Math.min(readTo ?? Infinity, health.last_event - (openIds.length ? FURTHEST_BACK : RECENT));
+  const wanted =
+    before.cursor ?? Math.min(readTo ?? Infinity, health.last_event - (openIds.length ? FURTHEST_BACK : RECENT));
   const after = Math.max(0, wanted, health.last_event - FURTHEST_BACK + RECENT);
   const [open, page] = await Promise.all([
     Promise.all(openIds.map((id) => read(`maydays/${id}`))),
@@ -61,19 +70,29 @@ async function readDetails(before, health, whole, readTo) {
 
   const withFollowUp = async (mayday) => {
     const known = before.maydays.find(({ id }) => id === mayday.id);
-    const part = (name) => (!changed && known?.[name]) || read(`maydays/${mayday.id}/${name}`).catch(or(known?.[name] ?? BLANK[name]));
+    const part = (name) =>
+      (!changed && known?.[name]) || read(`maydays/${mayday.id}/${name}`).catch(or(known?.[name] ?? BLANK[name]));
     const [worksheet, checklist] = await Promise.all([part("worksheet"), part("checklist")]);
     return { ...mayday, worksheet, checklist };
   };
   const readEnded = (id) => {
-    const known = !changed && before.maydays.find((mayday) => mayday.id === id);
-    return known || read(`maydays/${id}`).then((mayday) => ({ ...BLANK, ...mayday }), () => null); // it may be deleted
+    const known = !changed && before.maydays.find((mayday) => mayday.id === id && mayday.state === "cleared");
+    return (
+      known ||
+      read(`maydays/${id}`).then(
+        (mayday) => ({ ...BLANK, ...mayday }),
+        () => null,
+      )
+    ); // it may be deleted
   };
   const withTimers = async (incident) => {
     const known = before.incidents.find(({ name }) => name === incident.name)?.timers;
     const isTouched = ({ type, channel }) => /^(timer|roll_call)\./.test(type) && incident.channels.includes(channel);
     const path = `incidents/${encodeURIComponent(incident.name)}/timers`;
-    return { ...incident, timers: known && !whole && !fresh.some(isTouched) ? known : await read(path).catch(or(known)) };
+    return {
+      ...incident,
+      timers: known && !whole && !fresh.some(isTouched) ? known : await read(path).catch(or(known)),
+    };
   };
   const askDeliveries = changed || isSending(before);
   const endedIds = recentlyEnded(events, health.time).filter((id) => !openIds.includes(id));
@@ -84,6 +103,7 @@ async function readDetails(before, health, whole, readTo) {
   ]);
   const details = {
     cursor,
+    statesAt: health.last_event, // not `cursor`: the events were read later, and may tell of a change that the states lack
     events,
     maydays: maydays.filter(Boolean).map((mayday) => ({ ...mayday, ...storyOf(mayday, events) })),
     incidents: incidents.map((incident) => ({ ...incident, timers: incident.timers ?? null })),
@@ -96,7 +116,10 @@ async function readDetails(before, health, whole, readTo) {
   return { details, fresh };
 }
 
-const isShown = ({ only }) => ({ channel }) => !only || !channel || only.includes(channel);
+const isShown =
+  ({ only }) =>
+  ({ channel }) =>
+    !only || !channel || only.includes(channel);
 
 /** For a screen that has chosen one incident. The service does this itself for a paired phone. */
 function narrowed(picture) {
@@ -106,6 +129,8 @@ function narrowed(picture) {
     events: picture.events.filter(shown),
     maydays: picture.maydays.filter(shown).sort((one, other) => one.id - other.id),
     channels: picture.channels.filter(({ name }) => shown({ channel: name })),
-    problems: picture.problems.filter(({ channels }) => !channels.length || channels.some((channel) => shown({ channel }))),
+    problems: picture.problems.filter(
+      ({ channels }) => !channels.length || channels.some((channel) => shown({ channel })),
+    ),
   };
 }

@@ -58,8 +58,13 @@ export function rosterPage() {
 
 function previewPanel() {
   const { name, added, removed, left_out: leftOut, warnings } = preview;
-  const listed = (some) => some.slice(0, 40).map((member) => `${nameOf(member)}, ${member.unit}`).join("; ") + (some.length > 40 ? "; …" : "");
-  const difference = (label, some) => h("p", {}, h("strong", {}, `${some.length} ${label}`), some.length > 0 && `: ${listed(some)}`);
+  const listed = (some) =>
+    some
+      .slice(0, 40)
+      .map((member) => `${nameOf(member)}, ${member.unit}`)
+      .join("; ") + (some.length > 40 ? "; …" : "");
+  const difference = (label, some) =>
+    h("p", {}, h("strong", {}, `${some.length} ${label}`), some.length > 0 && `: ${listed(some)}`);
   return h(
     "section.panel.preview",
     { "aria-label": "Preview" },
@@ -70,7 +75,13 @@ function previewPanel() {
       button("Use this roster", confirm, { class: "primary" }),
       button("Discard", discard),
     ),
-    h("div.body", {}, difference("new or changed", added), difference("gone or changed", removed), [...leftOut.map((row) => `Left out: ${row}`), ...warnings].slice(0, 100).map(flag)),
+    h(
+      "div.body",
+      {},
+      difference("new or changed", added),
+      difference("gone or changed", removed),
+      [...leftOut.map((row) => `Left out: ${row}`), ...warnings].slice(0, 100).map(flag),
+    ),
     memberTable(preview.members),
   );
 }

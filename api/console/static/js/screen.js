@@ -16,8 +16,9 @@ const root = document.getElementById("screen");
 const isTyping = () => document.activeElement.matches("input, select");
 let known = new Set();
 
-export async function run(view) {
-  watch(() => redraw(view));
+/** `bringIntoView` gets the card of a new alarm. */
+export async function run(view, bringIntoView) {
+  watch(() => redraw(view, bringIntoView));
   addEventListener("keydown", onKey);
   addEventListener("hashchange", useCode);
   await useCode();
@@ -35,11 +36,11 @@ async function useCode() {
   if (!code) return;
   history.replaceState(null, "", location.pathname + location.search);
   await attempt("Signing in", () => signIn({ code }));
-  if (state.picture && !state.refusal) location.reload(); // it may be another incident's
 }
 
-function redraw(view) {
-  const news = alarming().filter((mayday) => !known.has(alarmKey(mayday)));
+function redraw(view, bringIntoView) {
+  const onlyDrills = openMaydays().every((mayday) => mayday.drill);
+  const news = alarming().filter((mayday) => !known.has(alarmKey(mayday)) && (onlyDrills || !mayday.drill));
   known = new Set(alarming().map(alarmKey));
   if (news.length) {
     Object.assign(state, { page: "watch", dialog: null });
@@ -49,11 +50,14 @@ function redraw(view) {
   try {
     draw(root, content(view), refusal(), h("p.unseen", { role: "alert" }, alarming().map(summary).join(" ")));
     document.title = `${headline()} · Watchdesk`;
-    if (news.length) show(news[0]);
+    if (news.length) show(news[0], bringIntoView);
   } catch (error) {
     // A picture that has stopped changing would look well.
     console.error(error);
-    draw(root, h("p.banner.loud", { role: "alert" }, "THIS SCREEN HAS FAILED. Reload it, and listen to the radio yourself."));
+    draw(
+      root,
+      h("p.banner.loud", { role: "alert" }, "THIS SCREEN HAS FAILED. Reload it, and listen to the radio yourself."),
+    );
     tone ??= "trouble";
   }
   root.dataset.tone = tone ?? "";
@@ -62,17 +66,23 @@ function redraw(view) {
 
 function content(view) {
   if (state.signedOut) return [state.picture && banners(), signInPage()];
-  if (!state.picture) return [banners(), h("main.sign-in", {}, h("h1", {}, "Watchdesk"), h("p", {}, "Connecting. Nothing is known yet."))];
+  if (!state.picture)
+    return [
+      banners(),
+      h("main.sign-in", {}, h("h1", {}, "Watchdesk"), h("p", {}, "Connecting. Nothing is known yet.")),
+    ];
   return [view(), dialog()];
 }
 
-function show(mayday) {
+function show(mayday, bringIntoView) {
   const card = document.getElementById(`mayday-${mayday.id}`);
-  card?.querySelector("header").scrollIntoView({ block: "nearest" });
-  if (!isTyping() && !card?.contains(document.activeElement)) card?.focus({ preventScroll: true });
+  if (!card) return;
+  bringIntoView(card);
+  if (!isTyping() && !card.contains(document.activeElement)) card.focus({ preventScroll: true });
 }
 
-const summary = (mayday) => `${mayday.drill ? "Drill" : kindOf(mayday)} from ${mayday.who} on ${mayday.channel}: ${STATES[mayday.state]}.`;
+const summary = (mayday) =>
+  `${mayday.drill ? "Drill" : kindOf(mayday)} from ${mayday.who}, channel ${mayday.channel}: ${STATES[mayday.state]}.`;
 
 /** The worst thing, for the tab's title and the top bar. */
 export function headline() {
@@ -86,7 +96,7 @@ export function headline() {
   if (real.length) return `${kindOf(real[0]).toUpperCase()} ${late ? "NOT ANSWERED" : "OPEN"}`;
   if (trouble) return trouble.title;
   if (!state.picture) return "Connecting";
-  return openMaydays().length ? "Drill" : "No Mayday";
+  return openMaydays().length ? "Drill" : "No Mayday open";
 }
 
 /** Only what changes no Mayday has a key of its own. */
@@ -107,7 +117,12 @@ function signInPage() {
     { key: "form" },
     h("h1", {}, "Watchdesk"),
     h("p", {}, "This screen shows no alerts until it is signed in."),
-    form({}, submit, input("Token", { name: "token", type: "password", required: true, made: focus }), submitButton("Sign in")),
+    form(
+      {},
+      submit,
+      input("Token", { name: "token", type: "password", required: true, made: focus }),
+      submitButton("Sign in"),
+    ),
     h("p.facts", {}, "A commander can scan a pairing code on the dispatcher’s console instead."),
   );
 }

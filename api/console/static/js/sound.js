@@ -5,10 +5,47 @@ import { change, state } from "./state.js";
 
 // A note is [hertz, seconds]. They differ in rhythm as well as pitch, and leave gaps in which to hear the radio.
 const TONES = {
-  unanswered: { notes: Array(4).fill([[1320, 0.13], [880, 0.13]]).flat(), everyS: 1.6, gain: 0.5, buzz: [900, 100, 300] },
-  mayday: { notes: Array(3).fill([[988, 0.14], [0, 0.09]]).flat(), everyS: 2.5, gain: 0.35, buzz: [200, 100, 200, 100, 200] },
-  trouble: { notes: [[440, 0.35], [294, 0.55]], everyS: 4, gain: 0.35, buzz: [600] },
-  drill: { notes: [[523, 0.15], [659, 0.15], [784, 0.25]], everyS: 4, gain: 0.15, buzz: [100] },
+  unanswered: {
+    notes: Array(4)
+      .fill([
+        [1320, 0.13],
+        [880, 0.13],
+      ])
+      .flat(),
+    everyS: 1.6,
+    gain: 0.5,
+    buzz: [900, 100, 300],
+  },
+  mayday: {
+    notes: Array(3)
+      .fill([
+        [988, 0.14],
+        [0, 0.09],
+      ])
+      .flat(),
+    everyS: 2.5,
+    gain: 0.35,
+    buzz: [200, 100, 200, 100, 200],
+  },
+  trouble: {
+    notes: [
+      [440, 0.35],
+      [294, 0.55],
+    ],
+    everyS: 4,
+    gain: 0.35,
+    buzz: [600],
+  },
+  drill: {
+    notes: [
+      [523, 0.15],
+      [659, 0.15],
+      [784, 0.25],
+    ],
+    everyS: 4,
+    gain: 0.15,
+    buzz: [100],
+  },
 };
 const UNDER_REPLAY = 0.15;
 const GRACE_MS = 1000; // a permitted context takes a moment to start

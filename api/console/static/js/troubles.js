@@ -29,10 +29,15 @@ function ofHearing() {
     const where = names.length ? `: ${names.join(", ")}` : "";
     const deaf = kind.startsWith("source_") ? "NOT HEARING" : "MAY MISS A MAYDAY";
     const title = (loud ? deaf : "Warning") + where;
-    return { key: `${kind} ${subject}`, loud, title, text: loud ? `${message} ${RADIO}` : message };
+    return { key: `${kind} ${subject}`, loud, title, text: loud ? `${RADIO} ${message}` : message };
   });
   for (const { name } of channels.filter((channel) => channel.ended && !channel.drill)) {
-    found.push({ key: `ended ${name}`, loud: true, title: `NOT HEARING: ${name}`, text: `Its source has ended. ${RADIO}` });
+    found.push({
+      key: `ended ${name}`,
+      loud: true,
+      title: `NOT HEARING: ${name}`,
+      text: `Its source has ended. ${RADIO}`,
+    });
   }
   if (channels.every((channel) => channel.drill)) {
     found.push({ key: "none", title: "No channel", text: "No radio audio has reached Watchdesk for this screen." });

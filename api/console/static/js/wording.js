@@ -12,7 +12,11 @@ export const ENDINGS = {
   joined: "Joined to its spoken Mayday",
   lost: "Declared again after a restart",
 };
-export const STATES = { waiting: "Waiting for Command", unacknowledged: "NOT ANSWERED", acknowledged: "Answered, still open" };
+export const STATES = {
+  waiting: "Waiting for Command",
+  unacknowledged: "NOT ANSWERED",
+  acknowledged: "Answered, still open",
+};
 
 /** An unsure name is never put in anyone's mouth. */
 function callerOf(mayday) {
@@ -23,7 +27,7 @@ function callerOf(mayday) {
 
 export function sayToCommand(mayday) {
   const what = mayday.drill ? "practice emergency" : kindOf(mayday);
-  const sentence = `you have an unanswered ${what} from ${callerOf(mayday)}, on ${mayday.channel}. Acknowledge.`;
+  const sentence = `you have an unanswered ${what} from ${callerOf(mayday)}, on channel ${mayday.channel}. Acknowledge.`;
   return `${mayday.drill ? "This is a drill. " : ""}Command from Dispatch: ${sentence}`;
 }
 
