@@ -5,12 +5,12 @@ from dataclasses import replace
 
 from listener import naming
 from listener.audio.tones import find_sounds
-from listener.calling import IN_A_ROW_S, agrees
+from listener.calling import agrees
 from listener.channel import Transmission
 from listener.incident.observations import Observation, Sound, Speech
 from listener.language.identity import Identity
 from listener.language.meaning import Act, Role, longest_run, read
-from listener.language.repair import leading_triggers, said_once, trigger_spans, with_triggers
+from listener.language.repair import leading_triggers, repairs, said_once, trigger_spans, with_triggers
 from listener.language.words import words_of
 from listener.setup import Setup
 from models import RATE, Samples
@@ -18,6 +18,7 @@ from models.recognizer import Hints
 
 _SHORTEST_SPEECH_S = 0.35
 _FIRST_WORD_S = 0.9
+_NEXT_WORD_S = 1.0
 _WORD_S = 0.5
 _SHORTEST_NAME_S = 0.7
 _MAY_COST = 6.0  # how much less likely, in log probability, the transcript may become with the word put in
@@ -29,9 +30,7 @@ def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identi
         sounds, samples, speech_s = _without_tones(transmission)
     if (sounds or transmission.bursts) and speech_s < _SHORTEST_SPEECH_S and not transmission.called:
         return [*sounds]
-    opening = _opening(transmission, setup)
-    hints = setup.mayday_hints if transmission.urgent else setup.hints
-    hints = replace(hints, prompt="", opening=opening) if opening else hints
+    hints = _hints(transmission, setup)
     with setup.meter.stage("recognition"):
         text = setup.recognizer.transcribe(samples, hints) if transmission.text is None else transmission.text
     with setup.meter.stage("second_opinion"):
@@ -42,13 +41,17 @@ def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identi
     return [*sounds, Speech(channel, start, end, text, identity, transmission.radio_id)]
 
 
-def _opening(transmission: Transmission, setup: Setup) -> str:
-    """Told that a call begins with the word, the recognizer makes far more of the rest."""
+def _hints(transmission: Transmission, setup: Setup) -> Hints:
+    """Told that a call begins with the word and has no more of it, the recognizer makes far more of the rest."""
     count, last = 0, transmission.lead_s
     for hit in transmission.hits if transmission.called else ():
-        if hit.at - last <= (IN_A_ROW_S if count else _FIRST_WORD_S) and count < 3:
+        if hit.at - last <= (_NEXT_WORD_S if count else _FIRST_WORD_S) and count < 3:
             count, last = count + 1, hit.at
-    return ", ".join([setup.roster.vocabulary.triggers[0].capitalize()] * count)
+    if not count:
+        return setup.mayday_hints if transmission.urgent else setup.hints
+    word = setup.roster.vocabulary.triggers[0].capitalize()
+    again = any(hit.at > last and hit.score >= setup.tuning.likely for hit in transmission.hits)
+    return replace(setup.hints, prompt="", opening=", ".join([word] * count) + ".", unsaid="" if again else word)
 
 
 def _identity(
@@ -93,16 +96,16 @@ def _reconciled(text: str, transmission: Transmission, samples: Samples, hints: 
     speech_s = max(transmission.end - transmission.start, 0.1)
     places = [(hit.at + 0.1 - transmission.lead_s) / speech_s for hit in hits]
     if transmission.called:
-        return with_triggers(text, places, triggers, insist=True)
+        return with_triggers(text, places, triggers)
     if longest_run(words, vocabulary, triggers) >= 2:
         supported = len(transmission.hits) >= 2 or (not hits and agrees(setup, samples))
         return text if supported else said_once(text, triggers)
     if len(trigger_spans(words, triggers)) >= len(hits):
         return text
-    repaired = said_once(with_triggers(text, places, triggers, insist=False), triggers)
-    if repaired == text:
-        return text
-    scores = setup.recognizer.score(samples, [text, repaired], hints)
-    best = max(hit.score for hit in hits)
-    believed = scores[0] - scores[1] < _MAY_COST * best if scores else best >= tuning.sure
-    return repaired if believed else text
+    best = max(hits, key=lambda hit: hit.score)
+    options = repairs(text, places[hits.index(best)], triggers)
+    scores = setup.recognizer.score(samples, [text, *options], hints) if options else None
+    if scores is None:
+        return options[0] if options and best.score >= tuning.sure else text
+    score, repaired = max(zip(scores[1:], options, strict=True))
+    return said_once(repaired, triggers) if scores[0] - score < _MAY_COST * best.score else text

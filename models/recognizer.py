@@ -15,6 +15,8 @@ class Hints:
     """Everything that may be said, for one that takes a vocabulary."""
     opening: str = ""
     """How this transmission is known to begin."""
+    unsaid: str = ""
+    """A word that is known not to be in the rest."""
 
 
 class Stream(Protocol):

@@ -41,8 +41,10 @@ class WhisperModel:
         features = np.stack([log_mel(clip, frames) for clip in clips])
         return self._model.encode(ctranslate2.StorageView.from_array(features))
 
-    def decode(self, encoded: Encoded, prompt: str = "", max_tokens: int = 224, opening: str = "") -> Decoded:
-        """`opening` is how the speech is known to begin. The result starts with it."""
+    def decode(
+        self, encoded: Encoded, prompt: str = "", max_tokens: int = 224, opening: str = "", unsaid: str = ""
+    ) -> Decoded:
+        """`opening` is how the speech is known to begin. The result starts with it, and has no `unsaid` after."""
         start = [*self._start(prompt), *self._tokens(opening)]
         # CTranslate2 writes at most half of max_length, and counts the prompt against the whole.
         result = self._model.generate(
@@ -51,6 +53,7 @@ class WhisperModel:
             beam_size=1,
             max_length=min(448, max(2 * max_tokens, len(start) + max_tokens)),
             return_scores=True,
+            suppress_tokens=[-1, *self._tokens(unsaid)[:1]],  # -1 stands for the model's own list
         )[0]
         return Decoded(self._tokenizer.decode(result.sequences_ids[0]).strip(), result.scores[0])
 

@@ -32,9 +32,9 @@ class WhisperRecognizer:
 
     def transcribe(self, samples: Samples, hints: Hints) -> str:
         most_tokens = 6 + int(len(samples) / RATE * _TOKENS_PER_S)
-        decoded = self._model.decode(self._encode(samples), hints.prompt, most_tokens, hints.opening)
+        decoded = self._model.decode(self._encode(samples), hints.prompt, most_tokens, hints.opening, hints.unsaid)
         if _recites(decoded.text, hints.prompt):
-            decoded = self._model.decode(self._encode(samples), "", most_tokens, hints.opening)
+            decoded = self._model.decode(self._encode(samples), "", most_tokens, hints.opening, hints.unsaid)
         return without_loops(decoded.text) if decoded.log_probability > _LEAST_TRUSTED else ""
 
     def score(self, samples: Samples, texts: Sequence[str], hints: Hints) -> list[float]:

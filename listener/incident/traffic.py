@@ -99,12 +99,10 @@ class Traffic:
     def _may_be_named(self, mayday: Mayday) -> bool:
         return compare(mayday.identity, self._speech.identity) is not Likeness.DIFFERENT
 
-    def _own_words(self, mayday: Mayday, *, first: bool = True) -> list[Event]:
+    def _own_words(self, mayday: Mayday) -> list[Event]:
         """The words of the call that opened this Mayday."""
         mayday.words = mayday.words or self._speech.text
-        relayed = self._plain.act in (Act.REBROADCAST, Act.HAIL, Act.ANSWER, Act.ENDING) and _is_talk_about_it(
-            self._plain
-        )
+        relayed = _is_talk_about_it(self._plain)
         self.attribution = Attribution(mayday, self._plain.speaker if relayed else Role.CALLER)
         if (
             not relayed
@@ -113,7 +111,14 @@ class Traffic:
         ):
             return self._declare(self._as_call())  # two people called at once, on two channels
         caller = self._subject() if relayed else self._speaker
-        return self._board.identify(mayday, caller, self._now, first=first)
+        events = self._board.identify(mayday, caller, self._now, first=True)
+        # An answer can hold the word twice, and so be the first that we hear of a call.
+        return events + (self._acknowledge(mayday, self._plain) if relayed and self._is_plainly_an_answer() else [])
+
+    def _is_plainly_an_answer(self) -> bool:
+        vocabulary = self._board.roster.vocabulary
+        in_a_row = longest_run(self._speech.words, vocabulary, (*vocabulary.triggers, *vocabulary.drill)) > 1
+        return self._plain.act is Act.ANSWER and self._plain.to_caller and not in_a_row
 
     def _subject(self) -> Identity:
         """Whom a third party's words are about, if they show it. A hail as often names the one who hails."""
@@ -292,6 +297,6 @@ class Traffic:
 
 
 def _is_talk_about_it(reading: Reading) -> bool:
-    if reading.act is Act.REBROADCAST:
+    if reading.act is Act.REBROADCAST or (reading.act is Act.ANSWER and reading.to_caller):
         return True
     return reading.act in (Act.ANSWER, Act.HAIL, Act.ENDING) and reading.speaker in (Role.COMMAND, Role.DISPATCH)

@@ -101,7 +101,7 @@ ACCIDENTAL = re.compile(
 ASKS_IF_HEARD = Cue(
     r"(?:did|do|can|are|have|does) (?:you|anyone|anybody|COMMAND) "
     r"(?:copy\w*|get|getting|hear\w*|read\w*|receiv\w+|catch|aware|acknowledge|have the|have that)",
-    r"(?:acknowledge|answer|respond to) (?:the|that|my) MAYDAY|you (?:have|got|have got|missed) (?:a )?MAYDAY",
+    r"(?<!i )(?<!we )(?:acknowledge|answer|respond to) (?:the|that|my) MAYDAY|you (?:have|got|have got|missed) (?:a )?MAYDAY",
     r"unanswered|no (?:answer|response)|(?:not|nobody|no 1) (?:s |has )?(?:been )?(?:answer\w*|heard you|acknowledg\w+)",
     r"confirm you|anybody \?|am i getting out|(?:trying to|can not) (?:reach|raise)|relay\w*|pass it on",
     r"(?:was|is) (?:that|there) a MAYDAY|(?:copy|copied|hear|get) (?:the|that) MAYDAY \?",

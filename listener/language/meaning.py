@@ -8,7 +8,7 @@ from enum import StrEnum
 from listener.language import cues
 from listener.language.identity import Identity
 from listener.language.parties import address
-from listener.language.tagging import tagged
+from listener.language.tagging import grouped, tagged
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import Word
 
@@ -61,15 +61,16 @@ _ROLES = {
     "NAMED": Role.CALLER,
 }
 _THE_CALLER = ("CALLER", "NAMED", "WHOEVER", "VICTIM")
-_RUN = re.compile(r"(?:(?:MAYDAY|WHOEVER(?!(?: [,.?])? WHOEVER))(?: [,.?])?(?: |$))+")
+_RUN = re.compile(r"(?:MAYDAY(?: [,.?])?(?: |$))+")
 
 
 def read(
     words: Sequence[Word], vocabulary: Vocabulary, caller: Identity, *, drill: bool = False, radio: Role = Role.UNKNOWN
 ) -> Reading:
     """`caller` is who called the Mayday in question, and `radio` is whom the transmission's radio ID belongs to."""
-    line = tagged(words, vocabulary, caller, (*vocabulary.drill, "drill") if drill else vocabulary.triggers)
-    sentence = _Sentence(line, radio, vocabulary.repeats)
+    tags = tagged(words, vocabulary, caller, (*vocabulary.drill, "drill") if drill else vocabulary.triggers)
+    line = grouped(tags)
+    sentence = _Sentence(line, radio, vocabulary.repeats, _run(tags))
     names_caller = cues.NAMES_CALLER(line)
     return Reading(
         act=sentence.act(),
@@ -93,11 +94,11 @@ def longest_run(words: Sequence[Word], vocabulary: Vocabulary, triggers: Sequenc
 
 
 def _run(line: str) -> int:
-    return max((len(cues.WORD.pattern.findall(run)) for run in _RUN.findall(line)), default=0)
+    return max((run.count("MAYDAY") for run in _RUN.findall(line)), default=0)
 
 
 class _Sentence:
-    def __init__(self, line: str, radio: Role, repeats: int) -> None:
+    def __init__(self, line: str, radio: Role, repeats: int, run: int) -> None:
         parties = address(line)
         self._line, self._repeats = line, repeats
         self.addressee = parties.addressee
@@ -106,7 +107,7 @@ class _Sentence:
         if radio is Role.CALLER or self.speaker is Role.UNKNOWN:
             self.speaker = radio
         self.has_word = cues.WORD(line)
-        self._in_a_row = _run(line) >= max(2, repeats)
+        self._in_a_row = run >= max(2, repeats)
         self._invites = cues.INVITATION(line) or cues.ASKS_THE_CALLER(line)
         self.responds = self._invites or cues.RECEIPT(line) or cues.COMFORT(line)
 
@@ -165,8 +166,8 @@ class _Sentence:
 
     def _is_commands_answer(self, to_caller: bool) -> bool:
         line = self._line
-        if self.addressee == "DISPATCH" and cues.ASKS_IF_HEARD(line) and not cues.RECEIPT_OF_IT(line):
-            return False  # Command is unsure, or the two names were given the other way round
+        if cues.ASKS_IF_HEARD(line) and not (to_caller or cues.YOUR_MAYDAY(line)):
+            return False  # Command is unsure, or is in truth the one being hailed
         if self.has_word:
             return self.responds or not (self._in_a_row or "?" in line)
         if self.addressee == "CREW":

@@ -2,49 +2,69 @@
 
 import re
 from collections.abc import Sequence
+from itertools import pairwise
 
 from listener.language.sounds import likeness, sound
 from listener.language.units import terms
 from listener.language.words import Word, words_of
 
+Span = tuple[int, int]
 _ALIKE = 0.5
+_FAINTLY_ALIKE = 0.25
+_NEARBY = 0.35  # of the transmission
+_MOST_REPAIRS = 4
 _SYLLABLE_COST = 0.15
 _DISTANCE_COST = 0.9  # for being a whole transmission away from where the word was heard
 
 
-def trigger_spans(words: Sequence[Word], triggers: Sequence[str]) -> list[tuple[int, int]]:
+def trigger_spans(words: Sequence[Word], triggers: Sequence[str]) -> list[Span]:
     """Where the trigger is written, in characters."""
     known = terms({"trigger": triggers})
     found = ((index, known.at(words, index)) for index in range(len(words)))
     return [(words[index].start, words[match[1] - 1].end) for index, match in found if match]
 
 
-def with_triggers(text: str, places: Sequence[float], triggers: Sequence[str], *, insist: bool) -> str:
+def with_triggers(text: str, places: Sequence[float], triggers: Sequence[str]) -> str:
     """`places` says how far through the speech each word was heard, from 0 to 1.
 
-    Each replaces what sounds most like it nearby. With `insist`, it is added even where nothing does.
+    Each replaces what sounds most like it nearby, and is added where nothing does.
     """
-    word, words = triggers[0].capitalize(), words_of(text)
-    written = trigger_spans(words, triggers)
-    options = [
-        (first.start, last.end, _fit(text[first.start : last.end], triggers[0]))
-        for index, first in enumerate(words)
-        for last in words[index : index + 2]
-    ]
-    options = [(*span, 2.0) for span in written] + [option for option in options if option[2] >= _ALIKE]
-    edits: list[tuple[int, int]] = []
-    for place in places:
-        free = [option for option in options if all(option[1] <= start or end <= option[0] for start, end in edits)]
-        best = max(free, key=lambda o: o[2] - _DISTANCE_COST * abs(o[1] / len(text) - place), default=None)
-        if best and (best[2] > 1 or abs(best[1] / len(text) - place) < 0.3):
-            edits.append(best[:2])
-        elif insist:
-            nearest = min(
-                (start for start, _ in edits), key=lambda start: abs(start / max(1, len(text)) - place), default=None
-            )
-            at = nearest if nearest is not None else 0 if place < 0.6 else len(text)
-            edits.append((at, at))
-    for start, end in sorted(edits, reverse=True):
+    written = trigger_spans(words_of(text), triggers)
+    edits = list(written)
+    for place in _unmatched(places, [end / len(text) for _, end in written]):
+        alike = (span for fit, span in _near(text, place, triggers[0], edits) if fit >= _ALIKE)
+        beside = min(edits, key=lambda span: abs(span[0] / max(1, len(text)) - place), default=None)
+        at = beside[0] if beside else 0 if place < 0.6 else len(text)
+        edits.append(next(alike, (at, at)))
+    return _edited(text, edits, triggers[0])
+
+
+def repairs(text: str, place: float, triggers: Sequence[str]) -> list[str]:
+    """The likeliest ways to put one word in, for the recognizer to choose from."""
+    near = _near(text, place, triggers[0], trigger_spans(words_of(text), triggers))
+    return [_edited(text, [span], triggers[0]) for fit, span in near[:_MOST_REPAIRS] if fit >= _FAINTLY_ALIKE]
+
+
+def _unmatched(places: Sequence[float], written: Sequence[float]) -> list[float]:
+    left = list(places)
+    for place in written[: len(left)]:
+        left.remove(min(left, key=lambda heard: abs(heard - place)))
+    return left
+
+
+def _near(text: str, place: float, trigger: str, taken: Sequence[Span]) -> list[tuple[float, Span]]:
+    """Each word or pair of words about `place`, with how like the trigger it sounds. The best comes first."""
+    words = words_of(text)
+    spans = dict.fromkeys((first.start, last.end) for at, first in enumerate(words) for last in words[at : at + 2])
+    free = [span for span in spans if all(span[1] <= start or end <= span[0] for start, end in taken)]
+    distances = {span: abs(span[1] / len(text) - place) for span in free}
+    fits = [(_fit(text[slice(*span)], trigger), span) for span in free if distances[span] < _NEARBY]
+    return sorted(fits, key=lambda pair: _DISTANCE_COST * distances[pair[1]] - pair[0])
+
+
+def _edited(text: str, spans: Sequence[Span], trigger: str) -> str:
+    word = trigger.capitalize()
+    for start, end in sorted(spans, reverse=True):
         text = f"{text[:start]}{word}{text[end:]}" if end > start else f"{text[:start]} {word}, {text[start:]}"
     return " ".join(text.split()).rstrip(",")
 
@@ -59,7 +79,7 @@ def _fit(written: str, trigger: str) -> float:
 def said_once(text: str, triggers: Sequence[str]) -> str:
     """A decoder that loops writes a word again and again. That is not a second Mayday."""
     spans = trigger_spans(words_of(text), triggers)
-    for (_, before), (start, end) in reversed(list(zip(spans, spans[1:], strict=False))):
+    for (_, before), (start, end) in reversed(list(pairwise(spans))):
         if not re.search(r"\w", text[before:start]):
             text = text[:before] + text[end:]
     return text

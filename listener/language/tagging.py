@@ -39,7 +39,10 @@ _GROUPS = [
             r"( for)?( ,)?( the| a| that| your)?( ,)? MAYDAY\b",
             "WHOEVER",
         ),
-        (r"\bMAYDAY (unit|firefighter|RANK|member|company|crew|caller)\b(?! down| trapped| missing)", "WHOEVER"),
+        (
+            r"(?<!MAYDAY )(?<!MAYDAY , )\bMAYDAY (unit|firefighter|RANK|member|company|crew|caller)\b(?! down| trapped| missing)",
+            "WHOEVER",
+        ),
         (r"(?<=[A-Z]) [,.](?= (copies|acknowledges|understands|hears)\b)", ""),
         (r"\b(firefighter|RANK|member|unit) (in distress|in trouble|that (is|s) down)\b", "VICTIM"),
         (r"\b(emergency|orange|ei|em|e i|e m) (button|activation|alert|identifier)\b|\bbutton\b", "BUTTON"),
@@ -54,8 +57,12 @@ _GROUPS = [
 
 
 def tagged(words: Sequence[Word], vocabulary: Vocabulary, caller: Identity, triggers: Sequence[str]) -> str:
-    """CALLER is the caller's unit and NAMED their name; WHOEVER is "the unit calling Mayday"; CREW is anyone else."""
-    line = " ".join(_tags(words, vocabulary, caller, triggers))
+    """CALLER is the caller's unit and NAMED their name. CREW is any other unit or member, and RANK a rank alone."""
+    return " ".join(_tags(words, vocabulary, caller, triggers))
+
+
+def grouped(line: str) -> str:
+    """With a tag for each phrase that stands for someone: WHOEVER is "the unit calling Mayday", and ALL is everyone."""
     for pattern, tag in _GROUPS:
         line = pattern.sub(tag, line)
     return line

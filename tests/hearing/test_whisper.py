@@ -6,7 +6,7 @@ from tokenizers import Tokenizer
 from audio_fixtures import MISSED
 from listener.audio.decoding import read_all
 from listener.audio.spotting import find_words
-from listener.language.repair import said_once, with_triggers
+from listener.language.repair import repairs, said_once, with_triggers
 from models import RATE
 from models.spotter import STEP
 from models.store import ModelStore
@@ -58,8 +58,19 @@ def test_a_looping_decoder_is_cut_short(decoded, kept):
 
 def test_the_spotters_word_replaces_what_sounds_like_it_in_the_same_place():
     text = "Maybe later. Command, did you copy the made it?"
-    assert with_triggers(text, [0.95], ["mayday"], insist=False) == "Maybe later. Command, did you copy the Mayday?"
-    assert with_triggers("Truck 7 to the roof", [0.1], ["mayday"], insist=False) == "Truck 7 to the roof"
+    assert repairs(text, 0.95, ["mayday"])[0] == "Maybe later. Command, did you copy the Mayday?"
+
+
+@pytest.mark.parametrize(
+    ("decoded", "places", "mended"),
+    [
+        ("Lady, lady, Engine 9 is lost", [0.15, 0.35], "Mayday, Mayday, Engine 9 is lost"),
+        ("Engine 9 is lost. Mayday!", [0.8, 1], "Engine 9 is lost. Mayday, Mayday!"),
+        ("", [0.3, 0.9], "Mayday, Mayday"),
+    ],
+)
+def test_a_call_keeps_every_word_that_the_spotter_heard(decoded, places, mended):
+    assert with_triggers(decoded, places, ["mayday"]) == mended
 
 
 def test_a_looped_word_is_not_a_second_mayday():
