@@ -9,8 +9,9 @@ from fastapi.responses import JSONResponse
 
 from api import console, routes
 from api.auth import Access
+from api.bell import Bell
 from api.headers import SecurityHeaders
-from api.limits import BodyLimit
+from api.limits import BodyLimit, Turnstile
 from listener.incident.observations import RefusedError
 from listener.service.service import Service
 from listener.service.status import gauges
@@ -29,6 +30,7 @@ def create_app(service: Service, access: Access) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service, app.state.access = service, access
+    app.state.bell = Bell(service.journal, access)
     service.context.metrics.read_from(lambda: gauges(service))
     for module in pkgutil.iter_modules(routes.__path__):
         if router := getattr(importlib.import_module(f"{routes.__name__}.{module.name}"), "router", None):
@@ -37,6 +39,7 @@ def create_app(service: Service, access: Access) -> FastAPI:
     form_bytes = round((service.configuration.uploads.max_mb + 1) * 1024**2)  # the audio, and the fields beside it
     app.add_middleware(BodyLimit, larger={"/api/v1/roster": MAX_TEXT_BYTES, "/api/call-upload": form_bytes})
     app.add_middleware(SecurityHeaders)
+    app.add_middleware(Turnstile)
 
     @app.exception_handler(RefusedError)
     async def refused(request: Request, error: RefusedError) -> JSONResponse:

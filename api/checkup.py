@@ -64,12 +64,17 @@ def check_sources(configuration: Configuration, seconds: float, show: ShowLevels
 
 
 def _check_incidents(configuration: Configuration, probes: list[Probe]) -> Iterator[Finding]:
-    """A misspelt channel would quietly be an incident of its own."""
+    """A misspelt channel would quietly be an incident of its own, or send a route nothing."""
     known = {*configuration.talkgroups.names.values(), *(name for p in probes for name in (*p.channels, *p.levels))}
     for incident in configuration.incidents:
         if unknown := [name for name in incident.channels if name not in known]:
             message = f"No source or talkgroup is known to give the channel {unknown[0]!r}. Check its spelling."
             yield Finding("warning", incident.name, message)
+    known |= {name for incident in configuration.incidents for name in (incident.name, *incident.channels)}
+    for route in configuration.alerts.routes:
+        if unknown := [name for name in route.channels if name not in known]:
+            message = f"This route waits for {unknown[0]!r}, which is no known channel or incident. Check its spelling."
+            yield Finding("warning", route.name, message)
 
 
 def check_running_service(configuration: Configuration, seconds: float, show: ShowLevels) -> Iterator[Finding]:

@@ -1,5 +1,6 @@
-"""Refuse a request whose body is too large, before it is read into memory."""
+"""Keep requests from crowding out the alerts: by their size, or by their number."""
 
+import asyncio
 from collections.abc import Mapping
 
 from starlette.datastructures import Headers
@@ -30,3 +31,20 @@ class BodyLimit:
             raise HTTPException(413, f"The request is over the limit of {limit // 1024:,} kB.")
 
         return await self._app(scope, counted, send)
+
+
+class Turnstile:
+    """Lets reads in one at a time, with a turn of the event loop between them, and holds nothing while they run.
+
+    An event makes every screen ask for the details at once. The screens that have yet to get it, and an operator's
+    action, go ahead of that crowd.
+    """
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app, self._turn = app, asyncio.Lock()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope.get("method") == "GET":
+            async with self._turn:
+                await asyncio.sleep(0)
+        await self._app(scope, receive, send)

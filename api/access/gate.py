@@ -36,12 +36,18 @@ class Access:
         administrator = Token(ADMINISTRATOR, Role.ADMINISTRATOR, None, "", digest_of(token))
         self._in_memory = {administrator.digest: administrator}
 
+    def refresh(self) -> None:
+        """Take in what `watchdesk tokens` has changed."""
+        self._tokens.refresh()
+
     def caller_for(self, token: str) -> Caller | None:
         """For a bearer token or an uploader's `key`."""
+        self.refresh()
         found = self._token(digest_of(token))
         return self._caller(found) if found else None
 
     def caller_with(self, cookie: str) -> Caller | None:
+        self.refresh()
         if sign_in := self._sign_ins.find(cookie):
             for token in self._all():
                 if token.name == sign_in.name and secrets.compare_digest(sign_in.proof, derived(cookie, token.digest)):
@@ -49,10 +55,12 @@ class Access:
         return None
 
     def still_admits(self, caller: Caller) -> bool:
+        """As of the last `refresh`."""
         return bool(self._token(caller.digest) and (caller.cookie is None or self._sign_ins.find(caller.cookie)))
 
     def sign_in(self, caller: Caller) -> Caller:
         """The same caller, with a new cookie."""
+        self.refresh()
         token = Token(caller.name, caller.role, caller.incident, "", caller.digest)
         return replace(caller, cookie=self._sign_ins.add(token, {other.name for other in self._all()}))
 
@@ -87,10 +95,10 @@ class Access:
         return self._caller(token)
 
     def _token(self, digest: str) -> Token | None:
-        return self._in_memory.get(digest) or self._tokens.by_digest().get(digest)
+        return self._in_memory.get(digest) or self._tokens.by_digest.get(digest)
 
     def _all(self) -> list[Token]:
-        return [*self._in_memory.values(), *self._tokens.by_digest().values()]
+        return [*self._in_memory.values(), *self._tokens.by_digest.values()]
 
     def _caller(self, token: Token) -> Caller:
         incident, channels = incident_for(token.incident, self._incidents) if token.incident else (None, ())

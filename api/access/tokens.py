@@ -2,6 +2,7 @@
 
 import logging
 import secrets
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -54,6 +55,7 @@ def new_token(name: str, role: Role, incident: str | None = None) -> tuple[Token
 class Tokens:
     def __init__(self, data_folder: Path) -> None:
         self._path = data_folder / TOKENS_FILE
+        self._reading = threading.Lock()
         self._known: tuple[object, dict[str, Token]] = (None, {})
 
     def read(self) -> list[Token]:
@@ -66,21 +68,21 @@ class Tokens:
         except ValidationError as error:
             raise WatchdeskError(f"{self._path} is damaged. Restore it, or delete it and make new tokens.") from error
 
+    @property
     def by_digest(self) -> dict[str, Token]:
-        """Cheap enough for every request. If the file becomes unreadable, the last good one stays in force."""
-        stamp: object
-        try:
-            found = self._path.stat()
-            stamp = found.st_ino, found.st_mtime_ns, found.st_ctime_ns, found.st_size
-        except OSError as error:
-            stamp = error.errno
-        if stamp != self._known[0]:
-            try:
-                self._known = stamp, {token.digest: token for token in self.read()}
-            except WatchdeskError as error:
-                log.error("%s", error)
-                self._known = stamp, self._known[1]
+        """As of the last `refresh`."""
         return self._known[1]
+
+    def refresh(self) -> None:
+        """Cheap enough for every request. If the file becomes unreadable, the last good one stays in force."""
+        if self._stamp() != self._known[0]:
+            with self._reading:
+                stamp, tokens = self._stamp(), self._known[1]
+                try:
+                    tokens = {token.digest: token for token in self.read()}
+                except WatchdeskError as error:
+                    log.error("%s", error)
+                self._known = stamp, tokens
 
     def add(self, token: Token) -> None:
         with self._changing() as tokens:
@@ -100,6 +102,13 @@ class Tokens:
                 raise WatchdeskError(f"No token is named {shown(name)} in {self._path.parent}. {advice}")
             tokens.remove(found)
         return found
+
+    def _stamp(self) -> object:
+        try:
+            found = self._path.stat()
+        except OSError as error:
+            return error.errno
+        return found.st_ino, found.st_mtime_ns, found.st_ctime_ns, found.st_size
 
     @contextmanager
     def _changing(self) -> Iterator[list[Token]]:

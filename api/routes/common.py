@@ -4,6 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
 from pydantic import BaseModel, ConfigDict, StringConstraints
+from starlette.concurrency import run_in_threadpool
 
 from api.auth import CallerDep, who_is_calling
 from listener.service.service import Service
@@ -53,10 +54,11 @@ def record_of(service: Service, mayday_id: int) -> MaydayRecord:
     raise HTTPException(404, f"There is no Mayday {mayday_id}.")
 
 
-def _visible_record(
+async def _visible_record(
     service: ServiceDep, caller: CallerDep, mayday_id: Annotated[int, Path(ge=0, le=LARGEST_ID)]
 ) -> MaydayRecord:
-    if caller.sees(*(record := record_of(service, mayday_id)).mayday.channels):
+    record = service.keeper.maydays.at_hand(mayday_id) or await run_in_threadpool(record_of, service, mayday_id)
+    if caller.sees(*record.mayday.channels):
         return record
     raise HTTPException(404, f"There is no Mayday {mayday_id}.")
 

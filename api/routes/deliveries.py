@@ -59,7 +59,7 @@ class Deliveries(View):
 
 
 @router.get("/deliveries")
-def list_deliveries(
+async def list_deliveries(
     service: ServiceDep, caller: CallerDep, limit: Annotated[int, Query(ge=0, le=1000)] = 100
 ) -> Deliveries:
     """Each route's state, the alerts that nobody has seen, and the latest deliveries, newest first."""

@@ -1,16 +1,15 @@
 """The alert feed: events as a list, and as a stream."""
 
-import asyncio
 from collections.abc import AsyncIterator
-from contextlib import suppress
 from typing import Annotated
 
-from fastapi import Header, Query, Response
+from fastapi import Header, Query, Request, Response
 from pydantic import BaseModel, ConfigDict
 from sse_starlette import EventSourceResponse
 from starlette.concurrency import run_in_threadpool
 
 from api.auth import Access, AccessDep, Caller, CallerDep
+from api.bell import Bell
 from api.routes.common import LARGEST_ID, ServiceDep, guarded_router
 from listener.language.identity import Member
 from listener.service.service import Service
@@ -19,7 +18,6 @@ from listener.store.archive import Entry
 PAGE = 1000
 MAX_PAGE = 10_000
 _PING_S = 2
-_RECHECK_S = 1  # so long may a quiet stream outlast its token
 _SEND_TIMEOUT_S = 30  # a client that has stopped reading is dropped, and resumes from its last event
 
 router = guarded_router("events")
@@ -78,6 +76,7 @@ def list_events(
 )
 async def stream_events(
     service: ServiceDep,
+    request: Request,
     access: AccessDep,
     caller: CallerDep,
     after: After = 0,
@@ -87,23 +86,17 @@ async def stream_events(
     after = after if last_event_id is None else last_event_id
     if after > service.journal.last_id:
         after = service.journal.last_id_at_start  # the log was replaced: waiting for that ID would miss alerts
-    return EventSourceResponse(_follow(service, access, caller, after), ping=_PING_S, send_timeout=_SEND_TIMEOUT_S)
+    events = _follow(service, access, request.app.state.bell, caller, after)
+    return EventSourceResponse(events, ping=_PING_S, send_timeout=_SEND_TIMEOUT_S)
 
 
 def _visible(entries: list[Entry], caller: Caller) -> list[Entry]:
-    if caller.incident is None:
-        return entries
-    read = ((entry, entry.fields()) for entry in entries)
-    return [entry for entry, fields in read if caller.sees(fields["channel"], *fields.get("channels", ()))]
+    return entries if caller.incident is None else [entry for entry in entries if caller.sees(*entry.channels)]
 
 
-async def _follow(service: Service, access: Access, caller: Caller, after: int) -> AsyncIterator[bytes]:
-    journal, loop, news = service.journal, asyncio.get_running_loop(), asyncio.Event()
-
-    def wake(*_: object) -> None:
-        loop.call_soon_threadsafe(news.set)
-
-    with journal.listening(wake):
+async def _follow(service: Service, access: Access, bell: Bell, caller: Caller, after: int) -> AsyncIterator[bytes]:
+    journal = service.journal
+    with bell.ringing() as news:
         yield b"retry: 1000\n\n"
         while True:
             news.clear()
@@ -119,6 +112,4 @@ async def _follow(service: Service, access: Access, caller: Caller, after: int) 
             elif service.closed:
                 return
             else:
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(_RECHECK_S):
-                        await news.wait()
+                await news.wait()

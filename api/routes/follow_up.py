@@ -17,7 +17,7 @@ class Tick(Body):
 
 
 @router.get("/maydays/{mayday_id}/worksheet")
-def get_worksheet(record: RecordDep) -> Worksheet:
+async def get_worksheet(record: RecordDep) -> Worksheet:
     return record.worksheet
 
 
@@ -28,7 +28,7 @@ def correct_field(service: ServiceDep, caller: CallerDep, record: RecordDep, fie
 
 
 @router.get("/maydays/{mayday_id}/checklist")
-def get_checklist(record: RecordDep) -> Checklist:
+async def get_checklist(record: RecordDep) -> Checklist:
     return record.checklist
 
 

@@ -34,12 +34,12 @@ async def healthz(service: ServiceDep, response: Response) -> Verdict:
 
 
 @_guarded.get("/api/v1/health")
-def health(service: ServiceDep, caller: CallerDep) -> HealthView:
+async def health(service: ServiceDep, caller: CallerDep) -> HealthView:
     return health_view(service, caller.sees)
 
 
 @_guarded.get("/api/v1/channels")
-def channels(service: ServiceDep, caller: CallerDep) -> Channels:
+async def channels(service: ServiceDep, caller: CallerDep) -> Channels:
     return Channels(channels=[view for view in channel_views(service) if caller.sees(view.name)])
 
 

@@ -80,7 +80,7 @@ Where = Annotated[str, Depends(_incident)]
 
 
 @router.get("")
-def list_incidents(service: ServiceDep, caller: CallerDep) -> Incidents:
+async def list_incidents(service: ServiceDep, caller: CallerDep) -> Incidents:
     """A channel that the configuration groups with no other is an incident of its own."""
     open_maydays = service.keeper.maydays.open()
     views = [

@@ -67,7 +67,7 @@ def declare(service: ServiceDep, caller: CallerDep, body: Declaration | None = N
 
 
 @router.get("/maydays/{mayday_id}")
-def get_mayday(record: RecordDep) -> MaydayView:
+async def get_mayday(record: RecordDep) -> MaydayView:
     return record.mayday
 
 

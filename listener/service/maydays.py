@@ -34,8 +34,12 @@ class Maydays:
         every = (*channels, *(view.channel for view in self.open()))
         return list(dict.fromkeys([*self.plans, *map(self.incident_of, every)]))
 
+    def at_hand(self, mayday_id: int) -> MaydayRecord | None:
+        """Without touching the disk."""
+        return self._latest.get(mayday_id)
+
     def record(self, mayday_id: int) -> MaydayRecord | None:
-        if record := self._latest.get(mayday_id):
+        if record := self.at_hand(mayday_id):
             return record
         body = self._context.archive.mayday(mayday_id)
         return MaydayRecord.model_validate_json(body) if body else None

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,11 @@ class Entry:
     def fields(self) -> dict[str, Any]:
         fields: dict[str, Any] = json.loads(self.body)
         return fields
+
+    @cached_property
+    def channels(self) -> tuple[str, ...]:
+        fields = self.fields()
+        return fields["channel"], *fields.get("channels", ())
 
 
 @dataclass(frozen=True)
