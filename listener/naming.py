@@ -17,7 +17,7 @@ _WHOLE_ROSTER = 48  # members; weighing more would hold up the words of a second
 _SHORTLIST = 24
 _ALREADY_CLOSE = 6
 # These are differences in log probability.
-_CLEAR_LEAD = 6.5
+_CLEAR_LEAD = 5.0
 _SOME_LEAD = 2.5
 _NAME_FITS = -9.0
 _UNIT_FITS = -8.0
@@ -69,7 +69,7 @@ def name(
         shortlist = [*close, *known, *roster.sounding_like(text.removeprefix(after or ""), _SHORTLIST)]
 
     trials = []
-    if found and found.rank:
+    if found and found.rank and found.name_is_sure:
         trials.append((_wording(text, found), shortlist))
     elif this_is := _THIS_IS.search(text):
         trials.append((_Wording(text[: this_is.end()]), shortlist))
@@ -111,10 +111,10 @@ def _weigh(
     roster, members = setup.roster, list(dict.fromkeys(members))
     people = [(roster.rank_of(member), member.last_name, roster.unit_of(member)) for member in members]
     heard_name, heard_unit = (found.name.title() if found.name_is_sure else "", found.unit) if found else ("", None)
-    rivals = _rivals(people[:_ALREADY_CLOSE], heard_name, heard_unit)
+    rivals = _rivals(people[:_ALREADY_CLOSE] if found else (), heard_name, heard_unit)
     everyone = list(dict.fromkeys((*people, *(rival for group in rivals.values() for rival in group))))
     # Having just read a rare name, the decoder finds it no stranger than a common one.
-    prompt = ", ".join(sorted({name for _, name, _ in everyone})) + "."
+    prompt = ", ".join(sorted({name for _, name, _ in people})) + "."
     scores = setup.recognizer.score(samples, [s for person in everyone for s in wording.steps(*person)], Hints(prompt))
     if scores is None:
         return None

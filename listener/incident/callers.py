@@ -45,6 +45,8 @@ def merged(known: Identity, heard: Identity, roster: Roster) -> Identity:
     radio_id = known.radio_id if known.radio_id is not None else heard.radio_id
     if known.member or heard.member:
         return replace(known if known.member else heard, radio_id=radio_id)
+    if known.likeliest and known.likeliest == heard.likeliest:
+        return replace(roster.identity_of(known.likeliest, known.heard), radio_id=radio_id)  # two calls agree
     rank, name, unit = known.rank or heard.rank, known.name or heard.name, known.unit or heard.unit
     words = known.heard if heard.heard in known.heard else " … ".join(filter(None, (known.heard, heard.heard)))
     if known and heard and name and unit and (together := roster.identify(f"{rank} {name}, {unit}")).member:
