@@ -1,4 +1,4 @@
-"""Stand-ins for many screens, for the benchmark. They speak bare HTTP, so that they cost less than what they measure."""
+"""Stand-ins for many screens, for the benchmark. They speak bare HTTP, to cost less than what they measure."""
 
 import asyncio
 import json

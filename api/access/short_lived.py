@@ -57,7 +57,7 @@ class Failures:
         """Notes one. Returns the seconds that this address should wait, which is 0 within the limit."""
         now = self._now()
         with self._changing:
-            times = self._times[address] = self._times.pop(address, None) or deque(maxlen=MAX_FAILURES)
+            times = self._times[address] = self._times.pop(address, deque(maxlen=MAX_FAILURES))
             if len(self._times) > _ADDRESSES:
                 del self._times[next(iter(self._times))]
             if len(times) == MAX_FAILURES and now - times[0] < FAILURE_S:
