@@ -91,6 +91,8 @@ def _write_padded(path: Path) -> float:
     from listener.store.clips import wav_bytes
     from models import RATE
 
-    samples = np.pad(read_all(DEMO), (_LEAD_S * RATE, _TAIL_S * RATE))
+    incident = read_all(DEMO)
+    idle = incident[RATE // 4 : 3 * RATE // 4]  # the channel's own noise: pure silence would pass for its noise floor
+    samples = np.concatenate([np.resize(idle, _LEAD_S * RATE), incident, np.resize(idle, _TAIL_S * RATE)])
     path.write_bytes(wav_bytes(samples))
     return len(samples) / RATE

@@ -50,7 +50,7 @@ export function channelPanel(channel) {
     h("p.facts", {}, facts.filter(Boolean).join(" · ")),
     lines.length
       ? h("ol.lines", { "aria-label": `Transcript of ${name}, newest first` }, lines.reverse().map(transcriptLine))
-      : h("p.empty", {}, "No recent traffic."),
+      : h("p.empty", {}, "No recent transcript."),
   );
 }
 

@@ -37,7 +37,8 @@ function topBar() {
     mayAct() && button("Declare Mayday", askToDeclare, { class: "danger" }),
     mayDispatch() && button("Pair a phone", askToPair),
     button("Test sound", testSound),
-    button(`Sign out ${state.session.name}`, () => attempt("Signing out", signOut)),
+    button("Sign out", () => attempt("Signing out", signOut)),
+    h("small.user", { title: state.session.name }, state.session.name),
     h("time.clock", {}, timeOf(now())),
   );
 }
@@ -72,8 +73,8 @@ function watchPage() {
       {},
       flags,
       missed(),
-      justEnded(),
       channels.slice(0, involved),
+      justEnded(),
       notices,
       incidents,
       channels.slice(involved),

@@ -73,14 +73,13 @@ function heading(mayday) {
 
 function standing(mayday) {
   const open = [stopwatch(since(mayday.called_at)), "since the call"];
-  if (mayday.state === "unacknowledged")
-    return ["▲", isLost() ? "NOT ANSWERED when last known" : "NOT ANSWERED", ...open];
+  if (mayday.state === "unacknowledged") return ["▲", isLost() ? "Last known: NOT ANSWERED" : "NOT ANSWERED", ...open];
   if (isLost())
-    return ["?", mayday.state === "acknowledged" ? "Answered when last known" : "Not known if answered", ...open];
+    return ["?", mayday.state === "acknowledged" ? "Last known: answered" : "Not known if answered", ...open];
   if (mayday.answer?.speaker_assumed) return ["?", "Answered, but was it Command?", ...open];
   if (mayday.state === "acknowledged")
     return ["✓", `${mayday.answer ? "Command has it" : "Answered"} · still open`, ...open];
-  if (isCalling(mayday)) return ["●", "Calling now", ...open];
+  if (isCalling(mayday)) return ["●", "Calling now", "– –", "countdown follows"];
   return ["●", "Waiting for Command", `${Math.max(0, Math.ceil(until(mayday.due_at)))} s`, "left to answer"];
 }
 
@@ -113,7 +112,8 @@ export function caller(mayday) {
 function unnamed(mayday) {
   if (mayday.heard) return [h("span.tag", {}, "Name unsure"), " ", h("q", {}, mayday.heard), "?"];
   if (mayday.candidates.length) return "Name unsure";
-  return isCalling(mayday) ? "Listening for the name…" : "Caller unknown";
+  const awaitsWords = mayday.state === "waiting" && mayday.call.end > mayday.call.start && !mayday.words;
+  return awaitsWords ? "Listening for the name…" : "Caller unknown";
 }
 
 export const flag = (text) => h("p.flag", {}, mark("▲"), text);

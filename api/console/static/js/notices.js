@@ -9,7 +9,7 @@ const SHOWN = 30;
 const FRESH_S = 120;
 
 function isNotice({ type, to }) {
-  if (type === "alert.seen") return false;
+  if (type === "alert.seen" || type === "alert.unseen") return false;
   if (/^(mayday\.possible|notice\.|alert\.|service\.|roster\.|health\.)/.test(type)) return true;
   return Boolean(to?.length) && !/^(mayday|emergency|checklist)\./.test(type); // those are on the Mayday's card
 }

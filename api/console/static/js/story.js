@@ -23,6 +23,7 @@ export function storyOf(mayday, events) {
   const latest = (...kinds) => own.findLast((event) => isAlert(event) && kinds.includes(event.type.split(".")[1]));
   const raised = latest("declared", "button", "unacknowledged");
   const sinceRaised = (type) => own.filter((event) => event.type === type && event.id > (raised?.id ?? 0));
+  const lastLook = own.findLast((event) => event.by || event.type === "alert.unseen");
   const isAnswered = mayday.state === "acknowledged";
   return {
     raised_by: raised?.id,
@@ -32,6 +33,6 @@ export function storyOf(mayday, events) {
     cleared_by: latest("cleared")?.by,
     command_elsewhere: latest("declared", "unacknowledged", "reminder")?.command_elsewhere,
     seen_by: [...new Set(sinceRaised("alert.seen").map((event) => event.by))],
-    unseen: sinceRaised("alert.unseen").at(-1)?.message,
+    unseen: lastLook?.type === "alert.unseen" && lastLook.message,
   };
 }

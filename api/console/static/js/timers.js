@@ -99,12 +99,7 @@ function rollCall({ roll_call: call }, { press, ask }) {
           ask("Has PAR", "roll-call/answer", (values) => values, another),
           press("All accounted for", "roll-call/complete"),
         ]
-      : ask(
-          "Start PAR",
-          "roll-call/start",
-          toUnits,
-          input("Units, with commas (empty: those heard)", { name: "units" }),
-        ),
+      : ask("Start PAR", "roll-call/start", toUnits, input("Units, with commas (optional)", { name: "units" })),
   ];
 }
 
