@@ -15,13 +15,12 @@ IN_A_ROW_S = 1.7
 """The longest time from one "Mayday" to the next."""
 _LEAD_S = 0.55
 _MAX_OPINIONS = 3  # for a transmission, to bound the cost
-_AGREES = -8.0
-_BEATS_RIVALS_BY = 2.0
+_FITS = -8.0
+_CLEAR_LEAD = 2.0
 _CALLS = ("Mayday, Mayday", "Mayday Mayday", "Mayday, mayday", "Mayday mayday")
-_RIVALS = tuple(
-    f"{words.capitalize()}, {words}"
-    for words in ("maybe", "payday", "made it", "we made it", "eighty", "okay", "medic")
-)
+NEAR_MISSES = ("maybe", "payday", "made it", "we made it", "eighty", "okay", "medic")
+_RIVALS = tuple(f"{words.capitalize()}, {words}" for words in NEAR_MISSES)
+_BEYOND_DOUBT = 0.995
 _WHOLE_WORD_S = 0.2  # after its peak; until then the spotter cannot hear how the word ends
 
 
@@ -29,7 +28,7 @@ class CallWatch:
     def __init__(self, setup: Setup) -> None:
         self._setup = setup
         self._needed = max(2, setup.profile.words.repeats)
-        self._asked: list[float] = []
+        self._opinions: list[tuple[float, float | None]] = []
         self._partial_run = 0
 
     def by_spotter(self, hits: Sequence[Hit], audio: Samples) -> bool:
@@ -38,9 +37,13 @@ class CallWatch:
         rows = best_row([hit for hit in whole if hit.score >= tuning.likely], self._needed)
         if not rows:
             return False
-        if strength(rows, self._needed) >= tuning.sure or self._partial_run >= self._needed:
+        score = strength(rows, self._needed)
+        if score >= max(_BEYOND_DOUBT, tuning.sure) or self._partial_run >= self._needed:
             return True
-        return self._second_opinion(rows, audio)
+        lead = self._second_opinion(rows, audio)
+        if score >= tuning.sure:
+            return lead is None or lead > -_CLEAR_LEAD  # only a clear objection holds it back
+        return lead is not None and lead >= _CLEAR_LEAD
 
     def by_recognizer(self, partial: str, hits: Sequence[Hit]) -> bool:
         """A partial result can be withdrawn, so it must stand twice. A grammar also turns near misses into the word."""
@@ -49,22 +52,23 @@ class CallWatch:
         needed = self._needed if hits or not self._setup.spots else max(3, self._needed)
         return min(before, self._partial_run) >= needed
 
-    def _second_opinion(self, row: Sequence[Hit], audio: Samples) -> bool:
+    def _second_opinion(self, row: Sequence[Hit], audio: Samples) -> float | None:
+        """By how much, in log probability, the recognizer prefers "Mayday, Mayday" to its near misses."""
         last = row[-1].at
-        if len(self._asked) >= _MAX_OPINIONS or any(abs(last - at) < 0.25 for at in self._asked):
-            return False
-        self._asked.append(last)
+        if asked := [lead for at, lead in self._opinions if abs(last - at) < _WHOLE_WORD_S]:
+            return asked[0]
+        if len(self._opinions) >= _MAX_OPINIONS:
+            return None
+        clip = audio[max(0, int((row[0].at - _LEAD_S) * RATE)) : int((last + 0.5) * RATE)]
         with self._setup.meter.stage("second_opinion"):
-            return agrees(self._setup, audio[max(0, int((row[0].at - _LEAD_S) * RATE)) : int((last + 0.5) * RATE)])
-
-
-def agrees(setup: Setup, audio: Samples) -> bool:
-    """Whether the recognizer finds "Mayday, Mayday" a good start for this audio."""
-    scores = setup.recognizer.score(audio, [*_CALLS, *_RIVALS], Hints("Mayday."))
-    if scores is None:
-        return False
-    call, rival = np.logaddexp.reduce(scores[: len(_CALLS)]), max(scores[len(_CALLS) :])
-    return bool(call >= max(_AGREES, rival + _BEATS_RIVALS_BY))
+            scores = self._setup.recognizer.score(clip, [*_CALLS, *_RIVALS], Hints("Mayday."))
+        lead = None
+        if scores is not None:
+            call = float(np.logaddexp.reduce(scores[: len(_CALLS)]))
+            lead = call - max(scores[len(_CALLS) :])
+            lead = lead if call >= _FITS else min(lead, 0)
+        self._opinions.append((last, lead))
+        return lead
 
 
 def best_row(hits: Sequence[Hit], needed: int) -> list[Hit]:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from listener import naming
 from listener.audio.tones import find_sounds
-from listener.calling import agrees
 from listener.channel import Transmission
 from listener.incident.observations import Observation, Sound, Speech
 from listener.language.identity import Identity
-from listener.language.meaning import Act, Role, longest_run, read
-from listener.language.repair import leading_triggers, repairs, said_once, trigger_spans, with_triggers
+from listener.language.meaning import Act, Role, read
+from listener.language.repair import leading_triggers
 from listener.language.words import words_of
+from listener.reconciling import reconciled
 from listener.setup import Setup
 from models import RATE, Samples
 from models.recognizer import Hints
@@ -21,7 +21,6 @@ _FIRST_WORD_S = 0.9
 _NEXT_WORD_S = 1.0
 _WORD_S = 0.5
 _SHORTEST_NAME_S = 0.7
-_MAY_COST = 6.0  # how much less likely, in log probability, the transcript may become with the word put in
 
 
 def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identity] = ()) -> list[Observation]:
@@ -34,7 +33,7 @@ def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identi
     with setup.meter.stage("recognition"):
         text = setup.recognizer.transcribe(samples, hints) if transmission.text is None else transmission.text
     with setup.meter.stage("second_opinion"):
-        text = _reconciled(text, transmission, samples, hints, setup)
+        text = reconciled(text, transmission, samples, hints, setup, expected=bool(callers))
     with setup.meter.stage("naming"):
         identity = _identity(text, transmission, samples, setup, callers)
     channel, start, end = transmission.channel, transmission.start, transmission.end
@@ -84,28 +83,3 @@ def _without_tones(transmission: Transmission) -> tuple[list[Sound], Samples, fl
             samples[int(span.start * RATE) : int(span.end * RATE)] = 0
             speech_s -= span.end - span.start
     return sounds, samples, speech_s
-
-
-def _reconciled(text: str, transmission: Transmission, samples: Samples, hints: Hints, setup: Setup) -> str:
-    """Merge the two ears' evidence on how often the word was said."""
-    vocabulary, tuning, words = setup.roster.vocabulary, setup.tuning, words_of(text)
-    triggers = vocabulary.triggers
-    if not setup.spots:
-        return text
-    hits = [hit for hit in transmission.hits if hit.score >= tuning.likely]
-    speech_s = max(transmission.end - transmission.start, 0.1)
-    places = [(hit.at + 0.1 - transmission.lead_s) / speech_s for hit in hits]
-    if transmission.called:
-        return with_triggers(text, places, triggers)
-    if longest_run(words, vocabulary, triggers) >= 2:
-        supported = len(transmission.hits) >= 2 or (not hits and agrees(setup, samples))
-        return text if supported else said_once(text, triggers)
-    if len(trigger_spans(words, triggers)) >= len(hits):
-        return text
-    best = max(hits, key=lambda hit: hit.score)
-    options = repairs(text, places[hits.index(best)], triggers)
-    scores = setup.recognizer.score(samples, [text, *options], hints) if options else None
-    if scores is None:
-        return options[0] if options and best.score >= tuning.sure else text
-    score, repaired = max(zip(scores[1:], options, strict=True))
-    return said_once(repaired, triggers) if scores[0] - score < _MAY_COST * best.score else text

@@ -20,7 +20,9 @@ _ALREADY_CLOSE = 6
 _CLEAR_LEAD = 5.0
 _SOME_LEAD = 2.5
 _NAME_FITS = -9.0
+_NAME_MAY_FIT = -11.0
 _UNIT_FITS = -8.0
+_FITS_AT_ALL = -29.0  # below this, the audio holds no introduction, and any lead is chance
 _FITS_ALONE = -16.0
 _STRANGER_LEAD = 5.0
 _THIS_IS = re.compile(r"\bthis is\b", re.IGNORECASE)
@@ -131,15 +133,15 @@ def _weigh(
         other[0] == person[0] and name_likeness("".join(plain(other[1])), person[1]) > 0.8 for _, other in others
     )
     # With most of the roster unweighed, the best of a few must fit well in itself.
-    fits_alone = len(members) == len(roster.members) or best.name + best.unit >= _FITS_ALONE
+    fits_alone = best.name + best.unit >= (_FITS_AT_ALL if len(members) == len(roster.members) else _FITS_ALONE)
     plausible = best.name >= _NAME_FITS and fits_alone and not is_stranger
     if plausible and lead >= _CLEAR_LEAD and (best.unit >= _UNIT_FITS or not namesake):
         return roster.identity_of(member, heard.heard)
-    if not plausible or lead < _SOME_LEAD:
+    if not fits_alone or best.name < _NAME_MAY_FIT or is_stranger or lead < _SOME_LEAD:
         return replace(heard, member=None) if is_stranger else heard
     near = (other for other, who in ranked if best.whole - fits[who].whole < _CLEAR_LEAD)
     candidates = tuple(dict.fromkeys((*near, *heard.candidates)))[:MAX_CANDIDATES]
-    return replace(heard, member=None, candidates=candidates, likeliest=member)
+    return replace(heard, member=None, candidates=candidates, likeliest=member, lead=lead)
 
 
 _Person = tuple[str, str, Unit | None]

@@ -37,8 +37,7 @@ class Spotter:
         hidden = np.maximum(self._convolve("entry", features, stride=2), 0)
         for index, dilation in enumerate(DILATIONS):
             hidden = hidden + np.maximum(self._convolve(f"blocks.{index}", hidden, dilation=dilation), 0)
-        chances: Samples = 0.5 + 0.5 * np.tanh(self._convolve("exit", hidden)[:, 0] / 2)
-        return chances
+        return np.asarray(0.5 + 0.5 * np.tanh(self._convolve("exit", hidden)[:, 0] / 2), np.float32)
 
     def _convolve(self, name: str, frames: Samples, stride: int = 1, dilation: int = 1) -> Samples:
         taps = self._weights[f"{name}.weight"]  # tap, input, output
@@ -48,4 +47,4 @@ class Spotter:
         total = self._weights[f"{name}.bias"]
         for index, tap in enumerate(taps):
             total = total + padded[index * dilation : index * dilation + len(frames) : stride] @ tap
-        return total
+        return np.asarray(total, np.float32)

@@ -72,7 +72,7 @@ def transmit(speech: Samples, radio: Radio, random: Generator, recorded: Sequenc
         voice = _face_piece(voice, random)
     voice = _band(voice, radio.band)
     if radio.noise == "recorded" and recorded:
-        clip = recorded[random.integers(len(recorded))]
+        clip = recorded[int(random.integers(len(recorded)))]
         noise: Wave = np.resize(np.roll(clip, random.integers(len(clip))), len(voice))
     else:
         noise = NOISES.get(radio.noise, NOISES["hiss"])(random, len(voice))

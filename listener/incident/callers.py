@@ -9,6 +9,7 @@ from listener.language.units import easily_confused
 from listener.language.words import plain
 
 _ONE_NAME = 0.72
+_TWO_LEADS = 8.0  # more than one call needs, since two calls by a stranger mislead in the same way
 _TWO_NAMES = 0.5
 
 
@@ -45,15 +46,16 @@ def merged(known: Identity, heard: Identity, roster: Roster) -> Identity:
     radio_id = known.radio_id if known.radio_id is not None else heard.radio_id
     if known.member or heard.member:
         return replace(known if known.member else heard, radio_id=radio_id)
-    if known.likeliest and known.likeliest == heard.likeliest:
+    if known.likeliest and known.likeliest == heard.likeliest and known.lead + heard.lead >= _TWO_LEADS:
         return replace(roster.identity_of(known.likeliest, known.heard), radio_id=radio_id)  # two calls agree
     rank, name, unit = known.rank or heard.rank, known.name or heard.name, known.unit or heard.unit
     words = known.heard if heard.heard in known.heard else " … ".join(filter(None, (known.heard, heard.heard)))
     if known and heard and name and unit and (together := roster.identify(f"{rank} {name}, {unit}")).member:
         return replace(together, heard=words, radio_id=radio_id)
     shared = tuple(member for member in known.candidates if member in heard.candidates)
+    surer = max(known, heard, key=lambda identity: identity.lead)
     candidates = shared or known.candidates or heard.candidates
-    return Identity(None, candidates, rank, name, unit, words[:200], radio_id, known.likeliest or heard.likeliest)
+    return Identity(None, candidates, rank, name, unit, words[:200], radio_id, surer.likeliest, surer.lead)
 
 
 def with_radio(heard: Identity, radio_id: int | None, roster: Roster) -> Identity:

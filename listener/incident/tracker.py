@@ -40,7 +40,7 @@ class Tracker:
         return self.board.state.maydays
 
     def observe(self, observation: Observation, now: float) -> list[Event]:
-        # Uploads bring a call and its answer together, late. Judge each at its own time, and let the clock catch up after.
+        # Uploads bring a call and its answer together, late. Judge each at its own time; the clock catches up after.
         events = self._advance(_time_of(observation, now), now)
         match observation:
             case CallHeard():

@@ -101,8 +101,9 @@ ACCIDENTAL = re.compile(
 ASKS_IF_HEARD = Cue(
     r"(?:did|do|can|are|have|does) (?:you|anyone|anybody|COMMAND) "
     r"(?:copy\w*|get|getting|hear\w*|read\w*|receiv\w+|catch|aware|acknowledge|have the|have that)",
-    r"(?<!i )(?<!we )(?:acknowledge|answer|respond to) (?:the|that|my) MAYDAY|you (?:have|got|have got|missed) (?:a )?MAYDAY",
-    r"unanswered|no (?:answer|response)|(?:not|nobody|no 1) (?:s |has )?(?:been )?(?:answer\w*|heard you|acknowledg\w+)",
+    r"(?<!i )(?<!we )(?:acknowledge|answer|respond to) (?:the|that|my) MAYDAY",
+    r"you (?:have|got|have got|missed) (?:a )?MAYDAY|unanswered|no (?:answer|response)",
+    r"(?:not|nobody|no 1) (?:s |has )?(?:been )?(?:answer\w*|heard you|acknowledg\w+)",
     r"confirm you|anybody \?|am i getting out|(?:trying to|can not) (?:reach|raise)|relay\w*|pass it on",
     r"(?:was|is) (?:that|there) a MAYDAY|(?:copy|copied|hear|get) (?:the|that) MAYDAY \?",
 )
@@ -123,7 +124,8 @@ _BETWEEN = (
     r"|is|s|are|has|have|had|been|be|can|was|now|hereby|officially|all|not|[,.]"
 )
 ENDING = Cue(
-    rf"MAYDAY (?:(?:{_BETWEEN}) ){{0,6}}(?:{_ENDED})(?! (?:(?:the|this) (?:air|channel|radio)|to you|here|there|on the))",
+    rf"MAYDAY (?:(?:{_BETWEEN}) ){{0,6}}(?:{_ENDED})"
+    r"(?! (?:(?:the|this) (?:air|channel|radio)|to you|here|there|on the))",
     r"(?:clear|cancell?|terminat|end|lift|rescind|clos|conclud)(?:e|s|ed|ing)? "
     r"(?:(?:out|the|your|this|that|CALLER|NAMED|CREW|s) )*MAYDAY",
     r"(?:all clear (?:on|for|from)|stand(?:ing)? down(?: from)?|calling off|out of|end of|no longer (?:have|in)) "

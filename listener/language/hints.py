@@ -8,8 +8,9 @@ from models.recognizer import Hints
 # What a vocabulary-bound recognizer must be able to write for the meaning, the worksheet and the checklists.
 _TALK = """
 go ahead, go ahead with your traffic, copies, copy, copy that, did you copy, do you copy, received, acknowledged, roger,
-this is, all units, all companies, unit calling, with the, has been declared, hold all traffic, radio silence, say again,
-is cleared, is cancelled, is over, is not, all clear, resume normal traffic, help is on the way, what is your location,
+this is, all units, all companies, unit calling, with the, has been declared, hold all traffic, radio silence,
+say again, is cleared, is cancelled, is over, is not, all clear, resume normal traffic, help is on the way,
+what is your location, give me your location, identify, talk to me, understood, caller, go for,
 emergency traffic, emergency button, urgent, evacuate, accidental, primary search, secondary search, i am, we are,
 i'm trapped, i'm lost, i can't, need help, get me out, firefighter down, missing, injured, hurt, stuck, pinned, tangled,
 fell through the floor, collapse, unconscious, low on air, out of air, p s i, percent, half, quarter, bottle, pounds,
@@ -29,7 +30,10 @@ def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
     """Given noise, Whisper recites its prompt. So the prompt holds no trigger, name, unit number or answer."""
     vocabulary = roster.vocabulary
     command, dispatch = vocabulary.command[0].title(), (*vocabulary.dispatch, "dispatch")[0].title()
-    prompt = f"On a fire radio, {dispatch} copies whatever {command} or some Battalion tells all units by Engine, Ladder or Truck."
+    prompt = (
+        f"On a fire radio, {dispatch} copies whatever {command} or some Battalion tells all units "
+        "by Engine, Ladder or Truck."
+    )
     own = (*vocabulary.triggers, *vocabulary.drill, *vocabulary.command, *vocabulary.dispatch, *extra)
     calls = (" ".join([trigger] * 3) for trigger in (*vocabulary.triggers, *vocabulary.drill))
     members = (spelled_out(introduction(member, roster)) for member in roster.members)

@@ -45,6 +45,8 @@ class Identity:
     radio_id: int | None = None
     likeliest: Member | None = None
     """The candidate whom the audio favours, though not by enough to name."""
+    lead: float = 0.0
+    """By how much, in log probability."""
 
     def __bool__(self) -> bool:
         return bool(self.member or self.candidates or self.name or self.unit or self.radio_id)

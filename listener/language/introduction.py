@@ -9,14 +9,14 @@ from listener.language.units import Found, find_ranks, find_units, terms
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import Word, quote
 
-_LINKS = frozenset("on from of with in and at off".split())  # "in" and "and" are a misheard "on"
-_NOT_NAMES = _LINKS | frozenset(
-    """a an the i we he she they you it my our your his her their me us this that there here is am are was were s be
-    been has have had do does did not no to for by up out down go going got get need needs help please can will copy
-    copies calling called over again all units unit who what where lost trapped missing injured hurt stuck pinned fell
-    low air tangled entangled unconscious disoriented emergency urgent break floor side roof basement still just
-    okay ok yes yeah ahead stand reports reporting crew team officer member partner inside under but so""".split()
-)
+_EVERYDAY = """
+on from of with in and at off a an the i we he she they you it my our your his her their me us this that there here is
+am are was were s be been has have had do does did not no to for by up out down go going got get need needs help
+please can will copy copies calling called over again all units unit who what where lost trapped missing injured hurt
+stuck pinned fell low air tangled entangled unconscious disoriented emergency urgent break floor side roof basement
+still just okay ok yes yeah ahead stand reports reporting crew team officer member partner inside under but so
+"""
+_NOT_NAMES = frozenset(_EVERYDAY.split())
 _ABOUT_SOMEONE_ELSE = re.compile(r"(is|s|has|went|just|fell|was)\b")
 _LONGEST_NAME = 3  # words: a first name, or a surname that the recognizer took apart
 

@@ -29,7 +29,9 @@ _FORMS = [
         rf"^(?:{PARTY} {_PAUSE})*?{_ADDRESSEE} {_PAUSE}(?:from|this is|it s|it is) (?:the )?{_SPEAKER}\b",
         rf"^{_SPEAKER} (?:[a-z]+ ){{0,2}}?{_PAUSE}(?:to|2|calling) {_PAUSE}(?:the |any |[a-z]+ team )?{_ADDRESSEE}\b",
         rf"\b(?:this is|it s|it is) (?:the )?{_SPEAKER}\b",
-        rf"^{_ADDRESSEE} {_PAUSE}(?:(?P=addressee) {_PAUSE}(?={PARTY}))*{_SPEAKER}\b(?! s\b| has\b(?! your| the| that)| is (?:call|try)| reports)",
+        r"^(?P<speaker>COMMAND|DISPATCH) to (?:the|any)\b",
+        rf"^{_ADDRESSEE} {_PAUSE}(?:(?P=addressee) {_PAUSE}(?={PARTY}))*{_SPEAKER}\b"
+        r"(?! s\b| has\b(?! your| the| that)| is (?:call|try)| reports)",
         rf"{_CLAUSE}{_SPEAKER} (?:to|calling) (?:the )?{_ADDRESSEE}\b",
         rf"(?<!from )(?<!to )(?<!your )\b(?P<speaker>COMMAND|DISPATCH|CREW) (?:\. )?{_RECEIPT}",
         rf"\b(?:go|ahead|again|repeat) for {_SPEAKER}\b",

@@ -36,13 +36,13 @@ def with_triggers(text: str, places: Sequence[float], triggers: Sequence[str]) -
         beside = min(edits, key=lambda span: abs(span[0] / max(1, len(text)) - place), default=None)
         at = beside[0] if beside else 0 if place < 0.6 else len(text)
         edits.append(next(alike, (at, at)))
-    return _edited(text, edits, triggers[0])
+    return replaced(text, edits, triggers[0])
 
 
 def repairs(text: str, place: float, triggers: Sequence[str]) -> list[str]:
     """The likeliest ways to put one word in, for the recognizer to choose from."""
     near = _near(text, place, triggers[0], trigger_spans(words_of(text), triggers))
-    return [_edited(text, [span], triggers[0]) for fit, span in near[:_MOST_REPAIRS] if fit >= _FAINTLY_ALIKE]
+    return [replaced(text, [span], triggers[0]) for fit, span in near[:_MOST_REPAIRS] if fit >= _FAINTLY_ALIKE]
 
 
 def _unmatched(places: Sequence[float], written: Sequence[float]) -> list[float]:
@@ -62,8 +62,9 @@ def _near(text: str, place: float, trigger: str, taken: Sequence[Span]) -> list[
     return sorted(fits, key=lambda pair: _DISTANCE_COST * distances[pair[1]] - pair[0])
 
 
-def _edited(text: str, spans: Sequence[Span], trigger: str) -> str:
-    word = trigger.capitalize()
+def replaced(text: str, spans: Sequence[Span], word: str) -> str:
+    """With `word` in each span. An empty span adds it."""
+    word = word.capitalize()
     for start, end in sorted(spans, reverse=True):
         text = f"{text[:start]}{word}{text[end:]}" if end > start else f"{text[:start]} {word}, {text[start:]}"
     return " ".join(text.split()).rstrip(",")

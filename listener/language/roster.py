@@ -1,7 +1,7 @@
 """Match rank, last name and unit together against the roster. A wrong name is worse than none."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -22,6 +22,7 @@ _SAME_NAME = 0.9
 _NEAR_NAME = 0.76  # enough when the unit is right too
 _ANY_LIKENESS = 0.55
 _MARGIN = 0.12
+_KEYS: tuple[Callable[[str], str], ...] = (sound, blurred)
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Roster:
             self._radios.setdefault(member.radio_id, []).append(member)
         said = [(index, form) for index, member in enumerate(self.members) for form in spoken_forms(member.last_name)]
         self._owners = np.array([index for index, _ in said], int)
-        self._sounds = [[key(form) for _, form in said] for key in (sound, blurred)]
+        self._sounds = [[key(form) for _, form in said] for key in _KEYS]
 
     def by_radio(self, radio_id: int | None) -> Member | None:
         """A radio that several members share names none of them."""
@@ -89,11 +90,12 @@ class Roster:
         for found, matches in weighed:
             if found.name_is_sure or any(match.name >= _NEAR_NAME and _is_supported(found, match) for match in matches):
                 return found, matches
-        found = next((found for found, _ in weighed if found.unit), None)
-        if found is None:
+        with_unit = next((found for found, _ in weighed if found.unit), None)
+        if with_unit is None:
             return None, []
         # The words beside the unit match nobody, so they were not a name.
-        found = replace(found, spellings=(), name="", start=found.unit_span[0], end=found.unit_span[1])
+        start, end = with_unit.unit_span
+        found = replace(with_unit, spellings=(), name="", start=start, end=end)
         return found, self._matches(found)
 
     def sounding_like(self, text: str, limit: int) -> list[Member]:
@@ -117,7 +119,7 @@ class Roster:
         if found.spellings and self.members:
             sharp, blunt = (
                 cdist([key(spelling) for spelling in found.spellings], known, scorer=Indel.normalized_similarity)
-                for key, known in zip((sound, blurred), self._sounds, strict=True)
+                for key, known in zip(_KEYS, self._sounds, strict=True)
             )
             np.maximum.at(names, self._owners, ((sharp + blunt) / 2).max(axis=0))
         units = {text: _unit_fit(found.unit, unit) for text, unit in self._units.items()}

@@ -34,20 +34,23 @@ _GROUPS = [
     (re.compile(pattern), tag)
     for pattern, tag in (
         (
-            r"\b(the |last )*(unit|member|remember|RANK|company|crew|person|whoever|caller|who)( that| who| ,)?( is| s)?"
+            r"\b(the |last )*(unit|member|remember|RANK|company|crew|person|whoever|caller|who)"
+            r"( that| who| ,)?( is| s)?"
             r" (calling|called|with|transmitting|declaring|declared|giving|gave|sending|in|on|has|got)"
             r"( for)?( ,)?( the| a| that| your)?( ,)? MAYDAY\b",
             "WHOEVER",
         ),
         (
-            r"(?<!MAYDAY )(?<!MAYDAY , )\bMAYDAY (unit|firefighter|RANK|member|company|crew|caller)\b(?! down| trapped| missing)",
+            r"(?<!MAYDAY )(?<!MAYDAY , )\bMAYDAY (unit|RANK|member|company|crew|caller)\b"
+            r"(?! down| trapped| missing)",
             "WHOEVER",
         ),
         (r"(?<=[A-Z]) [,.](?= (copies|acknowledges|understands|hears)\b)", ""),
         (r"\b(firefighter|RANK|member|unit) (in distress|in trouble|that (is|s) down)\b", "VICTIM"),
         (r"\b(emergency|orange|ei|em|e i|e m) (button|activation|alert|identifier)\b|\bbutton\b", "BUTTON"),
         (
-            r"\b(attention )?(all|our(?= units))( other| incoming| responding| the)? (, )?(units?|compan(y|ies)|crews?|stations|hands"
+            r"\b(attention )?(all|our(?= units))( other| incoming| responding| the)? (, )?"
+            r"(units?|compan(y|ies)|crews?|stations|hands"
             r"|personnel|members|apparatus|sectors|divisions|mobiles|channels|firefighters)\b"
             r"|\bevery(one|body)\b|\battention\b|\bunits (on|at|operating|responding)\b",
             "ALL",

@@ -52,7 +52,7 @@ def _in_context(take: Utterance, random: Generator, readers: Sequence[Samples]) 
     def side() -> Samples:
         if random.random() < 0.75:
             return np.zeros(int(random.uniform(0.02, 0.4) * RATE), np.float32)
-        reader = readers[random.integers(len(readers))]
+        reader = readers[int(random.integers(len(readers)))]
         piece = np.roll(reader, random.integers(len(reader)))[: int(random.uniform(0.5, 1.2) * RATE)]
         return np.asarray(piece * take.samples.std() / (reader.std() + 1e-6), np.float32)
 

@@ -17,7 +17,7 @@ _BATCH = 64
 _WORD_WEIGHT = 3.0  # steps inside a Mayday are rare
 
 
-class Head(nn.Module):
+class Head(nn.Module):  # type: ignore[misc]
     def __init__(self, features: int) -> None:
         super().__init__()
         self.entry = nn.Conv1d(features, _WIDTH, 3, stride=2, padding=1)
@@ -59,4 +59,5 @@ def fit(features: NDArray[np.float16], labels: Samples, epochs: int, seed: int, 
             schedule.step()
             total += loss.item()
         report(f"Epoch {epoch + 1} of {epochs}: loss {total / steps:.4f}")
-    return head.eval()
+    head.eval()
+    return head
