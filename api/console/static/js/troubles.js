@@ -54,6 +54,6 @@ function ofDeliveries() {
   return failing.map(({ name, error, next }) => ({
     key: `route ${name}`,
     title: `Alerts are not reaching ${name}`,
-    text: `${error} ${next ? `They go on to ${next}.` : "Tell them another way."}`,
+    text: `Cause: ${error}. ${next ? `They go on to ${next}.` : "Tell them another way."}`,
   }));
 }
