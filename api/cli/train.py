@@ -19,9 +19,9 @@ def train(
     noise: Annotated[Path, typer.Option(help="Recordings of noise.")],
     output: Annotated[Path, typer.Option(help="Where to write the weights.")] = Path("spotter.npz"),
     work: Annotated[Path, typer.Option(help="Keeps work for a later run: about 1.5 GB a round.")] = Path("training"),
-    utterances: Annotated[int, typer.Option(min=2, help="How many to synthesise.")] = 1600,
+    utterances: Annotated[int, typer.Option(min=2, help="How many to synthesise.")] = 1300,
     rounds: Annotated[int, typer.Option(min=1, help="Passes through other deliveries and radios.")] = 2,
-    epochs: Annotated[int, typer.Option(min=1)] = 10,
+    epochs: Annotated[int, typer.Option(min=1)] = 7,
     seed: Annotated[int, typer.Option(min=0)] = 1,
 ) -> None:
     """Train the spotter on synthetic calls, and on your folders of speech and noise."""

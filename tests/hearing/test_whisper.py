@@ -19,7 +19,9 @@ def test_texts_weighed_together_score_as_ctranslate2_scores_them_apart():
     model, tokenizer = WhisperModel(folder), Tokenizer.from_file(str(folder / "tokenizer.json"))
     encoded = model.encode([read_all(MISSED)[RATE : 5 * RATE]], 600)
     reference = ctranslate2.models.Whisper(str(folder), compute_type="float32", intra_threads=1)
-    start = [tokenizer.token_to_id(f"<|{token}|>") for token in ("startoftranscript", "en", "transcribe", "notimestamps")]
+    start = [
+        tokenizer.token_to_id(f"<|{token}|>") for token in ("startoftranscript", "en", "transcribe", "notimestamps")
+    ]
     plain = {"beam_size": 1, "return_scores": True, "length_penalty": 0, "suppress_tokens": [], "suppress_blank": False}
     results = [reference.generate(encoded, [start], max_length=length, **plain)[0] for length in (10, 20)]
     texts = [tokenizer.decode(result.sequences_ids[0]).strip() for result in results]

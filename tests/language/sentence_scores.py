@@ -3,10 +3,9 @@
 from collections import Counter
 from pathlib import Path
 
-from tests.incident.support import new_desk, replay, types
-
 from listener.language.meaning import Act, Role, read
 from listener.language.words import words_of
+from tests.incident.support import new_desk, replay, types
 
 DATA = Path(__file__).parent.parent / "data"
 CALL = (0, 3, "Mayday, Mayday, Mayday, Lieutenant Vasquez, Engine 23.")
