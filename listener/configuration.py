@@ -120,7 +120,7 @@ class Limits(Section):
 
 
 class HealthSettings(Section):
-    stall_s: float = Field(default=5, gt=0)
+    stall_s: float = Field(default=4, gt=0)
     """A continuous source that sends nothing for this long has stalled."""
     hang_s: float = Field(default=8, gt=0)
     """A worker that spends this long on one piece of audio has hung."""

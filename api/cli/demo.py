@@ -92,7 +92,7 @@ def _write_padded(path: Path) -> float:
     from models import RATE
 
     incident = read_all(DEMO)
-    idle = incident[RATE // 4 : 3 * RATE // 4]  # the channel's own noise: pure silence would pass for its noise floor
+    idle = incident[RATE // 4 : 3 * RATE // 4]  # the channel's own noise
     samples = np.concatenate([np.resize(idle, _LEAD_S * RATE), incident, np.resize(idle, _TAIL_S * RATE)])
     path.write_bytes(wav_bytes(samples))
     return len(samples) / RATE

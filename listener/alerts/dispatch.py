@@ -122,7 +122,7 @@ class Dispatch:
         rounds = self.routing.contacts(set(mayday.channels), mayday.drill)
         contacts = rounds[number - 1] if number <= len(rounds) else []
         what = "Mayday" if mayday.spoken else "emergency button"
-        message = f"NOT SEEN: nobody has seen or answered the {what} from {mayday.who} on {mayday.channel}."
+        message = f"NOT SEEN: nobody has seen or answered the {what} from {mayday.who} on channel {mayday.channel}."
         message += f" It goes on to {' and '.join(contacts)}." if contacts else ""
         self._context.journal.announce(
             "alert.unseen",

@@ -19,6 +19,9 @@ _SILENT_DB = -85.0
 _ABOVE_FLOOR_DB = 5.0
 _CARRIER_DB = 12.0
 _FLOOR_MEMORY_S = 20  # longer than a transmission, so that its own noise does not become the floor
+_IDLE_FRAMES = 64  # longer than a pause for breath
+_IDLE_SPREAD_DB = 4.0
+_IDLE_BELOW_SPEECH_DB = 12.0
 _OPENING_FRAMES = 3
 _SQUELCH_CLOSED_S = 0.2
 _VAD_LEVEL_DB = -18.0
@@ -68,6 +71,8 @@ class Cutter:
         self._hang_s = hang_s
         self._lows = deque([0.0], maxlen=_FLOOR_MEMORY_S)
         self._recent: deque[float] = deque(maxlen=6)
+        self._lately: deque[float] = deque(maxlen=_IDLE_FRAMES * _FRAME // BLOCK)
+        self._highs = deque([_SILENT_DB], maxlen=_FLOOR_MEMORY_S)
         self._frames = 0
         self._peak_db = _SILENT_DB
         self._run = 0
@@ -115,8 +120,15 @@ class Cutter:
         """The quietest frame of late. Until a second has been heard, anything may be speech."""
         if self._frames * _FRAME // RATE != (self._frames + len(levels)) * _FRAME // RATE:
             self._lows.append(0.0)
+            self._highs.append(_SILENT_DB)
         self._frames += len(levels)
-        self._lows[-1] = min(self._lows[-1], *levels)
+        self._lows[-1], self._highs[-1] = min(self._lows[-1], *levels), max(self._highs[-1], *levels)
+        self._lately.append(sum(levels) / len(levels))
+        # A dropout filled with zeros is below the real floor. Steady hiss, well under the speech, shows where that is.
+        low, high = min(self._lately), max(self._lately)
+        is_idle = high - low < _IDLE_SPREAD_DB and high < max(self._highs) - _IDLE_BELOW_SPEECH_DB
+        if is_idle and len(self._lately) == self._lately.maxlen and min(self._lows) < low - _CARRIER_DB:
+            self._lows = deque([low - _IDLE_SPREAD_DB / 2] * 2, maxlen=_FLOOR_MEMORY_S)
         return min(self._lows) if len(self._lows) > 1 else _SILENT_DB
 
     def _is_speech(self, frame: Samples) -> bool:

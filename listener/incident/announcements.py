@@ -8,13 +8,13 @@ from listener.incident.mayday import Mayday
 from listener.language.identity import Identity
 
 _SENTENCES = {
-    "declared": "MAYDAY on {channel}.",
-    "button": "EMERGENCY BUTTON from {who} on {channel}.",
+    "declared": "MAYDAY{where}.",
+    "button": "EMERGENCY BUTTON from {who}{where}.",
     "identified": "The caller is {who}.",
     "repeated": "{Who} is calling again.",
     "acknowledged": "Command has answered {who}.",
-    "unacknowledged": "NOT ANSWERED: {what} from {who} on {channel}. Command must answer now.",
-    "reminder": "STILL NOT ANSWERED: {what} from {who} on {channel}.",
+    "unacknowledged": "NOT ANSWERED: {what} from {who}{where}. Command must answer now.",
+    "reminder": "STILL NOT ANSWERED: {what} from {who}{where}.",
     "cleared": "The {what} from {who} is cleared.",
     "reopened": "The {what} from {who} is open again.",
     "joined": "The button press from {who} belongs to a spoken Mayday.",
@@ -33,7 +33,8 @@ def announce(kind: str, mayday: Mayday, now: float, **details: Any) -> Event:
         details.pop("channel", mayday.channels[0]),
     )
     what = "Mayday" if mayday.spoken else "emergency button"
-    message = _SENTENCES[kind].format(who=who, Who=who[0].upper() + who[1:], what=what, channel=channel or "the air")
+    where = f" on channel {channel}" if channel else ""
+    message = _SENTENCES[kind].format(who=who, Who=who[0].upper() + who[1:], what=what, where=where)
     message += "".join(note for key, note in _NOTES.items() if details.get(key))
     if "by" in details:
         message += f" Recorded by {details['by']}."

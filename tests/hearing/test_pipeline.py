@@ -72,6 +72,12 @@ def test_a_quick_reply_is_its_own_transmission_and_hum_is_none(setup, call):
     assert [start for start, _ in cuts(audio, setup) if start > 1.5] == pytest.approx([3, second], abs=0.2)
 
 
+def test_a_dropout_does_not_make_a_hissing_channel_sound_keyed(setup, call):
+    audio = np.concatenate([silence(0.3), call, silence(1.6), call, silence(0.8), call, silence(2)])
+    audio += 0.004 * np.random.default_rng(1).standard_normal(len(audio)).astype(np.float32)
+    assert len(cuts(np.concatenate([silence(5), audio]), setup)) == 3
+
+
 def test_a_pause_for_breath_with_the_carrier_up_does_not_cut(setup, call):
     spoken = np.concatenate([call[:RATE], silence(0.9), call[RATE:]])
     carrier = 0.004 * np.random.default_rng(1).standard_normal(len(spoken)).astype(np.float32)
