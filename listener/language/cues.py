@@ -35,7 +35,8 @@ DISTRESS = Cue(
     _TROUBLE,
     r"(?:RANK|man|men|member|partner|guy|1|CREW|NAMED|is|s|am) down(?! to)",
     r"help (?:me|us)|(?:need|send|require)s? (?:some |immediate )?(?:help|assistance|air|a ladder|hands)",
-    r"get (?:me|us) out|come get (?:me|us)|can not (?:breathe|move|get out|find|see)|do not know where|help(?: \.)?$",
+    r"get (?:me|us) out|come get (?:me|us)|can not (?:breathe?|move|get out|find|see)|do not know where",
+    r"help(?: \.)?$|(?:mask|regulator|pack|scba) (?:is |has )?(?:broke\w*|cracked|failed|quit|off)",
 )
 OWN_DISTRESS = Cue(
     rf"(?:i|we|my)(?! (?:copy|have you|hear|understand|have a|got a|are coming)) {_GAP}{{0,3}}?(?:{_TROUBLE})",
@@ -45,6 +46,7 @@ SPEAKER_IN_TROUBLE = Cue(rf"i am (?:{_TROUBLE})|i fell|help me|get me out")
 DECLARING = Cue(
     r"(?:i am|we are|CALLER is|CREW is|CALLER|CREW) declaring (?:a )?MAYDAY",
     r"(?:i am|we are) calling (?:a )?MAYDAY|(?:i|we) (?:declare|call) (?:a )?MAYDAY|this is a MAYDAY",
+    r"(?:i|we) have (?:a second|another) MAYDAY",
 )
 PASSED_ON = Cue(r"your MAYDAY|WHOEVER|(?:is|s) calling (?:a )?MAYDAY|(?:copy|copies|heard|that) (?:the |a )?MAYDAY")
 ONLY_AN_INTRODUCTION = re.compile(
@@ -55,7 +57,7 @@ ONLY_AN_INTRODUCTION = re.compile(
 # Mere talk of the word
 ELSEWHEN = Cue(
     r"train(?:ing)?|drills?|class(?:es)?|course|module|polic(?:y|ies)|exam|academy|evolutions?|prop|review|video",
-    r"article|seminar|refresher|scenario|practice|lecture|parade|niosh|anniversary|every (?:year|month|week)",
+    r"article|seminar|refresher|scenario|practice|lecture|parade|niosh|anniversary|every (?:year|month|week)|\d+ years",
     r"MAYDAY (?:BUTTON|procedures?|protocols?|checklist|cards?|update|question|test|forms?|guidelines?|sop|sog)",
     r"(?:last|next) (?:weeks?|months?|years?|night|shift|winter|spring|summer|fall)|yesterday|tomorrow|tonight|ago",
     r"(?:mon|tues|wednes|thurs|fri|satur|sun)day|back in \d+|after action|reminder|remember (?:that|when)",
@@ -71,6 +73,7 @@ DENIED = Cue(
 RECEIPT = Cue(
     rf"{_TAKEN}|10 4|104|direct|affirmative|read back|clear on|has your",
     r"(?:i|we|COMMAND) (?:s )?(?:have|has|got|hears?|heard|reads?) (?:got )?(?:you|your|the|that|it)",
+    r"got you|answering|reading back|loud and clear|aware of|i am (?:here|listening|with you)",
 )
 RECEIPT_OF_IT = Cue(
     rf"(?:{_TAKEN}|4 on|i have|has(?= the)) (?:the |a |that |on the )?MAYDAY",
@@ -80,17 +83,28 @@ ASKS_THE_CALLER = Cue(
     r"send (?:it|your)|talk to me|tell me|give me (?:your|a lunar|a can)|identify|state your|ready for your",
     r"conditions (?:and )?actions|lunar|who what|who is this|what (?:s|is) your|where (?:are )?you|what do you",
     r"what floor|are you (?:hurt|injured|ok|okay|all right)|how much air|go ahead with your",
-    r"your (?:location|status|situation|position|emergency|air)",
+    r"your (?:location|status|situation|position|emergency|air|gauge|message)|which floor|what (?:s|is) wrong",
+    r"what (?:have )?you got|what happened|where you are|(?:channel|air) is yours|you have the (?:air|channel)",
 )
-INVITATION = Cue(r"go ahead|go (?:for|with)|go(?= [,.]|$)|proceed|say (?:again|your)|repeat (?:your|for)")
+INVITATION = Cue(
+    r"go ahead|go (?:for|with)|go(?= [,.]|$)|proceed|come in(?= [,.]|$)|say (?:again|your)|repeat (?:your|for)"
+)
 COMFORT = Cue(
     r"(?:help|rit|ric|rick|writ|fast|rig|crew|team) (?:is |s |are )?(?:on (?:the|its|their) way|coming|en route)",
     r"we are (?:coming|on our way)|stay (?:put|calm|where|low|on the)|hang (?:on|tight|in)|do not move",
-    r"(?:activate|hit|on|off) your pass",
+    r"your (?:pass|light|flashlight|mask|breathing)|make some noise|keep (?:banging|talking|tapping)",
+    r"(?:on the way|coming(?: in)?|crew|line) (?:to|for) you|(?:get|meet) you|get yourself out|stay (?:on this|with me)",
+)
+RESCUE = Cue(r"rit|ric|rick|writ|fast truck|rapid intervention|emergency (?:crew|team)")
+SECOND_PERSON = Cue(r"you|your|yourself")
+ROUTINE_ORDER = Cue(
+    r"(?:pull|stretch|lay|charge|supply|take|vent|ventilate|stage|relieve|advance|assist|check|bring|throw|open)"
+    r"(?: up| in)? (?:a|an|the|another|CREW|to|at|over)|report to|rehab|your (?:water|pressure|assignment is)"
 )
 TO_THE_CALLER = Cue(
     rf"(?:{_TAKEN}|ahead|that|okay|back|104|10 4|you|affirmative) {_THEM}(?! s\b)",
     r"(?:CALLER|NAMED|VICTIM) (?:go|talk|send your|say)",
+    r"(?<=[,.?] )(?:NAMED|CALLER|VICTIM) [,.?]|(?:hang on|stay put|division \d+ to) (?:NAMED|CALLER)(?! s\b)",
 )
 TO_SOMEONE_IN_TROUBLE = Cue(rf"you (?:are )?{_GAP}{{0,2}}?(?:{_TROUBLE})")
 ACCIDENTAL = re.compile(
@@ -99,12 +113,13 @@ ACCIDENTAL = re.compile(
 
 # Taking it up without answering it
 ASKS_IF_HEARD = Cue(
-    r"(?:did|do|can|are|have|does) (?:you|anyone|anybody|COMMAND) "
-    r"(?:copy\w*|get|getting|hear\w*|read\w*|receiv\w+|catch|aware|acknowledge|have the|have that)",
+    r"(?:did|do|can|are|have|does|is) (?:you|anyone|anybody|COMMAND) "
+    r"(?:copy\w*|get|getting|hear\w*|here|read\w*|receiv\w+|catch|aware|acknowledge|have (?:the|that|it|me|CALLER))",
     r"(?<!i )(?<!we )(?:acknowledge|answer|respond to) (?:the|that|my) MAYDAY",
     r"you (?:have|got|have got|missed) (?:a )?MAYDAY|unanswered|no (?:answer|response)",
     r"(?:not|nobody|no 1) (?:s |has )?(?:been )?(?:answer\w*|heard you|acknowledg\w+)",
     r"confirm you|anybody \?|am i getting out|(?:trying to|can not) (?:reach|raise)|relay\w*|pass it on",
+    r"(?:trying|contacting|calling|get|notify\w*|advis\w+) (?:the )?COMMAND|catch that MAYDAY|nothing back",
     r"(?:was|is) (?:that|there) a MAYDAY|(?:copy|copied|hear|get) (?:the|that) MAYDAY \?",
 )
 REPORTS_IT = Cue(r"(?:call\w+|yell\w+|put out|heard|was|with|has) (?:a |the )?MAYDAY")
@@ -117,7 +132,7 @@ BROADCAST = Cue(
 # Ending
 _ENDED = (
     r"clear|cleared|over|cancell?ed|terminated|ended|lifted|resolved|concluded|complete|completed|finished|done"
-    r"|closed|mitigated|rescinded|secured|called off|no longer|all clear|stood down"
+    r"|closed|mitigated|rescinded|secured|called off|no longer|all clear|stood down|withdrawn|through|discontinued"
 )
 _BETWEEN = (
     r"situation|operations?|event|incident|status|traffic|call|(?:for|from|on)(?: ,| on| CALLER| NAMED| CREW)+"
@@ -126,17 +141,15 @@ _BETWEEN = (
 ENDING = Cue(
     rf"MAYDAY (?:(?:{_BETWEEN}) ){{0,6}}(?:{_ENDED})"
     r"(?! (?:(?:the|this) (?:air|channel|radio)|to you|here|there|on the))",
-    r"(?:clear|cancell?|terminat|end|lift|rescind|clos|conclud)(?:e|s|ed|ing)? "
-    r"(?:(?:out|the|your|this|that|CALLER|NAMED|CREW|s) )*MAYDAY",
-    r"(?:all clear (?:on|for|from)|stand(?:ing)? down(?: from)?|calling off|out of|end of|no longer (?:have|in)) "
-    r"(?:the |a )?MAYDAY",
+    r"(?:clear|cancell?|terminat|end|lift|rescind|clos|conclud|secur|discontinu|disregard|withdraw)(?:e|s|ed|ing)? "
+    r"(?:(?:out|the|your|our|my|this|that|CALLER|NAMED|CREW|s) )*MAYDAY",
+    r"(?:all clear(?: ,)? (?:on|for|from)|stand(?:ing)? down(?: from)?|call(?:ing)? off|out of|us off|end of|done with"
+    r"|no longer (?:have|in)) (?:the |a )?(?:CALLER |NAMED )?(?:s )?MAYDAY",
 )
 UNREAL = Cue(r"not|never|nobody|until|till|before|once|when|if|unless|after|whether|still|negative|yet|soon")
 ASKS = Cue(r"(?:is|has|was|are|can|did|do|should|shall|may) (?:the|that|this|we|you|i)(?! will)")
-ALL_CLEAR = Cue("all clear")
+ALL_CLEAR = Cue(r"all clear|emergency is (?:over|cleared|terminated)|(?:has been|is) rescued")
 SEARCH = Cue(r"search\w*|primary|secondary")
 PLACE = Cue(r"floor|division|basement|attic|building|structure|exposure|side|garage|house|apartment|room")
-RESCUED = Cue(
-    r"resume normal|normal (?:radio )?traffic",
-    rf"(?:RANK|member|{_THEM}) (?:is |has been |s )?(?:out|removed|rescued|safe)",
-)
+RESCUED = Cue(rf"(?:RANK|member|{_THEM}) (?:is |has been |s )?(?:out|removed|rescued|safe)")
+BACK_TO_NORMAL = Cue(r"resume (?:normal|routine)|normal (?:radio )?traffic|radio silence is lifted")

@@ -69,8 +69,8 @@ def read(
 ) -> Reading:
     """`caller` is who called the Mayday in question, and `radio` is whom the transmission's radio ID belongs to."""
     tags = tagged(words, vocabulary, caller, (*vocabulary.drill, "drill") if drill else vocabulary.triggers)
-    line = grouped(tags)
-    sentence = _Sentence(line, radio, vocabulary.repeats, _run(tags))
+    sentence = _Sentence(tags, radio, vocabulary.repeats)
+    line = sentence.line
     names_caller = cues.NAMES_CALLER(line)
     return Reading(
         act=sentence.act(),
@@ -98,28 +98,31 @@ def _run(line: str) -> int:
 
 
 class _Sentence:
-    def __init__(self, line: str, radio: Role, repeats: int, run: int) -> None:
+    def __init__(self, tags: str, radio: Role, repeats: int) -> None:
+        line = grouped(tags)
         parties = address(line)
-        self._line, self._repeats = line, repeats
+        self.line, self._tags, self._repeats = line, tags, repeats
         self.addressee = parties.addressee
         self.speaker = _ROLES.get(parties.speaker, Role.UNKNOWN)
         # A company officer may hold Command, so a radio overrules only an assumption. The caller's overrules anything.
         if radio is Role.CALLER or self.speaker is Role.UNKNOWN:
             self.speaker = radio
         self.has_word = cues.WORD(line)
-        self._in_a_row = run >= max(2, repeats)
+        self._in_a_row = _run(tags) >= max(2, repeats)
         self._invites = cues.INVITATION(line) or cues.ASKS_THE_CALLER(line)
         self.responds = self._invites or cues.RECEIPT(line) or cues.COMFORT(line)
 
     def act(self) -> Act:
-        line = self._line
+        line = self.line
         first_hand = self.has_word and self._is_first_hand()
         if first_hand and (cues.OWN_DISTRESS(line) or cues.DECLARING(line)):
             return Act.CALL
         if self.has_word and not self._in_a_row and cues.ELSEWHEN(line) and not cues.HAPPENING_NOW(line):
             return Act.MENTION
-        if ending := cues.ENDING.pattern.search(line):
-            return Act.ENDING if _is_fact(line, ending) else Act.OTHER
+        if ending := cues.ENDING.pattern.search(self._tags):
+            if _is_fact(self._tags, ending):
+                return Act.ENDING
+            return Act.ANSWER if "NAMED" in line and self._invites and self._is_answer() else Act.OTHER
         if cues.DENIED(line) and not self._in_a_row:
             return Act.OTHER
         for is_so, act in (
@@ -138,45 +141,62 @@ class _Sentence:
     def _is_first_hand(self) -> bool:
         """Any trouble is the speaker's own news, not something passed on or read back."""
         if self.speaker is Role.COMMAND:
-            return cues.SPEAKER_IN_TROUBLE(self._line)
-        return self.speaker is not Role.DISPATCH and (cues.DECLARING(self._line) or not cues.PASSED_ON(self._line))
+            return cues.SPEAKER_IN_TROUBLE(self.line)
+        return self.speaker is not Role.DISPATCH and (cues.DECLARING(self.line) or not cues.PASSED_ON(self.line))
 
     def _is_all_clear(self) -> bool:
         """The same words end a search, so they count only from Command, to everyone, about a rescue or nothing."""
-        line = self._line
+        line = self.line
         clear = cues.ALL_CLEAR.pattern.search(line)
-        if not clear or self.speaker is not Role.COMMAND or self.addressee not in ("ALL", "DISPATCH"):
+        if not clear or self.speaker is not Role.COMMAND or self.addressee not in ("ALL", "DISPATCH", ""):
             return False
-        return _is_fact(line, clear) and not cues.SEARCH(line) and (cues.RESCUED(line) or not cues.PLACE(line))
+        if (not self.addressee or "rescued" in clear.group()) and not cues.BACK_TO_NORMAL(line):
+            return False
+        return (
+            _is_fact(line, clear)
+            and not cues.SEARCH(line)
+            and (cues.RESCUED(line) or cues.BACK_TO_NORMAL(line) or not cues.PLACE(line))
+        )
 
     def _is_answer(self) -> bool:
-        line = self._line
-        to_caller = self.addressee in _THE_CALLER or cues.TO_THE_CALLER(line)
+        line = self.line
+        to_caller = self.addressee in _THE_CALLER or (cues.TO_THE_CALLER(line) and self.addressee != "CREW")
         if self.speaker is Role.COMMAND:
             return self._is_commands_answer(to_caller)
         hails = self.addressee in ("COMMAND", "DISPATCH") or cues.ASKS_IF_HEARD(line)
         if self.speaker is not Role.UNKNOWN or hails or self._in_a_row or cues.OWN_DISTRESS(line):
             return False
         if not self.has_word:
-            return (to_caller and self.responds) or (self.addressee == "RANK" and cues.COMFORT(line))
-        if to_caller or cues.YOUR_MAYDAY(line):
+            return (to_caller and self._is_concerned()) or (self.addressee == "RANK" and cues.COMFORT(line))
+        if cues.YOUR_MAYDAY(line) or (to_caller and (self.addressee != "ALL" or self._invites)):
             return self.responds
         # "All units, copy the Mayday" is an announcement. Only words for the caller make it an answer.
-        return cues.ASKS_THE_CALLER(line) or (cues.RECEIPT_OF_IT(line) and self.addressee != "ALL")
+        return cues.ASKS_THE_CALLER(line) or (
+            cues.RECEIPT_OF_IT(line) and not cues.EVERYONE(line.partition("MAYDAY")[0])
+        )
 
     def _is_commands_answer(self, to_caller: bool) -> bool:
-        line = self._line
+        line = self.line
         if cues.ASKS_IF_HEARD(line) and not (to_caller or cues.YOUR_MAYDAY(line)):
             return False  # Command is unsure, or is in truth the one being hailed
         if self.has_word:
-            return self.responds or not (self._in_a_row or "?" in line)
+            return self.responds or to_caller or cues.RESCUE(line) or not (self._in_a_row or "?" in line)
         if self.addressee == "CREW":
             return False
-        comforts = self.addressee in ("RANK", "") and cues.COMFORT(line)
-        return (to_caller and self.responds) or comforts or cues.TO_SOMEONE_IN_TROUBLE(line)
+        if to_caller and (
+            self._is_concerned() or ("NAMED" in line and cues.SECOND_PERSON(line) and not cues.ROUTINE_ORDER(line))
+        ):
+            return True
+        knows = "NAMED" in line and (cues.DISTRESS(line) or cues.RESCUE(line))
+        return knows or cues.TO_SOMEONE_IN_TROUBLE(line) or (self.addressee in ("RANK", "") and cues.COMFORT(line))
+
+    def _is_concerned(self) -> bool:
+        """Without the word: a Command who missed the call may be giving that very crew an order."""
+        line = self.line
+        return (self.responds or cues.RESCUE(line) or cues.TO_SOMEONE_IN_TROUBLE(line)) and not cues.ROUTINE_ORDER(line)
 
     def _is_rebroadcast(self) -> bool:
-        line = self._line
+        line = self.line
         if not self.has_word or self.addressee in ("COMMAND", *_THE_CALLER) or self.speaker in (Role.CREW, Role.CALLER):
             return False
         if self.speaker is Role.DISPATCH:
@@ -185,7 +205,7 @@ class _Sentence:
 
     def _is_hail(self) -> bool:
         """Someone other than Command takes the Mayday up: with Command, or with the caller."""
-        line = self._line
+        line = self.line
         about_it = self.has_word or "BUTTON" in line
         if cues.ASKS_IF_HEARD(line):
             return about_it or cues.NAMES_CALLER(line)
@@ -203,4 +223,5 @@ def _is_fact(line: str, claim: re.Match[str]) -> bool:
     before = re.split(r"[,.?]", line[: claim.start()])[-1]
     following = "".join(line[claim.end() :].split()[:1])
     asks = following == "?" or (cues.ASKS(" ".join(before.split()[-3:])) and "this is the" not in before)
-    return not (asks or cues.UNREAL(f"{before}{claim.group()} {following}"))
+    supposed = "if" in re.split(r"[.?]", line[: claim.start()])[-1].split()
+    return not (asks or supposed or cues.UNREAL(f"{before}{claim.group()} {following}"))

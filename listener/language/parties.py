@@ -13,9 +13,11 @@ _NOT_PART_OF_A_NAME = (
 )
 # An incident's name, as in "Main Street Command".
 _PLACE = rf"(?:(?!(?:{'|'.join(_NOT_PART_OF_A_NAME.split())})\b)[a-z0-9]+ ){{0,3}}"
-_PLACED = re.compile(rf"(^|[,.?] |\b(?:to|from|is|{PARTY}) ){_PLACE}COMMAND\b")
-# Whoever calls Command by a name that we do not know, such as "Interior", is still not Command.
-_STRANGER = re.compile(r"^(?:[a-z]+ ){1,2}(?:\d+ )?(?=to (?:COMMAND|DISPATCH)\b)|(?<=^COMMAND from )(?!the )[a-z]+")
+_PLACED = re.compile(rf"(^|[,.?] |\b(?:to|from|is|{PARTY}) ){_PLACE}(COMMAND|DISPATCH)\b")
+# A call sign that we do not know, such as "Interior" or "Metro", is still not Command's.
+_STRANGER = re.compile(
+    r"^(?!division \d|go |back |this )(?:[a-z]+ ){1,2}(?:\d+ )?(?:, )?(?=to (?:COMMAND|DISPATCH|CALLER|NAMED)\b)|(?<=^COMMAND from )(?!the )[a-z]+"
+)
 _OPENERS = re.compile(r"^(?:(?:hey|hello|okay|ok|yeah|yes|all right|alright|break|urgent|and|MAYDAY|[,.?]) )+")
 _CLAUSE = r"(?:^|(?<=[,.?] ))"
 _RECEIPT = (
@@ -28,8 +30,9 @@ _FORMS = [
     for form in (
         rf"^(?:{PARTY} {_PAUSE})*?{_ADDRESSEE} {_PAUSE}(?:from|this is|it s|it is) (?:the )?{_SPEAKER}\b",
         rf"^{_SPEAKER} (?:[a-z]+ ){{0,2}}?{_PAUSE}(?:to|2|calling) {_PAUSE}(?:the |any |[a-z]+ team )?{_ADDRESSEE}\b",
-        rf"\b(?:this is|it s|it is) (?:the )?{_SPEAKER}\b",
-        r"^(?P<speaker>COMMAND|DISPATCH) to (?:the|any)\b",
+        rf"\b(?:this is|it s|it is) {_PAUSE}(?:the )?{_SPEAKER}\b",
+        r"^(?P<speaker>COMMAND|DISPATCH|CALLER|NAMED) to [a-z]",
+        r"^(?:[a-z0-9]+ ){1,3}(?:, )?from (?P<speaker>COMMAND|DISPATCH)\b",
         rf"^{_ADDRESSEE} {_PAUSE}(?:(?P=addressee) {_PAUSE}(?={PARTY}))*{_SPEAKER}\b"
         r"(?! s\b| has\b(?! your| the| that)| is (?:call|try)| reports)",
         rf"{_CLAUSE}{_SPEAKER} (?:to|calling) (?:the )?{_ADDRESSEE}\b",
@@ -40,7 +43,8 @@ _FORMS = [
         r"\b(?P<speaker>COMMAND|DISPATCH|CREW) (?:out|clear|\d+)(?: \.)?$",
         rf"{_CLAUSE}(?P<speaker>COMMAND|DISPATCH) (?:is|s|has|will|[a-z]+ing|[a-z]+s)\b",
         r"\b(?:to|from) (?P<addressee>ALL) (?:[a-z]+ )*(?P<speaker>DISPATCH)\b",
-        r"ALL (?:[a-z]+ )*, (?P<speaker>COMMAND|DISPATCH) [,.]",
+        r"(?:ALL|NAMED|CALLER|WHOEVER) (?:[a-z]+ )*, (?P<speaker>COMMAND|DISPATCH) [,.]",
+        r"^(?:[a-z]+ ){1,2}, (?P<speaker>COMMAND) ,",
     )
 ]
 _LONE_PARTY = re.compile(rf"^(?:to )?{_ADDRESSEE}\b")
@@ -54,7 +58,7 @@ class Address:
 
 
 def address(line: str) -> Address:
-    line = _OPENERS.sub("", _PLACED.sub(r"\1COMMAND", line))
+    line = _OPENERS.sub("", _PLACED.sub(r"\1\2", line))
     line = _STRANGER.sub(lambda match: "CREW " if match.start() == 0 else "CREW", line)
     opening = _LONE_PARTY.match(line)
     for form in _FORMS:

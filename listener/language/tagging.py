@@ -23,6 +23,11 @@ _MISHEARD = {
     "copp is": "copies",
     "copy s": "copies",
     "its": "it s",
+    "go head": "go ahead",
+    "10 for": "10 4",
+    "this patch": "DISPATCH",
+    "here you": "hear you",
+    "know longer": "no longer",
 }
 # Everyday words, taken for Command only where a call sign would stand.
 _LIKE_COMMAND = {"coming", "common", "comment", "commit", "committed", "come on", "come in", "come and", "calm and"}
@@ -34,9 +39,9 @@ _GROUPS = [
     (re.compile(pattern), tag)
     for pattern, tag in (
         (
-            r"\b(the |last )*(unit|member|remember|RANK|company|crew|person|whoever|caller|who)"
+            r"\b(the |last )*(unit|member|remember|wearer|team|engine|truck|RANK|company|crew|person|whoever|caller|who)"
             r"( that| who| ,)?( is| s)?"
-            r" (calling|called|with|transmitting|declaring|declared|giving|gave|sending|in|on|has|got)"
+            r" (calling|called|with|transmitting|declaring|declared|giving|gave|sending|in|on|has|got|making)"
             r"( for)?( ,)?( the| a| that| your)?( ,)? MAYDAY\b",
             "WHOEVER",
         ),
@@ -51,7 +56,7 @@ _GROUPS = [
         (
             r"\b(attention )?(all|our(?= units))( other| incoming| responding| the)? (, )?"
             r"(units?|compan(y|ies)|crews?|stations|hands"
-            r"|personnel|members|apparatus|sectors|divisions|mobiles|channels|firefighters)\b"
+            r"|personnel|members|apparatus|sectors|divisions|mobiles|channels|firefighters|appliances|pumps|cars)\b"
             r"|\bevery(one|body)\b|\battention\b|\bunits (on|at|operating|responding)\b",
             "ALL",
         ),
@@ -137,6 +142,8 @@ def _by_sound(
 ) -> tuple[str, int] | None:
     word, following = words[index], words[index + 1 : index + 3]
     pair = f"{word.text} {following[0].text}" if following and not word.mark else ""
+    if pair == "here you" and (not index or words[index - 1].text not in ("i", "we", "can", "not")):
+        return None
     if known := _MISHEARD.get(pair):
         return known, index + 2
     if known := _MISHEARD.get(word.text):

@@ -22,7 +22,7 @@ _MISHEARD_DIGITS = {
     "iv": "4",
 }
 _NEVER_A_UNIT = {"a", "s"}  # "a 24-foot ladder", "it's 20 feet"
-_NOT_BEFORE_A_NUMBER = {"the", "a", "all", "me", "you", "us"}
+_NOT_BEFORE_A_NUMBER = {"the", "a", "all", "me", "you", "us", "your", "my", "him", "her", "them", "that"}
 _SOUNDS_RIGHT = 0.74
 _SHORTEST_BY_SOUND = 5
 _SHORTEST_MISHEARD = 6
