@@ -1,6 +1,6 @@
 """What one transmission's words do to an incident's Maydays."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from listener.incident.announcements import possible
 from listener.incident.board import Board, Call
@@ -63,10 +63,10 @@ class Traffic:
         vocabulary, words = self._board.roster.vocabulary, self._speech.words
         if any(not call.drill for call in self._calls) or longest_run(words, vocabulary, vocabulary.triggers):
             return False
-        says_drill = "drill" in (texts := [word.text for word in words]) and "not" not in texts
-        if self._calls or says_drill or longest_run(words, vocabulary, vocabulary.drill):
+        if self._calls or longest_run(words, vocabulary, vocabulary.drill):
             return True
-        return bool(self._board.open(drill=True)) and not self._board.open(drill=False)
+        says_drill = {"drill", "not"} & {word.text for word in words} == {"drill"}
+        return bool(self._board.open(drill=True)) and (says_drill or not self._board.open(drill=False))
 
     def _read(self, caller: Identity) -> Reading:
         roster = self._board.roster
@@ -88,9 +88,9 @@ class Traffic:
         if not in_a_row:
             # "Command, this is Smith with the Mayday, I'm trapped" is the report that Command asked for.
             reporting = any(not mayday.needs_answer and self._is_same(mayday) for mayday in maydays)
-            return self._plain.act is Act.CALL and not reporting
-        if self._speech.identity.member and self._plain.distress and not any(map(self._may_be_named, maydays)):
-            return True
+            return self._plain.act is Act.CALL and not (reporting and self._plain.refers_back)
+        if self._plain.distress and self._subject(of_anyone=True) and not any(map(self._may_be_named, maydays)):
+            return True  # whoever says it, someone else is in trouble
         return not any(_is_talk_about_it(reading) for _, reading in readings)
 
     def _is_same(self, mayday: Mayday) -> bool:
@@ -120,11 +120,11 @@ class Traffic:
         in_a_row = longest_run(self._speech.words, vocabulary, (*vocabulary.triggers, *vocabulary.drill)) > 1
         return self._plain.act is Act.ANSWER and self._plain.to_caller and not in_a_row
 
-    def _subject(self) -> Identity:
+    def _subject(self, *, of_anyone: bool = False) -> Identity:
         """Whom a third party's words are about, if they show it. A hail as often names the one who hails."""
         heard = self._speech.identity
         chief = heard.unit and heard.unit.kind in self._board.roster.vocabulary.command_units
-        return Identity() if chief or self._plain.speaker is Role.CREW else heard
+        return Identity() if chief or (self._plain.speaker is Role.CREW and not of_anyone) else heard
 
     def _declare(self, call: Call) -> list[Event]:
         mayday, events = self._board.declare(call, self._now)
@@ -178,14 +178,10 @@ class Traffic:
             or self._answer(about, len(maydays))
             or self._report(readings)
         )
-        acts = {
-            reading.act for mayday, reading in readings if (mayday, reading) in about or reading.act is not Act.ANSWER
-        }
-        explained = (acts if readings else {plain.act}) - {
-            Act.OTHER,
-            Act.MENTION,
-        } or self.attribution.role is Role.CALLER
-        if plain.has_word and not explained and not self._drill:
+        # An answer that fits none of the open Maydays may be to one that we missed.
+        acts = [pair[1].act for pair in readings if pair in about or pair[1].act is not Act.ANSWER]
+        explained = any(act not in (Act.OTHER, Act.MENTION) for act in (acts if readings else [plain.act]))
+        if plain.has_word and not (explained or self.attribution.role is Role.CALLER or self._drill):
             events.append(possible(speech.channel, self._now, speech.text, speech.start, speech.end))
         return events
 
@@ -270,7 +266,7 @@ class Traffic:
         mayday, reading = theirs[0]
         self.attribution = Attribution(mayday, Role.CALLER)
         events = self._board.identify(mayday, self._speaker, self._now) if self._speaker else []
-        call = replace(self._as_call(), mayday=mayday.id)
+        call = self._as_call()
         if reading.act is Act.HAIL and reading.has_word and not self._continues(mayday, call, same_caller=True):
             events += self._repeat(mayday, call)  # "Did you get my Mayday?"
         return events

@@ -93,7 +93,8 @@ COMFORT = Cue(
     r"(?:help|rit|ric|rick|writ|fast|rig|crew|team) (?:is |s |are )?(?:on (?:the|its|their) way|coming|en route)",
     r"we are (?:coming|on our way)|stay (?:put|calm|where|low|on the)|hang (?:on|tight|in)|do not move",
     r"your (?:pass|light|flashlight|mask|breathing)|make some noise|keep (?:banging|talking|tapping)",
-    r"(?:on the way|coming(?: in)?|crew|line) (?:to|for) you|(?:get|meet) you|get yourself out|stay (?:on this|with me)",
+    r"(?:on the way|coming(?: in)?|crew|line) (?:to|for) you|(?:get|meet) you|get yourself out",
+    r"stay (?:on this|with me)",
 )
 RESCUE = Cue(r"rit|ric|rick|writ|fast truck|rapid intervention|emergency (?:crew|team)")
 SECOND_PERSON = Cue(r"you|your|yourself")

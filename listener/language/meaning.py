@@ -46,6 +46,8 @@ class Reading:
     """Spoken to the caller, or a plain receipt. An announcement to others is not."""
     to_caller: bool
     """It speaks of "your Mayday", or to whoever is calling one."""
+    refers_back: bool
+    """It speaks of "the Mayday", as something already known."""
     distress: bool
     own_distress: bool
     only_introduces: bool
@@ -81,6 +83,7 @@ def read(
         by_unit_alone=not sentence.has_word and "NAMED" not in line and "BUTTON" not in line,
         direct=sentence.responds or "WHOEVER" in line,
         to_caller=cues.YOUR_MAYDAY(line),
+        refers_back=cues.A_KNOWN_MAYDAY(line),
         distress=cues.DISTRESS(line),
         own_distress=cues.OWN_DISTRESS(line),
         only_introduces=bool(cues.ONLY_AN_INTRODUCTION.fullmatch(line + " ")),
@@ -140,6 +143,8 @@ class _Sentence:
 
     def _is_first_hand(self) -> bool:
         """Any trouble is the speaker's own news, not something passed on or read back."""
+        if self._in_a_row and cues.OWN_DISTRESS(self.line):
+            return True  # a caller in a panic may give the two call signs in either order
         if self.speaker is Role.COMMAND:
             return cues.SPEAKER_IN_TROUBLE(self.line)
         return self.speaker is not Role.DISPATCH and (cues.DECLARING(self.line) or not cues.PASSED_ON(self.line))
@@ -201,7 +206,11 @@ class _Sentence:
             return False
         if self.speaker is Role.DISPATCH:
             return cues.EVERYONE(line) or not (cues.ASKS_IF_HEARD(line) or self.responds or "WHOEVER" in line)
-        return cues.EVERYONE(line) or cues.BROADCAST(line) or (self.speaker is Role.COMMAND and self._in_a_row)
+        if self.speaker is Role.COMMAND:
+            return cues.EVERYONE(line) or cues.BROADCAST(line) or self._in_a_row
+        # A second caller, too, may shout to everyone.
+        fresh_trouble = cues.DISTRESS(line) and not cues.NAMES_CALLER(line)
+        return cues.BROADCAST(line) or (cues.EVERYONE(line) and not fresh_trouble)
 
     def _is_hail(self) -> bool:
         """Someone other than Command takes the Mayday up: with Command, or with the caller."""

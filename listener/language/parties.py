@@ -16,7 +16,8 @@ _PLACE = rf"(?:(?!(?:{'|'.join(_NOT_PART_OF_A_NAME.split())})\b)[a-z0-9]+ ){{0,3
 _PLACED = re.compile(rf"(^|[,.?] |\b(?:to|from|is|{PARTY}) ){_PLACE}(COMMAND|DISPATCH)\b")
 # A call sign that we do not know, such as "Interior" or "Metro", is still not Command's.
 _STRANGER = re.compile(
-    r"^(?!division \d|go |back |this )(?:[a-z]+ ){1,2}(?:\d+ )?(?:, )?(?=to (?:COMMAND|DISPATCH|CALLER|NAMED)\b)|(?<=^COMMAND from )(?!the )[a-z]+"
+    r"^(?!division \d|go |back |this )(?:[a-z]+ ){1,2}(?:\d+ )?(?:, )?"
+    r"(?=to (?:COMMAND|DISPATCH|CALLER|NAMED)\b)|(?<=^COMMAND from )(?!the )[a-z]+"
 )
 _OPENERS = re.compile(r"^(?:(?:hey|hello|okay|ok|yeah|yes|all right|alright|break|urgent|and|MAYDAY|[,.?]) )+")
 _CLAUSE = r"(?:^|(?<=[,.?] ))"

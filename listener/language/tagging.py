@@ -39,7 +39,8 @@ _GROUPS = [
     (re.compile(pattern), tag)
     for pattern, tag in (
         (
-            r"\b(the |last )*(unit|member|remember|wearer|team|engine|truck|RANK|company|crew|person|whoever|caller|who)"
+            r"\b(the |last )*(unit|member|remember|wearer|team|engine|truck|RANK"
+            r"|company|crew|person|whoever|caller|who)"
             r"( that| who| ,)?( is| s)?"
             r" (calling|called|with|transmitting|declaring|declared|giving|gave|sending|in|on|has|got|making)"
             r"( for)?( ,)?( the| a| that| your)?( ,)? MAYDAY\b",

@@ -50,6 +50,9 @@ def test_command_answers_with_the_word_the_name_or_the_unit(answer, assumed):
         "Command copies, water on the fire.",
         "Engine 14, Command copies.",
         "Engine 41, Command, pull a second line to the rear.",
+        "Smith from Command, can you take a line to the rear?",
+        "Command's Dispatch, you have a Mayday on your channel.",
+        "Metro to Engine 41, go ahead with your Mayday.",
         "Dispatch to Command, did you copy the Mayday?",
         "Engine 41, this is Dispatch, go ahead with your Mayday.",
         "Truck 7 copies the Mayday.",
@@ -109,6 +112,28 @@ def test_another_caller_or_one_who_cannot_be_told_is_a_new_mayday_with_its_own_c
     events = replay(CALL, ANSWER, (11, 14, second), until=25)
     assert types(events) == [*ANSWERED, *ESCALATED]
     assert (only(events, "mayday.unacknowledged").mayday, only(events, "mayday.unacknowledged").at) == (2, 24)
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        "Mayday, Mayday, Mayday, everybody get back, the floor collapsed!",
+        "Mayday, Mayday, Mayday, all units, Engine 77 has a firefighter down.",
+        "Mayday, Mayday, Mayday, Engine 77, Command, we're trapped.",
+        "Mayday, Mayday, Mayday, this is Battalion 5, I am pinned.",
+        "Mayday, Mayday, Dispatch to all units, Lieutenant Nguyen of Ladder 15 is missing.",
+        "Mayday, Engine 41, I'm out of air!",
+    ],
+)
+def test_fresh_trouble_is_never_taken_for_talk_of_the_open_mayday(second):
+    assert types(replay(CALL, ANSWER, (11, 14, second), until=25))[-1] in ("mayday.unacknowledged", "mayday.reminder")
+
+
+def test_an_answer_that_holds_the_word_twice_is_still_an_answer():
+    text = "Radio silence for a Mayday. Unit with the Mayday, go ahead."
+    heard_as_a_pair = (7, CallHeard(CHANNEL, 5))
+    assert types(replay(CALL, heard_as_a_pair, (5, 8, text), until=30)) == ANSWERED
+    assert types(replay(heard_as_a_pair, (5, 8, text), until=30)) == ANSWERED
 
 
 def test_an_answer_that_fits_two_waiting_maydays_acknowledges_neither():

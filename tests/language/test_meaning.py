@@ -9,5 +9,7 @@ def test_sentences_are_read_as_labelled(name, share):
     assert right(pairs) >= share * pairs.total()
 
 
-def test_nothing_but_an_answer_acknowledges():
-    assert set(acknowledgements("sentences.tsv")) == {"answer"}
+@pytest.mark.parametrize("name", ["sentences.tsv", "sentences-held-out.tsv"])
+def test_only_commands_words_about_this_mayday_acknowledge_it(name):
+    # An ending in words that the rules lack is still Command speaking of this Mayday.
+    assert set(acknowledgements(name)) - {"ending"} == {"answer"}
