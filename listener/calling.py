@@ -15,11 +15,12 @@ IN_A_ROW_S = 1.7
 """The longest time from one "Mayday" to the next."""
 _LEAD_S = 0.55
 _MAX_OPINIONS = 3  # for a transmission, to bound the cost
-_FITS = -8.0
+_FITS = -7.0
 _CLEAR_LEAD = 2.0
 _CALLS = ("Mayday, Mayday", "Mayday Mayday", "Mayday, mayday", "Mayday mayday")
 NEAR_MISSES = ("maybe", "payday", "made it", "we made it", "eighty", "okay", "medic")
 _RIVALS = tuple(f"{words.capitalize()}, {words}" for words in NEAR_MISSES)
+_ONE_GOOD_WORD = 0.75
 _BEYOND_DOUBT = 0.98
 _WHOLE_WORD_S = 0.2  # after its peak; until then the spotter cannot hear how the word ends
 
@@ -40,6 +41,8 @@ class CallWatch:
         score = strength(rows, self._needed)
         if score >= max(_BEYOND_DOUBT, tuning.sure) or self._partial_run >= self._needed:
             return True
+        if max(hit.score for hit in rows) < min(tuning.sure, _ONE_GOOD_WORD):
+            return False  # the recognizer, led by its prompt, would agree with a pair of beeps
         lead = self._second_opinion(rows, audio)
         if score >= tuning.sure:
             return lead is None or lead > -_CLEAR_LEAD  # only a clear objection holds it back

@@ -19,7 +19,7 @@ from models.recognizer import Hints
 _SHORTEST_SPEECH_S = 0.35
 _FIRST_WORD_S = 0.9
 _NEXT_WORD_S = 1.0
-_WORD_S = 0.5
+_WORD_S = 0.4
 _SHORTEST_NAME_S = 0.7
 
 
@@ -62,7 +62,7 @@ def _identity(
     is_call = transmission.called or reading.act is Act.CALL
     awaited = any(not caller.member for caller in callers) and reading.act is Act.OTHER
     by_others = reading.act is Act.REBROADCAST or reading.speaker in (Role.COMMAND, Role.DISPATCH)
-    other_speech_s = transmission.end - transmission.start - _WORD_S * len(transmission.hits)
+    other_speech_s = transmission.end - transmission.start - _WORD_S * min(3, len(transmission.hits))
     if by_others or not (is_call or awaited) or other_speech_s < _SHORTEST_NAME_S:
         return setup.roster.identify(text)
     return naming.name(

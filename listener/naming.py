@@ -1,5 +1,6 @@
 """Name a caller whose words the recognizer garbled, by how well each member's name fits the audio."""
 
+import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,8 +17,9 @@ from models.recognizer import Hints
 _WHOLE_ROSTER = 48  # members; weighing more would hold up the words of a second call
 _SHORTLIST = 24
 _ALREADY_CLOSE = 6
+_NAME_BONUS = 0.5  # the name counts for more than the rank and unit, which a stranger may share
 # These are differences in log probability.
-_CLEAR_LEAD = 5.0
+_CLEAR_LEAD = 4.5
 _SOME_LEAD = 2.5
 _NAME_FITS = -9.0
 _NAME_MAY_FIT = -11.0
@@ -121,12 +123,15 @@ def _weigh(
     if scores is None:
         return None
     parts = (scores[index : index + 5] for index in range(0, len(scores), 5))
-    fits = {who: _Fit(s[2], s[1] - s[0], s[4] - s[3]) for who, s in zip(everyone, parts, strict=True)}
+    fits = {
+        who: _Fit(s[2] + _NAME_BONUS * (s[1] - s[0]), s[1] - s[0], s[4] - s[3])
+        for who, s in zip(everyone, parts, strict=True)
+    }
 
     ranked = sorted(zip(members, people, strict=True), key=lambda pair: -fits[pair[1]].whole)
     (member, person), others = ranked[0], ranked[1:]
     best = fits[person]
-    lead = best.whole - max((fits[other].whole for _, other in others), default=best.whole - best.name + 2 * _NAME_FITS)
+    lead = best.whole - max((fits[other].whole for _, other in others), default=-math.inf)
     is_stranger = any(fits[rival].whole - best.whole > _STRANGER_LEAD for rival in rivals.get(person, ()))
     # Namesakes differ only by unit, which may not have been said at all.
     namesake = any(
@@ -141,7 +146,7 @@ def _weigh(
         return replace(heard, member=None) if is_stranger else heard
     near = (other for other, who in ranked if best.whole - fits[who].whole < _CLEAR_LEAD)
     candidates = tuple(dict.fromkeys((*near, *heard.candidates)))[:MAX_CANDIDATES]
-    return replace(heard, member=None, candidates=candidates, likeliest=member, lead=lead)
+    return replace(heard, member=None, candidates=candidates, likeliest=member, lead=min(lead, _CLEAR_LEAD))
 
 
 _Person = tuple[str, str, Unit | None]

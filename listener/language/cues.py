@@ -70,6 +70,7 @@ DENIED = Cue(
 )
 
 # Answering
+CALLS_THE_CALLER = re.compile(r"^(?:[a-z]+ |RANK ){1,3}(?:, )?calling (?:, )?(?:the |a )?MAYDAY [,.] (?!is|was|s )\w")
 RECEIPT = Cue(
     rf"{_TAKEN}|10 4|104|direct|affirmative|read back|clear on|has your",
     r"(?:i|we|COMMAND) (?:s )?(?:have|has|got|hears?|heard|reads?) (?:got )?(?:you|your|the|that|it)",
@@ -77,12 +78,13 @@ RECEIPT = Cue(
 )
 RECEIPT_OF_IT = Cue(
     rf"(?:{_TAKEN}|4 on|i have|has(?= the)) (?:the |a |that |on the )?MAYDAY",
-    r"MAYDAY (?:\. )?(?:is |has been )?(?:acknowledg\w+|received|copied|understood|heard|go ahead)",
+    r"MAYDAY (?:\. )?(?:is |has been )?(?:acknowledg\w+|received|copied|understood|heard)",
 )
 ASKS_THE_CALLER = Cue(
     r"send (?:it|your)|talk to me|tell me|give me (?:your|a lunar|a can)|identify|state your|ready for your",
     r"conditions (?:and )?actions|lunar|who what|who is this|what (?:s|is) your|where (?:are )?you|what do you",
     r"what floor|are you (?:hurt|injured|ok|okay|all right)|how much air|go ahead with your",
+    r"MAYDAY go(?: ahead)?(?= [,.]|$)",
     r"your (?:location|status|situation|position|emergency|air|gauge|message)|which floor|what (?:s|is) wrong",
     r"what (?:have )?you got|what happened|where you are|(?:channel|air) is yours|you have the (?:air|channel)",
 )

@@ -174,7 +174,11 @@ class _Sentence:
         if not self.has_word:
             return (to_caller and self._is_concerned()) or (self.addressee == "RANK" and cues.COMFORT(line))
         if cues.YOUR_MAYDAY(line) or (to_caller and (self.addressee != "ALL" or self._invites)):
-            return self.responds
+            return self.responds or (
+                self.addressee == "WHOEVER"
+                and bool(cues.CALLS_THE_CALLER.match(self._tags))
+                and not cues.DISTRESS(line)
+            )
         # "All units, copy the Mayday" is an announcement. Only words for the caller make it an answer.
         return cues.ASKS_THE_CALLER(line) or (
             cues.RECEIPT_OF_IT(line) and not cues.EVERYONE(line.partition("MAYDAY")[0])

@@ -31,6 +31,7 @@ _FORMS = [
     for form in (
         rf"^(?:{PARTY} {_PAUSE})*?{_ADDRESSEE} {_PAUSE}(?:from|this is|it s|it is) (?:the )?{_SPEAKER}\b",
         rf"^{_SPEAKER} (?:[a-z]+ ){{0,2}}?{_PAUSE}(?:to|2|calling) {_PAUSE}(?:the |any |[a-z]+ team )?{_ADDRESSEE}\b",
+        rf"^{_SPEAKER} (?:, )?the (?P<addressee>COMMAND|NAMED|CREW|WHOEVER) [,.]",  # "to", misheard
         rf"\b(?:this is|it s|it is) {_PAUSE}(?:the )?{_SPEAKER}\b",
         r"^(?P<speaker>COMMAND|DISPATCH|CALLER|NAMED) to [a-z]",
         r"^(?:[a-z0-9]+ ){1,3}(?:, )?from (?P<speaker>COMMAND|DISPATCH)\b",

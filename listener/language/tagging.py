@@ -151,6 +151,8 @@ def _by_sound(
         return known, index + 1
     if pair == "here is" and following[-1].text in ("you", "your"):
         return "hears", index + 2
+    if word.text.removesuffix("s") in triggers:
+        return "MAYDAY", index + 1
     joined = pair.replace("e ", "").replace(" ", "")  # "made day"
     if len(joined) > 5 and any(sound(joined) == sound(trigger.replace(" ", "")) for trigger in triggers):
         return "MAYDAY", index + 2
