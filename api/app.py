@@ -51,6 +51,8 @@ def create_app(service: Service, access: Access) -> FastAPI:
 
     @app.exception_handler(RequestValidationError)
     async def invalid(request: Request, error: RequestValidationError) -> JSONResponse:
+        if isinstance(error.body, bytes):  # as from `curl -d`, which calls its body a form
+            return JSONResponse({"detail": "Send the body as JSON, with `Content-Type: application/json`."}, 422)
         faults = (f"{shown('.'.join(map(str, fault['loc'])))}: {fault['msg']}." for fault in error.errors()[:3])
         return JSONResponse({"detail": " ".join(faults)}, 422)
 

@@ -68,7 +68,7 @@ def _introduce(running: "Running") -> None:
     if not configuration.sources:
         say("No source is given, so only uploads and the API's signals are heard. Add one with --source NAME=URL.")
     token = TOKEN_VARIABLE if os.environ.get(TOKEN_VARIABLE, "").strip() else configuration.data / TOKEN_FILE
-    say(f"Serving {running.url}. The token is in {token}, and the log in {configuration.data}.")
+    say(f"Serving {running.url}. Sign in there with the token in {token}. The log is in {configuration.data}.")
 
 
 @contextmanager

@@ -37,6 +37,11 @@ _REPLIES = {
     Receipt.TOO_MANY_CHANNELS: (429, "The limit is {limits.channels} channels. Set talkgroups.only, or raise it."),
     Receipt.BUSY: (503, _BUSY),
 }
+_SIZE_LIMIT = "the limit of {0.max_mb:g} MB. Raise uploads.max_mb."
+_UNHEARD = {  # nobody reads the recorder's log, and it will not get these through by trying again
+    401: "its key is wrong or revoked. Give the recorder a token with the role uploader.",
+    413: f"it is over {_SIZE_LIMIT}",
+}
 _FIELDS = ("key", "system", "systemLabel", "talkgroup", "talkgroupLabel", "dateTime", "source", "sources", "patches")
 _FORM = {
     "type": "object",
@@ -98,6 +103,8 @@ async def upload_call(request: Request, service: ServiceDep, access: AccessDep) 
     except HTTPException as error:
         status, reply = error.status_code, error.detail
         service.uploads.dropped({401: "key", 413: "too_large", 503: "busy"}.get(status, "malformed"))
+        if cause := _UNHEARD.get(status):
+            service.uploads.warn(f"An uploaded call went unheard: {cause.format(service.configuration.uploads)}")
     return PlainTextResponse(f"{reply}\n", status)
 
 
@@ -111,9 +118,7 @@ async def _take(request: Request, service: Service, access: Access) -> tuple[int
             raise HTTPException(401, "Invalid API key. Give the uploader a token with the role uploader as its key.")
         description = describe(fields)  # SDRTrunk's test post must be told first that it has no talkgroup
         if len(audio) > largest:
-            limit = f"the limit of {configuration.uploads.max_mb:g} MB. Raise uploads.max_mb."
-            service.uploads.warn(f"An uploaded call went unheard: it is over {limit}")
-            raise HTTPException(413, f"The audio is over {limit}")
+            raise HTTPException(413, f"The audio is over {_SIZE_LIMIT.format(configuration.uploads)}")
         async with room.decoders:
             receipt = await run_in_threadpool(deliver, description, audio, service.uploads, configuration.uploads.max_s)
     status, reply = _REPLIES[receipt]

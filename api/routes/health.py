@@ -25,6 +25,7 @@ class Channels(BaseModel):
     channels: list[ChannelView]
 
 
+@router.head("/healthz", include_in_schema=False)  # how many uptime monitors ask
 @router.get("/healthz", tags=["health"], responses={503: {"model": Verdict, "description": "There is a fault"}})
 async def healthz(service: ServiceDep, response: Response) -> Verdict:
     """Needs no token, and so names no source or channel."""

@@ -152,8 +152,8 @@ def _notices(replay: Replay, age_s: float, now: float) -> Iterator[Event]:
         what = "A Mayday" if mayday.spoken else "An emergency button"
         outcome = "No answer is in its recording" if mayday.acknowledged_at is None else "It was answered"
         message = (
-            f"{'DRILL: ' * mayday.drill}{what} from {describe(mayday.identity)} on {replay.channel} has arrived "
-            f"{spoken_duration(age_s)} late. {outcome}."
+            f"{'DRILL: ' * mayday.drill}{what} from {describe(mayday.identity)} on channel {replay.channel} "
+            f"has arrived {spoken_duration(age_s)} late. {outcome}."
         )
         details = {
             "to": list(DISPATCHER),

@@ -4,6 +4,7 @@ source ─▶ Intake ─┬─▶ Feed, a thread a channel ─▶ Recognition �
 (Supervisor)      └─▶ Calls, for finished ones ────────────────┘
 """
 
+import json
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -94,9 +95,11 @@ class Service:
         self.close()
 
     def start(self) -> None:
-        """Raises WatchdeskError if a source cannot be opened."""
+        """Raises WatchdeskError if a source that is new to this data folder cannot be opened."""
+        known = json.loads(self.context.archive.state("sources") or "[]")
         for supervisor in self.supervisors:
-            supervisor.source.open()
+            supervisor.open(has_worked=supervisor.identity in known)
+        self.context.writer.write([put_state("sources", json.dumps([each.identity for each in self.supervisors]))])
         self.started_at = self.clock.now()
         self._announce_start()
         self.rosters.restore()
@@ -152,7 +155,7 @@ class Service:
             if channel in self.keeper.alarmed and any(not view.drill for view in self.keeper.maydays.open()):
                 raise RefusedError(f"A real Mayday is open, so no drill is played on {channel}. Wait for its end.")
             drill = self._supervisor(SourceSettings(name=channel, url=f"{DRILL.as_uri()}?speed={speed:g}"), "drill")
-            drill.source.open()
+            drill.open()
             drill.start()
             self._drill = drill
 

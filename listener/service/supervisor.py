@@ -9,7 +9,7 @@ from listener.service.clock import spoken_duration
 from listener.service.context import Context
 from listener.service.health import Problem, Trouble
 from listener.service.intake import Intake
-from listener.sources.address import without_secrets
+from listener.sources.address import Address, without_secrets
 from listener.sources.base import Source
 from models import WatchdeskError
 
@@ -35,10 +35,26 @@ class Supervisor:
         self._started = context.clock.now()
         self._running_since: float | None = None
         self._failure: tuple[float, str] | None = None
-        self._ended = False
+        self._is_open = self._ended = False
+
+    @property
+    def identity(self) -> str:
+        """The same from run to run, and with no secret in it."""
+        return f"{self.name}={Address(self.intake.source)}"
+
+    def open(self, has_worked: bool = False) -> None:
+        """A failure raises, since it may be a typing mistake. If the source `has_worked` before, it is only a fault."""
+        try:
+            self.source.open()
+            self._is_open = True
+        except WatchdeskError as error:
+            if not has_worked:
+                raise
+            self._note_failure(error)
+            self.source.close()
 
     def start(self) -> None:
-        """The source is open already."""
+        """Call `open` first."""
         self._started = self._context.clock.now()
         for channel in self.source.channels:
             self.intake.expect(channel)
@@ -90,7 +106,7 @@ class Supervisor:
         return None if delivered or steady else complaint
 
     def _run(self) -> None:
-        wait_s, is_open = FIRST_WAIT_S, True
+        wait_s, is_open = FIRST_WAIT_S, self._is_open
         while not self._stop.is_set():
             began = self._context.clock.now()
             if self._attempt(is_open):
@@ -114,11 +130,14 @@ class Supervisor:
             self._running_since = self._context.clock.now()
             self.source.run(self.intake, self._stop)
         except BaseException as error:
-            self._running_since = None
-            self._failure = self._context.clock.now(), cause_of(error, self.intake.source.url)
-            self._context.metrics.failures.labels(self.name).inc()
+            self._note_failure(error)
             return False
         finally:
             with suppress(Exception):
                 self.source.close()
         return True
+
+    def _note_failure(self, error: BaseException) -> None:
+        self._running_since = None
+        self._failure = self._context.clock.now(), cause_of(error, self.intake.source.url)
+        self._context.metrics.failures.labels(self.name).inc()

@@ -12,7 +12,7 @@ from listener.service.line import LineWatch
 from listener.service.self_test import run_self_test
 from listener.service.worker import MAX_HUNG, Worker
 from listener.sources.base import AudioChunk, Talkgroup
-from models import RATE
+from models import RATE, WatchdeskError
 from tests.service.support import Clocks, Tap, audio_of, plug_in, running, silence, wait_until
 
 
@@ -42,7 +42,7 @@ def test_a_stalled_feed_is_a_fault_until_it_flows_again_and_touches_no_other(tmp
         fault = site.wait_for("health.fault", problem="source_stalled", channel="one")
         assert fault["to"] == ["ic", "dispatcher"]
         assert site.client.get("/healthz").json() == {"status": "fault", "faults": ["source_stalled"]}
-        assert site.healthz() == 503
+        assert site.healthz() == site.client.head("/healthz").status_code == 503
         assert {view["name"]: view["status"] for view in site.get("channels")["channels"]} == {
             "one": "fault",
             "other": "ok",
@@ -62,6 +62,37 @@ def test_a_failed_source_is_reopened_until_it_works_and_its_password_is_never_sh
         tap.failure = None
         site.wait_for("health.recovered", problem="source_down")
         assert len(site.events("health.fault")) == 1
+
+
+def test_a_source_that_has_worked_before_cannot_stop_the_others_from_starting(tmp_path, setup, monkeypatch):
+    card, other = Tap("card"), Tap("other")
+    sources, unplugged = plug_in(monkeypatch, card, other), WatchdeskError("There is no such card.")
+    card.failure = unplugged
+    with pytest.raises(WatchdeskError, match="no such card"), running(setup, tmp_path, sources=sources):
+        pass
+    card.failure = None
+    with running(setup, tmp_path, sources=sources) as site:
+        site.post("maydays", channel="other")
+    card.failure, other.sink = unplugged, None
+    with running(setup, tmp_path, sources=sources) as site:
+        assert "no such card" in site.wait_for("health.fault", problem="source_down", channel="card")["message"]
+        assert site.healthz() == 503 and site.get("maydays", open=True)["maydays"]
+        wait_until(lambda: other.sink)
+        card.failure = None
+        site.wait_for("health.recovered", problem="source_down", channel="card")
+
+
+@pytest.mark.parametrize(("size", "cause"), [(10, "key is wrong"), (3 * 1024**2, "limit of 1 MB")])
+def test_an_upload_that_is_turned_away_for_good_is_a_warning(tmp_path, setup, size, cause):
+    with running(setup, tmp_path, uploads={"max_mb": 1}) as site:
+        site.client.post("/api/call-upload", data={"key": "revoked"}, files={"audio": bytes(size)})
+        assert cause in site.wait_for("health.warning", problem="unheard")["message"]
+
+
+def test_json_sent_as_a_form_is_told_which_header_it_lacks(tmp_path, setup):
+    with running(setup, tmp_path) as site:
+        reply = site.client.post("/api/v1/signals/emergency", data={"radio_id": 5204})
+        assert reply.status_code == 422 and "Content-Type: application/json" in reply.json()["detail"]
 
 
 def test_a_squelched_feed_is_reported_only_after_its_quiet_limit(tmp_path, setup, monkeypatch):
