@@ -172,7 +172,7 @@ class Channel:
 
     def _hear(self, current: _Open, block: Samples, verdict: Verdict) -> list[Heard]:
         current.add(block)
-        current.speech_ends = max(current.speech_ends, current.length - int(verdict.quiet_s * RATE))
+        current.speech_ends = max(0, current.length - int(verdict.quiet_s * RATE))
         current.radio_id = current.radio_id or self._radio_id
         partial = self._recognize(block)
         if partial and not current.called and current.watch.by_recognizer(partial, current.hits):

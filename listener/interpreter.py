@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from listener import naming
+from listener.audio.cutter import BLOCK
 from listener.audio.tones import find_sounds
 from listener.channel import Transmission
 from listener.incident.observations import Observation, Sound, Speech
 from listener.language.identity import Identity
 from listener.language.meaning import Act, Role, read
-from listener.language.repair import leading_triggers
+from listener.language.repair import leading_triggers, said_once
 from listener.language.words import words_of
 from listener.reconciling import reconciled
 from listener.setup import Setup
@@ -17,6 +18,8 @@ from models import RATE, Samples
 from models.recognizer import Hints
 
 _SHORTEST_SPEECH_S = 0.35
+_UNMISTAKABLE = 0.99
+_VOICE_SHARE = 0.15  # of the loudest level
 _FIRST_WORD_S = 0.9
 _NEXT_WORD_S = 1.0
 _WORD_S = 0.4
@@ -29,20 +32,40 @@ def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identi
         sounds, samples, speech_s = _without_tones(transmission)
     if (sounds or transmission.bursts) and speech_s < _SHORTEST_SPEECH_S and not transmission.called:
         return [*sounds]
-    hints = _hints(transmission, setup)
-    with setup.meter.stage("recognition"):
-        text = setup.recognizer.transcribe(samples, hints) if transmission.text is None else transmission.text
-    with setup.meter.stage("second_opinion"):
-        text = reconciled(text, transmission, samples, hints, setup, expected=bool(callers))
+    text = _words(transmission, samples, setup, expected=bool(callers))
     with setup.meter.stage("naming"):
         identity = _identity(text, transmission, samples, setup, callers)
     channel, start, end = transmission.channel, transmission.start, transmission.end
     return [*sounds, Speech(channel, start, end, text, identity, transmission.radio_id)]
 
 
+def _words(transmission: Transmission, samples: Samples, setup: Setup, *, expected: bool) -> str:
+    """The word is `expected` while a Mayday is open."""
+
+    def written(hints: Hints) -> str:
+        with setup.meter.stage("recognition"):
+            return setup.recognizer.transcribe(samples, hints) if transmission.text is None else transmission.text
+
+    hints = _hints(transmission, setup)
+    text = written(hints)
+    with setup.meter.stage("second_opinion"):
+        text = reconciled(text, transmission, samples, hints, setup, expected=expected)
+    if expected or transmission.called or not transmission.urgent:
+        return text
+    # On real traffic the spotter often takes "radio" or "okay" for the word, and the recognizer follows its lead.
+    # So a lone word that the sentence does not bear out stands only if the recognizer also writes it unled.
+    reading = read(words_of(text), setup.roster.vocabulary, Identity())
+    is_borne_out = reading.act is not Act.OTHER or max(hit.score for hit in transmission.hits) >= _UNMISTAKABLE
+    return (
+        text
+        if is_borne_out or not reading.has_word
+        else said_once(written(setup.hints), setup.roster.vocabulary.triggers)
+    )
+
+
 def _hints(transmission: Transmission, setup: Setup) -> Hints:
     """Told that a call begins with the word and has no more of it, the recognizer makes far more of the rest."""
-    count, last = 0, transmission.lead_s
+    count, last = 0, max(transmission.lead_s, _onset_s(transmission.samples))
     for hit in transmission.hits if transmission.called else ():
         if hit.at - last <= (_NEXT_WORD_S if count else _FIRST_WORD_S) and count < 3:
             count, last = count + 1, hit.at
@@ -51,6 +74,12 @@ def _hints(transmission: Transmission, setup: Setup) -> Hints:
     word = setup.roster.vocabulary.triggers[0].capitalize()
     again = any(hit.at > last and hit.score >= setup.tuning.likely for hit in transmission.hits)
     return replace(setup.hints, prompt="", opening=", ".join([word] * count) + ".", unsaid="" if again else word)
+
+
+def _onset_s(samples: Samples) -> float:
+    """Where the voice begins. A radio can be keyed, and hiss, for a while before it."""
+    levels = samples[: len(samples) // BLOCK * BLOCK].reshape(-1, BLOCK).std(axis=1)
+    return float((levels >= levels.max(initial=0) * _VOICE_SHARE).argmax()) * BLOCK / RATE if len(levels) else 0.0
 
 
 def _identity(

@@ -16,7 +16,7 @@ _PADDING_S = 3.0  # with less silence after the speech, the decoder loops
 _TOKENS_PER_S = 6
 _LEAST_TRUSTED = -1.5  # mean log probability of a token
 _ECHO = 20  # characters; a shorter second start may really have been said
-_LOOP = re.compile(r"(\b.{2,80}?[\s,.!?]+)(?:\1){3,}.*", re.IGNORECASE)
+_LOOP = re.compile(r"(\b.{2,80}?[\s,.!?]+)(?:\1){3,}(.*)", re.IGNORECASE)
 _SENTENCE_LOOP = re.compile(r"(\b.{20,200}?[\s,.!?]+)\1.*", re.IGNORECASE)
 _SOUND_EFFECT = re.compile(r"\[.*?(\]|$)|\(.*?(\)|$)|\*.*?\*|[♪♫]")
 
@@ -54,10 +54,18 @@ class WhisperRecognizer:
 def without_loops(text: str) -> str:
     """Cut where the decoder began to repeat itself. A word may be said three times; more is a loop."""
     text = " ".join(_SOUND_EFFECT.sub(" ", text).split()) + " "
-    text = _LOOP.sub(lambda loop: loop[1] * (3 if len(loop[1].split()) <= 2 else 1), text)
+    text = _LOOP.sub(_unlooped, text)
     text = _SENTENCE_LOOP.sub(r"\1", text).strip()
     again = (end.end() for end in re.finditer(r"[.?!] ", text))
     return next((text[: at - 1] for at in again if len(text) - at > _ECHO and text.startswith(text[at:])), text)
+
+
+def _unlooped(loop: re.Match[str]) -> str:
+    """What follows a loop is kept, unless it is only the start of another turn."""
+    turn, rest = loop[1], loop[2]
+    return turn * (3 if len(turn.split()) <= 2 else 1) + (
+        "" if turn.lower().startswith(rest.lower().strip(" .")) else rest
+    )
 
 
 def _recites(text: str, prompt: str) -> bool:

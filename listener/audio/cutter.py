@@ -129,6 +129,7 @@ class Cutter:
         is_idle = high - low < _IDLE_SPREAD_DB and high < max(self._highs) - _IDLE_BELOW_SPEECH_DB
         if is_idle and len(self._lately) == self._lately.maxlen and min(self._lows) < low - _CARRIER_DB:
             self._lows = deque([low - _IDLE_SPREAD_DB / 2] * 2, maxlen=_FLOOR_MEMORY_S)
+            self._quiet_s = max(self._quiet_s, (_IDLE_FRAMES - len(levels)) * _FRAME_S)  # it was never speech
         return min(self._lows) if len(self._lows) > 1 else _SILENT_DB
 
     def _is_speech(self, frame: Samples) -> bool:

@@ -35,6 +35,8 @@ def announce(kind: str, mayday: Mayday, now: float, **details: Any) -> Event:
     what = "Mayday" if mayday.spoken else "emergency button"
     where = f" on channel {channel}" if channel else ""
     message = _SENTENCES[kind].format(who=who, Who=who[0].upper() + who[1:], what=what, where=where)
+    if kind == "identified" and not mayday.identity:
+        message = "The caller has not been identified."
     message += "".join(note for key, note in _NOTES.items() if details.get(key))
     if "by" in details:
         message += f" Recorded by {details['by']}."

@@ -39,11 +39,14 @@ def _press(board: Board, signal: RadioSignal, sender: Identity, now: float) -> l
     if mayday is None:
         mayday = board.add(Call(signal.channel, signal.at, signal.at, "button"), now, spoken=False)
         mayday.identity = sender
+    # The button follows a spoken call, and may come just after its answer. A later press is a call for more help.
+    latest = max(mayday.pressed_at or mayday.call_end, mayday.acknowledged_at or mayday.call_end)
+    again = mayday.state is State.ACKNOWLEDGED and (not mayday.spoken or signal.at - latest > _FOLLOWS_CALL_S)
     mayday.button, mayday.pressed_at = True, signal.at
     events = [announce("button", mayday, now, channel=signal.channel, **who_fields(sender))]
     if mayday.spoken:
-        return events + board.identify(mayday, sender, now)
-    return events + (board.move(mayday, Move.REPEAT, now) if mayday.state is State.ACKNOWLEDGED else [])
+        events += board.identify(mayday, sender, now)
+    return events + (board.move(mayday, Move.REPEAT, now) if again else [])
 
 
 def _owner(board: Board, signal: RadioSignal, sender: Identity) -> Mayday | None:

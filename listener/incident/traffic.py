@@ -11,7 +11,7 @@ from listener.incident.observations import Speech
 from listener.incident.transitions import Move
 from listener.language.identity import Identity
 from listener.language.meaning import Act, Reading, Role, longest_run, read
-from listener.language.units import easily_confused
+from listener.language.units import easily_confused, find_units
 
 PATCH_LAG_S = 1.5
 _REPORT_WITHIN_S = 30.0
@@ -89,7 +89,8 @@ class Traffic:
             # "Command, this is Smith with the Mayday, I'm trapped" is the report that Command asked for.
             reporting = any(not mayday.needs_answer and self._is_same(mayday) for mayday in maydays)
             return self._plain.act is Act.CALL and not (reporting and self._plain.refers_back)
-        if self._plain.distress and self._subject(of_anyone=True) and not any(map(self._may_be_named, maydays)):
+        named = self._plain.distress and self._subject(of_anyone=True)
+        if self._plain.another or (named and not any(map(self._may_be_named, maydays))):
             return True  # whoever says it, someone else is in trouble
         return not any(_is_talk_about_it(reading) for _, reading in readings)
 
@@ -164,7 +165,7 @@ class Traffic:
         speech, plain = self._speech, self._plain
         maydays = [mayday for mayday in self._board.open(drill=self._drill) if mayday.call_start < speech.start]
         readings = [(mayday, self._read(mayday.identity)) for mayday in maydays]
-        if not self._board.open(drill=self._drill, spoken=True) and self._reveals_a_missed_call():
+        if self._reveals_a_missed_call([pair for pair in readings if pair[0].spoken]):
             return self._missed_call()
         about = [
             (mayday, reading) for mayday, reading in readings if reading.names_caller or reading.speaker is Role.CALLER
@@ -180,7 +181,7 @@ class Traffic:
         )
         # An answer that fits none of the open Maydays may be to one that we missed.
         acts = [pair[1].act for pair in readings if pair in about or pair[1].act is not Act.ANSWER]
-        explained = any(act not in (Act.OTHER, Act.MENTION) for act in (acts if readings else [plain.act]))
+        explained = plain.act is Act.ENDING or any(act not in (Act.OTHER, Act.MENTION) for act in acts)
         if plain.has_word and not (explained or self.attribution.role is Role.CALLER or self._drill):
             events.append(possible(speech.channel, self._now, speech.text, speech.start, speech.end))
         return events
@@ -197,25 +198,35 @@ class Traffic:
             return True
         return not named.member and bool(known.unit and named.unit and easily_confused(known.unit, named.unit))
 
-    def _reveals_a_missed_call(self) -> bool:
+    def _reveals_a_missed_call(self, readings: list[tuple[Mayday, Reading]]) -> bool:
+        plain = self._plain
+        if not (plain.has_word and plain.is_news and plain.act in (Act.ANSWER, Act.HAIL, Act.REBROADCAST)):
+            return False
+        if maydays := self._board.open(drill=self._drill, spoken=True):
+            # A unit's number is easily misheard, so one that is near a caller's is taken for theirs.
+            owners = (reading.of_others_mayday and self._is_far_from(mayday) for mayday, reading in readings)
+            is_new = plain.another or (plain.act is Act.HAIL and all(owners))
+            return len(readings) == len(maydays) and is_new and not any(pair[1].names_caller for pair in readings)
         cleared = (mayday.cleared_at for mayday in self._board.state.maydays if mayday.cleared_reason == "command")
         aftermath = any(at is not None and self._now - at < _AFTERMATH_S for at in cleared)
-        acts = (Act.HAIL,) if aftermath else (Act.ANSWER, Act.HAIL, Act.REBROADCAST)
-        return self._plain.has_word and (
-            self._plain.act in acts or (self._plain.act is Act.ANSWER and self._plain.to_caller)
-        )
+        return not aftermath or plain.asks_if_heard or plain.to_caller or plain.another
+
+    def _is_far_from(self, mayday: Mayday) -> bool:
+        own = mayday.identity.unit
+        units = (found.unit for found in find_units(self._speech.words, self._board.roster.vocabulary))
+        return mayday.identity.member is not None and not any(own and easily_confused(unit, own) for unit in units)
 
     def _missed_call(self) -> list[Event]:
         mayday, events = self._board.declare(self._as_call(), self._now, missed_call=True)
         mayday.words, mayday.traffic_since_call = self._speech.text, True
         self.attribution = Attribution(mayday, self._plain.speaker)
-        if subject := self._subject():
+        if (subject := self._subject()) and not (self._plain.asks_if_heard and not self._plain.of_others_mayday):
             events += self._board.identify(mayday, subject, self._now)
         return events + (self._acknowledge(mayday, self._plain) if self._plain.act is Act.ANSWER else [])
 
     def _accidental(self, about: list[tuple[Mayday, Reading]]) -> list[Event]:
         presses = [mayday for mayday, reading in about if not mayday.spoken and reading.speaker is Role.COMMAND]
-        if len(presses) != 1 or not self._plain.accidental:
+        if len(presses) != 1 or not any(reading.accidental for _, reading in about):
             return []
         return self._board.move(presses[0], Move.CLEAR, self._now, reason="accidental", words=self._speech.text)
 

@@ -28,13 +28,17 @@ EVERYONE = Cue("ALL")
 NAMES_CALLER = Cue(_THEM)
 YOUR_MAYDAY = Cue("your MAYDAY", "WHOEVER")
 A_KNOWN_MAYDAY = Cue(r"(?:the|that|this|your) MAYDAY")
-OTHERS_MAYDAY = Cue(r"MAYDAY (?:from|for|of) CREW|MAYDAY CREW(?! (?:is|s|you|go in|will|take))|CREW (?:s )?MAYDAY")
+OTHERS_MAYDAY = Cue(
+    r"MAYDAY (?:from|for|of) CREW|MAYDAY CREW(?! (?:is|s|you|go in|will|take))|CREW (?:s )?MAYDAY",
+    r"CREW (?:is calling|called|has) (?:a )?MAYDAY",
+)
 
 # Calling
 DISTRESS = Cue(
     _TROUBLE,
     r"(?:RANK|man|men|member|partner|guy|1|CREW|NAMED|is|s|am) down(?! to)",
     r"help (?:me|us)|(?:need|send|require)s? (?:some |immediate )?(?:help|assistance|air|a ladder|hands)",
+    r"need (?:the |a )?(?:rit|ric|rick|writ|fast)",
     r"get (?:me|us) out|come get (?:me|us)|can not (?:breathe?|move|get out|find|see)|do not know where",
     r"help(?: \.)?$|(?:mask|regulator|pack|scba) (?:is |has )?(?:broke\w*|cracked|failed|quit|off)",
 )
@@ -61,11 +65,14 @@ ELSEWHEN = Cue(
     r"MAYDAY (?:BUTTON|procedures?|protocols?|checklist|cards?|update|question|test|forms?|guidelines?|sop|sog)",
     r"(?:last|next) (?:weeks?|months?|years?|night|shift|winter|spring|summer|fall)|yesterday|tomorrow|tonight|ago",
     r"(?:mon|tues|wednes|thurs|fri|satur|sun)day|back in \d+|after action|reminder|remember (?:that|when)",
-    r"(?:if|when) you (?:ever|need to|have to) (?:call|declare)",
+    r"(?:if|when|unless) (?:[^.? ]+ ){1,4}(?:calls?|declares?|have|get|hears?) (?:a )?MAYDAY",
+    r"(?:in case of|event of|ready for|prepared for|for any) (?:a |any )?MAYDAY",
+    r"MAYDAY (?:road|lane|street|drive|avenue|court|way)",
 )
 HAPPENING_NOW = Cue(r"WHOEVER|your MAYDAY|not a drill|cop(?:y|ies) the MAYDAY(?= [,.?]|$)")
 DENIED = Cue(
     r"(?:not|never) (?:copy|hear|get|receive|have|call|declare) (?:a|any) MAYDAY|(?:no|not a) MAYDAY",
+    r"negative on (?:the|a|that) MAYDAY",
     r"(?:nobody|no 1) (?:called|declared|has) (?:a )?MAYDAY",
 )
 
@@ -102,7 +109,8 @@ RESCUE = Cue(r"rit|ric|rick|writ|fast truck|rapid intervention|emergency (?:crew
 SECOND_PERSON = Cue(r"you|your|yourself")
 ROUTINE_ORDER = Cue(
     r"(?:pull|stretch|lay|charge|supply|take|vent|ventilate|stage|relieve|advance|assist|check|bring|throw|open)"
-    r"(?: up| in)? (?:a|an|the|another|CREW|to|at|over)|report to|rehab|your (?:water|pressure|assignment is)"
+    r"(?: up| in)? (?:a|an|the|another|CREW|to|at|over)"
+    r"(?! (?:deep )?breath)|report to|rehab|your (?:water|pressure|assignment is)"
 )
 TO_THE_CALLER = Cue(
     rf"(?:{_TAKEN}|ahead|that|okay|back|104|10 4|you|affirmative) {_THEM}(?! s\b)",
@@ -110,9 +118,8 @@ TO_THE_CALLER = Cue(
     r"(?<=[,.?] )(?:NAMED|CALLER|VICTIM) [,.?]|(?:hang on|stay put|division \d+ to) (?:NAMED|CALLER)(?! s\b)",
 )
 TO_SOMEONE_IN_TROUBLE = Cue(rf"you (?:are )?{_GAP}{{0,2}}?(?:{_TROUBLE})")
-ACCIDENTAL = re.compile(
-    r"(?<!not )(?<!not an )(?<!if )\b(?:accident\w*|inadvertent\w*|false activation|by mistake)\b(?! \?)"
-)
+ACCIDENTAL = Cue(r"accidental(?:ly)?|(?:was|by) (?:an )?accident|inadvertent\w*|false activation|by mistake")
+THE_PRESS = Cue(r"BUTTON|activation|CALLER|NAMED|(?:that|it) was")
 
 # Taking it up without answering it
 ASKS_IF_HEARD = Cue(
@@ -123,36 +130,55 @@ ASKS_IF_HEARD = Cue(
     r"(?:not|nobody|no 1) (?:s |has )?(?:been )?(?:answer\w*|heard you|acknowledg\w+)",
     r"confirm you|anybody \?|am i getting out|(?:trying to|can not) (?:reach|raise)|relay\w*|pass it on",
     r"(?:trying|contacting|calling|get|notify\w*|advis\w+) (?:the )?COMMAND|catch that MAYDAY|nothing back",
+    r"(?:are|did) you (?:call|calling|declaring) (?:a )?MAYDAY",
     r"(?:was|is) (?:that|there) a MAYDAY|(?:copy|copied|hear|get) (?:the|that) MAYDAY \?",
 )
 REPORTS_IT = Cue(r"(?:call\w+|yell\w+|put out|heard|was|with|has) (?:a |the )?MAYDAY")
-BROADCAST = Cue(
-    r"MAYDAY (?:(?:has|have|had|s) been|was|is) (?:declared|called|transmitted)|MAYDAY (?:declared|in progress)",
-    r"active MAYDAY|emergency traffic only|radio silence|(?:hold|cease|stop) (?:all |your |the )?(?:radio )?traffic",
+RETOLD = Cue(
+    r"MAYDAY (?:(?:has|have|had|s) been|was|is) (?:declared|called|transmitted|received)",
+    r"MAYDAY (?:declared|transmitted|in progress)|active MAYDAY",
+)
+SILENCE = Cue(
+    r"emergency traffic only|radio silence|(?:hold|cease|stop) (?:all |your |the )?(?:radio )?traffic",
     r"(?:hold|clear|stay off) (?:the|this) (?:air|channel|radio)|keep (?:the|this) (?:air|channel) clear",
 )
+THERE_IS_ONE = Cue(
+    r"(?:have|has|got|working|showing|receiving|(?:there|that) (?:is|s|was)) (?:a|an active|a second|another) "
+    r"(?:RANK )?MAYDAY",
+    r"MAYDAY (?:traffic )?(?:from|for) (?:CREW|CALLER|NAMED)",
+    r"(?:call\w+|yell\w+|put out|heard|with) (?:a |the )?MAYDAY(?! RANK)",
+)
+ANOTHER = Cue(r"(?:a second|a third|another) (?:MAYDAY|RANK|member|VICTIM|WHOEVER)")
 
 # Ending
 _ENDED = (
-    r"clear|cleared|over|cancell?ed|terminated|ended|lifted|resolved|concluded|complete|completed|finished|done"
-    r"|closed|mitigated|rescinded|secured|called off|no longer|all clear|stood down|withdrawn|through|discontinued"
+    r"cleared|cancell?ed|terminated|ended|lifted|resolved|concluded|completed|finished|closed|mitigated|rescinded"
+    r"|secured|called off|no longer|all clear|stood down|withdrawn|discontinued"
 )
-_BETWEEN = (
-    r"situation|operations?|event|incident|status|traffic|call|(?:for|from|on)(?: ,| on| CALLER| NAMED| CREW)+"
-    r"|is|s|are|has|have|had|been|be|can|was|now|hereby|officially|all|not|[,.]"
-)
+_WHICH = r"(?:(?:situation|operations?|event|incident|status|traffic|call|for|from|on|CALLER|NAMED|CREW|,) ){0,5}"
+_IS = r"(?:is|s|are|has|have|had|been|be|can|was|now|hereby|officially|all|not)"
+_THE_MAYDAY = r"MAYDAY(?! (?:channel|area|in progress|RANK s|crew s|location|frequency|talkgroup))"
 ENDING = Cue(
-    rf"MAYDAY (?:(?:{_BETWEEN}) ){{0,6}}(?:{_ENDED})"
-    r"(?! (?:(?:the|this) (?:air|channel|radio)|to you|here|there|on the))",
-    r"(?:clear|cancell?|terminat|end|lift|rescind|clos|conclud|secur|discontinu|disregard|withdraw)(?:e|s|ed|ing)? "
-    r"(?:(?:out|the|your|our|my|this|that|CALLER|NAMED|CREW|s) )*MAYDAY",
-    r"(?:all clear(?: ,)? (?:on|for|from)|stand(?:ing)? down(?: from)?|call(?:ing)? off|out of|us off|end of|done with"
-    r"|no longer (?:have|in)) (?:the |a )?(?:CALLER |NAMED )?(?:s )?MAYDAY",
+    rf"(?<! a )MAYDAY (?:\. )?{_WHICH}(?:(?:{_IS}|[,.]) ){{0,4}}(?:{_ENDED})",
+    # These words also sign off and give orders, as in "copy your Mayday, over", so they need the verb.
+    rf"(?<! a )MAYDAY {_WHICH}(?:{_IS} (?:, )?){{1,4}}(?:over|clear|complete|done|through)"
+    r"(?! (?:here|there|on the|to you))",
+    r"(?:^|(?<=[,.] ))MAYDAY (?:over|clear|complete)(?= [,.]|$)",
+    r"declar(?:e|es|ing) (?:the|this) MAYDAY (?:over|clear)",
+    r"(?<!stay )(?<!keep )(?<!stand )"
+    r"(?:clear|cancell?|terminat|end|lift|rescind|clos|conclud|secur|discontinu|disregard|withdraw)(?:e|s|es|ed|ing)? "
+    rf"(?:(?:out|the|your|our|this|that|CALLER|NAMED|CREW|s) ){{0,4}}{_THE_MAYDAY}",
+    r"(?:all clear(?: ,)? (?:on|for|from)|stand(?:ing)? down(?: from)?|call(?:ing)? off|us out of|us off|end of"
+    rf"|done with|no longer (?:have|in)) (?:the |a )?(?:CALLER |NAMED )?(?:s )?{_THE_MAYDAY}",
 )
-UNREAL = Cue(r"not|never|nobody|until|till|before|once|when|if|unless|after|whether|still|negative|yet|soon")
+LEAVE_TO_END = Cue(r"(?:clear|cancel|end|terminate|lift|disregard) (?:the |that )?MAYDAY")
+UNREAL = Cue(
+    r"not|never|nobody|until|till|before|once|when|if|unless|after|whether|still|negative|yet|soon"
+    r"|while|(?:working|trying|going|need|ready|about) to|request\w*"
+)
 ASKS = Cue(r"(?:is|has|was|are|can|did|do|should|shall|may) (?:the|that|this|we|you|i)(?! will)")
-ALL_CLEAR = Cue(r"all clear|emergency is (?:over|cleared|terminated)|(?:has been|is) rescued")
+ALL_CLEAR = Cue(r"all clear|emergency is (?:over|cleared|terminated)|(?:RANK|NAMED|member) (?:has been|is) rescued")
 SEARCH = Cue(r"search\w*|primary|secondary")
-PLACE = Cue(r"floor|division|basement|attic|building|structure|exposure|side|garage|house|apartment|room")
+NOTHING_BUT_ALL_CLEAR = re.compile(r"(?:(?:COMMAND|ALL|to|from|this is|we have an|all clear|[,.]) ?)+")
 RESCUED = Cue(rf"(?:RANK|member|{_THEM}) (?:is |has been |s )?(?:out|removed|rescued|safe)")
 BACK_TO_NORMAL = Cue(r"resume (?:normal|routine)|normal (?:radio )?traffic|radio silence is lifted")

@@ -15,9 +15,13 @@ am are was were s be been has have had do does did not no to for by up out down 
 please can will copy copies calling called over again all units unit who what where lost trapped missing injured hurt
 stuck pinned fell low air tangled entangled unconscious disoriented emergency urgent break floor side roof basement
 still just okay ok yes yeah ahead stand reports reporting crew team officer member partner inside under but so
+cut through caught buried separated collapsed unresponsive
 """
-_NOT_NAMES = frozenset(_EVERYDAY.split())
+NOT_NAMES = frozenset(_EVERYDAY.split())
 _ABOUT_SOMEONE_ELSE = re.compile(r"(is|s|has|went|just|fell|was)\b")
+_IS_ADDRESSED = re.compile(r"(?:did|do|can|are) you\b")
+_PLACES = frozenset(("street", "road", "avenue", "lane", "drive", "boulevard", "command", "collapse", "collapsed"))
+_ARTICLES = frozenset(("the", "a", "an", "this", "that", "my", "our"))
 _LONGEST_NAME = 3  # words: a first name, or a surname that the recognizer took apart
 
 
@@ -31,7 +35,7 @@ class Introduction:
     name_is_sure: bool = False
     """The words stand where only a name would: after a rank or "this is"."""
     stands_alone: bool = False
-    """One word straight after the trigger, as in "Mayday, Mayday, Smith, I'm trapped"."""
+    """One word straight after the trigger or a call sign, as in "Mayday, Mayday, Smith, I'm trapped"."""
     is_a_post: bool = False
     """A unit and then a rank, as in "Engine 41 captain". The other way round, the name may just have been lost."""
     unit: Unit | None = None
@@ -61,17 +65,26 @@ def introductions(text: str, words: Sequence[Word], vocabulary: Vocabulary) -> l
     for index in range(len(words)):
         if match := others.at(words, index):
             taken.update(range(index, match[1]))
-    free = [not (index in taken or word.is_number or word.text in _NOT_NAMES) for index, word in enumerate(words)]
+    free = [not (index in taken or word.is_number or word.text in NOT_NAMES) for index, word in enumerate(words)]
     # In "Battalion 2 from Engine 9", the chief is the one who is being called.
     units = sorted(units, key=lambda found: found.unit.kind in vocabulary.command_units)
 
-    def priority(slot: _Slot) -> tuple[bool, bool]:
-        rest = " ".join(word.text for word in words[slot.after : slot.after + 1])
-        return not slot.announced, bool(_ABOUT_SOMEONE_ELSE.match(rest))
+    def around(slot: _Slot) -> tuple[str, str]:
+        first = slot.first if slot.rank_first is None else slot.rank_first
+        before, rest = words[max(0, first - 2) : first], words[slot.after : slot.after + 2]
+        return " ".join(word.text for word in before), " ".join(word.text for word in rest)
 
-    slots = sorted(_slots(words, free, ranks, units), key=priority)
-    triggers = terms({"trigger": (*vocabulary.triggers, *vocabulary.drill)})
-    after_triggers = {match[1] for index in range(len(words)) if (match := triggers.at(words, index))}
+    def may_be_speaker(slot: _Slot) -> bool:
+        before, rest = around(slot)
+        calls_them = rest.startswith("from ") and any(first == slot.after + 1 for _, first, _ in ranks)
+        parted = slot.first != slot.after and before.endswith(("separated from", "lost", "find", "reach"))
+        return not (calls_them or parted or _IS_ADDRESSED.match(rest))
+
+    def priority(slot: _Slot) -> tuple[bool, bool]:
+        return not slot.announced, bool(_ABOUT_SOMEONE_ELSE.match(around(slot)[1]))
+
+    slots = sorted(filter(may_be_speaker, _slots(words, free, ranks, units)), key=priority)
+    after_triggers = {match[1] for index in range(len(words)) if (match := others.at(words, index))}
     return [_introduction(text, words, slot, units, after_triggers) for slot in slots]
 
 
@@ -91,7 +104,10 @@ def _slots(
 
     for rank, first, after in ranks:
         beside_unit = any(first == found.after or 0 <= found.first - after <= 1 for found in units)
-        if run(after) > after or beside_unit:
+        in_trouble = (
+            after < len(words) and not words[after - 1].mark and words[after].text in ("down", "missing", "trapped")
+        )
+        if run(after) > after or (beside_unit and not in_trouble):
             yield _Slot(after, run(after), rank, first, announced(first))
     starts = [
         index
@@ -99,7 +115,12 @@ def _slots(
         if free[index] and (not index or not free[index - 1] or words[index - 1].mark)
     ]
     for first in starts:
-        if not any(first == after for _, _, after in ranks):
+        is_a_thing = (first and words[first - 1].text in _ARTICLES) or any(
+            word.text in _PLACES and not words[index - 1].mark
+            for index, word in enumerate(words)
+            if first < index <= run(first)
+        )
+        if not is_a_thing and not any(first == after for _, _, after in ranks):
             yield _Slot(first, run(first), announced=announced(first))
     for found in units:
         yield _Slot(found.after, found.after)

@@ -53,6 +53,12 @@ class Reading:
     only_introduces: bool
     """It says who is speaking and nothing else, and does not open a call to someone."""
     accidental: bool
+    another: bool
+    """It speaks of a second Mayday, or of a second member in trouble."""
+    asks_if_heard: bool
+    is_news: bool
+    """It shows that a Mayday is going on now, where other talk might be of one past or possible."""
+    of_others_mayday: bool
 
 
 _ROLES = {
@@ -63,7 +69,10 @@ _ROLES = {
     "NAMED": Role.CALLER,
 }
 _THE_CALLER = ("CALLER", "NAMED", "WHOEVER", "VICTIM")
+_TOPIC = re.compile(r"MAYDAY (?:training|drills?|class|scenario|practice)\b")
+_CRY = re.compile(r"(?:^|[,.] |COMMAND )MAYDAY (?:[,.]|MAYDAY)")
 _RUN = re.compile(r"(?:MAYDAY(?: [,.?])?(?: |$))+")
+_CHANTED = re.compile(r"(?<=MAYDAY )(?:, )?(?:CREW|CALLER|NAMED) (?:, )?(?=MAYDAY)")  # "Mayday, Engine 9, Mayday"
 
 
 def read(
@@ -73,13 +82,16 @@ def read(
     tags = tagged(words, vocabulary, caller, (*vocabulary.drill, "drill") if drill else vocabulary.triggers)
     sentence = _Sentence(tags, radio, vocabulary.repeats)
     line = sentence.line
+    act = sentence.act()
+    to_other = sentence.addressee == "CREW" and not (act is Act.ENDING and sentence.speaker is Role.COMMAND)
+    slip = cues.ACCIDENTAL.pattern.search(line)
     names_caller = cues.NAMES_CALLER(line)
     return Reading(
-        act=sentence.act(),
+        act=act,
         speaker=sentence.speaker,
         has_word=sentence.has_word,
         names_caller=names_caller,
-        names_other=not names_caller and (sentence.addressee == "CREW" or cues.OTHERS_MAYDAY(line)),
+        names_other=not names_caller and (to_other or cues.OTHERS_MAYDAY(line)),
         by_unit_alone=not sentence.has_word and "NAMED" not in line and "BUTTON" not in line,
         direct=sentence.responds or "WHOEVER" in line,
         to_caller=cues.YOUR_MAYDAY(line),
@@ -87,7 +99,11 @@ def read(
         distress=cues.DISTRESS(line),
         own_distress=cues.OWN_DISTRESS(line),
         only_introduces=bool(cues.ONLY_AN_INTRODUCTION.fullmatch(line + " ")),
-        accidental=bool(cues.ACCIDENTAL.search(line)),
+        accidental=bool(slip and _is_fact(line, slip)) and cues.THE_PRESS(line),
+        another=cues.ANOTHER(line),
+        asks_if_heard=cues.ASKS_IF_HEARD(line),
+        is_news=sentence.responds or any(cue(line) for cue in (cues.ASKS_IF_HEARD, cues.RETOLD, cues.THERE_IS_ONE)),
+        of_others_mayday=not names_caller and cues.OTHERS_MAYDAY(line),
     )
 
 
@@ -97,7 +113,7 @@ def longest_run(words: Sequence[Word], vocabulary: Vocabulary, triggers: Sequenc
 
 
 def _run(line: str) -> int:
-    return max((run.count("MAYDAY") for run in _RUN.findall(line)), default=0)
+    return max((run.count("MAYDAY") for run in _RUN.findall(_CHANTED.sub("", line))), default=0)
 
 
 class _Sentence:
@@ -118,16 +134,18 @@ class _Sentence:
     def act(self) -> Act:
         line = self.line
         first_hand = self.has_word and self._is_first_hand()
-        if first_hand and (cues.OWN_DISTRESS(line) or cues.DECLARING(line)):
+        if cues.DENIED(line) and not self._in_a_row and not cues.ENDING(self._tags):
+            return Act.OTHER
+        if first_hand and (cues.OWN_DISTRESS(line) or cues.DECLARING(line) or self._cries_out()):
             return Act.CALL
         if self.has_word and not self._in_a_row and cues.ELSEWHEN(line) and not cues.HAPPENING_NOW(line):
             return Act.MENTION
         if ending := cues.ENDING.pattern.search(self._tags):
-            if _is_fact(self._tags, ending):
+            # "Command, you can cancel the Mayday" is a crew's opinion.
+            suggested = self.speaker is Role.UNKNOWN and self.addressee == "COMMAND" and cues.LEAVE_TO_END(line)
+            if _is_fact(self._tags, ending) and not suggested:
                 return Act.ENDING
             return Act.ANSWER if "NAMED" in line and self._invites and self._is_answer() else Act.OTHER
-        if cues.DENIED(line) and not self._in_a_row:
-            return Act.OTHER
         for is_so, act in (
             (self._is_all_clear(), Act.ENDING),
             (self._is_answer(), Act.ANSWER),
@@ -141,12 +159,20 @@ class _Sentence:
                 return act
         return Act.OTHER
 
+    def _cries_out(self) -> bool:
+        """The word as a cry, not a noun, and then trouble: whatever else is said, someone is calling."""
+        line = self.line
+        is_retelling = self.responds or cues.RETOLD(line) or cues.EVERYONE(line) or cues.NAMES_CALLER(line)
+        is_cry = line.startswith("MAYDAY") or bool(_CRY.search(line))
+        return is_cry and cues.DISTRESS(line) and not is_retelling and not _TOPIC.match(line)
+
     def _is_first_hand(self) -> bool:
         """Any trouble is the speaker's own news, not something passed on or read back."""
         if self._in_a_row and cues.OWN_DISTRESS(self.line):
             return True  # a caller in a panic may give the two call signs in either order
         if self.speaker is Role.COMMAND:
-            return cues.SPEAKER_IN_TROUBLE(self.line)
+            cry = bool(_CRY.search(self.line)) and not (self.responds or cues.NAMES_CALLER(self.line))
+            return cues.SPEAKER_IN_TROUBLE(self.line) or (cry and cues.DISTRESS(self.line))
         return self.speaker is not Role.DISPATCH and (cues.DECLARING(self.line) or not cues.PASSED_ON(self.line))
 
     def _is_all_clear(self) -> bool:
@@ -155,13 +181,12 @@ class _Sentence:
         clear = cues.ALL_CLEAR.pattern.search(line)
         if not clear or self.speaker is not Role.COMMAND or self.addressee not in ("ALL", "DISPATCH", ""):
             return False
-        if (not self.addressee or "rescued" in clear.group()) and not cues.BACK_TO_NORMAL(line):
+        if not _is_fact(line, clear) or cues.SEARCH(line):
             return False
-        return (
-            _is_fact(line, clear)
-            and not cues.SEARCH(line)
-            and (cues.RESCUED(line) or cues.BACK_TO_NORMAL(line) or not cues.PLACE(line))
-        )
+        if not self.addressee or "rescued" in clear.group():
+            return cues.BACK_TO_NORMAL(line)
+        is_plain = "emergency" in clear.group() or bool(cues.NOTHING_BUT_ALL_CLEAR.fullmatch(line))
+        return is_plain or cues.RESCUED(line) or cues.BACK_TO_NORMAL(line)
 
     def _is_answer(self) -> bool:
         line = self.line
@@ -189,7 +214,9 @@ class _Sentence:
         if cues.ASKS_IF_HEARD(line) and not (to_caller or cues.YOUR_MAYDAY(line)):
             return False  # Command is unsure, or is in truth the one being hailed
         if self.has_word:
-            return self.responds or to_caller or cues.RESCUE(line) or not (self._in_a_row or "?" in line)
+            if self._in_a_row:  # it may be a caller who gave the call signs the other way round
+                return self.responds or (cues.NAMES_CALLER(line) and cues.RESCUE(line))
+            return self.responds or to_caller or "?" not in line
         if self.addressee == "CREW":
             return False
         if to_caller and (
@@ -197,11 +224,14 @@ class _Sentence:
         ):
             return True
         knows = "NAMED" in line and (cues.DISTRESS(line) or cues.RESCUE(line))
-        return knows or cues.TO_SOMEONE_IN_TROUBLE(line) or (self.addressee in ("RANK", "") and cues.COMFORT(line))
+        unaddressed = self.addressee in ("RANK", "") and not line.startswith("COMMAND to")
+        return knows or (unaddressed and (cues.TO_SOMEONE_IN_TROUBLE(line) or cues.COMFORT(line)))
 
     def _is_concerned(self) -> bool:
         """Without the word: a Command who missed the call may be giving that very crew an order."""
         line = self.line
+        if "NAMED" in line and cues.RECEIPT(line) and self.speaker is Role.COMMAND:
+            return True
         return (self.responds or cues.RESCUE(line) or cues.TO_SOMEONE_IN_TROUBLE(line)) and not cues.ROUTINE_ORDER(line)
 
     def _is_rebroadcast(self) -> bool:
@@ -210,11 +240,9 @@ class _Sentence:
             return False
         if self.speaker is Role.DISPATCH:
             return cues.EVERYONE(line) or not (cues.ASKS_IF_HEARD(line) or self.responds or "WHOEVER" in line)
-        if self.speaker is Role.COMMAND:
-            return cues.EVERYONE(line) or cues.BROADCAST(line) or self._in_a_row
         # A second caller, too, may shout to everyone.
         fresh_trouble = cues.DISTRESS(line) and not cues.NAMES_CALLER(line)
-        return cues.BROADCAST(line) or (cues.EVERYONE(line) and not fresh_trouble)
+        return cues.RETOLD(line) or ((cues.EVERYONE(line) or cues.SILENCE(line)) and not fresh_trouble)
 
     def _is_hail(self) -> bool:
         """Someone other than Command takes the Mayday up: with Command, or with the caller."""
@@ -233,7 +261,7 @@ class _Sentence:
 
 def _is_fact(line: str, claim: re.Match[str]) -> bool:
     """Not a denial, a condition or a question."""
-    before = re.split(r"[,.?]", line[: claim.start()])[-1]
+    before = re.split(r"[,.?]", line[: claim.start()].replace(" and ", " , "))[-1]
     following = "".join(line[claim.end() :].split()[:1])
     asks = following == "?" or (cues.ASKS(" ".join(before.split()[-3:])) and "this is the" not in before)
     supposed = "if" in re.split(r"[.?]", line[: claim.start()])[-1].split()

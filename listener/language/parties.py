@@ -16,8 +16,19 @@ _PLACE = rf"(?:(?!(?:{'|'.join(_NOT_PART_OF_A_NAME.split())})\b)[a-z0-9]+ ){{0,3
 _PLACED = re.compile(rf"(^|[,.?] |\b(?:to|from|is|{PARTY}) ){_PLACE}(COMMAND|DISPATCH)\b")
 # A call sign that we do not know, such as "Interior" or "Metro", is still not Command's.
 _STRANGER = re.compile(
-    r"^(?!division \d|go |back |this )(?:[a-z]+ ){1,2}(?:\d+ )?(?:, )?"
-    r"(?=to (?:COMMAND|DISPATCH|CALLER|NAMED)\b)|(?<=^COMMAND from )(?!the )[a-z]+"
+    r"^(?!go |back |this )(?:[a-z]+ ){1,2}(?:\d+ )?(?:, )?(?=to (?:COMMAND|DISPATCH|CALLER|NAMED)\b)"
+    r"|(?<=^COMMAND from )(?!the )[a-z]+ "
+)
+_INTRODUCED = re.compile(rf"^({PARTY} {_PAUSE}(?:from|this is)) (?!the |a |an |your |not |it )[a-z]+\b(?! {PARTY})")
+_POST = (
+    r"(?:rit|ric|rick|writ|fast(?: truck)?|safety(?: officer)?|interior|roof|staging|rehab|accountability|ems"
+    r"|(?:[a-z]+ )?alarm(?: room)?"
+    r"|division (?:\d+|[a-d]|alpha|bravo|charlie|delta)|[a-z]+ (?:group|sector))(?: team| crew)?"
+)
+# A post is a call sign only where one would stand: "RIT copies", but not "RIT is coming".
+_POSTED = re.compile(
+    rf"(^|^{PARTY} (?:, |to |from |(?:, )?this is )){_POST} (?=[,.?]|to |from |copies|here|{PARTY})"
+    rf"|(^COMMAND ){_POST} (?!is |s |are )"
 )
 _OPENERS = re.compile(r"^(?:(?:hey|hello|okay|ok|yeah|yes|all right|alright|break|urgent|and|MAYDAY|[,.?]) )+")
 _CLAUSE = r"(?:^|(?<=[,.?] ))"
@@ -47,6 +58,9 @@ _FORMS = [
         r"\b(?:to|from) (?P<addressee>ALL) (?:[a-z]+ )*(?P<speaker>DISPATCH)\b",
         r"(?:ALL|NAMED|CALLER|WHOEVER) (?:[a-z]+ )*, (?P<speaker>COMMAND|DISPATCH) [,.]",
         r"^(?:[a-z]+ ){1,2}, (?P<speaker>COMMAND) ,",
+        # Nobody says these things to Command.
+        r"^(?P<speaker>COMMAND) (?:[,.] )?(?:(?:go ahead|go) with|(?:i )?(?:copy|have|hear|got)) your MAYDAY\b(?! \?)",
+        r"^(?P<speaker>COMMAND) (?:[,.] )?go ahead (?:, )?(?:CALLER|NAMED|WHOEVER|MAYDAY)\b",
     )
 ]
 _LONE_PARTY = re.compile(rf"^(?:to )?{_ADDRESSEE}\b")
@@ -61,7 +75,7 @@ class Address:
 
 def address(line: str) -> Address:
     line = _OPENERS.sub("", _PLACED.sub(r"\1\2", line))
-    line = _STRANGER.sub(lambda match: "CREW " if match.start() == 0 else "CREW", line)
+    line = _INTRODUCED.sub(r"\1 CREW", _STRANGER.sub("CREW ", _POSTED.sub(r"\1\2CREW ", line)))
     opening = _LONE_PARTY.match(line)
     for form in _FORMS:
         for match in form.finditer(line):

@@ -33,10 +33,11 @@ class Match:
     name: float
     unit: float
     rank: float
+    first_name: bool = False
 
     @property
     def score(self) -> float:
-        return self.name + 0.3 * self.unit + 0.13 * self.rank
+        return self.name + 0.3 * self.unit + 0.13 * (self.rank + self.first_name)
 
 
 class Roster:
@@ -96,6 +97,8 @@ class Roster:
         # The words beside the unit match nobody, so they were not a name.
         start, end = with_unit.unit_span
         found = replace(with_unit, spellings=(), name="", start=start, end=end)
+        if with_unit.stands_alone and start - with_unit.name_span[1] in range(5):  # "Mayday, Jones, Engine 9"
+            found = replace(with_unit, name_is_sure=True)
         return found, self._matches(found)
 
     def sounding_like(self, text: str, limit: int) -> list[Member]:
@@ -124,7 +127,13 @@ class Roster:
             np.maximum.at(names, self._owners, ((sharp + blunt) / 2).max(axis=0))
         units = {text: _unit_fit(found.unit, unit) for text, unit in self._units.items()}
         matches = [
-            Match(member, name, units[member.unit], _rank_fit(found.rank, self._ranks[member.rank]))
+            Match(
+                member,
+                name,
+                units[member.unit],
+                _rank_fit(found.rank, self._ranks[member.rank]),
+                member.first_name.lower() in found.spellings,
+            )
             for member, name in zip(self.members, names.tolist(), strict=True)
             if name >= _ANY_LIKENESS or units[member.unit] > -0.5 * bool(found.unit)
         ]
@@ -158,6 +167,8 @@ def _singled_out(found: Introduction, matches: Sequence[Match]) -> Member | None
     # The name points to one member and the unit to another.
     if any(match.name >= max(_SAME_NAME, best.name + 0.03) and match.unit > -1 for match in matches[1:]):
         return None
+    if best.rank < 0 and any(match.name >= _SAME_NAME and match.rank > 0 for match in matches):
+        return None  # the rank is a namesake's
     if best.name >= _SAME_NAME:
         return (
             best.member if best.unit == 1 or (best.unit > -1 and best.rank >= 0 and _is_a_name(found, best)) else None

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 
 from listener.language.identity import Identity, Unit
+from listener.language.introduction import NOT_NAMES
 from listener.language.roster import name_likeness
 from listener.language.sounds import sound
 from listener.language.units import Found, easily_confused, find_ranks, find_units, terms
@@ -31,7 +32,7 @@ _MISHEARD = {
 }
 # Everyday words, taken for Command only where a call sign would stand.
 _LIKE_COMMAND = {"coming", "common", "comment", "commit", "committed", "come on", "come in", "come and", "calm and"}
-_NOT_A_NAME = re.compile(r"this|\d+|is|s|has|with|in|on|to|from|that|who|down|calling|go|i|we|the|a|you|and|not|do")
+_ANY_MEMBER = "Firefighter"  # officers are called this too
 _MEASURES = {"psi", "percent", "feet", "foot", "minutes", "pounds", "inch", "hours"}
 _PLACES = {"floor", "division", "side", "channel", "tac", "level", "exposure", "station", "route", "signal"}
 
@@ -39,7 +40,7 @@ _GROUPS = [
     (re.compile(pattern), tag)
     for pattern, tag in (
         (
-            r"\b(the |last )*(unit|member|remember|wearer|team|engine|truck|RANK"
+            r"\b(the |last )*(unit|member|remember|wearer|team|RANK"
             r"|company|crew|person|whoever|caller|who)"
             r"( that| who| ,)?( is| s)?"
             r" (calling|called|with|transmitting|declaring|declared|giving|gave|sending|in|on|has|got|making)"
@@ -113,7 +114,8 @@ def _person(
     words: Sequence[Word], index: int, rank: tuple[str, int] | None, vocabulary: Vocabulary, caller: Identity
 ) -> tuple[str, int] | None:
     first = rank[1] if rank else index
-    for after in (first + 1, first + 2) if caller.name else ():
+    other_rank = rank and caller.member and caller.rank and rank[0] != caller.rank and rank[0] != _ANY_MEMBER
+    for after in (first + 1, first + 2) if caller.name and not other_rank else ():
         spelling = "".join(word.text for word in words[first:after])
         needed = 0.7 if rank and rank[0] == caller.rank else 0.8 if len(spelling) > 5 else 0.95
         if after <= len(words) and name_likeness(spelling, caller.name) >= needed + 0.1 * (after - first - 1):
@@ -122,7 +124,8 @@ def _person(
         return ("COMMAND", index + 1) if words[index].text == "boss" else None
     if rank[0] in vocabulary.command_units:
         return "COMMAND", first
-    has_name = first < len(words) and not words[first - 1].mark and not _NOT_A_NAME.fullmatch(words[first].text)
+    is_name = first < len(words) and not words[first].is_number and words[first].text not in NOT_NAMES
+    has_name = is_name and not words[first - 1].mark
     if has_name and not terms({"party": (*vocabulary.command, *vocabulary.triggers)}).at(words, first):
         return ("RANK", first) if words[first].text.endswith(("ed", "ing")) else ("CREW", first + 1)
     return "RANK", first

@@ -17,6 +17,7 @@ from models.whisper_model import WhisperModel
 
 _TAKES = 5
 _READING = 3 * RATE
+_SNIPPETS = 1500
 _SHARD = 50  # sources for each file of encoded windows
 
 
@@ -65,17 +66,21 @@ def encode(
     pieces = [clip[at : at + _READING] for clip in (*readers, *noises) for at in range(0, len(clip) - RATE, _READING)]
     pieces = [piece for piece in pieces if piece.std() > 1e-4]
 
+    snippets = _snippets(readers, recipe.seed)
+    real = {"real": pieces, "short": snippets}
+
     def synthesise(index: int) -> Path:
         return corpus.synthesise(index, seed=recipe.seed, voices=recipe.voices, folder=speech)
 
-    def encode_shard(job: tuple[int, bool, range]) -> Path:
-        round_, synthetic, indices = job
-        path = windows / f"{recipe.seed}-{round_}-{'made' if synthetic else 'real'}-{indices[0]}-{indices[-1]}.npz"
+    def encode_shard(job: tuple[int, str, range]) -> Path:
+        round_, kind, indices = job
+        synthetic = kind == "made"
+        path = windows / f"{recipe.seed}-{round_}-{kind}-{indices[0]}-{indices[-1]}.npz"
         if not path.exists():
             random = np.random.default_rng([recipe.seed, round_, synthetic, indices[0]])
             features, labels = [], []
             for index in indices:
-                source = Utterance.load(synthesise(index)) if synthetic else Utterance(pieces[index])
+                source = Utterance.load(synthesise(index)) if synthetic else Utterance(real[kind][index])
                 made = list(examples(source, _TAKES if synthetic else 1, random, noises, readers))
                 features.append(window_features(encoder, [window for window, _ in made]).astype(np.float16))
                 labels += [label for _, label in made]
@@ -86,12 +91,24 @@ def encode(
         return path
 
     jobs = [
-        (round_, synthetic, range(first, min(count, first + _SHARD)))
+        (round_, kind, range(first, min(count, first + _SHARD)))
         for round_ in range(recipe.rounds)
-        for synthetic, count in ((True, recipe.utterances), (False, len(pieces)))
+        for kind, count in (("made", recipe.utterances), ("real", len(pieces)), ("short", len(snippets)))
         for first in range(0, count, _SHARD)
     ]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         report(f"Synthesising {recipe.utterances:,} utterances")
         list(pool.map(synthesise, range(recipe.utterances)))
         return list(pool.map(encode_shard, jobs))
+
+
+def _snippets(readers: Sequence[Samples], seed: int) -> list[Samples]:
+    """A real word or two, often said again: most real transmissions are this short, and none of ours but calls."""
+    random, snippets = np.random.default_rng(seed), []
+    while len(snippets) < _SNIPPETS:
+        reader = readers[int(random.integers(len(readers)))]
+        snippet = np.roll(reader, random.integers(len(reader)))[: int(random.uniform(0.35, 0.8) * RATE)]
+        if snippet.std() > 0.8 * reader.std():
+            faded = snippet * np.minimum(1, 8 * np.hanning(len(snippet))).astype(np.float32)
+            snippets.append(np.tile(faded, random.choice((1, 2, 2, 3))))
+    return snippets

@@ -75,7 +75,9 @@ def test_a_quick_reply_is_its_own_transmission_and_hum_is_none(setup, call):
 def test_a_dropout_does_not_make_a_hissing_channel_sound_keyed(setup, call):
     audio = np.concatenate([silence(0.3), call, silence(1.6), call, silence(0.8), call, silence(2)])
     audio += 0.004 * np.random.default_rng(1).standard_normal(len(audio)).astype(np.float32)
-    assert len(cuts(np.concatenate([silence(5), audio]), setup)) == 3
+    found = cuts(np.concatenate([silence(5), audio]), setup)
+    assert len(found) == 3
+    assert [end - 5 for _, end in found] == pytest.approx([end for _, end in cuts(audio, setup)], abs=0.2)
 
 
 def test_a_pause_for_breath_with_the_carrier_up_does_not_cut(setup, call):

@@ -48,6 +48,7 @@ def test_one_long_peak_is_one_word():
     ("decoded", "kept"),
     [
         ("Mayday, Mayday, Mayday, Engine 9.", "Mayday, Mayday, Mayday, Engine 9."),
+        ("Mayday, Mayday, Mayday, Mayday, Engine 9, trapped.", "Mayday, Mayday, Mayday, Engine 9, trapped."),
         ("Go, go, go, go, go, go, go, go", "Go, Go, Go,"),
         ("Truck 7 has water on the fire. Truck 7 has water on the fire. Tr", "Truck 7 has water on the fire."),
         ("Did you copy that traffic, Engine 9? Did you copy that traffic", "Did you copy that traffic, Engine 9?"),

@@ -38,6 +38,12 @@ def test_a_press_joins_its_spoken_mayday(log):
     assert (mayday.spoken, mayday.button, mayday.identity.member.last_name) == (True, True, "Smith")
 
 
+def test_a_press_long_after_the_answer_sets_the_alarm_off_again():
+    answered = [(0, 3, CALL), (4, 6, "Command copies the Mayday.")]
+    assert types(replay(*answered, press(8), until=30))[-1] == "emergency.button"
+    assert types(replay(*answered, press(60), until=61))[-1] == "mayday.unacknowledged"
+
+
 def test_someone_elses_press_is_its_own_emergency():
     desk = new_desk()
     events = replay((0, 3, CALL), press(4, NGUYEN), (5, 7, "Command copies the Mayday."), until=15, desk=desk)
@@ -56,6 +62,8 @@ def test_only_command_calls_a_press_accidental():
 
     assert cleared("Dispatch from Command, the button from Engine 41 was accidental.")
     assert not cleared("Command from Engine 41, that was accidental.")
+    assert not cleared("Dispatch from Command, the fire looks accidental.")
+    assert not cleared("Command to Dispatch, find out whether that was accidental.")
     assert not cleared("Command to Engine 41, was that accidental?")
     assert not cleared("Command to Dispatch, that was not accidental.")
 

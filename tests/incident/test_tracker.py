@@ -35,6 +35,9 @@ def test_an_unanswered_call_alerts_both_and_goes_on_reminding():
         ("Firefighter Smith, go ahead.", True),
         ("engine four one go ahead", True),
         ("Unit with the Mayday, say again.", True),
+        ("Smith, Command copies your Mayday, over.", False),
+        ("Command, go ahead with your Mayday.", False),
+        ("Smith, Command copies, stay put, Truck 7 will throw a ladder to you.", False),
     ],
 )
 def test_command_answers_with_the_word_the_name_or_the_unit(answer, assumed):
@@ -53,6 +56,10 @@ def test_command_answers_with_the_word_the_name_or_the_unit(answer, assumed):
         "Smith from Command, can you take a line to the rear?",
         "Command's Dispatch, you have a Mayday on your channel.",
         "Metro to Engine 41, go ahead with your Mayday.",
+        "RIT copies the Mayday.",
+        "Smith, this is Ibarra, where are you?",
+        "Command to staging, stay put.",
+        "Command to Captain Smith, go ahead.",
         "Dispatch to Command, did you copy the Mayday?",
         "Engine 41, this is Dispatch, go ahead with your Mayday.",
         "Truck 7 copies the Mayday.",
@@ -123,6 +130,11 @@ def test_another_caller_or_one_who_cannot_be_told_is_a_new_mayday_with_its_own_c
         "Mayday, Mayday, Mayday, this is Battalion 5, I am pinned.",
         "Mayday, Mayday, Dispatch to all units, Lieutenant Nguyen of Ladder 15 is missing.",
         "Mayday, Engine 41, I'm out of air!",
+        "Mayday, Mayday, Mayday, clear the air, firefighter down in the basement.",
+        "Mayday, Mayday, Mayday, Truck 7, Command, roof is gone.",
+        "Command to all units, Mayday, Mayday, we have a second firefighter missing.",
+        "Command, Dispatch, you have a second Mayday from Truck 7.",
+        "Command, Truck 7, did you copy the Mayday from Engine 23?",
     ],
 )
 def test_fresh_trouble_is_never_taken_for_talk_of_the_open_mayday(second):
@@ -172,6 +184,18 @@ def test_an_answer_or_a_hail_reveals_a_call_that_was_missed():
     assert types(replay((0, 2, "Command copies the Mayday."), until=20)) == ["mayday.declared", "mayday.acknowledged"]
     events = replay((0, 2, "Dispatch to Command, did you copy that Mayday?"), until=15)
     assert types(events) == ["mayday.declared", "mayday.unacknowledged"]
+
+
+@pytest.mark.parametrize(
+    "talk",
+    [
+        "Command to RIT, stage on the Alpha side in case of a Mayday.",
+        "Command, Engine 9, this is not a Mayday, we're low on air and coming out.",
+        "Command, Medic 3, we're transporting the Mayday firefighter.",
+    ],
+)
+def test_a_mayday_that_is_feared_denied_or_past_is_only_possible(talk):
+    assert types(replay((0, 3, talk), until=20)) == ["mayday.possible"]
 
 
 def test_the_one_who_hails_is_not_named_as_the_caller():
@@ -234,6 +258,14 @@ def test_command_ends_an_acknowledged_mayday(ending):
         "Command to all units, the Mayday is not over.",
         "Command to all units, stay on this channel until the Mayday is cleared.",
         "Truck 7 to Command, cancel the Mayday.",
+        "Dispatch, Command, we have a Mayday, over.",
+        "Command to all units, we have a Mayday, clear the tac channel.",
+        "command to all units stay clear mayday in progress",
+        "Command to Dispatch, we are working to clear the Mayday.",
+        "Dispatch from Command, we have an all clear.",
+        "Command, we have him, you can cancel the Mayday.",
+        "I'm out, cancel my Mayday.",
+        "Mayday " + "on " * 60,
         "Dispatch to all units, the Mayday is cleared.",
         "Command to all units, the Mayday from Ladder 15 is cleared.",
     ],
