@@ -15,7 +15,7 @@ IN_A_ROW_S = 1.7
 """The longest time from one "Mayday" to the next."""
 _LEAD_S = 0.55
 _MAX_OPINIONS = 3  # for a transmission, to bound the cost
-_FITS = -7.0
+_FITS = -3.0  # real traffic that fools the spotter scores -4 or less
 _CLEAR_LEAD = 2.0
 _CALLS = ("Mayday, Mayday", "Mayday Mayday", "Mayday, mayday", "Mayday mayday")
 NEAR_MISSES = ("maybe", "payday", "made it", "we made it", "eighty", "okay", "medic")
