@@ -20,7 +20,7 @@ _CLEAR_LEAD = 2.0
 _CALLS = ("Mayday, Mayday", "Mayday Mayday", "Mayday, mayday", "Mayday mayday")
 NEAR_MISSES = ("maybe", "payday", "made it", "we made it", "eighty", "okay", "medic")
 _RIVALS = tuple(f"{words.capitalize()}, {words}" for words in NEAR_MISSES)
-_ONE_GOOD_WORD = 0.75
+_ONE_GOOD_WORD = 0.85
 _BEYOND_DOUBT = 0.98
 _WHOLE_WORD_S = 0.2  # after its peak; until then the spotter cannot hear how the word ends
 

@@ -1,7 +1,6 @@
-"""Fit the head with PyTorch, and save it in the form that `Spotter` reads."""
+"""Fit the head with PyTorch, and give it in the form that `Spotter` reads."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 import torch
@@ -32,10 +31,8 @@ class Head(nn.Module):  # type: ignore[misc]
         logits: Tensor = self.exit(hidden)[:, 0]
         return logits
 
-    def save(self, path: Path) -> None:
-        arrays = {name: value.numpy().T.astype(np.float16, order="C") for name, value in self.state_dict().items()}
-        with path.open("wb") as file:
-            np.savez_compressed(file, allow_pickle=False, **arrays)
+    def arrays(self) -> dict[str, Samples]:
+        return {name: value.numpy().T for name, value in self.state_dict().items()}
 
 
 def fit(features: NDArray[np.float16], labels: Samples, epochs: int, seed: int, report: Callable[[str], None]) -> Head:

@@ -10,7 +10,7 @@ import numpy as np
 
 from audio_fixtures.generator.utterance import Utterance
 from models import RATE, Samples
-from models.spotter import window_features
+from models.spotter import Head, save_heads, window_features
 from models.training import corpus, head
 from models.training.examples import examples
 from models.whisper_model import WhisperModel
@@ -42,6 +42,12 @@ def train(
 ) -> None:
     """`readers` is real speech without the word; `noises` is anything else."""
     shards = encode(recipe, readers, noises, encoder, report)
+    # Real snippets make a head warier of short words, and a little deafer. One head learns without them and one with.
+    broad = [shard for shard in shards if "-short-" not in shard.name]
+    save_heads([_fitted(chosen, recipe, report) for chosen in (broad, shards)], output)
+
+
+def _fitted(shards: Sequence[Path], recipe: Recipe, report: Callable[[str], None]) -> Head:
     labels = np.concatenate([np.load(shard)["labels"] for shard in shards])
     features = np.empty((len(labels), *np.load(shards[0])["features"].shape[1:]), np.float16)
     filled = 0
@@ -50,7 +56,7 @@ def train(
         features[filled : filled + len(block)] = block
         filled += len(block)
     report(f"Fitting on {len(labels):,} windows")
-    head.fit(features, labels, recipe.epochs, recipe.seed, report).save(output)
+    return head.fit(features, labels, recipe.epochs, recipe.seed, report).arrays()
 
 
 def encode(
