@@ -24,6 +24,7 @@ _SOME_LEAD = 2.5
 _NAME_FITS = -9.0
 _NAME_MAY_FIT = -11.0
 _UNIT_FITS = -8.0
+_UNIT_MAY_FIT = -18.0
 _FITS_AT_ALL = -29.0  # below this, the audio holds no introduction, and any lead is chance
 _FITS_ALONE = -16.0
 _STRANGER_LEAD = 5.0
@@ -133,14 +134,15 @@ def _weigh(
     best = fits[person]
     lead = best.whole - max((fits[other].whole for _, other in others), default=-math.inf)
     is_stranger = any(fits[rival].whole - best.whole > _STRANGER_LEAD for rival in rivals.get(person, ()))
-    # Namesakes differ only by unit, which may not have been said at all.
-    namesake = any(
-        other[0] == person[0] and name_likeness("".join(plain(other[1])), person[1]) > 0.8 for _, other in others
+    # Namesakes are told apart by unit, which may not have been said at all. A rank helps, but a stranger has one too.
+    namesakes = [other for _, other in others if name_likeness("".join(plain(other[1])), person[1]) > 0.8]
+    unit_needed = max(
+        (_UNIT_FITS if other[0] == person[0] else _UNIT_MAY_FIT for other in namesakes), default=-math.inf
     )
     # With most of the roster unweighed, the best of a few must fit well in itself.
     fits_alone = best.name + best.unit >= (_FITS_AT_ALL if len(members) == len(roster.members) else _FITS_ALONE)
     plausible = best.name >= _NAME_FITS and fits_alone and not is_stranger
-    if plausible and lead >= _CLEAR_LEAD and (best.unit >= _UNIT_FITS or not namesake):
+    if plausible and lead >= _CLEAR_LEAD and best.unit >= unit_needed:
         return roster.identity_of(member, heard.heard)
     if not fits_alone or best.name < _NAME_MAY_FIT or is_stranger or lead < _SOME_LEAD:
         return replace(heard, member=None) if is_stranger else heard
