@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +28,7 @@ def window_features(encoder: WhisperModel, windows: Sequence[Samples]) -> Sample
 
 def save_heads(heads: Sequence[Head], path: Path) -> None:
     """Each array is kept as int8, with a scale for each output."""
-    arrays = {}
+    arrays: dict[str, Any] = {}
     for index, head in enumerate(heads):
         for name, values in head.items():
             scale = np.abs(values).reshape(-1, values.shape[-1]).max(axis=0) / 127 + 1e-12

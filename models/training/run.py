@@ -110,7 +110,8 @@ def encode(
 
 def _snippets(readers: Sequence[Samples], seed: int) -> list[Samples]:
     """A real word or two, often said again: most real transmissions are this short, and none of ours but calls."""
-    random, snippets = np.random.default_rng(seed), []
+    random = np.random.default_rng(seed)
+    snippets: list[Samples] = []
     while len(snippets) < _SNIPPETS:
         reader = readers[int(random.integers(len(readers)))]
         snippet = np.roll(reader, random.integers(len(reader)))[: int(random.uniform(0.35, 0.8) * RATE)]
