@@ -58,7 +58,7 @@ def test_all_three_get_the_alert_after_a_kill_and_with_a_full_disk(tmp_path, set
             site.post("maydays", channel="tac")
             wait_until(lambda: [body for body in hooks.got("cad", "mayday.unack") if body["channel"] == "tac"])
             wait_until(lambda: any(b'"tac"' in payload for payload in broker.on("events/mayday.unacknowledged")))
-            wait_until(lambda: any("on tac. Command must" in mail.get_content() for mail in mailbox.mails))
+            wait_until(lambda: any("on channel tac. Command must" in mail.get_content() for mail in mailbox.mails))
 
 
 def test_a_broker_that_goes_is_noticed_with_nothing_to_send(tmp_path, serve):
