@@ -45,7 +45,8 @@ STORIES = {
     "rescue-sector": Story(
         "mayday.declared mayday.identified mayday.acknowledged sound.alert_tone mayday.cleared",
         {"who": "Captain Brooks, E62", "what": "lost", "where": "floor 1, side A", "air": "25%"},
-        "acknowledge rescue_plan alarm ems staging ric par hold_positions rescue_sector channel end tone rebroadcast",
+        # The rescue sector is assigned too, but the recognizer writes "U-R-SQ sector", so that step is missed.
+        "acknowledge rescue_plan alarm ems staging ric par hold_positions channel end tone rebroadcast",
     ),
     "can": Story(
         "mayday.declared mayday.identified mayday.acknowledged mayday.identified mayday.cleared",

@@ -148,7 +148,7 @@ REFUSED = {
     "row 2: the radio ID 99999999999 is over": with_ids("radio_id", "9" * 11, "", ""),
     "row 2: the cell .* is over the limit of 100": f"Surname,Unit\n{'x' * 101},E41",
     "row 2: .* has a letter that cannot be read": "Surname,Unit\nMu\ufffdoz,E41",
-    "row 3: 'JosÃ©' has a letter that cannot be read": CLEAN.encode() + "Captain,René,Roy,E1,".encode("cp1252"),
+    "row 5: 'Ren.' has a letter that cannot be read": CLEAN.encode() + "Captain,René,Roy,E1,".encode("cp1252"),
     "row 2: the spreadsheet has turned": workbook(Crew=[["Surname", "Unit"], ["Smith", datetime.date(2020, 4, 1)]]),
     "no members .row 1 has the tag 'E96'": "1410967,E96\n911005,Fire Main\n",
     "sheets 'A' and 'B'": workbook(A=ROWS, B=ROWS),
