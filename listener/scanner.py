@@ -54,7 +54,10 @@ def decide(heard: Iterable[Heard], desk: Desk, setup: Setup, now: float) -> list
                 if isinstance(observation, Speech) and observation.text:
                     events.append(_transcript(observation, now))
                 events += desk.observe(observation, now)
-    return events + desk.advance(now)
+    events += desk.advance(now)
+    if events:
+        desk.tidy(now)
+    return events
 
 
 def scan(blocks: Iterable[Samples], setup: Setup) -> Iterator[Event]:

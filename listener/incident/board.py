@@ -15,9 +15,6 @@ from listener.incident.transitions import Move, move
 from listener.language.identity import Identity
 from listener.language.roster import Roster
 
-MAX_CLEARED = 200
-"""Cleared Maydays that an incident keeps at hand, and so can reopen."""
-
 
 @dataclass
 class Call:
@@ -60,6 +57,9 @@ class Board:
             if mayday.is_open and drill in (None, mayday.drill) and spoken in (None, mayday.spoken)
         ]
 
+    def remove(self, mayday_id: int) -> None:
+        self.state.maydays = [mayday for mayday in self.state.maydays if mayday.id != mayday_id]
+
     def reaches_command(self, *channels: str) -> bool:
         return not self.command_channels or any(channel in self.command_channels for channel in channels)
 
@@ -77,9 +77,7 @@ class Board:
             spoken=spoken,
         )
         self.set_deadline(mayday)
-        cleared = [old for old in self.state.maydays if not old.is_open]
-        forgotten = {old.id for old in cleared[:-MAX_CLEARED]}
-        self.state.maydays = [*(old for old in self.state.maydays if old.id not in forgotten), mayday]
+        self.state.maydays = [*self.state.maydays, mayday]
         call.mayday = mayday.id
         return mayday
 

@@ -1,5 +1,6 @@
 """All the incidents at once: sends each observation to its channel's tracker. Use it from one thread at a time."""
 
+from bisect import insort
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -10,6 +11,7 @@ from listener.incident.events import Event
 from listener.incident.follow_up import FollowUp, checklist, worksheet
 from listener.incident.follow_up.guard import Guard
 from listener.incident.follow_up.timekeeper import Timekeeper, Timekeeping, TimersView
+from listener.incident.incident import Incident
 from listener.incident.mayday import Mayday
 from listener.incident.observations import Action, Observation, RefusedError
 from listener.incident.profile import Profile
@@ -40,32 +42,6 @@ class _Saved:
 _SNAPSHOT = TypeAdapter(dict[str, _Saved])
 
 
-@dataclass(frozen=True)
-class _Incident:
-    channel: str
-    """Where its timers speak."""
-    tracker: Tracker
-    follow_up: FollowUp
-    guard: Guard
-
-    @property
-    def timekeeper(self) -> Timekeeper:
-        return self.follow_up.timekeeper
-
-    def followed(self, decided: list[Event], now: float, observation: Observation | None = None) -> list[Event]:
-        """The tracker's events, first and whatever goes wrong after them."""
-        return decided + self.guard.run(lambda: self.follow_up.follow(decided, now, observation), now)
-
-    def advance(self, now: float) -> list[Event]:
-        decided = self.tracker.advance(now)
-        events = self.followed(decided, now) if decided else []
-        return events + self.guard.run_timed(lambda: self.follow_up.advance(now), now)
-
-    def timed(self, work: Callable[[Timekeeper], list[Event]]) -> list[Event]:
-        events = work(self.timekeeper)
-        return events + self.follow_up.count_roll_calls(events, self.tracker.board.open())
-
-
 class Desk:
     """A method that changes something returns its events, or raises RefusedError. `by` names the operator.
 
@@ -73,11 +49,18 @@ class Desk:
     """
 
     def __init__(
-        self, profile: Profile, roster: Roster, ids: Iterator[int], plans: Sequence[IncidentPlan] = ()
+        self,
+        profile: Profile,
+        roster: Roster,
+        ids: Iterator[int],
+        plans: Sequence[IncidentPlan] = (),
+        recall: Callable[[int], Mayday | None] = lambda mayday_id: None,
     ) -> None:
-        self._profile, self._roster, self._ids = profile, roster, ids
+        """`recall` hands back a Mayday that `tidy` gave away, when an operator turns to it again."""
+        self._profile, self._roster, self._ids, self._recall = profile, roster, ids, recall
         self._plans = {channel: plan for plan in plans for channel in plan.channels}
-        self._incidents: dict[str, _Incident] = {}
+        self._incidents: dict[str, Incident] = {}
+        self._touched: set[str] = set()
 
     @property
     def roster(self) -> Roster:
@@ -94,14 +77,15 @@ class Desk:
         return incident.followed(incident.tracker.observe(observation, now), now, observation)
 
     def advance(self, now: float) -> list[Event]:
-        return [event for incident in self._incidents.values() for event in incident.advance(now)]
+        events = []
+        for key, incident in self._incidents.items():
+            if raised := incident.advance(now):
+                self._touched.add(key)
+                events += raised
+        return events
 
     def next_due(self) -> float | None:
-        dues = (
-            due
-            for incident in self._incidents.values()
-            for due in (incident.tracker.next_due(), incident.guard.due(incident.follow_up.next_due))
-        )
+        dues = (incident.next_due() for incident in self._incidents.values())
         return min((due for due in dues if due is not None), default=None)
 
     def act(self, action: Action, now: float) -> list[Event]:
@@ -117,15 +101,17 @@ class Desk:
         return sorted(maydays, key=lambda mayday: mayday.id)
 
     def mayday(self, mayday_id: int) -> Mayday | None:
-        return next((mayday for mayday in self.maydays() if mayday.id == mayday_id), None)
+        found = self._find(mayday_id)
+        return found[1] if found else None
 
     def callers(self, channel: str) -> list[Identity]:
         """Who has a Mayday open in this channel's incident."""
-        return [mayday.identity for mayday in self._incident(channel).tracker.board.open()]
+        incident = self._incidents.get(self._plan(channel).channels[0])
+        return [mayday.identity for mayday in incident.tracker.board.open()] if incident else []
 
     def worksheet(self, mayday_id: int) -> worksheet.WorksheetView:
         """The profile's fields in order, each with the words behind it, and the next thing to ask."""
-        return worksheet.view(self._holding(mayday_id)[1], self._profile)
+        return worksheet.view(self.mayday(mayday_id) or self._holding(mayday_id)[1], self._profile)
 
     def correct(self, mayday_id: int, field: str, value: str | None, by: str, now: float) -> list[Event]:
         """Nothing heard later replaces the value. "" empties the field, and None goes back to what was heard."""
@@ -133,7 +119,7 @@ class Desk:
 
     def checklist(self, mayday_id: int) -> checklist.ChecklistView:
         """The IC's steps, then the dispatcher's, and the survival prompts. The step "ric" is sending in the RIC."""
-        return checklist.view(self._holding(mayday_id)[1], self._profile)
+        return checklist.view(self.mayday(mayday_id) or self._holding(mayday_id)[1], self._profile)
 
     def tick(self, mayday_id: int, step: str, by: str, now: float, done: bool = True) -> list[Event]:
         """Ticking a step that is done changes nothing, so its first time stands."""
@@ -175,8 +161,41 @@ class Desk:
     def stop_air(self, where: str, who: str, by: str, now: float) -> list[Event]:
         return self._at(where).timekeeper.stop_air(self._name(who), now, by=by)
 
-    def snapshot(self) -> bytes:
-        incidents = self._incidents.items()
+    def tidy(self, now: float) -> list[Mayday]:
+        """Give away the Maydays that are long over, and drop idle incidents. It changes no decision.
+
+        Call it now and then, after `advance`, or every step costs more with each Mayday that there has been.
+        """
+        finished = [mayday for incident in self._incidents.values() for mayday in incident.finished(now)]
+        for mayday in finished:
+            self.forget(mayday.id)
+        for key, incident in list(self._incidents.items()):
+            if incident.idle_since is None:
+                incident.idle_since = now
+            elif incident.is_spent(now):
+                del self._incidents[key]
+                self._touched.add(key)
+        return finished
+
+    def forget(self, mayday_id: int) -> None:
+        if found := self._find(mayday_id):
+            key, mayday = found
+            if mayday.is_open:
+                raise RefusedError(f"Mayday {mayday_id} is open. Clear it first.")
+            self._incidents[key].tracker.board.remove(mayday_id)
+            self._touched.add(key)
+
+    def take_touched(self) -> dict[str, list[Mayday] | None]:
+        """The Maydays of each incident that may have changed since the last call, by its first channel.
+
+        An incident that was dropped has None.
+        """
+        touched, self._touched = self._touched, set()
+        return {key: self._incidents[key].tracker.maydays if key in self._incidents else None for key in touched}
+
+    def snapshot(self, *keys: str) -> bytes:
+        """Of the incidents with these first channels, or of all."""
+        incidents = ((key, self._incidents[key]) for key in keys or self._incidents)
         return _SNAPSHOT.dump_json({key: _Saved(it.tracker.board.state, it.timekeeper.state) for key, it in incidents})
 
     def restore(self, data: bytes) -> None:
@@ -193,26 +212,38 @@ class Desk:
     def _plan(self, channel: str) -> IncidentPlan:
         return self._plans.get(channel) or IncidentPlan(channel, (channel,))
 
-    def _incident(self, channel: str) -> _Incident:
+    def _incident(self, channel: str) -> Incident:
+        """In order to change it."""
         plan = self._plan(channel)
         key = plan.channels[0]
         if key not in self._incidents:
             tracker = Tracker(self._profile, self._roster, self._ids, plan.command_channels)
             home = (*plan.command_channels, key)[0]
-            self._incidents[key] = _Incident(home, tracker, FollowUp(self._profile, tracker), Guard(home))
+            self._incidents[key] = Incident(home, tracker, FollowUp(self._profile, tracker), Guard(home))
+        self._touched.add(key)
+        self._incidents[key].idle_since = None
         return self._incidents[key]
 
     def _channel_of(self, where: str) -> str:
         return next((plan.channels[0] for plan in self._plans.values() if plan.name == where), where)
 
-    def _at(self, where: str) -> _Incident:
+    def _at(self, where: str) -> Incident:
         return self._incident(self._channel_of(where))
 
-    def _holding(self, mayday_id: int) -> tuple[_Incident, Mayday]:
-        for incident in self._incidents.values():
+    def _find(self, mayday_id: int) -> tuple[str, Mayday] | None:
+        for key, incident in self._incidents.items():
             if mayday := incident.tracker.board.find(mayday_id):
-                return incident, mayday
-        raise RefusedError(f"There is no Mayday {mayday_id} at hand.")
+                return key, mayday
+        return None
+
+    def _holding(self, mayday_id: int) -> tuple[Incident, Mayday]:
+        if found := self._find(mayday_id):
+            return self._incident(found[0]), found[1]
+        if (mayday := self._recall(mayday_id)) is None:
+            raise RefusedError(f"There is no Mayday {mayday_id} at hand.")
+        incident = self._incident(mayday.channels[0])
+        insort(incident.tracker.maydays, mayday, key=lambda other: other.id)
+        return incident, mayday
 
     def _name(self, typed: str) -> str:
         """ "E41" becomes "Engine 41", as the radio would give it."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from listener.incident.desk import Desk
 from listener.incident.events import EVERYONE, Event
+from listener.incident.mayday import Mayday
 from listener.incident.observations import Observation, RadioSignal, Speech
 from listener.language.identity import Identity
 from listener.language.roster import Roster
@@ -14,10 +15,12 @@ from listener.service.context import Context
 from listener.service.maydays import Maydays
 from listener.service.views import audio_url
 from listener.service.worker import Shift, Worker
-from listener.store.archive import ROUTINE_TYPES, put_state
+from listener.store.archive import put_incident, put_state
 from listener.store.writer import Write
 
 _RADIOS_REMEMBERED = 10_000
+_TIDY_S = 60.0
+_MOST_LOST = 1000
 
 
 def transcript(speech: Speech) -> Event:
@@ -42,8 +45,12 @@ class DeskKeeper:
         self.maydays = Maydays(context)
         self._changed = threading.Condition()
         self._last_mayday = int(context.archive.state("last mayday") or 0)
-        self._desk = self._new_desk()
-        self._snapshot = b""
+        setup, ids = context.setup, iter(self._next_mayday, None)
+        self._desk = Desk(setup.profile, setup.roster, ids, self.maydays.plans, self.maydays.recall)
+        self._snapshots: dict[str, bytes] = {}
+        """Each incident as it was last stored."""
+        self._unsaved: list[Write] = []
+        """To be committed with the change under way."""
         self._radio_channels: dict[int, str] = {}
         self.alarmed: frozenset[str] = frozenset()
         """The channels of every incident with an open Mayday."""
@@ -76,8 +83,7 @@ class DeskKeeper:
             events = how(self._desk, self._context.clock.now())
             writes = list(along_with)
             try:
-                if self.alarmed or not self._snapshot or any(event.type not in ROUTINE_TYPES for event in events):
-                    writes += self._save(events)
+                self._save(events, writes)
             finally:  # the desk has changed, so its alerts go out whatever happens to its record
                 if events or writes:
                     self._context.journal.publish(events, writes)
@@ -101,12 +107,9 @@ class DeskKeeper:
         """Where it was last heard."""
         return None if radio_id is None else self._radio_channels.get(radio_id)
 
-    def _new_desk(self) -> Desk:
-        setup = self._context.setup
-        return Desk(setup.profile, setup.roster, iter(self._next_mayday, None), self.maydays.plans)
-
     def _next_mayday(self) -> int:
         self._last_mayday += 1
+        self._unsaved.append(put_state("last mayday", self._last_mayday))
         return self._last_mayday
 
     def _note_radio(self, radio_id: int, channel: str) -> None:
@@ -116,36 +119,62 @@ class DeskKeeper:
             del self._radio_channels[next(iter(self._radio_channels))]
 
     def _restored(self, desk: Desk, now: float) -> list[Event]:
-        try:
-            if saved := self._context.archive.state("desk"):
-                desk.restore(saved)
-        except ValueError:
-            self._desk = self._new_desk()
-            return self._declared_again(now)
-        return desk.advance(now)
+        is_whole = True
+        for channel, snapshot in self._context.archive.incidents().items():
+            self._unsaved.append(put_incident(channel, None))  # it may now be part of another, and is stored afresh
+            try:
+                desk.restore(snapshot)
+            except ValueError:
+                is_whole = False
+        return desk.advance(now) + ([] if is_whole else self._declared_again(now))
 
     def _declared_again(self, now: float) -> list[Event]:
-        """The saved state is unreadable, but no Mayday may vanish with it."""
+        """Some saved state is unreadable, but no Mayday may vanish with it."""
         events = []
-        for lost in self.maydays.newest(True, self._last_mayday + 1, 100):
+        was_open = self.maydays.newest(True, self._last_mayday + 1, _MOST_LOST)
+        for lost in (view for view in was_open if self._desk.mayday(view.id) is None):
             message = f"Mayday {lost.id} from {lost.who} could not be brought back as it was, and is declared again."
             events.append(Event("service.state_lost", now, lost.channel, message, {"to": list(EVERYONE)}))
             events += self._desk.declare(lost.channel, "a restart", now)
             self._context.writer.write(self.maydays.close_lost(lost.id, now))
         return events
 
-    def _save(self, events: Sequence[Event]) -> list[Write]:
-        writes = self.maydays.refresh(self._desk, {event.mayday for event in events})
-        incidents = (self.maydays.incident_of(channel) for view in self.maydays.open() for channel in view.channels)
-        self.alarmed = frozenset(channel for incident in incidents for channel in incident.channels)
-        if (snapshot := self._desk.snapshot()) != self._snapshot:
-            self._snapshot = snapshot
-            writes += [put_state("desk", snapshot), put_state("last mayday", self._last_mayday)]
+    def _tidied(self, desk: Desk, now: float) -> list[Event]:
+        events = desk.advance(now)
+        self._unsaved += self.maydays.shelve(desk.tidy(now))
+        return events
+
+    def _save(self, events: Sequence[Event], writes: list[Write]) -> None:
+        """Adds to `writes`. Only the incidents that were touched are looked at, so the others cost nothing."""
+        touched = self._desk.take_touched()
+        writes += self._unsaved
+        self._unsaved = []
+        maydays = [mayday for own in touched.values() for mayday in own or ()]
+        if records := self.maydays.refresh(self._desk, maydays, {event.mayday for event in events}):
+            writes += records
+            channels = (channel for view in self.maydays.open() for channel in view.channels)
+            self.alarmed = frozenset(
+                name for channel in channels for name in self.maydays.incident_of(channel).channels
+            )
+        writes += self._changed_snapshots(touched)
+
+    def _changed_snapshots(self, touched: Mapping[str, list[Mayday] | None]) -> list[Write]:
+        writes = []
+        for key, maydays in touched.items():
+            snapshot = None if maydays is None else self._desk.snapshot(key)
+            if self._snapshots.pop(key, None) != snapshot:
+                writes.append(put_incident(key, snapshot))
+            if snapshot:
+                self._snapshots[key] = snapshot
         return writes
 
     def _keep_deadlines(self, shift: Shift) -> None:
+        tidy_at = 0.0
         while shift.goes_on():
             with self._changed:
+                if (now := self._context.clock.now()) >= tidy_at:
+                    tidy_at = now + _TIDY_S
+                    self.change(self._tidied)
                 due = self._desk.next_due()
                 wait_s = 0.5 if due is None else due - self._context.clock.now()
                 if wait_s <= 0:

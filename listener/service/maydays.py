@@ -2,11 +2,10 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
+from pydantic import TypeAdapter, ValidationError
+
 from listener.incident.desk import Desk, IncidentPlan
 from listener.incident.mayday import Mayday, State
-from listener.incident.observations import RefusedError
-from listener.incident.records import Notes, Progress
-from listener.language.identity import Identity
 from listener.service.context import Context
 from listener.service.views import MaydayRecord, MaydayView, Viewer
 from listener.store import archive
@@ -15,6 +14,7 @@ from listener.store.writer import Write
 MARGIN_S = 30.0
 """Of the traffic before a Mayday and after its end, this much is kept with it."""
 _AT_HAND = 200
+_SHELVED = TypeAdapter(Mayday)
 
 
 class Maydays:
@@ -25,6 +25,9 @@ class Maydays:
         self._plans = {channel: plan for plan in self.plans for channel in plan.channels}
         self._latest: dict[int, MaydayRecord] = {}
         """The open ones and the last to change, which the disk may not have yet. Replaced whole, never changed."""
+        self._shelved: dict[int, bytes] = {}
+        """The last that the desk gave away, for the same reason."""
+        self._epoch = self.viewer.time(0)
 
     def incident_of(self, channel: str) -> IncidentPlan:
         return self._plans.get(channel) or IncidentPlan(channel, (channel,))
@@ -53,12 +56,16 @@ class Maydays:
         views = (records[number].mayday for number in sorted(records, reverse=True) if number < before)
         return [view for view in views if is_open in (None, view.state is not State.CLEARED)][:limit]
 
-    def refresh(self, desk: Desk, mentioned: Collection[int | None]) -> list[Write]:
+    def refresh(self, desk: Desk, touched: Sequence[Mayday], mentioned: Collection[int | None]) -> list[Write]:
         """Call with the desk in hand. Returns what the log needs to catch up."""
+        if (epoch := self.viewer.time(0)) != self._epoch:  # the wall clock was set, so every time reads differently
+            self._epoch, touched = epoch, desk.maydays()
+        if not touched:
+            return []
         latest = dict(self._latest)
         writes: list[Write] = []
         was_open = {view.id for view in self.open()}
-        for mayday in desk.maydays():
+        for mayday in touched:
             if mayday.is_open or mayday.id in mentioned or mayday.id in was_open:
                 incident = self.incident_of(mayday.channels[0]).name
                 record = self.viewer.record(desk, mayday, incident, self._context.setup.profile.name)
@@ -71,13 +78,23 @@ class Maydays:
         self._latest = latest
         return writes
 
+    def shelve(self, maydays: Iterable[Mayday]) -> list[Write]:
+        """For those that the desk has given away, so that an operator can still reopen or correct them."""
+        snapshots = {mayday.id: _SHELVED.dump_json(mayday) for mayday in maydays}
+        earlier = [item for item in self._shelved.items() if item[0] not in snapshots]
+        self._shelved = dict([*earlier, *snapshots.items()][-_AT_HAND:])
+        return [archive.put_on_shelf(number, snapshot) for number, snapshot in snapshots.items()]
+
+    def recall(self, mayday_id: int) -> Mayday | None:
+        snapshot = self._shelved.get(mayday_id) or self._context.archive.shelved(mayday_id)
+        try:
+            return _SHELVED.validate_json(snapshot) if snapshot else None
+        except ValidationError:
+            return None
+
     def delete(self, desk: Desk, mayday_id: int) -> None:
-        if mayday := desk.mayday(mayday_id):
-            if mayday.is_open:
-                raise RefusedError(f"Mayday {mayday_id} is open. Clear it first.")
-            # The desk keeps cleared Maydays at hand. Leave it one that says nothing, and to which nothing can happen.
-            mayday.identity, mayday.words, mayday.cleared_reason = Identity(), "", "false_alarm"
-            mayday.worksheet, mayday.checklist = Notes(), Progress(settled=True)
+        desk.forget(mayday_id)
+        self._shelved.pop(mayday_id, None)
         self._latest = {number: record for number, record in self._latest.items() if number != mayday_id}
         self._context.writer.write(archive.remove_mayday(mayday_id), wait_s=0.5)
         self._context.journal.forget(lambda entry: entry.fields().get("mayday") == mayday_id)

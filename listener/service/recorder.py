@@ -1,7 +1,7 @@
 """Keeps each transmission's audio, and removes routine audio and transcripts when their time is up."""
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 from listener.channel import Transmission
 from listener.service.context import Context
@@ -20,7 +20,8 @@ _CALLS_REMEMBERED_S = 90 * 86400
 _PROBE_S = 2.0
 _PRUNE_S = 60.0
 _PRUNE_WAIT_S = 2.0
-_BATCH = 500
+_CLIPS_AT_ONCE = 500
+_EVENTS_AT_ONCE = 5000
 
 
 class Recorder:
@@ -31,19 +32,27 @@ class Recorder:
         self._lock = threading.Condition()
         self._waiting: dict[Clip, bytes] = {}
         self._precious: set[Clip] = set()
+        self._of_old_maydays: set[Clip] = set()
         self._error: str | None = None
         self._free_mb = float("inf")
         self._probe_at = self._prune_at = 0.0
         self.worker = Worker("the recorder", self._work, context.configuration.health.hang_s, self._lock)
 
     def keep(self, heard: Transmission, precious: bool = False) -> None:
-        """While the disk fails, the audio waits in memory, and a Mayday's is the last to be given up."""
+        """While the disk fails, the audio waits in memory, and a Mayday's is the last to be given up.
+
+        `precious` audio is of a recorded call with a Mayday in it. If that is too old to alarm, no Mayday will hold it.
+        """
+        context = self._context
+        is_too_old = context.clock.now() - heard.end > context.configuration.uploads.alarm_age_s
         clip = Clip(clip_name(heard.channel, heard.start), heard.channel, heard.start - heard.lead_s, heard.end)
         wav = wav_bytes(heard.samples)
         with self._lock:
             self._waiting[clip] = wav
             if precious or heard.urgent or self._is_alarmed(heard.channel):
                 self._precious.add(clip)
+            if precious and is_too_old:
+                self._of_old_maydays.add(clip)
             while sum(map(len, self._waiting.values())) > MAX_WAITING_BYTES:
                 self._forget(min(self._waiting, key=self._precious.__contains__))
                 self._context.metrics.shed.labels("recording").inc()
@@ -75,19 +84,19 @@ class Recorder:
         context, now = self._context, self._context.clock.now()
         retention = context.configuration.retention
         audio_s = 0.0 if self._is_short_of_space else retention.audio_hours * 3600
-        clips: Sequence[Clip] = context.archive.routine_clips(now - max(audio_s, GRACE_S), _BATCH)
-        for clip in clips:
-            self._files.remove(clip)
         expired = now - max(retention.transcript_days * 86400, GRACE_S)
-        writes = [
-            *map(archive.remove_clip, clips),
-            archive.remove_routine_events(expired, 10 * _BATCH),
-            archive.remove_calls(now - _CALLS_REMEMBERED_S),
-        ]
+        writes = [archive.remove_calls(now - _CALLS_REMEMBERED_S)]
+        if clips := context.archive.oldest_routine("clips", now - max(audio_s, GRACE_S), _CLIPS_AT_ONCE):
+            for clip in context.archive.routine_clips(clips):
+                self._files.remove(clip)
+                writes.append(archive.remove_clip(clip))
+            writes.append(archive.set_aside(clips))
+        if events := context.archive.oldest_routine("events", expired, _EVENTS_AT_ONCE):
+            writes += [archive.remove_routine_events(events), archive.set_aside(events)]
         if not context.writer.write(writes, wait_s=_PRUNE_WAIT_S):
             return False
         context.journal.forget(lambda entry: entry.at < expired)
-        return len(clips) == _BATCH
+        return bool((clips and clips.rows == _CLIPS_AT_ONCE) or (events and events.rows == _EVENTS_AT_ONCE))
 
     @property
     def _is_short_of_space(self) -> bool:
@@ -96,6 +105,7 @@ class Recorder:
     def _forget(self, clip: Clip) -> None:
         self._waiting.pop(clip, None)
         self._precious.discard(clip)
+        self._of_old_maydays.discard(clip)
 
     def _work(self, shift: Shift) -> None:
         while shift.goes_on():
@@ -122,7 +132,7 @@ class Recorder:
         for clip, wav in waiting:
             shift.beat()
             self._files.write(clip, wav, durable=clip in self._precious or self._is_alarmed(clip.channel))
-            if not self._context.writer.write([archive.add_clip(clip)], wait_s=1.0):
+            if not self._context.writer.write([archive.add_clip(clip, clip not in self._of_old_maydays)], wait_s=1.0):
                 return
             with self._lock:
                 self._forget(clip)

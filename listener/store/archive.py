@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from listener.store.database import DATABASE, MIGRATIONS, explained, reading, stored_version
+from listener.store.database import DATABASE, MIGRATIONS, explained, reading, require_log
 from listener.store.writer import Write
 from models import WatchdeskError
 
@@ -46,6 +46,29 @@ class Clip:
     until: float
 
 
+@dataclass(frozen=True)
+class Batch:
+    """The oldest routine rows of one table, as a stretch of time. Its SQL takes `since` and `until` as values."""
+
+    table: Literal["events", "clips"]
+    since: float
+    until: float
+    rows: int
+
+    @property
+    def of_maydays(self) -> str:
+        """A query for those that a Mayday holds. It starts from the spans, so that each is looked at once."""
+        return f"""
+            SELECT item.rowid FROM spans CROSS JOIN {self.table} AS item INDEXED BY {self.table}_on_channel
+            ON item.channel = spans.channel AND item.at BETWEEN max(spans.since, ?1) AND min(spans.until, ?2)
+            WHERE spans.since <= ?2 AND spans.until >= ?1"""
+
+    @property
+    def unwanted(self) -> str:
+        """A condition for the rest."""
+        return f"routine AND at BETWEEN ?1 AND ?2 AND rowid NOT IN ({self.of_maydays})"
+
+
 def add_event(entry: Entry, channel: str, mayday: int | None) -> Write:
     routine = entry.type in ROUTINE_TYPES and mayday is None
     values = (entry.id, entry.type, channel, entry.at, mayday, routine, entry.body)
@@ -68,8 +91,20 @@ def put_state(name: str, value: bytes | str | float | None) -> Write:
     return Write("REPLACE INTO state VALUES (?, ?)", (name, value), ("state", name))
 
 
-def add_clip(clip: Clip) -> Write:
-    return Write("REPLACE INTO clips VALUES (?, ?, ?, ?)", (clip.name, clip.channel, clip.at, clip.until))
+def put_incident(channel: str, snapshot: bytes | None) -> Write:
+    """None removes it."""
+    if snapshot is None:
+        return Write("DELETE FROM incidents WHERE channel = ?", (channel,), ("incident", channel))
+    return Write("REPLACE INTO incidents VALUES (?, ?)", (channel, snapshot), ("incident", channel))
+
+
+def put_on_shelf(mayday: int, snapshot: bytes) -> Write:
+    return Write("REPLACE INTO shelf VALUES (?, ?)", (mayday, snapshot), ("shelf", mayday))
+
+
+def add_clip(clip: Clip, routine: bool = True) -> Write:
+    """Retention passes over one that is not `routine`, as it does over any that a Mayday holds."""
+    return Write("REPLACE INTO clips VALUES (?, ?, ?, ?, ?)", (clip.name, clip.channel, clip.at, clip.until, routine))
 
 
 def add_call(key: str, at: float) -> Write:
@@ -80,9 +115,14 @@ def remove_clip(clip: Clip) -> Write:
     return Write("DELETE FROM clips WHERE name = ?", (clip.name,), ("unclip", clip.name))
 
 
-def remove_routine_events(before: float, limit: int) -> Write:
-    old = f"SELECT id FROM events AS item WHERE routine AND at < ? AND {_OF_NO_MAYDAY} LIMIT ?"
-    return Write(f"DELETE FROM events WHERE id IN ({old})", (before, limit), "old events")
+def set_aside(batch: Batch) -> Write:
+    """Marks what Maydays hold, so that retention does not go through all of that again each time."""
+    sql = f"UPDATE {batch.table} SET routine = 0 WHERE rowid IN ({batch.of_maydays}) AND +routine"
+    return Write(sql, (batch.since, batch.until), ("set aside", batch.table))
+
+
+def remove_routine_events(batch: Batch) -> Write:
+    return Write(f"DELETE FROM events WHERE {batch.unwanted}", (batch.since, batch.until), "old events")
 
 
 def remove_calls(before: float) -> Write:
@@ -91,12 +131,19 @@ def remove_calls(before: float) -> Write:
 
 def remove_mayday(mayday: int) -> list[Write]:
     """Its transcripts and audio become routine, and go when retention comes to them."""
-    places = (("events", "mayday"), ("spans", "mayday"), ("maydays", "id"))
-    return [Write(f"DELETE FROM {table} WHERE {column} = ?", (mayday,)) for table, column in places]
+    held = f"SELECT item.rowid FROM spans JOIN {{}} AS item ON {_WITHIN} WHERE spans.mayday = ?"
+    routine = f"type IN {ROUTINE_TYPES} AND mayday IS NULL"
+    places = (("events", "mayday"), ("spans", "mayday"), ("shelf", "mayday"), ("maydays", "id"))
+    statements = (
+        f"UPDATE events SET routine = 1 WHERE rowid IN ({held.format('events')}) AND {routine}",
+        f"UPDATE clips SET routine = 1 WHERE rowid IN ({held.format('clips')})",
+        *(f"DELETE FROM {table} WHERE {column} = ?" for table, column in places),
+    )
+    return [Write(sql, (mayday,)) for sql in statements]
 
 
 _WITHIN = "item.channel = spans.channel AND item.at BETWEEN spans.since AND spans.until"
-_OF_NO_MAYDAY = f"NOT EXISTS (SELECT 1 FROM spans WHERE {_WITHIN})"
+_CLIP = "item.name, item.channel, item.at, item.until"
 
 
 class Archive:
@@ -106,11 +153,8 @@ class Archive:
     @classmethod
     def existing(cls, folder: Path) -> "Archive":
         """For a command that only looks."""
-        if not (folder / DATABASE).is_file():
-            raise WatchdeskError(f"There is no log in {folder}. Give the service's folder with --data or --config.")
-        with explained(folder / DATABASE):
-            if stored_version(folder) < len(MIGRATIONS):
-                raise WatchdeskError(f"The log in {folder} is of an older kind. Run `watchdesk listen` to update it.")
+        if require_log(folder) < len(MIGRATIONS):
+            raise WatchdeskError(f"The log in {folder} is of an older kind. Run `watchdesk listen` to update it.")
         return cls(folder)
 
     def last_event_id(self) -> int:
@@ -134,21 +178,36 @@ class Archive:
 
     def maydays(self, is_open: bool | None, before: int, limit: int) -> list[str]:
         """The newest first."""
-        sql = "SELECT body FROM maydays WHERE id < ? AND open = coalesce(?, open) ORDER BY id DESC LIMIT ?"
-        return [body for (body,) in self._rows(sql, (before, is_open, limit))]
+        state = "" if is_open is None else f"AND open = {is_open:d}"
+        sql = f"SELECT body FROM maydays WHERE id < ? {state} ORDER BY id DESC LIMIT ?"
+        return [body for (body,) in self._rows(sql, (before, limit))]
+
+    def incidents(self) -> dict[str, bytes]:
+        return dict(self._rows("SELECT channel, snapshot FROM incidents ORDER BY channel", ()))
+
+    def shelved(self, mayday: int) -> bytes | None:
+        snapshot: bytes | None = self._value("SELECT snapshot FROM shelf WHERE mayday = ?", (mayday,))
+        return snapshot
 
     def clips(self, channel: str, since: float, until: float, limit: int) -> list[Clip]:
         """Those that overlap the stretch. None is a minute long, which bounds the search."""
-        sql = "SELECT * FROM clips WHERE channel = ?1 AND at BETWEEN ?2 - 60 AND ?3 AND until > ?2 ORDER BY at LIMIT ?4"
+        sql = f"""
+            SELECT {_CLIP} FROM clips AS item
+            WHERE channel = ?1 AND at BETWEEN ?2 - 60 AND ?3 AND until > ?2 ORDER BY at LIMIT ?4"""
         return [Clip(*row) for row in self._rows(sql, (channel, since, until, limit))]
 
     def clips_around(self, mayday: int, limit: int) -> list[Clip]:
-        sql = f"SELECT item.* FROM spans JOIN clips AS item ON {_WITHIN} WHERE mayday = ? ORDER BY item.at LIMIT ?"
+        sql = f"SELECT {_CLIP} FROM spans JOIN clips AS item ON {_WITHIN} WHERE mayday = ? ORDER BY item.at LIMIT ?"
         return [Clip(*row) for row in self._rows(sql, (mayday, limit))]
 
-    def routine_clips(self, before: float, limit: int) -> list[Clip]:
-        sql = f"SELECT * FROM clips AS item WHERE at < ? AND {_OF_NO_MAYDAY} ORDER BY at LIMIT ?"
-        return [Clip(*row) for row in self._rows(sql, (before, limit))]
+    def oldest_routine(self, table: Literal["events", "clips"], before: float, limit: int) -> Batch | None:
+        oldest = f"SELECT at FROM {table} WHERE routine AND at < ? ORDER BY at LIMIT ?"
+        ((since, until, rows),) = self._rows(f"SELECT min(at), max(at), count(*) FROM ({oldest})", (before, limit))
+        return Batch(table, since, until, rows) if rows else None
+
+    def routine_clips(self, batch: Batch) -> list[Clip]:
+        sql = f"SELECT {_CLIP} FROM clips AS item WHERE {batch.unwanted}"
+        return [Clip(*row) for row in self._rows(sql, (batch.since, batch.until))]
 
     def has_call(self, key: str) -> bool:
         return bool(self._value("SELECT 1 FROM calls WHERE key = ?", (key,)))

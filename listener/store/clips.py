@@ -24,6 +24,10 @@ def clip_name(channel: str, start: float) -> str:
     return f"{time.strftime('%Y%m%d/%H%M%S', time.gmtime(seconds))}.{milliseconds:03}-{letters}-{mark}"
 
 
+def clip_file(data_folder: Path, name: str) -> Path:
+    return data_folder / "audio" / f"{name}.wav"
+
+
 def wav_bytes(samples: Samples) -> bytes:
     buffer = io.BytesIO()
     with wave.open(buffer, "wb") as file:
@@ -59,7 +63,7 @@ def on_a_timeline(parts: Sequence[tuple[Clip, Samples]], origin: float, length_s
 
 class ClipFiles:
     def __init__(self, data_folder: Path) -> None:
-        self._folder = data_folder / "audio"
+        self._data_folder = data_folder
 
     def write(self, clip: Clip, wav: bytes, durable: bool) -> None:
         path = self._path(clip)
@@ -89,4 +93,4 @@ class ClipFiles:
             path.parent.rmdir()  # succeeds after the day's last
 
     def _path(self, clip: Clip) -> Path:
-        return self._folder / f"{clip.name}.wav"
+        return clip_file(self._data_folder, clip.name)

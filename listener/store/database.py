@@ -47,6 +47,21 @@ MIGRATIONS = (
     );
     CREATE INDEX outbox_by_end ON outbox (ended_at);
     """,
+    """
+    -- The desk, an incident a row. The one snapshot of them all is divided when the service next starts.
+    CREATE TABLE incidents (channel TEXT PRIMARY KEY, snapshot BLOB NOT NULL);
+    INSERT INTO incidents SELECT '', value FROM state WHERE name = 'desk' AND value IS NOT NULL;
+    DELETE FROM state WHERE name = 'desk';
+
+    -- Maydays that are long over, as the desk needs them if one is reopened.
+    CREATE TABLE shelf (mayday INTEGER PRIMARY KEY, snapshot BLOB NOT NULL);
+
+    CREATE INDEX maydays_by_state ON maydays (open);
+
+    ALTER TABLE clips ADD routine INTEGER NOT NULL DEFAULT 1;
+    DROP INDEX clips_by_age;
+    CREATE INDEX routine_clips ON clips (at) WHERE routine;
+    """,
 )
 
 
@@ -75,6 +90,19 @@ def stored_version(folder: Path, newest: int = len(MIGRATIONS)) -> int:
             f"{folder / DATABASE} is from a newer Watchdesk (schema {version}; this one knows {newest}), "
             "and was left untouched. Upgrade Watchdesk, or choose another folder with --data."
         )
+    return version
+
+
+def require_log(folder: Path) -> int:
+    """For a command that only looks. Returns the schema's version."""
+    path = folder / DATABASE
+    try:
+        with explained(path):
+            version = stored_version(folder) if path.is_file() else 0
+    except OSError as error:
+        raise WatchdeskError(f"Cannot read {path}: {error.strerror}. Run this as the service's user.") from error
+    if not version:
+        raise WatchdeskError(f"There is no log in {folder}. Give the service's folder with --data or --config.")
     return version
 
 

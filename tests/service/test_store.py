@@ -90,4 +90,4 @@ def test_routine_traffic_goes_in_time_and_a_maydays_stays_until_it_is_deleted(tm
         assert site.client.delete("/api/v1/maydays/1").status_code == 204
         assert kept_after(0) == (0, [])
         assert site.types() == [] and site.client.get("/api/v1/maydays/1").status_code == 404
-        assert b"Sullivan" not in service.context.archive.state("desk")
+        assert b"Sullivan" not in service.context.archive.incidents()["fire"]

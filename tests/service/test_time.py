@@ -155,7 +155,7 @@ def test_an_open_mayday_outlives_a_saved_state_that_cannot_be_read(tmp_path, set
     with running(setup, tmp_path) as site:
         site.hear(CALL)
     with closing(sqlite3.connect(tmp_path / "data" / DATABASE)) as database, database:
-        database.execute("UPDATE state SET value = '[broken' WHERE name = 'desk'")
+        database.execute("UPDATE incidents SET snapshot = '[broken'")
     with running(setup, tmp_path) as site:
         assert "Sullivan" in site.wait_for("service.state_lost")["message"]
         assert [(view["id"], view["channel"]) for view in site.get("maydays", open=True)["maydays"]] == [(2, "fire")]
