@@ -1,9 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-# The tests send real audio through these. Watchdesk itself needs only PortAudio, and only for a sound card.
+# The tests use these. Watchdesk itself needs only PortAudio, and only for a sound card.
 PACKAGES := chromium codec2 ffmpeg icecast2 iproute2 libasound2-plugins libportaudio2 mosquitto openssl \
-	pulseaudio pulseaudio-utils
+	pulseaudio pulseaudio-utils systemd
 APT := apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $(PACKAGES)
 
 .PHONY: demo test lint system-packages
