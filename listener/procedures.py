@@ -15,6 +15,7 @@ from listener.validation import printable, shown, suggestion, validated
 from models import WatchdeskError
 
 DEFAULT_PROCEDURE = "who-what-where-air"
+MAX_LIST_ITEMS = 1000
 
 _KEEP = "..."  # in a list: the items of the profile that is extended
 _DROP = "-"  # before an item of a list: all but this one
@@ -96,6 +97,8 @@ def _merged(base: Mapping[str, Any], own: Mapping[str, Any], place: str = "") ->
 
 
 def _merged_list(inherited: Sequence[Any], own: Sequence[Any], key: str) -> list[Any]:
+    if len(own) > MAX_LIST_ITEMS:
+        raise ValueError(f"{shown(key)} is over the limit of {MAX_LIST_ITEMS:,} items. Shorten it.")
     drops = [item for item in own if isinstance(item, str) and item.startswith(_DROP)]
     dropped = [item.removeprefix(_DROP) for item in drops]
     if unknown := [item for item in dropped if item not in inherited]:

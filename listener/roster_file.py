@@ -126,7 +126,8 @@ def _no_header(rows: Iterable[Row], name: str) -> WatchdeskError:
     missing = "unit" if fields & {"last_name", "name"} else "last_name" if "unit" in fields else "last_name or unit"
     return WatchdeskError(
         f"The roster {name}, row {likeliest.number}: there is no {missing} column. "
-        "The header needs last_name and unit, and may have rank, first_name and radio_id."
+        f"The header, in the first {HEADER_WITHIN_ROWS} rows, needs last_name and unit, "
+        "and may have rank, first_name and radio_id."
     )
 
 

@@ -35,7 +35,7 @@ def validated(model: type[Model], data: Mapping[str, Any], where: str) -> Model:
         return model.model_validate(data)
     except ValidationError as error:
         # A misspelt key also leaves the right one missing, so it comes first.
-        faults = sorted(_causes(error.errors()), key=lambda fault: fault["type"] != "extra_forbidden")
+        faults = sorted(_causes(error.errors(include_url=False)), key=lambda fault: fault["type"] != "extra_forbidden")
         told = " ".join(_explain(model, fault) for fault in faults[:_MOST_SHOWN])
         more = f" There are {len(faults) - _MOST_SHOWN} more." if len(faults) > _MOST_SHOWN else ""
         raise WatchdeskError(f"{where}: {told}{more}") from error
@@ -44,7 +44,7 @@ def validated(model: type[Model], data: Mapping[str, Any], where: str) -> Model:
 def suggestion(given: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest of `known`, or all of them."""
     choices = {choice.lower(): choice for choice in known}
-    if nearest := difflib.get_close_matches(given.lower(), choices, n=1):
+    if nearest := difflib.get_close_matches(given[: 5 * _LONGEST_SHOWN].lower(), choices, n=1):
         return f"Did you mean {shown(choices[nearest[0]])}?"
     return f"Use one of: {', '.join(map(printable, choices.values()))}." if choices else "Remove it."
 
@@ -55,7 +55,7 @@ def shown(value: object) -> str:
 
 
 def printable(value: object, longest: int = _LONGEST_SHOWN) -> str:
-    text = "".join(letter if letter.isprintable() else "?" for letter in str(value))
+    text = "".join(letter if letter.isprintable() else "?" for letter in str(value)[: longest + 1])
     return text if len(text) <= longest else f"{text[:longest]}..."
 
 
@@ -81,8 +81,11 @@ def _explain(model: type[BaseModel], fault: ErrorDetails) -> str:
         return f"{key} must be {_WANTED[kind]}, not {shown(given)}."
     if kind in ("too_short", "string_too_short") and not given:
         return f"{key} is empty. Fill it in."
+    if kind in ("too_long", "string_too_long"):
+        unit = "items" if kind == "too_long" else "characters"
+        return f"{key} is over the limit of {fault['ctx']['max_length']:,} {unit}. Shorten it."
     if kind == "value_error":
-        reason = " ".join(str(fault["ctx"]["error"]).split())
+        reason = " ".join(printable(word, 2 * _LONGEST_SHOWN) for word in str(fault["ctx"]["error"]).split())
         return f"{key}{': ' if key else ''}{reason}{'' if reason.endswith(('.', '?')) else '.'}"
     return f"{key} {fault['msg'].partition(' ')[2]}, not {shown(given)}."
 

@@ -1,5 +1,6 @@
 """Stream any file that FFmpeg reads as mono at `RATE`, in constant memory."""
 
+import errno
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import groupby
@@ -12,6 +13,9 @@ import soxr
 from av.container import InputContainer
 
 from models import RATE, Samples, WatchdeskError
+
+LOWEST_RATE, HIGHEST_RATE = 4000, 384_000
+MAX_CHANNELS = 64
 
 _BLOCK_S = 0.75
 _TOLERATED_BAD_PACKETS = 3  # a recording of a stream starts and stops in the middle of one
@@ -111,12 +115,22 @@ def _frames(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator
     try:
         for packet in container.demux(container.streams.audio[0]):
             try:
-                yield from packet.decode()
+                for frame in packet.decode():
+                    if fault := _past_limits(frame.sample_rate, frame.layout.nb_channels):
+                        raise av.error.InvalidDataError(errno.EINVAL, fault)
+                    yield frame
             except av.FFmpegError as error:
                 if len(errors) <= _TOLERATED_BAD_PACKETS:
                     errors.append(error)
     except av.FFmpegError as error:  # the container itself is broken, so nothing more can be read
         errors.extend([error] * (_TOLERATED_BAD_PACKETS + 1))
+
+
+def _past_limits(rate: int, channels: int) -> str | None:
+    """A damaged header can state anything, and at 1 Hz a small file would be weeks of audio."""
+    if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+        return f"a rate of {rate:,} Hz, outside the limits of {LOWEST_RATE:,} to {HIGHEST_RATE:,}"
+    return f"{channels:,} channels, over the limit of {MAX_CHANNELS}" if channels > MAX_CHANNELS else None
 
 
 @contextmanager
@@ -142,6 +156,9 @@ def _opened(path: Path) -> Iterator[tuple[BinaryIO, InputContainer]]:
         with container:
             if not container.streams.audio:
                 raise WatchdeskError(f"{_shown(path)} has no audio track. Give a recording such as a WAV or MP3.")
+            codec = container.streams.audio[0].codec_context  # None without a decoder; a rate of 0 is not yet known
+            if codec and codec.sample_rate and (fault := _past_limits(codec.sample_rate, codec.layout.nb_channels)):
+                raise WatchdeskError(f"{_shown(path)} states {fault}. Convert it, or copy it again.")
             yield file, container
 
 

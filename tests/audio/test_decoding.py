@@ -1,14 +1,11 @@
-import os
-import struct
-import subprocess
 import tracemalloc
-import wave
 
 import numpy as np
 import pytest
 
 from listener.audio.decoding import MonoConverter, duration, read_all, read_blocks
 from models import RATE, WatchdeskError
+from tests.audio import support
 
 SECONDS = 3
 
@@ -24,16 +21,11 @@ CLEAN = voice_like(SECONDS)
 
 
 def write_wav(path, samples=CLEAN):
-    with wave.open(os.fspath(path), "wb") as file:
-        file.setparams((samples.ndim, 2, RATE, 0, "NONE", ""))
-        file.writeframes((np.clip(samples, -1, 1) * 32767).astype("<i2").tobytes())
-    return path
+    return support.write_wav(path, samples)
 
 
 def encode(path, options=""):
-    command = ["ffmpeg", "-v", "error", "-f", "f32le", "-ar", str(RATE), "-i", "-", *options.split(), path]
-    subprocess.run(command, input=CLEAN.tobytes(), check=True)
-    return path
+    return support.encode(path, CLEAN, options)
 
 
 def likeness(decoded, clean=CLEAN):
@@ -104,12 +96,7 @@ def test_faulty_wiring_gives_the_same_audio(tmp_path, samples, least):
 
 @pytest.mark.parametrize("stated", [0, 2 * RATE, 0x7FFF_FFFF - 36, 0xFFFF_FFFF])
 def test_a_wav_whose_header_was_never_finished_is_read_whole(tmp_path, stated):
-    path = write_wav(tmp_path / "call.wav")
-    data = bytearray(path.read_bytes())
-    struct.pack_into("<I", data, 4, min(stated + 36, 0xFFFF_FFFF))
-    struct.pack_into("<I", data, 40, stated)
-    path.write_bytes(data)
-    assert_same_audio(read_all(path))
+    assert_same_audio(read_all(support.unfinish(write_wav(tmp_path / "call.wav"), stated)))
 
 
 def test_a_tag_after_a_wav_is_not_audio(tmp_path):

@@ -1,17 +1,17 @@
 import datetime
-import io
 import random
 import unicodedata
-import zipfile
 from dataclasses import replace
 
-import openpyxl
 import pytest
 
 from listener.language.identity import Member
+from listener.language.roster import Roster
+from listener.procedures import DEFAULT_PROCEDURE, load_procedure
 from listener.roster_file import load_members, parse_members, parse_roster
 from listener.roster_tables import MAX_ROWS, MAX_UNPACKED_BYTES
 from models import WatchdeskError
+from tests.roster.support import workbook, zipped
 
 MEMBERS = (
     Member("Smith", "E41", "Captain", "John", 4101),
@@ -26,24 +26,6 @@ ROWS = [[int(cell) if cell.isdecimal() else cell for cell in line.split(",")] fo
 
 def parsed(data):
     return parse_members(data.encode() if isinstance(data, str) else data, "crew.csv")
-
-
-def workbook(hidden=(), **sheets):
-    book, data = openpyxl.Workbook(), io.BytesIO()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        sheet.sheet_state = "hidden" if title in hidden else "visible"
-        for row in rows:
-            sheet.append(row)
-    book.save(data)
-    return data.getvalue()
-
-
-def zipped(name, contents):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-        archive.writestr(name, contents)
-    return data.getvalue()
 
 
 def with_ids(heading, *ids):
@@ -66,6 +48,11 @@ FORMS = {
     "comments and a total": f"# kept by hand\n{CLEAN}# Captain,Old,Timer,E1,1\nTotal: 3\n",
     "a repeated page": CLEAN + CLEAN,
     "a vacant seat": CLEAN + "Firefighter,,Vacant,E41,4199\n",
+    "the empty rows that Excel adds": CLEAN + ",,,,\n" * 110_000,
+    "another code page in a column that is not read": f"{HEADER[:-1]},Notes\n".encode()
+    + BODY.encode("cp1252").replace(b"\n", ",смена\n".encode("cp1251")),
+    "semicolons in Windows-1252, under a title": f"Équipe A;;\n\n{CLEAN.replace(',', ';')}".encode("cp1252"),
+    "mixed case": "RANK,First_Name,LAST NAME,Unit,radio Id\n" + BODY,
     "trailing commas": HEADER + BODY.replace("\n", ",,\n"),
     "decomposed accents": unicodedata.normalize("NFD", CLEAN),
     "upper case": HEADER.upper() + BODY,
@@ -98,6 +85,39 @@ def test_each_form_gives_the_clean_result(form):
 def test_only_a_surname_and_a_unit_are_needed(tmp_path):
     (tmp_path / "crew.csv").write_text("unit,last_name\nE41,Na\nE41,Smith III\n")
     assert load_members(tmp_path / "crew.csv") == (Member("Na", "E41"), Member("Smith", "E41"))
+
+
+def test_capitals_name_the_same_members():
+    def named(text):
+        roster = Roster(parsed(text), load_procedure(DEFAULT_PROCEDURE).words)
+        return [roster.members.index(roster.identify(said).member) for said in introductions]
+
+    introductions = ["Captain Smith, Engine 41", "Munoz on Truck 7", "Firefighter O'Brien, Rescue 3"]
+    assert named(CLEAN.upper()) == named(CLEAN.lower()) == named(CLEAN) == [0, 1, 2]
+
+
+@pytest.mark.parametrize(
+    ("surname", "code_page"),
+    [
+        ("Иванов", "cp1251"),
+        ("Ким", "cp1251"),
+        ("Петров", "koi8_r"),
+        ("Νικολάου", "cp1253"),
+        ("כהן", "cp1255"),
+        ("欧阳", "gbk"),
+        ("Wałęsa", "cp1250"),
+        ("Muñoz", "cp850"),
+        ("Hernández", "mac_roman"),
+    ],
+)
+def test_another_code_page_is_refused_with_its_row(surname, code_page):
+    with pytest.raises(WatchdeskError, match=r"row 3: .* save the file as UTF-8"):
+        parsed(f"Surname,Unit\nSmith,E41\n{surname},T7".encode(code_page))
+
+
+@pytest.mark.parametrize("surname", ["Þórðarson", "Jääskeläinen", "Conceição", "Größe", "Ås", "D’Éon", "Žižek", "Bœuf"])
+def test_western_names_are_not_taken_for_another_code_page(surname):
+    assert parsed(f"Surname,Unit\n{surname},T7".encode("cp1252")) == (Member(surname, "T7"),)
 
 
 def test_no_radio():
@@ -181,7 +201,7 @@ def test_rows_that_gave_no_member_are_listed():
 
 def test_fuzz_gives_clean_members_or_one_line():
     chance, read = random.Random(1), 0
-    samples = [form.encode() if isinstance(form, str) else form for form in FORMS.values()]
+    samples = [form.encode() if isinstance(form, str) else form for form in FORMS.values() if len(form) < 10_000]
     pieces = [
         b"",
         b'"',
