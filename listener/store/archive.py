@@ -160,9 +160,11 @@ class Archive:
     def last_event_id(self) -> int:
         return int(self._value("SELECT seq FROM sqlite_sequence WHERE name = 'events'") or 0)
 
-    def events(self, after: int, before: int, limit: int) -> list[Entry]:
-        sql = "SELECT id, type, at, body FROM events WHERE id > ? AND id < ? ORDER BY id LIMIT ?"
-        return [Entry(*row) for row in self._rows(sql, (after, before, limit))]
+    def events(self, after: int, before: int, limit: int, channels: Sequence[str] = ()) -> list[Entry]:
+        """With `channels`, it passes over those that concern only some other channel."""
+        wanted = f"AND (+channel IN (''{', ?' * len(channels)}) OR instr(body, '\"channels\"'))" if channels else ""
+        sql = f"SELECT id, type, at, body FROM events WHERE id > ? AND id < ? {wanted} ORDER BY id LIMIT ?"
+        return [Entry(*row) for row in self._rows(sql, (after, before, *channels, limit))]
 
     def events_around(self, mayday: int, limit: int) -> list[Entry]:
         """The Mayday's own events, and whatever else happened on its incident's channels meanwhile."""
