@@ -37,6 +37,7 @@ _REPLIES = {
     Receipt.TOO_MANY_CHANNELS: (429, "The limit is {limits.channels} channels. Set talkgroups.only, or raise it."),
     Receipt.BUSY: (503, _BUSY),
 }
+_DROPS = {Receipt.TOO_MANY_CHANNELS: "channel_limit", Receipt.BUSY: "busy"}
 _SIZE_LIMIT = "the limit of {0.max_mb:g} MB. Raise uploads.max_mb."
 _UNHEARD = {  # nobody reads the recorder's log, and it will not get these through by trying again
     401: "its key is wrong or revoked. Give the recorder a token with the role uploader.",
@@ -116,11 +117,19 @@ async def _take(request: Request, service: Service, access: Access) -> tuple[int
         fields, audio = await _read_form(request, body)
         if not ((caller := access.caller_for(fields.get("key", ""))) and caller.may_upload):
             raise HTTPException(401, "Invalid API key. Give the uploader a token with the role uploader as its key.")
-        description = describe(fields)  # SDRTrunk's test post must be told first that it has no talkgroup
+        try:
+            description = describe(fields)  # SDRTrunk's test post must be told first that it has no talkgroup
+        except IncompleteError as error:
+            if audio:
+                service.uploads.dropped("malformed")
+                service.uploads.warn(f"An uploaded call went unheard: it has {error}. Check the recorder.")
+            raise
         if len(audio) > largest:
             raise HTTPException(413, f"The audio is over {_SIZE_LIMIT.format(configuration.uploads)}")
         async with room.decoders:
             receipt = await run_in_threadpool(deliver, description, audio, service.uploads, configuration.uploads.max_s)
+    if receipt in _DROPS:
+        service.uploads.dropped(_DROPS[receipt])
     status, reply = _REPLIES[receipt]
     return status, reply.format(uploads=configuration.uploads, limits=configuration.limits)
 

@@ -3,7 +3,6 @@
 from typing import Literal
 
 from fastapi import APIRouter, Response
-from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
@@ -11,6 +10,7 @@ from api.auth import CallerDep
 from api.routes.common import ServiceDep, guarded_router
 from listener.service.health import Trouble
 from listener.service.status import ChannelView, HealthView, channel_views, health_view
+from listener.service.views import View
 
 router = APIRouter()
 _guarded = guarded_router("health", prefix="")
@@ -19,6 +19,18 @@ _guarded = guarded_router("health", prefix="")
 class Verdict(BaseModel):
     status: Literal["ok", "fault"]
     faults: list[Trouble]
+
+
+class UploadsView(View):
+    last_audio_at: str | None
+    waiting: int
+    """Recorded calls that are not yet heard, those from folders included."""
+    dropped: dict[str, int]
+    """Uploads that were refused, by reason."""
+
+
+class Health(HealthView):
+    uploads: UploadsView
 
 
 class Channels(BaseModel):
@@ -35,8 +47,11 @@ async def healthz(service: ServiceDep, response: Response) -> Verdict:
 
 
 @_guarded.get("/api/v1/health")
-async def health(service: ServiceDep, caller: CallerDep) -> HealthView:
-    return health_view(service, caller.sees)
+async def health(service: ServiceDep, caller: CallerDep) -> Health:
+    intake = service.uploads
+    last_audio_at = service.keeper.maydays.viewer.time(intake.last_audio)
+    uploads = UploadsView(last_audio_at=last_audio_at, waiting=service.calls.waiting, dropped=intake.drops)
+    return Health(**dict(health_view(service, caller.sees)), uploads=uploads)
 
 
 @_guarded.get("/api/v1/channels")
@@ -44,7 +59,7 @@ async def channels(service: ServiceDep, caller: CallerDep) -> Channels:
     return Channels(channels=[view for view in channel_views(service) if caller.sees(view.name)])
 
 
-@_guarded.get("/metrics", response_class=PlainTextResponse)
+@_guarded.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 def metrics(service: ServiceDep) -> Response:
     """For Prometheus."""
     return Response(generate_latest(service.context.metrics.registry), media_type=CONTENT_TYPE_LATEST)

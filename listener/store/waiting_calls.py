@@ -1,0 +1,72 @@
+"""Recorded calls that were taken but are not yet heard. Each is a row of the state that the next run resumes from."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from listener.sources.base import Piece, RecordedCall, Talkgroup
+from listener.store.archive import put_state
+from listener.store.database import DATABASE, explained, reading
+from listener.store.writer import Write
+
+_CALL, _DEATHS = "waiting call {}", "deaths over call {}"
+_FULL_SCALE = 32767
+
+
+@dataclass(frozen=True)
+class TakenCall:
+    call: RecordedCall
+    channel: str
+    start: float
+    """On the desk's clock."""
+    too_old: bool
+    """To raise an alarm, when it arrived."""
+
+
+def put_waiting_call(taken: TakenCall) -> Write:
+    """A line of JSON, then the 16-bit samples."""
+    call = taken.call
+    head = {
+        "taken": {"channel": taken.channel, "start": taken.start, "too_old": taken.too_old},
+        "call": {"key": call.key, "started": call.started, "emergency": call.emergency, "encrypted": call.encrypted},
+        "talkgroup": asdict(call.talkgroup),
+        "pieces": [(piece.offset_s, len(piece.samples), piece.radio_id) for piece in call.pieces],
+    }
+    audio = ((np.clip(piece.samples, -1, 1) * _FULL_SCALE).round().astype("<i2").tobytes() for piece in call.pieces)
+    return put_state(_CALL.format(call.key), b"".join([json.dumps(head).encode(), b"\n", *audio]))
+
+
+def put_deaths(key: str, times: int) -> Write:
+    return put_state(_DEATHS.format(key), times)
+
+
+def remove_waiting_call(key: str) -> list[Write]:
+    """These take the place of the call's own writes, if those still wait for the disk."""
+    names = _CALL.format(key), _DEATHS.format(key)
+    return [Write("DELETE FROM state WHERE name = ?", (name,), put_state(name, None).key) for name in names]
+
+
+def load_waiting_calls(folder: Path) -> Iterator[tuple[str, TakenCall | None, int]]:
+    """Each one's key, the call or None if it cannot be read, and how many later runs died while hearing it."""
+    with explained(folder / DATABASE), reading(folder) as connection:
+        for name, data in connection.execute("SELECT name, value FROM state WHERE name GLOB ?", (_CALL.format("*"),)):
+            key = name.removeprefix(_CALL.format(""))
+            deaths = connection.execute("SELECT value FROM state WHERE name = ?", (_DEATHS.format(key),)).fetchone()
+            yield key, _decoded(data), deaths[0] if deaths else 0
+
+
+def _decoded(data: bytes) -> TakenCall | None:
+    try:
+        line, _, audio = data.partition(b"\n")
+        head, pieces, first = json.loads(line), [], 0
+        for offset_s, length, radio_id in head["pieces"]:
+            samples = np.frombuffer(audio, "<i2", length, 2 * first).astype(np.float32)
+            pieces.append(Piece(offset_s, samples / np.float32(_FULL_SCALE), radio_id))
+            first += length
+        call = RecordedCall(talkgroup=Talkgroup(**head["talkgroup"]), pieces=tuple(pieces), **head["call"])
+        return TakenCall(call, **head["taken"])
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return None
