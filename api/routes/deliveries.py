@@ -1,6 +1,6 @@
 """How the alerts to other places are getting on."""
 
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Annotated
 
 from fastapi import Query
@@ -9,7 +9,7 @@ from api.auth import CallerDep
 from api.routes.common import ServiceDep, guarded_router
 from listener.alerts.settings import Kind
 from listener.service.views import Time, View
-from listener.store.deliveries import DeliveryState
+from listener.store.deliveries import DeliveryFacts
 
 router = guarded_router("alerts")
 
@@ -25,20 +25,8 @@ class RouteView(View):
     waiting: int
 
 
-class DeliveryView(View):
-    alert_id: str
-    route: str
-    event: int
-    type: str
-    channel: str
-    mayday: int | None
-    state: DeliveryState
-    """`replaced` by a later reminder; `failed` once it is given up."""
-    attempts: int
-    error: str | None
-    """Of the last attempt."""
-    in_place_of: str | None
-    """The route that failed."""
+@dataclass(frozen=True)
+class DeliveryView(DeliveryFacts):
     queued_at: Time
     ended_at: Time | None
 
@@ -82,5 +70,5 @@ async def list_deliveries(
         for delivery in alerts.outbox.everything()
         if caller.sees(*([delivery.channel] if delivery.channel else covered.get(delivery.route, ())))
     ]
-    everything = {"routes": routes, "unseen": unseen, "deliveries": deliveries[:limit]}
+    everything = {"routes": routes, "unseen": unseen, "deliveries": list(map(vars, deliveries[:limit]))}
     return Deliveries.model_validate(everything, context=service.clock.stamp)

@@ -44,7 +44,7 @@ class Outbox:
     def new(self, alert: Alert, route: str, in_place_of: str | None = None) -> Delivery:
         fields, now = alert.fields, self._context.clock.now()
         about = fields["id"], alert.type, fields["channel"], fields.get("mayday")
-        return Delivery(alert.id, route, *about, now, alert.event, in_place_of)
+        return Delivery(alert.id, route, *about, in_place_of, "waiting", 0, None, queued_at=now, body=alert.event)
 
     def add(self, delivery: Delivery, alert: Alert) -> None:
         """The caller has written it."""

@@ -1,6 +1,6 @@
 """The outbox's rows."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Literal
 
@@ -11,8 +11,8 @@ DeliveryState = Literal["waiting", "delivered", "replaced", "failed"]
 
 
 @dataclass(frozen=True)
-class Delivery:
-    """One alert on one route."""
+class DeliveryFacts:
+    """What is known of one alert on one route, apart from its times and its text."""
 
     alert_id: str
     route: str
@@ -20,14 +20,20 @@ class Delivery:
     type: str
     channel: str
     mayday: int | None
+    in_place_of: str | None
+    """The route that failed."""
+    state: DeliveryState
+    """`replaced` by a later reminder; `failed` once it is given up."""
+    attempts: int
+    error: str | None
+    """Of the last attempt."""
+
+
+@dataclass(frozen=True)
+class Delivery(DeliveryFacts):
     queued_at: float
     body: str | None
     """The event, until the delivery is over."""
-    in_place_of: str | None = None
-    """The route that failed."""
-    state: DeliveryState = "waiting"
-    attempts: int = 0
-    error: str | None = None
     ended_at: float | None = None
 
     @property
@@ -35,9 +41,13 @@ class Delivery:
         return self.alert_id, self.route
 
 
+_COLUMNS = ", ".join(column.name for column in fields(Delivery))
+
+
 def put_delivery(delivery: Delivery) -> Write:
     values = astuple(delivery)
-    return Write(f"REPLACE INTO outbox VALUES ({', '.join('?' * len(values))})", values, ("delivery", *delivery.key))
+    sql = f"REPLACE INTO outbox ({_COLUMNS}) VALUES ({', '.join('?' * len(values))})"
+    return Write(sql, values, ("delivery", *delivery.key))
 
 
 def remove_deliveries(before: float) -> Write:
@@ -46,8 +56,9 @@ def remove_deliveries(before: float) -> Write:
 
 def load_deliveries(folder: Path, ended: int) -> list[Delivery]:
     """All that wait, and this many of the last to end. Oldest first."""
-    sql = """
-        SELECT * FROM outbox WHERE ended_at IS NULL UNION ALL
-        SELECT * FROM (SELECT * FROM outbox WHERE ended_at IS NOT NULL ORDER BY ended_at DESC LIMIT ?) ORDER BY event"""
+    sql = f"""
+        SELECT {_COLUMNS} FROM outbox WHERE ended_at IS NULL UNION ALL
+        SELECT {_COLUMNS} FROM (SELECT * FROM outbox WHERE ended_at IS NOT NULL ORDER BY ended_at DESC LIMIT ?)
+        ORDER BY event"""
     with explained(folder / DATABASE), reading(folder) as connection:
         return [Delivery(*row) for row in connection.execute(sql, (ended,))]
