@@ -6,6 +6,7 @@ import pkgutil
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from starlette.routing import Match
 
 from api import console, routes
 from api.auth import Access
@@ -18,6 +19,8 @@ from listener.service.status import gauges
 from listener.text_files import MAX_TEXT_BYTES
 from listener.validation import shown
 from models import WatchdeskError
+
+_METHODS = "DELETE", "GET", "HEAD", "POST", "PUT"
 
 
 def create_app(service: Service, access: Access) -> FastAPI:
@@ -48,6 +51,21 @@ def create_app(service: Service, access: Access) -> FastAPI:
     @app.exception_handler(WatchdeskError)
     async def unable(request: Request, error: WatchdeskError) -> JSONResponse:
         return JSONResponse({"detail": str(error)}, 503)
+
+    @app.exception_handler(400)
+    async def unreadable(request: Request, error: Exception) -> JSONResponse:
+        return JSONResponse({"detail": "The body cannot be read. Send it as JSON, in UTF-8."}, 400)
+
+    @app.exception_handler(405)
+    async def wrong_method(request: Request, error: Exception) -> JSONResponse:
+        """The router would name only the methods of the path's first route."""
+        allowed = ", ".join(
+            method
+            for method in _METHODS
+            if any(route.matches({**request.scope, "method": method})[0] is Match.FULL for route in app.routes)
+        )
+        allowed = allowed or "GET, HEAD"  # the console's files
+        return JSONResponse({"detail": f"That method is not allowed here. Use {allowed}."}, 405, {"Allow": allowed})
 
     @app.exception_handler(RequestValidationError)
     async def invalid(request: Request, error: RequestValidationError) -> JSONResponse:

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field
 
 from api.access.gate import incident_for
 from api.auth import CallerDep
-from api.routes.common import Body, Name, ServiceDep, guarded_router
+from api.routes.common import NOT_BOOLEAN, Body, Name, ServiceDep, guarded_router
 from listener.incident.desk import Desk, IncidentPlan
 from listener.incident.events import Event
 from listener.service.service import Service
@@ -30,7 +30,7 @@ class Incidents(BaseModel):
 
 
 class ClockStart(Body):
-    elapsed_s: float = Field(default=0, ge=0)
+    elapsed_s: Annotated[float, Field(ge=0), NOT_BOOLEAN] = 0
     """How long ago the first unit arrived."""
 
 
@@ -51,7 +51,7 @@ class OffAir(Body):
 
 
 class OnAir(OffAir):
-    minutes: float | None = Field(default=None, gt=0)
+    minutes: Annotated[float, Field(gt=0), NOT_BOOLEAN] | None = None
     """Until they are overdue. By default the procedure's."""
 
 

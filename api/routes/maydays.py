@@ -6,7 +6,19 @@ from fastapi import HTTPException, Query, Response
 from pydantic import BaseModel
 
 from api.auth import Caller, CallerDep
-from api.routes.common import LARGEST_ID, Body, Name, RecordDep, ServiceDep, Text, Wav, guarded_router, record_of
+from api.routes.common import (
+    LARGEST_ID,
+    NOT_BOOLEAN,
+    WAV_ROUTE,
+    Body,
+    Name,
+    RecordDep,
+    ServiceDep,
+    Text,
+    Wav,
+    guarded_router,
+    record_of,
+)
 from listener.incident.desk import Desk
 from listener.incident.events import Event
 from listener.incident.observations import Action
@@ -38,7 +50,7 @@ class Naming(Body):
     unit: Name | None = None
     first_name: Text = ""
     rank: Text = ""
-    radio_id: int | None = None
+    radio_id: Annotated[int, NOT_BOOLEAN] | None = None
 
 
 @router.get("/maydays")
@@ -84,14 +96,14 @@ def delete_mayday(service: ServiceDep, caller: CallerDep, record: RecordDep) -> 
     service.keeper.change(delete)
 
 
-@router.get("/maydays/{mayday_id}/audio", response_class=Wav)
+@router.get("/maydays/{mayday_id}/audio", **WAV_ROUTE)
 def mayday_audio(service: ServiceDep, record: RecordDep) -> Response:
     """The first call, once its transmission is over. For a button or an operator's Mayday, what came before it."""
     call = record.mayday.call
     return _audio(service, call.channel, call.start - (0 if record.mayday.is_transmission else MARGIN_S), call.end)
 
 
-@router.get("/audio", response_class=Wav)
+@router.get("/audio", **WAV_ROUTE)
 def channel_audio(
     service: ServiceDep,
     caller: CallerDep,

@@ -8,7 +8,7 @@ from pydantic import BaseModel, Field, model_validator
 from api.access.roles import Caller, Role
 from api.access.short_lived import CODE_S
 from api.auth import COOKIE, AccessDep, CallerDep, csrf_token
-from api.routes.common import Body, Name, Refusal, ServiceDep, guarded_router
+from api.routes.common import BAD_BODY, Body, Name, ServiceDep, guarded_router, refusals
 from api.routes.incidents import known_incident
 
 _COOKIE_S = 400 * 86400  # the most that browsers allow; a screen must not sign itself out during an incident
@@ -49,11 +49,7 @@ class Pairing(BaseModel):
 _REFUSALS = {401: "A wrong token or code", 403: "An uploader's token", 429: "Too many wrong ones from this address"}
 
 
-@router.post(
-    "/login",
-    tags=["access"],
-    responses={status: {"model": Refusal, "description": reason} for status, reason in _REFUSALS.items()},
-)
+@router.post("/login", tags=["access"], responses=refusals(_REFUSALS | BAD_BODY))
 def log_in(access: AccessDep, body: Login, request: Request, response: Response) -> Session:
     """Sets the cookie. A right token or code is never turned away for others' failures."""
     if request.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":

@@ -2,22 +2,25 @@
 
 from typing import Annotated
 
-from pydantic import AwareDatetime, BaseModel, Field
+from pydantic import AwareDatetime, BaseModel, Field, WithJsonSchema
 
-from api.routes.common import Body, Name, ServiceDep, guarded_router
+from api.routes.common import NOT_BOOLEAN, Body, Name, ServiceDep, guarded_router
 from listener.incident.observations import RadioSignal
 from listener.service.service import DRILL_CHANNEL, Service
 
 router = guarded_router("signals")
 
-RadioId = Annotated[int, Field(ge=1, lt=2**32)]
+RadioId = Annotated[int, Field(ge=1, lt=2**32), NOT_BOOLEAN]
+Moment = Annotated[
+    AwareDatetime, WithJsonSchema({"anyOf": [{"type": "string", "format": "date-time"}, {"type": "number"}]})
+]
 
 
 class Signal(Body):
     channel: Name | None = None
     """If left out: where the radio was last heard, else the only channel, else `console`."""
-    time: AwareDatetime | None = None
-    """When it happened, if that was not just now."""
+    time: Moment | None = None
+    """When it happened, if that was not just now: RFC 3339, or Unix seconds."""
 
 
 class Press(Signal):
@@ -35,7 +38,7 @@ class Taken(BaseModel):
 
 class Drill(Body):
     channel: Name = DRILL_CHANNEL
-    speed: float = Field(default=1, ge=1, le=50)
+    speed: Annotated[float, Field(ge=1, le=50), NOT_BOOLEAN] = 1
 
 
 class DrillStarted(BaseModel):
