@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from listener.validation import shown, suggestion
 from models import WatchdeskError
+
+MAX_LABELS = 5000
 
 _TIME = r'"?(\d+(?:[.,]\d+)?(?:[eE][+-]?\d+)?)"?'  # Audacity has written decimal commas in some languages
 _ROW = re.compile(rf"{_TIME}[\s;]+{_TIME}(?:[\s;]+(.*))?")
@@ -27,7 +30,10 @@ class _Row:
 def parse_track(text: str, where: str) -> dict[str, Any]:
     """The same data as a JSON label file holds. `where` opens any message."""
     labels: dict[str, Any] = {"maydays": [], "transmissions": []}
-    for row in sorted(_rows(text, where), key=lambda row: (row.start, row.keyword != "mayday")):
+    rows = list(islice(_rows(text, where), MAX_LABELS + 1))
+    if len(rows) > MAX_LABELS:
+        raise WatchdeskError(f"{where} is over the limit of {MAX_LABELS:,} labels. Split the recording.")
+    for row in sorted(rows, key=lambda row: (row.start, row.keyword != "mayday")):
         if row.keyword == "mayday":
             labels["maydays"].append(_call(row))
         elif row.keyword == "condition":

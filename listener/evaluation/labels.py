@@ -6,10 +6,12 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
-from listener.evaluation.audacity import parse_track
+from listener.evaluation.audacity import MAX_LABELS, parse_track
 from listener.text_files import read_text
 from listener.validation import validated
 from models import WatchdeskError
+
+MAX_TRANSMISSIONS = 50_000
 
 Seconds = Annotated[float, Field(ge=0)]
 
@@ -71,9 +73,9 @@ class Labels(_Label):
     kind: str = ""
     condition: str = ""
     """Any name. Results are grouped by it."""
-    maydays: tuple[MaydayLabel, ...]
+    maydays: tuple[MaydayLabel, ...] = Field(max_length=MAX_LABELS, fail_fast=True)
     """Empty for routine traffic."""
-    transmissions: tuple[TransmissionLabel, ...] = ()
+    transmissions: tuple[TransmissionLabel, ...] = Field(default=(), max_length=MAX_TRANSMISSIONS, fail_fast=True)
     """Those that are known. They tell how long an answer lasts."""
 
     @field_validator("maydays")

@@ -9,23 +9,7 @@ from listener.language.roster import Roster
 from listener.procedures import DEFAULT_PROCEDURE, load_procedure
 from listener.roster_file import load_members
 from models import WatchdeskError
-from tests.evaluation.support import CALL, labels
-
-TRACK = """\
-1.000000\t5.000000\tMayday: Cole, E9
-\\\t300.000000\t3400.000000
-2.500000\t2.500000\tphrase
-0.000000\t0.000000\tcondition: mask
-7.000000\t9.000000\tanswer
-8.000000\t8.000000\tnote: José speaks over it
-30.000000\t30.000000\tclear
-"""
-
-
-def written(tmp_path, content, name="a.txt"):
-    path = tmp_path / name
-    path.write_bytes(content if isinstance(content, bytes) else content.encode())
-    return path
+from tests.evaluation.support import CALL, TRACK, labels, written
 
 
 @pytest.mark.parametrize(
