@@ -7,7 +7,7 @@ from typing import Literal
 
 from listener.service.clock import spoken_duration
 from listener.service.context import Context
-from listener.service.health import Problem, Trouble
+from listener.service.health import Lingering, Problem, Trouble
 from listener.service.intake import Intake
 from listener.sources.address import Address, without_secrets
 from listener.sources.base import Source
@@ -17,6 +17,7 @@ FIRST_WAIT_S = 0.5
 LONGEST_WAIT_S = 5.0
 _STEADY_S = 3.0  # a squelched source that runs this long after a failure is well, though it has had nothing to send
 _SHOWN_FOR_S = 1.0  # even a failure that mends at once lost audio, so the health checks must see it
+_HELD_UP_S = 4.0  # about what a socket holds where the system grants only its default buffer
 
 SourceState = Literal["starting", "running", "stalled", "down", "ended"]
 
@@ -36,6 +37,8 @@ class Supervisor:
         self._running_since: float | None = None
         self._failure: tuple[float, str] | None = None
         self._is_open = self._ended = False
+        self._checked: float | None = None
+        self._held_up = Lingering()
 
     @property
     def identity(self) -> str:
@@ -89,7 +92,20 @@ class Supervisor:
                 f"The source {self.name} has sent nothing for {spoken_duration(self._silent_s)}. Check its sender."
             )
             problems.append(Problem(Trouble.SOURCE_STALLED, self.name, message, self.source.channels))
-        return problems if state == "ended" else problems + self.intake.quiet(self.source.channels, self._started)
+        if state == "ended":
+            return problems
+        return problems + self._pauses() + self.intake.quiet(self.source.channels, self._started)
+
+    def _pauses(self) -> list[Problem]:
+        """A process that was frozen finds audio waiting when it wakes, and would not know that it had been deaf."""
+        before, self._checked = self._checked, time.monotonic()
+        if before is not None and (gap_s := self._checked - before) > _HELD_UP_S:
+            message = (
+                f"Watchdesk was held up for {spoken_duration(gap_s)}, so audio from {self.name} was heard late or "
+                "not at all. Check the computer's load and memory."
+            )
+            self._held_up.note(Problem(Trouble.SOURCE_STALLED, self.name, message, self.source.channels))
+        return self._held_up.problems()
 
     @property
     def _silent_s(self) -> float:

@@ -1,0 +1,51 @@
+"""What a run did and what came back. Times are Unix seconds."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import datetime
+
+DEATHS = ("kill", "kill after an upload", "kill while starting")
+RESTARTS = (*DEATHS, "stop")
+
+
+@dataclass
+class Fault:
+    kind: str
+    target: str
+    """`service`, a channel, a route, or `stream`."""
+    start: float
+    end: float = math.inf
+
+
+@dataclass
+class Call:
+    """A Mayday that was played."""
+
+    by: str
+    """`rtp` or `upload`."""
+    channel: str
+    start: float
+    end: float = math.inf
+    """When the service had taken in all of it."""
+    faltered: bool = False
+    """The sender itself fell behind, or its upload was never answered."""
+
+
+@dataclass
+class Record:
+    faults: list[Fault] = field(default_factory=list)
+    calls: list[Call] = field(default_factory=list)
+    streamed: list[dict] = field(default_factory=list)
+    """Each event that the client of the stream was given, in order."""
+    received: dict[str, list[dict]] = field(default_factory=dict)
+    """Each alert, by route."""
+    mishaps: list[str] = field(default_factory=list)
+    """What the service did that it never should, such as to exit by itself."""
+
+
+def time_of(event):
+    return datetime.fromisoformat(event["time"]).timestamp()
+
+
+def having(events, *types, **fields):
+    return [event for event in events if event["type"] in types and fields.items() <= event.items()]

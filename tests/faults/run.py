@@ -1,0 +1,154 @@
+"""Carry out a plan of faults against a real service while Maydays play."""
+
+import json
+import random
+import signal
+import threading
+import time
+from collections import defaultdict
+from contextlib import ExitStack, closing, contextmanager
+
+from tests.alerts.support import SECRET, Broker, Hooks
+from tests.faults.checks import is_announced, violations
+from tests.faults.link import Link
+from tests.faults.plan import CHANNELS
+from tests.faults.record import Fault, Record
+from tests.faults.subject import Subject
+from tests.faults.traffic import SCENES, Radio, Uploader, follow, in_thread, operate
+from tests.service.support import PATIENCE_S
+from tests.sources.support import free_port
+
+_ANNOUNCED_WITHIN_S = 45  # a route is found to fail only once there is an alert for it
+_LOOK_S = 0.25
+
+
+def run(steps, seed, folder, tell=lambda fault: None):
+    """The record of the run, and the log as the disk has it afterwards."""
+    with ExitStack() as stack:
+        return _Run(stack, folder, seed, tell).carry_out(steps)
+
+
+class _Run:
+    def __init__(self, stack, folder, seed, tell):
+        self._record, self._seed, self._tell = Record(), seed, tell
+        self._hooks, self._broker = stack.enter_context(Hooks().up()), stack.enter_context(Broker(folder).up())
+        far_ports = {
+            "webhook": lambda: self._hooks.port,
+            "broker": lambda: self._broker.port,
+            "stream": lambda: self._subject.port,
+        }
+        self._links = {name: stack.enter_context(closing(Link(port))) for name, port in far_ports.items()}
+        routes = [
+            {"name": "webhook", "url": f"http://127.0.0.1:{self._links['webhook'].port}/webhook", "secret": SECRET},
+            {"name": "broker", "url": f"mqtt://127.0.0.1:{self._links['broker'].port}/desk"},
+        ]
+        ports = {channel: free_port() for channel in CHANNELS}
+        self._subject = stack.enter_context(closing(Subject(folder, ports, routes, self._record.mishaps)))
+        self._radios = {name: Radio(name, port, self._subject, self._record) for name, port in ports.items()}
+        self._uploader = Uploader(self._subject, self._record)
+        self._enough, self._over = threading.Event(), threading.Event()
+        stack.callback(self._enough.set)
+        stack.callback(self._over.set)
+        self._turns = defaultdict(threading.Lock)
+        self._log, self._reading = [], threading.Lock()
+
+    def carry_out(self, steps):
+        subject, record = self._subject, self._record
+        for radio in self._radios.values():
+            self._begin(radio.send, self._over)
+        subject.start()
+        self._begin(operate, subject, self._over)
+        client = self._begin(follow, self._links["stream"].port, record.streamed, self._over)
+        players = [
+            self._begin(player.play, random.Random(f"{self._seed} {number}"), self._enough, self._over)
+            for number, player in enumerate([*self._radios.values(), self._uploader])
+        ]
+        outages = []
+        for step in steps:
+            time.sleep(step.after_s)
+            if step.target == "service":
+                self._strike(step)
+            else:  # these overlap each other, and whatever happens to the service
+                outages.append(self._begin(self._interrupt, step, self._turns[step.target]))
+        for outage in outages:
+            outage.join()
+        self._enough.set()
+        for player in players:
+            player.join(PATIENCE_S)
+        self._wait(self._is_settled, PATIENCE_S)
+        self._over.set()
+        subject.end(signal.SIGTERM)
+        client.join(PATIENCE_S)
+        if "Traceback" in subject.output.read_text():
+            record.mishaps.append(f"The service printed a traceback: see {subject.output}.")
+        self._collect()
+        return record, subject.log()
+
+    def _begin(self, work, *arguments):
+        return in_thread(self._record.mishaps, work, *arguments)
+
+    @contextmanager
+    def _fault(self, step):
+        self._record.faults.append(fault := Fault(step.kind, step.target, time.time()))
+        self._tell(fault)
+        yield fault
+        fault.end = time.time()
+
+    def _strike(self, step):
+        subject = self._subject
+        if step.kind == "kill after an upload":
+            self._uploader.upload(SCENES[0], self._over)
+            time.sleep(step.lasts_s)
+        with self._fault(step) as fault:
+            if step.kind.endswith("freeze"):
+                subject.signal(signal.SIGSTOP)
+                time.sleep(step.lasts_s)
+                subject.signal(signal.SIGCONT)
+            else:
+                subject.end(signal.SIGTERM if step.kind == "stop" else signal.SIGKILL)
+                if step.kind == "kill while starting":
+                    subject.launch()
+                    time.sleep(step.lasts_s)
+                    subject.end(signal.SIGKILL)
+                subject.start()
+            self._wait(lambda: is_announced(fault, self._logged()), _ANNOUNCED_WITHIN_S / 3)
+
+    def _interrupt(self, step, turn):
+        """It lasts until it is announced, so that a slow computer is not taken for a silent service."""
+        if step.kind == "cut feed":
+            outage = self._radios[step.target].cut_off()
+        elif step.kind == "receiver answers 503":
+            outage = self._refusing_hooks()
+        else:
+            outage = self._links[step.target].being("stalled" if step.kind.startswith("stall") else "broken")
+        with turn, self._fault(step) as fault, outage:
+            time.sleep(step.lasts_s)
+            self._wait(lambda: is_announced(fault, self._logged()), _ANNOUNCED_WITHIN_S)
+
+    @contextmanager
+    def _refusing_hooks(self):
+        usual, self._hooks.answer = self._hooks.answer, lambda name, body: 503
+        yield
+        self._hooks.answer = usual
+
+    def _logged(self):
+        with self._reading:
+            self._log += self._subject.log(self._log[-1]["id"] if self._log else 0)
+            return list(self._log)
+
+    def _collect(self):
+        published = [json.loads(body) for topic, body in self._broker.messages if topic.startswith("desk/events/")]
+        self._record.received = {"webhook": self._hooks.got("webhook"), "broker": published}
+
+    def _is_settled(self):
+        """Nothing is left to hear or to clear, and every Mayday has reached everyone."""
+        health, maydays = (self._subject.ask("GET", path) for path in ("v1/health", "v1/maydays?open=true"))
+        if not (health and maydays) or health.json()["uploads"]["waiting"] or maydays.json()["maydays"]:
+            return False
+        self._collect()
+        return not any("never reached" in found for found in violations(self._record, self._logged()))
+
+    def _wait(self, done, patience_s):
+        deadline = time.monotonic() + patience_s
+        while not done() and time.monotonic() < deadline:
+            time.sleep(_LOOK_S)
