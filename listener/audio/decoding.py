@@ -113,6 +113,8 @@ def _batches(frames: Iterable[av.AudioFrame], size: int) -> Iterator[av.AudioFra
 
 def _frames(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator[av.AudioFrame]:
     try:
+        if fault := _stated_past_limits(container):
+            raise av.error.InvalidDataError(errno.EINVAL, fault)
         for packet in container.demux(container.streams.audio[0]):
             try:
                 for frame in packet.decode():
@@ -124,6 +126,11 @@ def _frames(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator
                     errors.append(error)
     except av.FFmpegError as error:  # the container itself is broken, so nothing more can be read
         errors.extend([error] * (_TOLERATED_BAD_PACKETS + 1))
+
+
+def _stated_past_limits(container: InputContainer) -> str | None:
+    codec = container.streams.audio[0].codec_context  # None without a decoder; a rate of 0 is not yet known
+    return _past_limits(codec.sample_rate, codec.layout.nb_channels) if codec and codec.sample_rate else None
 
 
 def _past_limits(rate: int, channels: int) -> str | None:
@@ -156,8 +163,7 @@ def _opened(path: Path) -> Iterator[tuple[BinaryIO, InputContainer]]:
         with container:
             if not container.streams.audio:
                 raise WatchdeskError(f"{_shown(path)} has no audio track. Give a recording such as a WAV or MP3.")
-            codec = container.streams.audio[0].codec_context  # None without a decoder; a rate of 0 is not yet known
-            if codec and codec.sample_rate and (fault := _past_limits(codec.sample_rate, codec.layout.nb_channels)):
+            if fault := _stated_past_limits(container):
                 raise WatchdeskError(f"{_shown(path)} states {fault}. Convert it, or copy it again.")
             yield file, container
 

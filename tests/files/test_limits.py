@@ -108,4 +108,5 @@ def test_it_is_refused_in_one_short_line(outcomes, kind, cause):
 def test_an_upload_or_stream_past_the_limits_of_audio_decodes_to_nothing(tmp_path, shape, rate):
     with av.open(write_wav(tmp_path / "call.wav", np.zeros(shape), rate)) as container:
         assert list(decode_container(container, errors := [])) == []
+        assert next(container.demux()).size  # it gave up without reading to the end
     assert "limit" in str(errors[0])
