@@ -61,6 +61,8 @@ class Desk:
         self._plans = {channel: plan for plan in plans for channel in plan.channels}
         self._incidents: dict[str, Incident] = {}
         self._touched: set[str] = set()
+        self._dues: dict[str, float | None] = {}
+        """Of the incidents that have not changed since they were last asked."""
 
     @property
     def roster(self) -> Roster:
@@ -78,15 +80,16 @@ class Desk:
 
     def advance(self, now: float) -> list[Event]:
         events = []
+        self._dues.clear()
         for key, incident in self._incidents.items():
             if raised := incident.advance(now):
-                self._touched.add(key)
+                self._touch(key)
                 events += raised
         return events
 
     def next_due(self) -> float | None:
-        dues = (incident.next_due() for incident in self._incidents.values())
-        return min((due for due in dues if due is not None), default=None)
+        self._dues |= {key: incident.next_due() for key, incident in self._incidents.items() if key not in self._dues}
+        return min((due for due in self._dues.values() if due is not None), default=None)
 
     def act(self, action: Action, now: float) -> list[Event]:
         incident, _ = self._holding(action.mayday)
@@ -174,7 +177,7 @@ class Desk:
                 incident.idle_since = now
             elif incident.is_spent(now):
                 del self._incidents[key]
-                self._touched.add(key)
+                self._touch(key)
         return finished
 
     def forget(self, mayday_id: int) -> None:
@@ -183,7 +186,7 @@ class Desk:
             if mayday.is_open:
                 raise RefusedError(f"Mayday {mayday_id} is open. Clear it first.")
             self._incidents[key].tracker.board.remove(mayday_id)
-            self._touched.add(key)
+            self._touch(key)
 
     def take_touched(self) -> dict[str, list[Mayday] | None]:
         """The Maydays of each incident that may have changed since the last call, by its first channel.
@@ -220,7 +223,7 @@ class Desk:
             tracker = Tracker(self._profile, self._roster, self._ids, plan.command_channels)
             home = (*plan.command_channels, key)[0]
             self._incidents[key] = Incident(home, tracker, FollowUp(self._profile, tracker), Guard(home))
-        self._touched.add(key)
+        self._touch(key)
         self._incidents[key].idle_since = None
         return self._incidents[key]
 
@@ -229,6 +232,10 @@ class Desk:
 
     def _at(self, where: str) -> Incident:
         return self._incident(self._channel_of(where))
+
+    def _touch(self, key: str) -> None:
+        self._touched.add(key)
+        self._dues.pop(key, None)
 
     def _find(self, mayday_id: int) -> tuple[str, Mayday] | None:
         for key, incident in self._incidents.items():
