@@ -24,6 +24,8 @@ _NOT_WESTERN = re.compile(
     r"|(?<=[A-Za-z])[³¹¼¾¿](?=[a-zß-ÿ])|[£¯](?=[a-zß-ÿ]{2})"  # Polish, Slovak
 )
 
+_PASTED = {"\xa0": "no-break space"} | dict.fromkeys("“”‘’", "curly quote")
+
 # tomllib's time and memory grow with the square of a key's parts, and Python cannot print a huge number.
 _KEY_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+\."""
 _PAST_TOML_LIMITS = {
@@ -83,7 +85,7 @@ def read_toml(path: Path, what: str) -> dict[str, Any]:
         data = tomllib.loads(text)
         unreadable = next(_unreadable(data, ""), None)
     except tomllib.TOMLDecodeError as error:
-        raise WatchdeskError(f"{where} is not valid TOML: {printable(error, 200)}. Correct that line.") from error
+        raise WatchdeskError(f"{where} is not valid TOML: {printable(error, 200)}. {_advice(text, error)}") from error
     except RecursionError as error:
         raise WatchdeskError(f"{where} nests its lists or tables too deeply. Check its brackets.") from error
     if unreadable:
@@ -92,6 +94,15 @@ def read_toml(path: Path, what: str) -> dict[str, Any]:
             "Type it again, and save the file as UTF-8."
         )
     return data
+
+
+def _advice(text: str, error: tomllib.TOMLDecodeError) -> str:
+    """What is pasted from a page or a word processor looks right, and is not."""
+    if place := re.search(r"at line (\d+), column (\d+)\)$", str(error)):
+        line, column = map(int, place.groups())
+        if pasted := _PASTED.get(text.split("\n")[line - 1][column - 1 : column]):
+            return f"That is a {pasted}. Type a plain one."
+    return "Correct that line."
 
 
 def _unreadable(value: object, key: str) -> Iterator[str]:

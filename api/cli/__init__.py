@@ -1,6 +1,7 @@
 """The `watchdesk` command. Each module imports the heavy libraries only when its command runs."""
 
 import importlib
+import io
 import pkgutil
 import sys
 
@@ -23,6 +24,8 @@ def build() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # a letter that the terminal lacks must not stop an alert's line
     try:
         build()()
     except WatchdeskError as error:

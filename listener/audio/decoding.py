@@ -35,7 +35,8 @@ class MonoConverter:
 
     def convert(self, channels: Samples) -> Samples:
         """`channels` is channel by time."""
-        channels = np.clip(np.nan_to_num(channels), -100, 100)
+        if not np.abs(channels).max(initial=0) <= 100:  # which is also so of NaN
+            channels = np.clip(np.nan_to_num(channels), -100, 100)
         mono = self._mixed(channels) if len(channels) > 1 and channels.size else channels[0]
         converted: Samples = self._resampler.resample_chunk(np.ascontiguousarray(mono, np.float32))
         return converted
@@ -118,7 +119,7 @@ def _frames(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator
         for packet in container.demux(container.streams.audio[0]):
             try:
                 for frame in packet.decode():
-                    if fault := _past_limits(frame.sample_rate, frame.layout.nb_channels):
+                    if fault := past_limits(frame.sample_rate, frame.layout.nb_channels):
                         raise av.error.InvalidDataError(errno.EINVAL, fault)
                     yield frame
             except av.FFmpegError as error:
@@ -130,10 +131,10 @@ def _frames(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator
 
 def _stated_past_limits(container: InputContainer) -> str | None:
     codec = container.streams.audio[0].codec_context  # None without a decoder; a rate of 0 is not yet known
-    return _past_limits(codec.sample_rate, codec.layout.nb_channels) if codec and codec.sample_rate else None
+    return past_limits(codec.sample_rate, codec.layout.nb_channels) if codec and codec.sample_rate else None
 
 
-def _past_limits(rate: int, channels: int) -> str | None:
+def past_limits(rate: int, channels: int) -> str | None:
     """A damaged header can state anything, and at 1 Hz a small file would be weeks of audio."""
     if not LOWEST_RATE <= rate <= HIGHEST_RATE:
         return f"a rate of {rate:,} Hz, outside the limits of {LOWEST_RATE:,} to {HIGHEST_RATE:,}"

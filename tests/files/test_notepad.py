@@ -41,3 +41,9 @@ def test_another_code_page_is_refused_in_a_value_but_not_in_a_comment(tmp_path, 
     assert load(saved(tmp_path, b"# " + north + b"\n" + data)) == load(saved(tmp_path, data))
     with pytest.raises(WatchdeskError, match=r"(incidents.name|description) has a letter .* save the file as UTF-8"):
         load(saved(tmp_path, data.replace(b"Nord", north)))
+
+
+@pytest.mark.parametrize(("line", "cause"), [("workers =\xa02", "no-break space"), ("roster = “a.csv”", "curly quote")])
+def test_what_was_pasted_from_a_page_is_named(tmp_path, line, cause):
+    with pytest.raises(WatchdeskError, match=f"line 2.* That is a {cause}"):
+        load_configuration(saved(tmp_path, f"# Ours\r\n{line}\r\n".encode()))

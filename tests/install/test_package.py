@@ -48,3 +48,18 @@ def test_systemd_accepts_the_unit_from_an_odd_folder_and_finds_it_hardened(tmp_p
     verified = subprocess.run(["systemd-analyze", "verify", unit], capture_output=True, text=True)
     assert verified.returncode == 0 and "watchdesk.service" not in verified.stderr, verified.stderr
     subprocess.run(["systemd-analyze", "security", "--offline=true", "--threshold=25", unit], check=True)
+
+
+def test_a_letter_that_the_output_cannot_hold_stops_nothing():
+    command = [
+        sys.executable,
+        "-c",
+        "from api.cli import main; main()",
+        "procedures",
+        "check",
+        "can",
+        "--say",
+        "Wałęsa",
+    ]
+    done = subprocess.run(command, cwd=ROOT, env=os.environ | {"PYTHONIOENCODING": "cp1252"}, capture_output=True)
+    assert done.returncode == 0 and b"Wa??sa" in done.stdout
