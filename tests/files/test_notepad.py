@@ -1,8 +1,9 @@
-"""Each way that Notepad saves a configuration or a profile gives what the clean file gives."""
+"""Each way that Notepad saves a configuration, a profile or labels gives what the clean file gives."""
 
 import pytest
 
 from listener.configuration import load_configuration
+from listener.evaluation import labels
 from listener.procedures import load_procedure
 from models import WatchdeskError
 
@@ -11,6 +12,10 @@ PROFILE = 'extends = "lunar"\ndescription = """\nCôte Nord’s own\nprocedure""
 FILES = [
     pytest.param(load_configuration, CONFIGURATION, id="configuration"),
     pytest.param(lambda path: load_procedure(str(path)), PROFILE, id="profile"),
+]
+LABELS = [
+    pytest.param(labels.load, "1.2\t4.5\tmayday: Muñoz, E26\n0\t0\tcondition: Côte Nord\n", id="Audacity labels"),
+    pytest.param(labels.load, '{\n"condition": "Côte Nord",\n"maydays": []\n}\n', id="JSON labels"),
 ]
 NOTEPAD = {
     "ANSI": ("", "cp1252"),
@@ -27,7 +32,7 @@ def saved(folder, data):
 
 
 @pytest.mark.parametrize("choice", NOTEPAD)
-@pytest.mark.parametrize(("load", "text"), FILES)
+@pytest.mark.parametrize(("load", "text"), FILES + LABELS)
 def test_each_encoding_with_windows_line_ends(tmp_path, load, text, choice):
     mark, encoding = NOTEPAD[choice]
     clean = load(saved(tmp_path, text.encode()))
