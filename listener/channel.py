@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from listener.audio.cutter import BLOCK, MAX_TRANSMISSION_S, Cut, Cutter, HumFilter, Verdict
-from listener.audio.mdc import MdcDecoder
+from listener.audio.mdc import Burst, MdcDecoder
 from listener.audio.spotting import Hit, Spotting
 from listener.calling import IN_A_ROW_S, CallWatch
 from listener.incident.observations import CallHeard, Observation, RadioSignal, Unkeyed
@@ -16,6 +16,7 @@ from models.recognizer import Hints, Stream
 
 _PRE_ROLL_BLOCKS = 4
 _SPLIT_OVERLAP_BLOCKS = 20  # a call can straddle the cut that ends a stuck microphone's 15 s
+_IDLE_BLOCKS = 6
 _TAIL_S = 0.2
 _PAUSE_S = 0.12
 _SHORTEST_S = 0.2  # less is a click, or a microphone keyed and let go
@@ -81,6 +82,7 @@ class Channel:
         self._origin, self._consumed = start, 0
         self._waiting: Samples = np.zeros(0, np.float32)
         self._filter, self._mdc = HumFilter(), MdcDecoder()
+        self._undecoded: list[Samples] = []
         self._cutter = Cutter(setup.tuning.vad_mode, setup.tuning.hang_s)
         self._recent: deque[Samples] = deque(maxlen=_SPLIT_OVERLAP_BLOCKS)
         self._open: _Open | None = None
@@ -117,6 +119,7 @@ class Channel:
         if rest := len(self._waiting):
             heard = self.push(np.zeros(BLOCK - rest, np.float32), self._radio_id)
             self._consumed -= BLOCK - rest
+        heard += self._signals(self._decode_bursts())
         self._cutter.close()
         self._recent.clear()
         return heard + self._close()
@@ -131,13 +134,11 @@ class Channel:
         with self.setup.meter.stage("cutting"):
             block = self._filter.apply(raw)
             verdict = self._cutter.push(block)
-        with self.setup.meter.stage("signalling"):
-            bursts = self._mdc.push(block)
-            heard: list[Heard] = [
-                RadioSignal(self.name, self.now - burst.ago_s, burst.radio_id, burst.kind == "emergency")
-                for burst in bursts
-                if burst.kind in ("ptt_start", "ptt_end", "emergency")
-            ]
+        # Decoding costs by the call, so an idle line is decoded less often. A burst may still lie under its noise.
+        self._undecoded.append(block)
+        is_due = verdict.sounding or verdict.cut is not Cut.IDLE or len(self._undecoded) >= _IDLE_BLOCKS
+        bursts = self._decode_bursts() if is_due else []
+        heard = self._signals(bursts)
         if verdict.cut is Cut.OPENED:
             self._begin(_PRE_ROLL_BLOCKS, self.now - BLOCK / RATE)
         self._recent.append(block)
@@ -152,6 +153,18 @@ class Channel:
             else:
                 self._keep_only_quiet(verdict)
         return heard
+
+    def _decode_bursts(self) -> list[Burst]:
+        blocks, self._undecoded = self._undecoded, []
+        with self.setup.meter.stage("signalling"):
+            return self._mdc.push(np.concatenate(blocks)) if blocks else []
+
+    def _signals(self, bursts: list[Burst]) -> list[Heard]:
+        return [
+            RadioSignal(self.name, self.now - burst.ago_s, burst.radio_id, burst.kind == "emergency")
+            for burst in bursts
+            if burst.kind in ("ptt_start", "ptt_end", "emergency")
+        ]
 
     def _keep_only_quiet(self, verdict: Verdict) -> None:
         """A quick reply's pre-roll must not hold the end of what it replies to."""

@@ -1,9 +1,9 @@
-"""Counts the CPU time of each stage, for the benchmark and the metrics."""
+"""Counts the CPU time of each stage, for the benchmark."""
 
 import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 
 class Meter:
@@ -13,10 +13,20 @@ class Meter:
         self.seconds: defaultdict[str, float] = defaultdict(float)
         self.speech_s = 0.0
 
+    def stage(self, name: str) -> AbstractContextManager[None]:
+        return self._counting(name)
+
     @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
+    def _counting(self, name: str) -> Iterator[None]:
         start = time.process_time()
         try:
             yield
         finally:
             self.seconds[name] += time.process_time() - start
+
+
+class Unmetered(Meter):
+    """For the service, where the process's time tells nothing, and takes longer to read with every thread."""
+
+    def stage(self, name: str) -> AbstractContextManager[None]:
+        return nullcontext()

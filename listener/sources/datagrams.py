@@ -1,13 +1,14 @@
 """What the UDP sources share: the socket, multicast, the list of senders, and the counting of bad packets."""
 
 import ipaddress
+import selectors
 import socket
 import struct
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
 from threading import Event
-from typing import Protocol
+from typing import Any, Protocol
 
 from pydantic import Field
 
@@ -19,7 +20,8 @@ _Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
 _LARGEST_DATAGRAM = 65_535
 _BUFFER_BYTES = 4 * 1024**2  # the system may grant less
-_TICK_S = 0.02
+_ROUND_S = 0.05
+_ROUND_PACKETS = 500  # so that a flood cannot put off the tick, or the stop
 _IDLE_TICK_S = 0.25
 _BUSY_FOR_S = 1.0
 _REFUSED_IN_A_ROW = 25
@@ -49,6 +51,19 @@ class Receiver(Protocol):
 
     def tick(self, now: float) -> None:
         """Let go of what has waited long enough."""
+
+
+def _arrived(listener: socket.socket, is_busy: bool) -> Iterator[tuple[bytes, Any]]:
+    """A busy socket is emptied in rounds: waking a thread for every packet costs more than reading it."""
+    if is_busy:
+        time.sleep(_ROUND_S)
+    else:
+        with selectors.DefaultSelector() as selector:
+            selector.register(listener, selectors.EVENT_READ)
+            selector.select(_IDLE_TICK_S)
+    with suppress(BlockingIOError):
+        for _ in range(_ROUND_PACKETS):
+            yield listener.recvfrom(_LARGEST_DATAGRAM)
 
 
 class DatagramSource:
@@ -85,11 +100,10 @@ class DatagramSource:
     def run(self, sink: Sink, stop: Event) -> None:
         assert self._socket
         receiver, refused = self._receiver(sink), 0
+        self._socket.setblocking(False)
         heard = ticked = joined = time.monotonic()
         while not stop.is_set():
-            self._socket.settimeout(_TICK_S if ticked - heard < _BUSY_FOR_S else _IDLE_TICK_S)
-            with suppress(TimeoutError):
-                data, sender = self._socket.recvfrom(_LARGEST_DATAGRAM)
+            for data, sender in _arrived(self._socket, is_busy=ticked - heard < _BUSY_FOR_S):
                 heard = time.monotonic()
                 try:
                     self._check_sender(sender[0])
@@ -99,8 +113,7 @@ class DatagramSource:
                     sink.dropped(error.reason)
                     if (refused := refused + 1) % _REFUSED_IN_A_ROW == 0:
                         sink.warn(f"The source {self._address.name} drops what {sender[0]} sends: {error}")
-            if (now := time.monotonic()) - ticked >= _TICK_S:
-                receiver.tick(ticked := now)
+            receiver.tick(ticked := (now := time.monotonic()))
             if self._membership and now - max(heard, joined) > _REJOIN_S:
                 # A switch or an interface that restarts forgets the membership, and nothing says so.
                 self._join(self._socket, self._membership)

@@ -20,8 +20,8 @@ class Mixer:
 
     def push(self, sender: Hashable, samples: Samples, now: float) -> None:
         """`samples` is channel by time."""
-        if self._heard.pop(sender, None) is None:
-            # Not a stream yet: some programs send every packet from a new port.
+        # A first packet is not a stream yet: some programs send every packet from a new port.
+        if self._heard.pop(sender, None) is None or not (self._heard or self._queues):
             self._outlet.push(samples, self._rate)
         else:
             waiting = self._queues.get(sender)
@@ -46,8 +46,10 @@ class Mixer:
 
     def _release(self) -> None:
         """Give out as much as every sender has covered. One that lags too far counts as silent."""
+        if not self._queues:
+            return
         lengths = {sender: queue.shape[1] for sender, queue in self._queues.items()}
-        longest = max(lengths.values(), default=0)
+        longest = max(lengths.values())
         covered = min((length for sender, length in lengths.items() if sender in self._heard), default=longest)
         if ready := max(covered, longest - int(PAUSE_S * self._rate)):
             mixed = np.zeros((len(next(iter(self._queues.values()))), ready), np.float32)

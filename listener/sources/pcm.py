@@ -24,14 +24,14 @@ _RATE_TOLERANCE = 1.4  # the usual mistakes are a factor of 1.5 or more
 
 
 def _g711(law: Encoding) -> Samples:
-    """What each of the 256 codes stands for, on the scale of 16 bits."""
+    """What each of the 256 codes stands for."""
     code = np.arange(256) ^ (0xFF if law == "mulaw" else 0xD5)
     segment, step = code >> 4 & 7, code & 15
     if law == "mulaw":
         size = ((8 * step + 132) << segment) - 132
     else:
         size = np.where(segment, (8 * step + 132) << segment, 16 * step + 8)
-    return np.array(np.where(code & 0x80, -size, size), np.float32)
+    return np.array(np.where(code & 0x80, -size, size) / 32768, np.float32)
 
 
 _G711 = {"mulaw": _g711("mulaw"), "alaw": _g711("alaw")}
@@ -40,8 +40,10 @@ _G711 = {"mulaw": _g711("mulaw"), "alaw": _g711("alaw")}
 def decode_samples(data: bytes, encoding: Encoding, channels: int = 1) -> Samples:
     """Channel by time. `data` holds whole frames."""
     values = np.frombuffer(data, _TYPES[encoding])
-    if encoding != "f32le":
-        values = (_G711[encoding][values] if encoding in _G711 else values.astype(np.float32)) / 32768
+    if encoding in _G711:
+        values = _G711[encoding].take(values)
+    elif encoding != "f32le":
+        values = values.astype(np.float32) / 32768
     return values.reshape(-1, channels).T
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Hashable
 
+import numpy as np
+
 from listener.sources.address import Address
 from listener.sources.base import Sink
 from listener.sources.datagrams import DatagramSource, NetworkOptions, PacketError
@@ -22,6 +24,7 @@ class RtpReceiver:
         self._sink = sink
         self._mixer = Mixer(Outlet(sink, channel), G711_RATE)
         self._streams: dict[int, Stream] = {}
+        self._gathered: dict[int, list[Samples]] = {}
 
     def receive(self, data: bytes, sender: Hashable, now: float) -> None:
         if len(data) > 1 and data[0] >> 6 == 2 and data[1] in _RTCP_TYPES:
@@ -30,8 +33,8 @@ class RtpReceiver:
         stream = self._streams.pop(packet.ssrc, None) or Stream(self._sink, packet)
         self._streams[packet.ssrc] = stream  # so the first is the one heard longest ago
         if len(self._streams) > MAX_SENDERS:
-            self._forget(next(iter(self._streams)), now)
-        self._play(packet.ssrc, stream.add(packet, now), now)
+            self._forget(next(iter(self._streams)))
+        self._play(packet.ssrc, stream.add(packet, now))
         if packet.payload_type == _COMFORT_NOISE or not packet.payload:
             self._sink.alive()
         elif packet.payload_type not in LAWS:
@@ -40,17 +43,21 @@ class RtpReceiver:
 
     def tick(self, now: float) -> None:
         for ssrc, stream in list(self._streams.items()):
-            self._play(ssrc, stream.release(now), now)
+            self._play(ssrc, stream.release(now))
             if now - stream.last_heard > _FORGOTTEN_S:
-                self._forget(ssrc, now)
+                self._forget(ssrc)
+        # Mixing and resampling cost by the call, so each sender's packets since the last tick go together.
+        for ssrc, audio in self._gathered.items():
+            self._mixer.push(ssrc, np.concatenate(audio)[None], now)
+        self._gathered.clear()
         self._mixer.tick(now)
 
-    def _forget(self, ssrc: int, now: float) -> None:
-        self._play(ssrc, self._streams.pop(ssrc).finish(), now)
+    def _forget(self, ssrc: int) -> None:
+        self._play(ssrc, self._streams.pop(ssrc).finish())
 
-    def _play(self, ssrc: int, audio: list[Samples], now: float) -> None:
-        for samples in audio:
-            self._mixer.push(ssrc, samples[None], now)
+    def _play(self, ssrc: int, audio: list[Samples]) -> None:
+        if audio:
+            self._gathered.setdefault(ssrc, []).extend(audio)
 
 
 def create(address: Address) -> DatagramSource:

@@ -11,6 +11,7 @@ from audio_fixtures.generator.noise import NOISES, hum
 from audio_fixtures.generator.signalling import alert_tone, mdc_burst, warble
 from listener.audio.decoding import read_all
 from listener.channel import Channel, Transmission
+from listener.incident.observations import RadioSignal
 from listener.language.identity import Member
 from listener.language.roster import Roster
 from listener.scanner import scan
@@ -128,3 +129,13 @@ def many_members(count):
     syllables = ["bar", "ken", "mo", "dru", "lit", "ham", "gor", "wick", "pa", "ster", "nov", "ez"]
     names = ("".join(random.choice(syllables, 3)).title() for _ in range(count))
     return [Member(name, f"E{100 + index // 4}", "Firefighter") for index, name in enumerate(names)]
+
+
+@pytest.mark.parametrize("after_s", [0.05, 2])
+def test_a_button_too_faint_to_open_the_channel_is_still_decoded(setup, after_s):
+    burst = mdc_burst(0x1234, 0x00, 0x80)
+    audio = np.concatenate([silence(3), burst, silence(after_s)])
+    noise = np.random.default_rng(1).normal(0, 1.2 * burst.std(), len(audio)).astype(np.float32)
+    channel = Channel("", replace(setup, spotter=None))
+    (signal,) = (item for item in channel.push(audio + noise) + channel.flush() if isinstance(item, RadioSignal))
+    assert signal.radio_id == 0x1234 and signal.at == pytest.approx(3 + len(burst) / RATE, abs=0.05)
