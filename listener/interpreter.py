@@ -1,6 +1,6 @@
 """The slow stage: from a finished transmission to its sounds, its words and the member that it names."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from listener import naming
@@ -15,7 +15,7 @@ from listener.language.words import words_of
 from listener.reconciling import reconciled
 from listener.setup import Setup
 from models import RATE, Samples
-from models.recognizer import Hints
+from models.recognizer import Batching, Hints
 
 _SHORTEST_SPEECH_S = 0.35
 _UNMISTAKABLE = 0.99
@@ -28,9 +28,37 @@ _SHORTEST_NAME_S = 0.7
 
 def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identity] = ()) -> list[Observation]:
     """`callers` have Maydays open. Safe to call from any thread."""
-    with setup.meter.stage("signalling"):
-        sounds, samples, speech_s = _without_tones(transmission)
-    if (sounds or transmission.bursts) and speech_s < _SHORTEST_SPEECH_S and not transmission.called:
+    return _interpret(transmission, *_without_tones(transmission, setup), setup, callers)
+
+
+def interpret_routine(
+    transmissions: Sequence[Transmission], setup: Setup, recognizer: Batching
+) -> Iterator[list[Observation]]:
+    """Quicker than one at a time, for traffic in which the spotter heard nothing, with no Mayday open.
+
+    Whatever then reads like a Mayday is heard again with full care, so that it is judged as `scan` would judge it.
+    """
+    parts = [_without_tones(transmission, setup) for transmission in transmissions]
+    clips = {index: samples for index, (_, samples) in enumerate(parts) if samples is not None}
+    texts: dict[int, str] = {}
+    if clips:
+        with setup.meter.stage("recognition"):
+            texts = dict(zip(clips, recognizer.transcribe_together([*clips.values()], setup.hints), strict=True))
+    for index, transmission in enumerate(transmissions):
+        if index in texts and not _may_concern_a_mayday(texts[index], setup):
+            transmission = replace(transmission, text=texts[index])
+        yield _interpret(transmission, *parts[index], setup, ())
+
+
+def _may_concern_a_mayday(text: str, setup: Setup) -> bool:
+    reading = read(words_of(text), setup.roster.vocabulary, Identity())
+    return reading.has_word or reading.act is Act.CALL
+
+
+def _interpret(
+    transmission: Transmission, sounds: list[Sound], samples: Samples | None, setup: Setup, callers: Sequence[Identity]
+) -> list[Observation]:
+    if samples is None:
         return [*sounds]
     text = _words(transmission, samples, setup, expected=bool(callers))
     with setup.meter.stage("naming"):
@@ -99,16 +127,19 @@ def _identity(
     )
 
 
-def _without_tones(transmission: Transmission) -> tuple[list[Sound], Samples, float]:
-    """A tone is never speech: the recognizer would invent words for it."""
+def _without_tones(transmission: Transmission, setup: Setup) -> tuple[list[Sound], Samples | None]:
+    """A tone is never speech: the recognizer would invent words for it. There is no audio if tones were all of it."""
     samples, origin = transmission.samples.copy(), transmission.start - transmission.lead_s
     sounds, speech_s = [], transmission.end - transmission.start
     for start, end in transmission.bursts:
         samples[max(0, int((start - origin) * RATE)) : max(0, int((end - origin) * RATE))] = 0
         speech_s -= end - start
-    for span in find_sounds(samples):
+    with setup.meter.stage("signalling"):
+        spans = find_sounds(samples)
+    for span in spans:
         sounds.append(Sound(transmission.channel, origin + span.start, origin + span.end, span.kind))
         if span.alone:
             samples[int(span.start * RATE) : int(span.end * RATE)] = 0
             speech_s -= span.end - span.start
-    return sounds, samples, speech_s
+    is_wordless = (sounds or transmission.bursts) and speech_s < _SHORTEST_SPEECH_S and not transmission.called
+    return sounds, None if is_wordless else samples

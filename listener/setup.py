@@ -1,7 +1,7 @@
 """Everything that the channels share: one copy of each model, the procedure, the roster and the settings."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from listener.incident.profile import Profile
@@ -12,10 +12,11 @@ from listener.language.words import plain
 from listener.meter import Meter
 from listener.tuning import Tuning
 from models.loading import load_recognizer
-from models.recognizer import Hints, Recognizer
+from models.recognizer import Batching, Hints, Recognizer
 from models.spotter import Spotter
 from models.store import ModelStore
 from models.whisper_model import WhisperModel
+from models.whisper_recognizer import WhisperRecognizer
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Setup:
     profile: Profile
     roster: Roster
     meter: Meter = field(default_factory=Meter)
+    rough: Batching | None = None
+    """A quicker and worse recognizer, for routine traffic that would otherwise go untranscribed."""
 
     @cached_property
     def spots(self) -> bool:
@@ -50,5 +53,8 @@ def load_setup(
 ) -> Setup:
     """`workers` is how many calls each model can run at once."""
     recognizer = load_recognizer(tuning.recognizer, store, workers)
-    spotter = Spotter(WhisperModel(store.require("whisper-tiny"), workers)) if tuning.spotter else None
-    return Setup(spotter, recognizer, tuning, profile, Roster(members, profile.words))
+    setup = Setup(None, recognizer, tuning, profile, Roster(members, profile.words))
+    if not tuning.spotter:
+        return setup
+    tiny = WhisperModel(store.require("whisper-tiny"), workers)
+    return replace(setup, spotter=Spotter(tiny), rough=WhisperRecognizer(tiny, "whisper-tiny"))

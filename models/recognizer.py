@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from models import Samples
 
@@ -42,3 +42,10 @@ class Recognizer(Protocol):
 
     def score(self, samples: Samples, texts: Sequence[str], hints: Hints) -> list[float] | None:
         """The log probability that the audio begins with each text, or None if it cannot say."""
+
+
+@runtime_checkable
+class Batching(Protocol):
+    """A recognizer for which several transmissions cost less together than apart."""
+
+    def transcribe_together(self, clips: Sequence[Samples], hints: Hints) -> list[str]: ...

@@ -17,6 +17,7 @@ from models.text_scorer import TextScorer
 
 Encoded = Any
 """The encoder's output, in CTranslate2's own storage."""
+_SILENT_STEPS = 100  # 2 s of it, repeated to make a short clip as long as the others in its batch
 
 
 @dataclass(frozen=True)
@@ -45,17 +46,29 @@ class WhisperModel:
         self, encoded: Encoded, prompt: str = "", max_tokens: int = 224, opening: str = "", unsaid: str = ""
     ) -> Decoded:
         """`opening` is how the speech is known to begin. The result starts with it, and has no `unsaid` after."""
+        return self._generate(encoded, prompt, 1, max_tokens, opening, unsaid)[0]
+
+    def decode_together(self, encoded: Sequence[Encoded], prompt: str, max_tokens: int) -> list[Decoded]:
+        """Reading the weights is most of a decoder's cost, and a batch reads them once. Each must end in silence."""
+        clips = [np.asarray(each)[0] for each in encoded]
+        longest = max(map(len, clips))
+        filled = [np.concatenate([c, np.resize(c[-_SILENT_STEPS:], (longest - len(c), c.shape[1]))]) for c in clips]
+        return self._generate(ctranslate2.StorageView.from_array(np.stack(filled)), prompt, len(filled), max_tokens)
+
+    def _generate(
+        self, encoded: Encoded, prompt: str, count: int, max_tokens: int, opening: str = "", unsaid: str = ""
+    ) -> list[Decoded]:
         start = [*self._start(prompt), *self._tokens(opening)]
         # CTranslate2 writes at most half of max_length, and counts the prompt against the whole.
-        result = self._model.generate(
+        results = self._model.generate(
             encoded,
-            [start],
+            [start] * count,
             beam_size=1,
             max_length=min(448, max(2 * max_tokens, len(start) + max_tokens)),
             return_scores=True,
             suppress_tokens=[-1, *self._tokens(unsaid)[:1]],  # -1 stands for the model's own list
-        )[0]
-        return Decoded(self._tokenizer.decode(result.sequences_ids[0]).strip(), result.scores[0])
+        )
+        return [Decoded(self._tokenizer.decode(each.sequences_ids[0]).strip(), each.scores[0]) for each in results]
 
     def score(self, encoded: Encoded, texts: Sequence[str], prompt: str = "") -> list[float]:
         """The log probability that the audio begins with each text."""

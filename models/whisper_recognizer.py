@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from models import RATE, Samples
 from models.mel import FRAME
 from models.recognizer import Hints
-from models.whisper_model import Encoded, WhisperModel
+from models.whisper_model import Decoded, Encoded, WhisperModel
 
 _LEVEL = 0.08  # RMS
 _SHORTEST_WINDOW_S = 8.0
@@ -31,11 +31,21 @@ class WhisperRecognizer:
         """Whisper does not stream."""
 
     def transcribe(self, samples: Samples, hints: Hints) -> str:
-        most_tokens = 6 + int(len(samples) / RATE * _TOKENS_PER_S)
+        most_tokens = _most_tokens(samples)
         decoded = self._model.decode(self._encode(samples), hints.prompt, most_tokens, hints.opening, hints.unsaid)
         if _recites(decoded.text, hints.prompt):
             decoded = self._model.decode(self._encode(samples), "", most_tokens, hints.opening, hints.unsaid)
-        return without_loops(decoded.text) if decoded.log_probability > _LEAST_TRUSTED else ""
+        return _trusted(decoded)
+
+    def transcribe_together(self, clips: Sequence[Samples], hints: Hints) -> list[str]:
+        """For half the cost, and a few more wrong words: the windows are shorter, and are decoded as a batch."""
+        encoded = [self._encode(clip, shortest_s=0) for clip in clips]
+        most_tokens = max(map(_most_tokens, clips))
+        decoded = self._model.decode_together(encoded, hints.prompt, most_tokens)
+        return [
+            _trusted(self._model.decode(audio, "", _most_tokens(clip)) if _recites(first.text, hints.prompt) else first)
+            for clip, audio, first in zip(clips, encoded, decoded, strict=True)
+        ]
 
     def score(self, samples: Samples, texts: Sequence[str], hints: Hints) -> list[float]:
         # Given its text, the decoder cannot loop, so a short clip needs no long window.
@@ -49,6 +59,14 @@ class WhisperRecognizer:
             self._latest.encoded = self._model.encode([samples * (_LEVEL / (samples.std() + 1e-7))], frames)
             self._latest.samples, self._latest.frames = samples, frames
         return self._latest.encoded
+
+
+def _most_tokens(samples: Samples) -> int:
+    return 6 + int(len(samples) / RATE * _TOKENS_PER_S)
+
+
+def _trusted(decoded: Decoded) -> str:
+    return without_loops(decoded.text) if decoded.log_probability > _LEAST_TRUSTED else ""
 
 
 def without_loops(text: str) -> str:

@@ -5,6 +5,10 @@ from dataclasses import dataclass
 
 from listener.channel import Transmission
 
+BATCH = 8
+BATCH_S = 20.0
+"""Of speech. A Mayday's words may have to wait for a batch that holds earlier traffic from its channel."""
+
 
 @dataclass(frozen=True, eq=False)
 class Job:
@@ -14,6 +18,15 @@ class Job:
     @property
     def channel(self) -> str:
         return self.transmission.channel
+
+    @property
+    def length_s(self) -> float:
+        return self.transmission.end - self.transmission.start
+
+    @property
+    def is_routine(self) -> bool:
+        """The spotter heard nothing like the word, and no streaming recognizer has done the work already."""
+        return not (self.transmission.hits or self.transmission.called) and self.transmission.text is None
 
 
 class Backlog:
@@ -41,6 +54,21 @@ class Backlog:
         if job:
             self.jobs.remove(job)
         return job
+
+    def take_routine(self, alarmed: Collection[str], busy: Collection[str]) -> list[Job]:
+        """A batch: the oldest that are routine, and that follow nothing on their channel but others of the batch."""
+        closed, batch, room_s = {*busy, *self._pressing(alarmed)}, list[Job](), BATCH_S
+        oldest = next((job for job in self.jobs if job.channel not in closed), None)
+        for job in self.jobs:
+            if job.channel not in closed and job.is_routine and job.length_s <= room_s and len(batch) < BATCH:
+                batch.append(job)
+                room_s -= job.length_s
+            else:
+                closed.add(job.channel)
+        if len(batch) < 2 or batch[0] is not oldest:  # what cannot be batched must get its turn too
+            return []
+        self.jobs = [job for job in self.jobs if job not in batch]
+        return batch
 
     def _pressing(self, alarmed: Collection[str]) -> set[str]:
         return {*alarmed, *(job.channel for job in self.jobs if job.transmission.urgent)}

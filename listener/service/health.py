@@ -33,6 +33,7 @@ class Trouble(StrEnum):
     DISK_LOW = "disk_low"
     ROSTER = "roster"
     HEARTBEAT = "heartbeat"
+    HURRIED = "hurried"
 
 
 # What each means once it is over. A fault says that Watchdesk may be deaf; a warning, that someone should look.
@@ -58,6 +59,7 @@ WARNINGS = {
     Trouble.DISK_LOW: "The disk has room again.",
     Trouble.ROSTER: "The roster is good again.",
     Trouble.HEARTBEAT: "The heartbeat gets through again.",
+    Trouble.HURRIED: "Routine traffic is transcribed with the usual care again.",
 }
 
 

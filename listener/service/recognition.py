@@ -1,17 +1,24 @@
 """The workers that turn live transmissions into words, for all channels."""
 
 import threading
+from collections.abc import Iterable
+from functools import partial
 
 from listener.channel import Transmission
-from listener.interpreter import interpret
+from listener.incident.observations import Observation
+from listener.interpreter import interpret, interpret_routine
 from listener.service.backlog import Backlog, Job
 from listener.service.context import Context
 from listener.service.health import Lingering, Problem, Trouble
 from listener.service.keeper import DeskKeeper
 from listener.service.worker import Shift, Worker
+from models.recognizer import Batching
 
 _SUBJECT = "the recognizer"
 _ADVICE = "Use fewer channels or a faster computer."
+_HURRIED = "To keep up, routine traffic is transcribed roughly, so a notice may be missed. Maydays are heard as usual."
+_HURRY_STAYS_S = 60.0
+ROUGH_AFTER_S = 3.0
 
 
 class Recognition:
@@ -20,13 +27,15 @@ class Recognition:
         configuration = context.configuration
         self._backlog = Backlog(configuration.limits.transmissions)
         self._changed = threading.Condition()
-        self._in_hand: dict[Shift, Job] = {}
-        self._overload = Lingering()
+        self._in_hand: dict[Shift, list[Job]] = {}
+        self._overload, self._hurry = Lingering(), Lingering(_HURRY_STAYS_S)
         self.yielding = False
         """While set, routine traffic waits, and leaves the processor to the spotters."""
+        # One more takes no routine traffic, so that the words around a Mayday need not wait for a batch.
+        duties = [True] * configuration.workers + [False]
         self.workers = [
-            Worker(f"recognizer {number + 1}", self._work, configuration.health.hang_s, self._changed)
-            for number in range(configuration.workers)
+            Worker(f"recognizer {n}", partial(self._work, routine_too=duty), configuration.health.hang_s, self._changed)
+            for n, duty in enumerate(duties, 1)
         ]
 
     def put(self, transmission: Transmission) -> None:
@@ -40,7 +49,7 @@ class Recognition:
     @property
     def waiting(self) -> int:
         with self._changed:
-            return len(self._backlog.jobs) + len(self._in_hand)
+            return len(self._backlog.jobs) + sum(map(len, self._in_hand.values()))
 
     def check(self) -> list[Problem]:
         now = self._context.clock.now()
@@ -48,30 +57,55 @@ class Recognition:
             waited_s = now - self._backlog.jobs[0].queued if self._backlog.jobs else 0.0
         if waited_s > max(self._context.setup.profile.timers.answer_s, self._context.configuration.health.hang_s):
             self._note_overload(f"The recognizer is {waited_s:.0f} s behind, so names and answers come late.")
-        return self._overload.problems() + [problem for worker in self.workers for problem in worker.check()]
+        problems = self._overload.problems() + self._hurry.problems()
+        return problems + [problem for worker in self.workers for problem in worker.check()]
 
     def _note_overload(self, cause: str) -> None:
         self._overload.note(Problem(Trouble.OVERLOAD, _SUBJECT, f"{cause} {_ADVICE}"))
 
-    def _work(self, shift: Shift) -> None:
+    def _work(self, shift: Shift, routine_too: bool) -> None:
         while shift.goes_on():
-            if job := self._take(shift):
+            if jobs := self._take(shift, routine_too):
                 try:
-                    callers = self._keeper.callers(job.channel)
-                    self._keeper.observe(interpret(job.transmission, self._context.setup, callers))
-                    self._context.metrics.words_delay.observe(self._context.clock.now() - job.queued)
+                    for job, observations in zip(jobs, self._interpreted(jobs), strict=True):
+                        self._keeper.observe(observations)
+                        self._context.metrics.words_delay.observe(self._context.clock.now() - job.queued)
+                        shift.beat()
                 finally:
                     with self._changed:
                         del self._in_hand[shift]
                         self._changed.notify_all()
 
-    def _take(self, shift: Shift) -> Job | None:
+    def _interpreted(self, jobs: list[Job]) -> Iterable[list[Observation]]:
+        """The further behind it is, the less care routine traffic gets."""
+        setup, count = self._context.setup, self._context.metrics.transcribed
+        heard = [job.transmission for job in jobs]
+        if len(jobs) > 1 and setup.rough and self._context.clock.now() - jobs[0].queued > ROUGH_AFTER_S:
+            count.labels("rough").inc(len(jobs))
+            self._hurry.note(Problem(Trouble.HURRIED, _SUBJECT, f"{_HURRIED} {_ADVICE}"))
+            return interpret_routine(heard, setup, setup.rough)
+        if len(jobs) > 1 and isinstance(setup.recognizer, Batching):
+            count.labels("batch").inc(len(jobs))
+            return interpret_routine(heard, setup, setup.recognizer)
+        count.labels("alone").inc(len(jobs))
+        return (interpret(each, setup, self._keeper.callers(each.channel)) for each in heard)
+
+    def _take(self, shift: Shift, routine_too: bool) -> list[Job]:
         with self._changed:
             # A worker that was given up as hung no longer holds its channel back.
-            busy = {job.channel for holder, job in self._in_hand.items() if not holder.over.is_set()}
-            routine_too = not (self.yielding and self._context.setup.spots)
-            if job := self._backlog.take(self._keeper.alarmed, busy, routine_too):
-                self._in_hand[shift] = job
+            busy = {job.channel for holder, jobs in self._in_hand.items() if not holder.over.is_set() for job in jobs}
+            setup, alarmed, backlog = self._context.setup, self._keeper.alarmed, self._backlog
+            jobs = _listed(backlog.take(alarmed, busy, routine_too=False))
+            if not jobs and routine_too and not (self.yielding and setup.spots):
+                # Without the spotter, nothing says which traffic is routine.
+                jobs = backlog.take_routine(alarmed, busy) if setup.spots else []
+                jobs = jobs or _listed(backlog.take(alarmed, busy, routine_too=True))
+            if jobs:
+                self._in_hand[shift] = jobs
             else:
                 self._changed.wait(0.25)
-            return job
+            return jobs
+
+
+def _listed(job: Job | None) -> list[Job]:
+    return [job] if job else []

@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Protocol, Self
 
 from audio_fixtures import DRILL
@@ -19,6 +20,7 @@ from listener.configuration import Configuration, SourceSettings
 from listener.incident.events import EVERYONE
 from listener.incident.observations import RefusedError
 from listener.language.words import plain
+from listener.meter import Unmetered
 from listener.service.calls import Calls
 from listener.service.channels import Channels
 from listener.service.clock import Clock, spoken_duration
@@ -228,7 +230,15 @@ def _open_context(configuration: Configuration, setup: Setup, clock: Clock, stac
     archive = Archive(folder.path)
     if (last := archive.state("clock")) is not None:
         clock.resume(last, archive.state("clock lead"))
-    return Context(configuration, setup, clock, archive, writer, Journal(archive, writer, clock), Metrics())
+    return Context(
+        configuration,
+        replace(setup, meter=Unmetered()),
+        clock,
+        archive,
+        writer,
+        Journal(archive, writer, clock),
+        Metrics(),
+    )
 
 
 def _stop(parts: list[Worker | Supervisor], deadline: float) -> None:

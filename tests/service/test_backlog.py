@@ -1,5 +1,8 @@
+from dataclasses import replace
+
+from listener.audio.spotting import Hit
 from listener.channel import Transmission
-from listener.service.backlog import Backlog, Job
+from listener.service.backlog import BATCH, Backlog, Job
 from tests.service.support import silence
 
 
@@ -38,3 +41,24 @@ def test_overload_drops_routine_traffic_then_the_oldest_near_a_mayday_and_a_call
         named(backlog.add(job(name), {"tac"})) for name in ("tac3", "ems2", "fire2!", "fire3!", "fire4!", "fire5!")
     ]
     assert dropped == ["ems1", "ems2", "tac1", "tac2", "tac3", "fire1"]
+
+
+def stirred(name):
+    return replace(found := job(name), transmission=replace(found.transmission, hits=(Hit(0.5, 0.2),)))
+
+
+def test_a_batch_holds_only_routine_traffic_and_overtakes_nothing_on_a_channel():
+    backlog = Backlog(64)
+    for each in (job("ems1"), stirred("pd1"), job("pd2"), job("tac1"), job("fire1"), job("fire2!"), job("ems2")):
+        backlog.add(each, ())
+    backlog.add(job("held1"), ())
+    assert [named(each) for each in backlog.take_routine({"tac"}, {"held"})] == ["ems1", "ems2"]
+
+
+def test_a_batch_is_bounded_and_does_not_starve_what_must_go_alone():
+    backlog = Backlog(64)
+    for each in (stirred("pd1"), *(job(f"{letter}1") for letter in "abcdefghij")):
+        backlog.add(each, ())
+    assert backlog.take_routine((), ()) == []
+    assert named(backlog.take((), (), routine_too=True)) == "pd1"
+    assert len(backlog.take_routine((), ())) == BATCH
