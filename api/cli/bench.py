@@ -3,11 +3,12 @@
 import json
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from api.cli import measuring
+from api.cli.bench_live import MAX_CHANNELS, bench_live
 from api.cli.measuring import BudgetOption, FolderArgument, HtmlOption, report_line, with_progress
 from api.cli.options import (
     ConfigOption,
@@ -31,7 +32,12 @@ def register(app: typer.Typer) -> None:
     app.command()(bench)
 
 
+def _live_option(meaning: str, **bounds: Any) -> Any:
+    return typer.Option(help=meaning, rich_help_panel="Live", **bounds)
+
+
 def bench(
+    context: typer.Context,
     folder: FolderArgument = None,
     roster: RosterOption = None,
     procedure: ProcedureOption = None,
@@ -50,20 +56,36 @@ def bench(
     junit: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the report as JUnit XML.")] = None,
     html: HtmlOption = None,
     events: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the events, as scan --json does.")] = None,
+    live: Annotated[bool, _live_option("Play many channels in real time to a service of its own.")] = False,
+    channels: Annotated[int, _live_option("How many.", min=1, max=MAX_CHANNELS)] = 8,
+    minutes: Annotated[float, _live_option("For how long.", min=0.1, max=1440)] = 10,
+    busy: Annotated[float, _live_option("The percentage of the time that each is in use.", min=1, max=50)] = 25,
+    most: Annotated[bool, _live_option("Go on from --channels to find the most that hold.")] = False,
 ) -> None:
     """Measure detection, delay and cost on labelled recordings.
 
-    Exits with 1 if the results are worse than --baseline, or over a --budget given here.
+    Exits with 1 if the results are worse than --baseline, over a --budget given here, or if --live does not hold.
     """
     from listener.evaluation.regression import load_baseline, regressions
     from listener.evaluation.report import Report, Results, hardware, peak_memory_mb
     from listener.evaluation.trials import try_watchdesk
 
+    if live and (baseline or junit or html or events):
+        raise WatchdeskError("--live writes its report only with --json. Leave out the other files, or --live.")
+    if not live and any(_is_given(context, name) for name in ("channels", "minutes", "busy", "most")):
+        raise WatchdeskError("--channels, --minutes, --busy and --most are for a live run. Add --live.")
     measuring.require_writable(json_file, junit, html, events)
     earlier = load_baseline(baseline) if baseline else None
     peer_folder = _whisper_folder(against) if against else None
     configuration = configuration_from(config, roster, procedure, recognizer)
     labelled, setup = measuring.open_folder(folder, configuration, roster, budget)
+    if live:
+        from api.load.run import Load
+        from api.load.traffic import clips_of
+
+        given = measuring.configuration_for(folder, configuration, roster, budget)
+        load = Load(given, setup, clips_of(labelled), minutes * 60, busy / 100)
+        raise typer.Exit(0 if bench_live(load, channels, most, against, json_file) else 1)
     if earlier is not None:
         _require_overlap(earlier, labelled)
 
@@ -77,6 +99,11 @@ def bench(
         measuring.write(events, _as_json_lines(labelled, trials))
     if worse or (budget and not report.within_budget):
         raise typer.Exit(1)
+
+
+def _is_given(context: typer.Context, option: str) -> bool:
+    source = context.get_parameter_source(option)
+    return source is not None and source.name != "DEFAULT"
 
 
 def _whisper_folder(name: str) -> Path:

@@ -18,8 +18,10 @@ from models import WatchdeskError
 
 if TYPE_CHECKING:
     from api.server import Running
+    from listener.configuration import Configuration
     from listener.incident.events import Event
     from listener.service.journal import Journal
+    from listener.setup import Setup
 
 _UNPRINTED = 1000
 
@@ -37,11 +39,19 @@ def listen(
     """Listen to live radio, print alerts, and serve them over HTTP until stopped."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # nothing is open yet
     configuration = with_flags(configuration_from(config, roster, procedure, recognizer), sources, data, host, port)
+    serve(configuration, prepare_service(configuration))
 
+
+def prepare_service(configuration: "Configuration") -> "Setup":
+    # Beside the workers, neither a Mayday's words nor a second opinion should have to queue.
+    return prepare(configuration, configuration.workers + 2)
+
+
+def serve(configuration: "Configuration", setup: "Setup") -> None:
+    """Until SIGTERM or Ctrl-C."""
     from api.server import serving
     from listener.service.service import Service
 
-    setup = prepare(configuration, configuration.workers + 1)  # one more, so that a second opinion need not queue
     signals: list[int] = []
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda number, _: signals.append(number))

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from api.cli.options import prepare
+from audio_fixtures import SCENES
 from models import WatchdeskError
 
 if TYPE_CHECKING:
@@ -37,24 +38,29 @@ def seconds_of(budget: str) -> float:
     return seconds
 
 
-def open_folder(
+def configuration_for(
     path: Path | None, configuration: "Configuration", roster: Path | None, budget: str | None
-) -> tuple["Folder", "Setup"]:
+) -> "Configuration":
     """The folder's own roster comes before the configuration's, as its labels were written for it."""
-    from api.cli.terminal import say
-    from audio_fixtures import SCENES
-    from listener.evaluation.recordings import read_folder, spelled_as_in
-
-    path = path or SCENES
     if budget is not None:
         tuning = configuration.tuning.model_copy(update={"budget_s": seconds_of(budget)})
         configuration = configuration.model_copy(update={"tuning": tuning})
-    folder = read_folder(path)
+    if roster is None and (own := (path or SCENES) / "roster.csv").is_file():
+        configuration = configuration.model_copy(update={"roster": own})
+    return configuration
+
+
+def open_folder(
+    path: Path | None, configuration: "Configuration", roster: Path | None, budget: str | None
+) -> tuple["Folder", "Setup"]:
+    from api.cli.terminal import say
+    from listener.evaluation.recordings import read_folder, spelled_as_in
+
+    configuration = configuration_for(path, configuration, roster, budget)
+    folder = read_folder(path or SCENES)
     if unpaired := folder.unpaired:
         more = f" and {len(unpaired) - 5} more" if len(unpaired) > 5 else ""
         say(f"Not scored, for want of labels or a recording: {', '.join(unpaired[:5])}{more}.")
-    if roster is None and (path / "roster.csv").is_file():
-        configuration = configuration.model_copy(update={"roster": path / "roster.csv"})
     setup = prepare(configuration)
     if not setup.roster.members:
         say("There is no roster, so naming is not scored. Give --roster, or put roster.csv in the folder.")

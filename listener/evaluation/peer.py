@@ -3,7 +3,7 @@
 import re
 import time
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -11,17 +11,34 @@ from listener.audio.cutter import BLOCK, Cut, Cutter
 from listener.incident.events import Event
 from listener.tuning import Tuning
 from models import RATE, Samples
+from models.recognizer import Hints
 from models.whisper_model import WhisperModel
 
 _PADDED_FRAMES = 3000
 _LEAD_IN_BLOCKS = 4
 
 
+class PaddedRecognizer:
+    """The same transcription, as a recognizer for the live service."""
+
+    def __init__(self, model: WhisperModel, name: str) -> None:
+        self._model, self.name = model, name
+
+    def stream(self, hints: Hints) -> None:
+        """It waits for the whole transmission."""
+
+    def transcribe(self, samples: Samples, hints: Hints) -> str:
+        return self._model.decode(self._model.encode([samples], _PADDED_FRAMES)).text
+
+    def score(self, samples: Samples, texts: Sequence[str], hints: Hints) -> None:
+        """It weighs no texts."""
+
+
 class Transcriber:
     """Cuts transmissions as Watchdesk does, so that only the way of hearing differs."""
 
     def __init__(self, model: WhisperModel, tuning: Tuning, keywords: Iterable[str]) -> None:
-        self._model = model
+        self._recognizer = PaddedRecognizer(model, "transcriber")
         self._cutter = Cutter(tuning.vad_mode, tuning.hang_s)
         spellings = (r"\W*".join(map(re.escape, keyword.split())) for keyword in keywords)
         self._keyword = re.compile(rf"\b(?:{'|'.join(spellings)})", re.IGNORECASE)
@@ -45,7 +62,7 @@ class Transcriber:
         if not self._open:
             return []
         began = time.process_time()
-        text = self._model.decode(self._model.encode([np.concatenate(self._open)], _PADDED_FRAMES)).text
+        text = self._recognizer.transcribe(np.concatenate(self._open), Hints())
         self.seconds["recognition"] += time.process_time() - began
         self._open = []
         if not self._keyword.search(text):
