@@ -18,7 +18,7 @@ MAYDAY_EVERY_S = 300.0
 _MARGIN_S = 0.2  # of the recording, kept on each side of a labelled transmission
 _SHORTEST_GAP_S = 1.0
 _NOISE_S = 10
-_NOISE_LEVEL = 0.001
+_NOISE_LEVEL = 0.0002  # RMS, like the idle line in the bundled recordings
 
 
 @dataclass(frozen=True)

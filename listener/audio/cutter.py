@@ -127,7 +127,9 @@ class Cutter:
         # A dropout filled with zeros is below the real floor. Steady hiss, well under the speech, shows where that is.
         low, high = min(self._lately), max(self._lately)
         is_idle = high - low < _IDLE_SPREAD_DB and high < max(self._highs) - _IDLE_BELOW_SPEECH_DB
-        if is_idle and len(self._lately) == self._lately.maxlen and min(self._lows) < low - _CARRIER_DB:
+        floor = min(self._lows)
+        is_too_low = floor < low - (_IDLE_SPREAD_DB / 2 if floor == _SILENT_DB else _CARRIER_DB)
+        if is_idle and is_too_low and len(self._lately) == self._lately.maxlen:
             self._lows = deque([low - _IDLE_SPREAD_DB / 2] * 2, maxlen=_FLOOR_MEMORY_S)
             self._quiet_s = max(self._quiet_s, (_IDLE_FRAMES - len(levels)) * _FRAME_S)  # it was never speech
         return min(self._lows) if len(self._lows) > 1 else _SILENT_DB

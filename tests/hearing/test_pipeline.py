@@ -73,6 +73,12 @@ def test_a_quick_reply_is_its_own_transmission_and_hum_is_none(setup, call):
     assert [start for start, _ in cuts(audio, setup) if start > 1.5] == pytest.approx([3, second], abs=0.2)
 
 
+def test_a_faint_hiss_after_a_squelched_pause_does_not_join_a_call_to_its_answer(setup):
+    audio = read_all(ANSWERED)
+    after_a_pause = np.array(cuts(np.concatenate([silence(2.56), audio]), setup)) - 2.56
+    assert after_a_pause == pytest.approx(np.array(cuts(audio, setup)), abs=0.3)
+
+
 def test_a_dropout_does_not_make_a_hissing_channel_sound_keyed(setup, call):
     audio = np.concatenate([silence(0.3), call, silence(1.6), call, silence(0.8), call, silence(2)])
     audio += 0.004 * np.random.default_rng(1).standard_normal(len(audio)).astype(np.float32)
