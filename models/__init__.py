@@ -1,10 +1,15 @@
 """Hearing: the speech models and their downloads. Audio here is mono float32 at `RATE`."""
 
-import numpy as np
-from numpy.typing import NDArray
+from typing import TYPE_CHECKING, Any
 
 RATE = 16_000
-Samples = NDArray[np.float32]
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    Samples = NDArray[np.float32]
+else:
+    Samples = Any  # so that `watchdesk --help` does not wait for NumPy
 
 
 class WatchdeskError(Exception):

@@ -13,6 +13,7 @@ from api.cli.systemd import unit_for
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("api", "audio_fixtures", "listener", "models")
 HEAVY = {
+    "numpy",
     *("apprise", "av", "ctranslate2", "fastapi", "httpx", "huggingface_hub", "jinja2", "matplotlib"),
     *("openpyxl", "pydantic", "rapidfuzz", "sounddevice", "soxr", "tokenizers", "torch", "uvicorn", "vosk"),
 }
