@@ -30,7 +30,10 @@ from models import WatchdeskError
 _KEYS_AT_HAND = 10_000  # enough to know a repeat while the disk cannot be written
 _LONGEST_WAIT_S = 30.0
 _MOST_TRIES = 2
-_MOST_DEATHS = 3  # a call that brings the process down must not do so at every start
+# A call may be what brings the process down, or only be in hand when something else does. So a suspect is held back,
+# which lets all else be heard between deaths, and it is given up only much later.
+_SUSPECT_DEATHS, _MOST_DEATHS = 3, 10
+_HELD_BACK_S = 30.0
 _DISK_WAIT_S = 2.0
 _LOSS_STAYS_S = 300
 
@@ -43,6 +46,7 @@ class _Waiting:
         self.arrived, self.tries = arrived, 0
         self.deaths = deaths
         """For a call from an earlier run: how many runs since have died while hearing it."""
+        self.held_until = arrived + _HELD_BACK_S if (deaths or 0) >= _SUSPECT_DEATHS else 0.0
         self.replay: Replay | None = None
         """Once the spotter has been over it."""
 
@@ -58,6 +62,8 @@ class Calls:
         self._queue: list[_Waiting] = []
         self._in_hand: dict[Shift, _Waiting] = {}
         self._keys: dict[str, None] = {}
+        self._given_up: list[str] = []
+        self._announced: list[str] = []
         self._overload, self._lost = Lingering(), Lingering(_LOSS_STAYS_S)
         self.workers = [
             Worker(f"recorded calls {number + 1}", self._work, context.configuration.health.hang_s, self._changed)
@@ -102,10 +108,15 @@ class Calls:
         now = self._context.clock.now()
         with self._changed:
             waited_s = max((now - waiting.arrived for waiting in self._queue if not waiting.too_old), default=0.0)
+            held = [waiting for waiting in self._queue if waiting.held_until > now]
+            # A call that is given up stays on disk until the last check's warning of it is in the log.
+            announced, self._announced, self._given_up = self._announced, self._given_up, []
+        for key in announced:
+            self._context.writer.write(remove_waiting_call(key))
         if waited_s > _LONGEST_WAIT_S:
             self._note_overload(f"Recorded calls wait {spoken_duration(waited_s)} to be heard.")
         of_workers = [problem for worker in self.workers for problem in worker.check()]
-        return self._overload.problems() + self._lost.problems() + of_workers
+        return self._overload.problems() + self._lost.problems() + list(map(_held_back, held)) + of_workers
 
     def _restore(self) -> None:
         for key, taken, deaths in load_waiting_calls(self._context.archive.folder):
@@ -125,9 +136,10 @@ class Calls:
         self._changed.notify_all()
 
     def _give_up(self, key: str, cause: str, *channels: str) -> None:
-        self._context.writer.write(remove_waiting_call(key))
         message = f"The recorded call {key} went unheard: {cause}. Listen to it on the recorder."
         self._lost.note(Problem(Trouble.UNHEARD, "recorded calls", message, channels))
+        with self._changed:
+            self._given_up.append(key)
 
     def _note_overload(self, cause: str) -> None:
         message = f"{cause} Filter the talkgroups, or use a faster computer."
@@ -158,7 +170,8 @@ class Calls:
         with self._changed:
             busy = {waiting.channel for holder, waiting in self._in_hand.items() if not holder.over.is_set()}
             pressing = self._keeper.alarmed | {waiting.channel for waiting in self._queue if waiting.is_urgent}
-            free = [waiting for waiting in self._queue if waiting.channel not in busy]
+            now = self._context.clock.now()
+            free = [waiting for waiting in self._queue if waiting.channel not in busy and waiting.held_until <= now]
             if not free:
                 self._changed.wait(0.25)
                 return None
@@ -210,6 +223,14 @@ class Calls:
             self._context.journal.publish(with_notes(events, notes), heard)
         else:
             self._keeper.observe(replay.observations, notes, heard)
+
+
+def _held_back(waiting: _Waiting) -> Problem:
+    message = (
+        f"Watchdesk died {waiting.deaths} times while hearing a recorded call on {waiting.channel}, and tries it again "
+        f"in {_HELD_BACK_S:g} s. Listen to it on the recorder."
+    )
+    return Problem(Trouble.UNHEARD, f"the call {waiting.call.key}", message, (waiting.channel,))
 
 
 def _notices(replay: Replay, age_s: float, now: float) -> Iterator[Event]:

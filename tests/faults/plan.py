@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 CHANNELS = "north", "south", "east"
 ROUTES = "webhook", "broker"
+_CALM_S = 6  # before some of the blows to the service, or few live calls would ever reach it whole
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,10 @@ def plan(faults, seed):
     while len(steps) < faults:
         for name in chance.sample(pack, len(pack)):
             kind = KINDS[name]
+            calm_s = _CALM_S * (kind.targets == ("service",) and chance.random() < 0.3)
             steps.append(
-                Step(chance.uniform(0.2, 3.4), name, chance.choice(kind.targets), chance.uniform(*kind.lasts_s))
+                Step(
+                    chance.uniform(0.2, 2.6) + calm_s, name, chance.choice(kind.targets), chance.uniform(*kind.lasts_s)
+                )
             )
     return steps[:faults]

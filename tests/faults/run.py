@@ -75,7 +75,7 @@ class _Run:
         self._enough.set()
         for player in players:
             player.join(PATIENCE_S)
-        self._wait(self._is_settled, PATIENCE_S)
+        self._wait(self._is_settled, 2 * PATIENCE_S)
         self._over.set()
         subject.end(signal.SIGTERM)
         client.join(PATIENCE_S)

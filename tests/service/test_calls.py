@@ -12,7 +12,7 @@ from listener.sources.base import Piece, Receipt, RecordedCall, Talkgroup
 from listener.store.archive import put_state
 from listener.store.waiting_calls import TakenCall, load_waiting_calls, put_deaths, put_waiting_call
 from models import RATE
-from tests.service.support import PATIENCE_S, audio_of, running, silence, wait_until
+from tests.service.support import PATIENCE_S, Clocks, audio_of, running, silence, wait_until
 from tests.sources.recorders import trunk_recorder_form, wav
 
 
@@ -54,15 +54,25 @@ def test_a_call_is_on_disk_once_taken_and_the_next_run_hears_it_once(tmp_path, s
     assert on_disk(tmp_path) == []
 
 
-@pytest.mark.parametrize("cause", ["cannot be read", "died 3 times"])
+@pytest.mark.parametrize("cause", ["cannot be read", "died 10 times"])
 def test_a_saved_call_that_is_unreadable_or_deadly_is_given_up_aloud(tmp_path, setup, cause):
     row = put_waiting_call(TakenCall(call_on(1, silence(1)), "county-1", time.time(), False))
-    rows = [row, put_deaths("call 1", 3)] if "died" in cause else [put_state(row.values[0], row.values[1][:-9])]
+    rows = [row, put_deaths("call 1", 10)] if "died" in cause else [put_state(row.values[0], row.values[1][:-9])]
     with running(setup, tmp_path) as site:
         site.service.context.writer.write(rows)
     with running(setup, tmp_path) as site:
         assert cause in site.wait_for("health.warning", problem="unheard")["message"]
-    assert on_disk(tmp_path) == []
+        wait_until(lambda: not on_disk(tmp_path))
+
+
+def test_a_call_that_was_in_hand_at_three_kills_is_held_back_aloud_and_then_heard(tmp_path, setup):
+    clocks, row = Clocks(), put_waiting_call(TakenCall(call_on(1, silence(1)), "county-1", time.time(), False))
+    with running(setup, tmp_path) as site:
+        site.service.context.writer.write([row, put_deaths("call 1", 3)])
+    with running(setup, tmp_path, clocks.clock()) as site:
+        assert "tries it again" in site.wait_for("health.warning", channel="county-1")["message"]
+        clocks.passed_s = 31
+        wait_until(lambda: site.service.context.archive.has_call("call 1"))
 
 
 def test_a_death_while_a_saved_call_is_in_hand_would_be_counted(tmp_path, setup, monkeypatch):
