@@ -11,6 +11,7 @@ import certifi
 import numpy as np
 from av.container import InputContainer
 
+from listener.audio.decoding import past_limits
 from listener.sources.address import Address
 from listener.sources.base import Sink
 from listener.sources.overlap import Overlap
@@ -116,6 +117,8 @@ class StreamSource:
                 continue
             blocks: list[_Block] = []
             for frame in frames:
+                if fault := past_limits(frame.sample_rate, frame.layout.nb_channels):
+                    raise self._address.error(f"the stream states {fault}. Check its encoder.")
                 if shape != (shape := (frame.sample_rate, frame.layout.name, frame.format.name)):
                     to_floats = av.AudioResampler(format="flt")
                 for floats in to_floats.resample(frame):

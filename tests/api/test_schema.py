@@ -1,12 +1,15 @@
 """The real API against its own OpenAPI schema. For a thorough run, set SCHEMA_EXAMPLES to 50 or more."""
 
 import os
+import random
 import subprocess
 import sys
+import time
 
 import pytest
 
-from tests.service.support import CALL, running
+from tests.service.support import CALL, running, silence, wait_until
+from tests.sources.recorders import trunk_recorder_form, wav
 
 EXAMPLES = int(os.environ.get("SCHEMA_EXAMPLES", "0"))
 # Most requests must name something that exists, or they would never get past a 404.
@@ -16,18 +19,12 @@ incidents.values = ["fire"]
 maydays.values = [1, 2, 3]
 fields.values = ["who", "where", "air"]
 steps.values = ["ric"]
-keys.values = ["{token}"]
-talkgroups.values = ["101"]
-times.values = ["1700000000"]
 
 [parameters]
-"path.incident" = {{ dictionary = "incidents", probability = 0.9 }}
-"path.mayday_id" = {{ dictionary = "maydays", probability = 0.9 }}
-"path.field" = {{ dictionary = "fields", probability = 0.9 }}
-"path.step" = {{ dictionary = "steps", probability = 0.9 }}
-"body.key" = {{ dictionary = "keys", probability = 0.9 }}
-"body.talkgroup" = {{ dictionary = "talkgroups", probability = 0.7 }}
-"body.dateTime" = {{ dictionary = "times", probability = 0.7 }}
+"path.incident" = { dictionary = "incidents", probability = 0.9 }
+"path.mayday_id" = { dictionary = "maydays", probability = 0.9 }
+"path.field" = { dictionary = "fields", probability = 0.9 }
+"path.step" = { dictionary = "steps", probability = 0.9 }
 
 # No schema can say that a file is a roster or audio, or that a name is on the roster.
 [checks.positive_data_acceptance]
@@ -95,16 +92,34 @@ def test_a_signal_may_give_its_time_in_unix_seconds(site, schema):
     assert "'number'" in str(schema["components"]["schemas"]["Keyed"]["properties"]["time"])
 
 
+def test_fuzz_uploads_with_a_right_key(site, schema):
+    """Schemathesis cannot get past the key, or make audio."""
+    chance, key, statuses = random.Random(1), site.client.headers["Authorization"].split()[1], set()
+    oddities = ["", "-1", "0", "1e-300", "1e400", "nan", "8589934591", "9" * 5000, "٣", "\x00\x1b", "[" * 5000, "{}"]
+    oddities += ["0001-01-01", "[1e400, true]", '[{"pos": 3599, "src": 1e99, "time": NaN}]', '"pos": 1.2.3, "src": 1']
+    for number in range(200):
+        audio = bytearray(wav(silence(0.1)))
+        audio[chance.randrange(100)] = chance.randrange(256)
+        names = chance.sample(["dateTime", "talkgroup", "talkgroupLabel", "systemLabel", "sources", "patches"], 2)
+        changes = {name: chance.choice(oddities) for name in names}
+        form = trunk_recorder_form(key, bytes(audio), time.time() - number, **changes)
+        statuses.add(str(site.client.post("/api/call-upload", **form).status_code))
+    assert {"200", "417"} <= statuses <= set(schema["paths"]["/api/call-upload"]["post"]["responses"])
+    wait_until(lambda: not site.service.calls.waiting)
+    assert not site.events("health.fault", problem="worker_failed")
+    assert [site.client.get(f"/api/v1/{path}").status_code for path in ("health", "channels")] == [200, 200]
+
+
 def test_schemathesis_finds_nothing(site, tmp_path):
     bearer = site.client.headers["Authorization"]
-    (tmp_path / "schemathesis.toml").write_text(SETTINGS.format(token=bearer.removeprefix("Bearer ")))
+    (tmp_path / "schemathesis.toml").write_text(SETTINGS)
     command = [sys.executable, "-c", "from schemathesis.cli import schemathesis; schemathesis()", "run"]
     command += [str(site.client.base_url.join("/openapi.json")), "--header", f"Authorization: {bearer}"]
     command += ["--exclude-path", "/api/v1/events/stream", "--seed", "1", "--no-color", "--no-shrink"]
     command += ["--suppress-health-check", "all", "--request-timeout", "60", "--continue-on-failure"]
     command += [
         "--max-examples",
-        str(EXAMPLES or 3),
+        str(EXAMPLES or 2),
         "--phases",
         "coverage,fuzzing,stateful" if EXAMPLES else "fuzzing",
     ]

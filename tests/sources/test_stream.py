@@ -55,6 +55,11 @@ def test_a_stream_is_decoded_in_small_steps_and_its_end_is_a_fault(form):
     assert max(len(chunk.samples) for chunk in sink.chunks) < 0.15 * 16_000
 
 
+def test_a_stream_that_states_an_absurd_rate_is_a_fault():
+    with replying(OK + encoded("wav", "-ar", 1000)) as port:
+        assert "a rate of 1,000 Hz" in str(failure(source_for(f"http://127.0.0.1:{port}/fire")))
+
+
 @pytest.mark.parametrize("greeting", [b"", "audio"])
 def test_a_server_that_goes_silent_is_given_up(greeting, monkeypatch):
     monkeypatch.setattr(stream, "READ_TIMEOUT_S" if greeting else "OPEN_TIMEOUT_S", 0.3)
