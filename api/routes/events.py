@@ -62,7 +62,7 @@ def list_events(
     """Oldest first. For the next page, ask again with the last ID as `after`."""
     found: list[Entry] = []
     size = limit if caller.incident is None else PAGE
-    while len(found) < limit and (page := service.journal.after(after, size)):
+    while len(found) < limit and (page := service.journal.after(after, size, caller.channels)):
         found += _visible(page, caller)
         after = page[-1].id
     bodies = ",".join(entry.body for entry in found[:limit])

@@ -58,9 +58,10 @@ class Journal:
         oldest, entries = self._from_memory(after)
         return entries if after + 1 >= oldest else None
 
-    def after(self, after: int, limit: int) -> list[Entry]:
+    def after(self, after: int, limit: int, channels: Sequence[str] = ()) -> list[Entry]:
+        """With `channels`, events that concern none of them may be left out."""
         oldest, entries = self._from_memory(after)
-        earlier = self._archive.events(after, oldest, limit) if after + 1 < oldest else []
+        earlier = self._archive.events(after, oldest, limit, channels) if after + 1 < oldest else []
         return (earlier + entries)[:limit]
 
     def forget(self, unwanted: Callable[[Entry], bool]) -> None:
