@@ -71,14 +71,14 @@ _FOREIGN = [
 ]
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def sound(spelling: str) -> str:
     for pattern, replacement in _SPELLINGS:
         spelling = pattern.sub(replacement, spelling)
     return spelling
 
 
-@lru_cache(maxsize=50_000)
+@lru_cache(maxsize=20_000)
 def pronunciations(name: str) -> tuple[str, ...]:
     """The ways in which a surname may be said, each as a spelling."""
     others = (pattern.sub(replacement, name) for pattern, replacement in _FOREIGN)
@@ -89,7 +89,7 @@ def blurred(spelling: str) -> str:
     return sound(spelling).translate(_BLUR)
 
 
-@lru_cache(maxsize=200_000)
+@lru_cache(maxsize=30_000)
 def likeness(first: str, second: str) -> float:
     """From 0 to 1, where 1 is the same sound. Give lower-case letters with no spaces."""
     sharp = Indel.normalized_similarity(sound(first), sound(second))

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable
 
 from listener.channel import Transmission
+from listener.heap import release_free_memory
 from listener.service.context import Context
 from listener.service.health import Problem, Trouble
 from listener.service.worker import Shift, Worker
@@ -118,6 +119,8 @@ class Recorder:
                     self._prune_at = now + _PRUNE_S
                     if self.prune():
                         self._prune_at = now
+                    else:
+                        release_free_memory()
                 if now >= self._probe_at or self._error:
                     self._probe_at, self._free_mb = now + _PROBE_S, free_mb(self._folder)
                     try_writing(self._folder)
