@@ -59,6 +59,8 @@ class Score:
     possibles: tuple[float, ...]
     """When a possible Mayday was shown outside every labelled call."""
     failures: tuple[Failure, ...]
+    repeats_declared: int = 0
+    """The false Maydays that were a real caller's repeat, taken for a second caller."""
 
 
 def score(file: str, labels: Labels, events: Sequence[Event], answer_s: float) -> Score:
@@ -84,7 +86,9 @@ def score(file: str, labels: Labels, events: Sequence[Event], answer_s: float) -
         if event.type == "mayday.possible" and not any(m.start <= event.at <= m.end + GRACE_S for m in labels.maydays)
     ]
     false_maydays = tuple(event.at for event in declarations)
-    return Score(file, labels.condition, tuple(verdicts), false_maydays, tuple(possibles), tuple(failures))
+    repeats = [_span(labels, m.repeated_at) for m in labels.maydays if m.repeated_at is not None]
+    twice = sum(any(start <= at <= end + GRACE_S for at in false_maydays) for start, end in repeats)
+    return Score(file, labels.condition, tuple(verdicts), false_maydays, tuple(possibles), tuple(failures), twice)
 
 
 @dataclass
@@ -114,7 +118,7 @@ class _Case:
 
     def _judge_answer(self, deadline: float) -> None:
         answered_at, alerts = self.truth.acknowledged_at, self._times("unacknowledged")
-        spans = [self._span(start) for start in (answered_at, self.truth.cleared_at) if start is not None]
+        spans = [_span(self.labels, start) for start in (answered_at, self.truth.cleared_at) if start is not None]
         answers = self._times("acknowledged")
         false = [at for at in answers if not any(start <= at <= end + GRACE_S for start, end in spans)]
         self._forbid("false_acknowledgement", false, "taken as answered when Command had not answered")
@@ -158,9 +162,10 @@ class _Case:
     def _times(self, kind: str) -> list[float]:
         return [event.at for event in self.events if event.type == f"mayday.{kind}"]
 
-    def _span(self, start: float) -> tuple[float, float]:
-        ends = [sent.end for sent in self.labels.transmissions if math.isclose(sent.start, start, abs_tol=0.05)]
-        return start, max(ends, default=start + _UNKNOWN_LENGTH_S)
+
+def _span(labels: Labels, start: float) -> tuple[float, float]:
+    ends = [sent.end for sent in labels.transmissions if math.isclose(sent.start, start, abs_tol=0.05)]
+    return start, max(ends, default=start + _UNKNOWN_LENGTH_S)
 
 
 def _who(event: Event) -> tuple[str | None, str | None]:

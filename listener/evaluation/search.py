@@ -29,7 +29,7 @@ class Goal:
 
     def faults(self, summary: Summary) -> list[str]:
         """Why the results do not meet it. Empty if they do."""
-        faults, rate = [], summary.false_per_hour.value
+        faults, rate = [], summary.needless_per_hour
         if summary.delay_with_computing is None:
             faults.append("no timed Mayday was caught")
         elif not summary.within(self.budget_s):
@@ -44,7 +44,7 @@ class Goal:
         if delay is None:
             return (float("-inf"),)
         late = max(0.0, delay.p95.value - self.budget_s)
-        noisy = max(0.0, summary.false_per_hour.value - self.false_per_hour) * summary.audio_s / 3600
+        noisy = max(0.0, summary.needless_per_hour - self.false_per_hour) * summary.audio_s / 3600
         return (
             -(late + noisy),  # a second over the budget is as far off as one false Mayday too many
             counts["caught"].count,

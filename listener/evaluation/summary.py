@@ -50,6 +50,12 @@ class Summary:
     """The mean of each part."""
     core_s: dict[str, float]
     """By stage."""
+    repeats_declared: int = 0
+
+    @property
+    def needless_per_hour(self) -> float:
+        """False Maydays, but for the repeats of a real one: those trouble nobody who was not already alarmed."""
+        return (self.false_maydays - self.repeats_declared) * 3600 / self.audio_s if self.audio_s else 0.0
 
     def cost(self, stage: str | None = None) -> float | None:
         """Core-seconds for a second of speech."""
@@ -92,6 +98,7 @@ def summarise(trials: Sequence[Trial]) -> Summary:
         delay_with_computing=spread([delay.total_s for delay in timed]),
         delay_by_stage={stage: statistics.fmean(part.get(stage, 0.0) for part in parts) for stage in stages},
         core_s=dict(core_s),
+        repeats_declared=sum(trial.score.repeats_declared for trial in trials),
     )
 
 

@@ -30,7 +30,8 @@ def try_transcriber(recording: Recording, setup: Setup, model: WhisperModel, spe
     false = tuple(at for at in judged.false_maydays if all(at < mayday.start for mayday in recording.labels.maydays))
     verdicts = tuple(replace(v, outcomes={"caught": v.outcomes["caught"]}) for v in judged.verdicts)
     failures = tuple(failure for failure in judged.failures if failure.measure == "caught" or failure.at in false)
-    return Trial(run, replace(judged, verdicts=verdicts, false_maydays=false, failures=failures), speech_s)
+    judged = replace(judged, verdicts=verdicts, false_maydays=false, failures=failures, repeats_declared=0)
+    return Trial(run, judged, speech_s)
 
 
 def _score(recording: Recording, run: Run, setup: Setup) -> Score:

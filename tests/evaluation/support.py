@@ -22,13 +22,14 @@ def labels(*maydays, **more):
     return Labels.model_validate({"maydays": maydays, **more})
 
 
-def trial(file="a.wav", declared_at=2.0, condition="clear", false_at=(), computing_s=0.1, core_s=1.0):
+def trial(file="a.wav", declared_at=2.0, condition="clear", false_at=(), computing_s=0.1, core_s=1.0, **call):
     """One unanswered Mayday, which is named and escalated if it is declared at all."""
     events = [event("declared", at, 2) for at in false_at]
     if declared_at is not None:
         events += [event("declared", declared_at), event("identified", 6, member=COLE), event("unacknowledged", 15)]
+    events.sort(key=lambda each: each.at)
     run = Run(tuple(events), 60.0, {"spotting": core_s}, {declared_at: {"spotting": computing_s}})
-    return Trial(run, score(file, labels(CALL, condition=condition), events, 10), speech_s=10.0)
+    return Trial(run, score(file, labels(CALL | call, condition=condition), events, 10), speech_s=10.0)
 
 
 def folder_of(folder, *recordings):

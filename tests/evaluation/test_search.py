@@ -35,6 +35,14 @@ def test_a_better_catch_does_not_excuse_false_alarms():
     assert searched(1, measure).best.tuning == START
 
 
+def test_a_repeat_taken_for_a_second_caller_is_counted_but_does_not_break_the_limit():
+    goal = Goal(1, false_per_hour=1)
+    in_the_repeat, elsewhere = (summarise([trial(false_at=[at], repeated_at=8.0)]) for at in (10.0, 0.5))
+    assert in_the_repeat.false_maydays == 1 and not goal.faults(in_the_repeat)
+    assert goal.merit(in_the_repeat) < goal.merit(summarise([trial()]))
+    assert goal.faults(elsewhere)
+
+
 def test_hearing_less_is_not_chosen_for_its_cost_alone():
     assert searched(1, lambda tuning: summarise([trial(core_s=5 - tuning.vad_mode)])).best.tuning == START
 
