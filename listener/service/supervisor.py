@@ -9,6 +9,7 @@ from listener.service.clock import spoken_duration
 from listener.service.context import Context
 from listener.service.health import Lingering, Problem, Trouble
 from listener.service.intake import Intake
+from listener.service.worker import HELD_UP_S
 from listener.sources.address import Address, without_secrets
 from listener.sources.base import Source
 from models import WatchdeskError
@@ -17,7 +18,6 @@ FIRST_WAIT_S = 0.5
 LONGEST_WAIT_S = 5.0
 _STEADY_S = 3.0  # a squelched source that runs this long after a failure is well, though it has had nothing to send
 _SHOWN_FOR_S = 1.0  # even a failure that mends at once lost audio, so the health checks must see it
-_HELD_UP_S = 4.0  # about what a socket holds where the system grants only its default buffer
 
 SourceState = Literal["starting", "running", "stalled", "down", "ended"]
 
@@ -99,7 +99,7 @@ class Supervisor:
     def _pauses(self) -> list[Problem]:
         """A process that was frozen finds audio waiting when it wakes, and would not know that it had been deaf."""
         before, self._checked = self._checked, time.monotonic()
-        if before is not None and (gap_s := self._checked - before) > _HELD_UP_S:
+        if before is not None and (gap_s := self._checked - before) > HELD_UP_S:
             message = (
                 f"Watchdesk was held up for {spoken_duration(gap_s)}, so audio from {self.name} was heard late or "
                 "not at all. Check the computer's load and memory."

@@ -10,6 +10,8 @@ from listener.service.health import Lingering, Problem, Trouble
 
 MAX_HUNG = 3
 """Threads that one worker may leave behind. Python cannot end them."""
+HELD_UP_S = 4.0
+"""So long between two health checks means that the process was frozen. A default socket buffer holds about as much."""
 _PAUSE_AFTER_FAILURE_S = 0.1
 
 log = logging.getLogger(__name__)
@@ -48,6 +50,7 @@ class Worker:
         self._thread: threading.Thread | None = None
         self._hung: list[threading.Thread] = []
         self._failure, self._hang = Lingering(), Lingering()
+        self._checked: float | None = None
         self.mishaps = 0
 
     def start(self) -> None:
@@ -79,6 +82,9 @@ class Worker:
 
     def check(self) -> list[Problem]:
         """Also replaces the thread if it has hung."""
+        before, self._checked = self._checked, time.monotonic()
+        if before is not None and self._checked - before > HELD_UP_S:
+            self._shift.beat()  # the whole process stood still, so the silence is not this worker's
         if self._thread and not self._shift.over.is_set() and self.silent_s > self._hang_s:
             self._hung = [thread for thread in self._hung if thread.is_alive()]
             replace = len(self._hung) < MAX_HUNG

@@ -1,7 +1,9 @@
 import socket
 import threading
+import time
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -151,6 +153,20 @@ def test_a_worker_that_dies_starts_afresh():
     wait_until(lambda: not worker.check())
     worker.stop()
     assert len(starts) == 2
+
+
+def test_a_frozen_process_does_not_count_as_a_hung_worker(monkeypatch):
+    release, now = threading.Event(), [time.monotonic()]
+    monkeypatch.setattr("listener.service.worker.time", SimpleNamespace(monotonic=lambda: now[0]))
+    worker = Worker("a test", lambda shift: release.wait(), hang_s=8)
+    worker.start()
+    kinds = []
+    for passed_s in (0, 60, 3, 3, 3):
+        now[0] += passed_s
+        kinds.append([problem.kind for problem in worker.check()])
+    worker.stop()
+    release.set()
+    assert kinds == [[], [], [], [], ["worker_hung"]]
 
 
 def test_a_worker_that_always_hangs_leaves_a_bounded_number_of_threads():
