@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from listener.heap import share_one_heap
 from listener.incident.profile import Profile
 from listener.language.hints import mayday_hints, routine_hints
 from listener.language.identity import Member
@@ -52,6 +53,7 @@ def load_setup(
     tuning: Tuning, profile: Profile, members: Sequence[Member], store: ModelStore, workers: int = 1
 ) -> Setup:
     """`workers` is how many calls each model can run at once."""
+    share_one_heap()
     recognizer = load_recognizer(tuning.recognizer, store, workers)
     setup = Setup(None, recognizer, tuning, profile, Roster(members, profile.words))
     if not tuning.spotter:
