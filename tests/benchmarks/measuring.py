@@ -5,7 +5,7 @@ import multiprocessing
 import time
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stderr, redirect_stdout
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 
 from api.cli import build
@@ -22,7 +22,7 @@ RECOGNIZER = "whisper-base"
 _SELF = Path("/proc/self")
 
 
-def _status(name):
+def status(name):
     lines = (_SELF / "status").read_text().splitlines()
     return next(int(line.split()[1]) for line in lines if line.startswith(f"{name}:"))
 
@@ -34,12 +34,12 @@ class Footprint:
     files: int
 
     @classmethod
-    def at_rest(cls):
-        looks = []
-        for _ in range(10):
-            time.sleep(0.1)
-            looks.append((_status("VmRSS") / 1024, _status("Threads"), len(list((_SELF / "fd").iterdir()))))
-        return cls(*map(min, zip(*looks, strict=True)))
+    def now(cls):
+        return cls(status("VmRSS") / 1024, status("Threads"), len(list((_SELF / "fd").iterdir())))
+
+    @classmethod
+    def least(cls, looks):
+        return cls(*map(min, zip(*map(astuple, looks), strict=True)))
 
 
 @dataclass
@@ -54,7 +54,7 @@ class Cost:
 
     def __exit__(self, *_):
         self.cpu_s += time.process_time()
-        self.peak_mb = _status("VmHWM") / 1024
+        self.peak_mb = status("VmHWM") / 1024
 
 
 def apart(work, *arguments):
@@ -87,8 +87,8 @@ def command(output, *arguments):
     """Runs `watchdesk` in this process. What it prints goes to the file `output`."""
     errors = io.StringIO()
     with output.open("w") as file, redirect_stdout(file), redirect_stderr(errors):
-        status = build()(list(map(str, arguments)), standalone_mode=False)
-    assert not status, errors.getvalue()
+        failure = build()(list(map(str, arguments)), standalone_mode=False)
+    assert not failure, errors.getvalue()
 
 
 def print_row(name, *cells, first=52):

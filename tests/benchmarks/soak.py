@@ -3,6 +3,7 @@
     python -m tests.benchmarks.soak --hours 24
 
 The service's clock is the audio's. It stands still while the service is behind, so a busy computer changes nothing.
+Each sample is the least seen in its last ten minutes of audio, since work under way takes memory and files.
 """
 
 import argparse
@@ -11,9 +12,10 @@ import sys
 import tempfile
 import threading
 import time
-from collections import Counter
+from collections import Counter, deque
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from datetime import datetime
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 
@@ -22,8 +24,8 @@ import pytest
 from api.client import follow_events
 from audio_fixtures import ROSTER
 from listener.sources.base import AudioChunk
-from tests.benchmarks.measuring import AudioClock, Footprint, print_row, real_setup
-from tests.benchmarks.traffic import Traffic, ended_maydays, missed_mayday
+from tests.benchmarks.measuring import AudioClock, Footprint, print_row, real_setup, status
+from tests.benchmarks.traffic import Traffic, ended_maydays, missed_mayday, near_misses, ordinary_talk
 from tests.service.support import Tap, plug_in, running, wait_until
 
 TOLERANCE = Footprint(memory_mb=20, threads=0, files=2)
@@ -31,6 +33,7 @@ TOLERANCE = Footprint(memory_mb=20, threads=0, files=2)
 CHANNEL = "fire"
 _OPERATOR_CLEARS_S = 90
 _PATIENCE_S = 600
+_LOOK_EVERY_S, _LOOKS = 10, 60
 _SETTINGS = {
     # Shorter than the defaults, which would remove nothing within a day.
     "retention": {"audio_hours": 1, "transcript_days": 0.25},
@@ -45,6 +48,8 @@ class Outcome:
     streamed: Counter = field(default_factory=Counter)
     posted: Counter = field(default_factory=Counter)
     """Events by type, as the stream's client and the webhook got them."""
+    declared: list[float] = field(default_factory=list)
+    """In seconds of audio."""
     cleared_by_operator: int = 0
     self_tests: int = 0
     shed: float = 0
@@ -55,7 +60,8 @@ class Outcome:
             first, *later = (getattr(sample, name) for sample in self.samples)
             if (growth := max(later, default=first) - first) > allowed:
                 found.append(f"{name} grew by {growth:g}, and {allowed:g} is allowed")
-        if min(self.streamed["mayday.declared"], self.posted["mayday.declared"]) < self.traffic.maydays:
+        is_undelivered = self.posted["mayday.declared"] < len(self.declared)
+        if self.traffic.caught(self.declared) < len(self.traffic.calls) or is_undelivered:
             found.append("a Mayday was not declared, or not delivered")
         if self.shed or self.streamed["health.fault"]:
             found.append("work was shed, or there was a fault")
@@ -83,9 +89,11 @@ def webhook(posted):
             server.shutdown()
 
 
-def follow(client, streamed):
+def follow(client, outcome, start):
     for event in filter(None, follow_events(client, 0)):
-        streamed[event["type"]] += 1
+        outcome.streamed[event["type"]] += 1
+        if event["type"] == "mayday.declared":
+            outcome.declared.append(datetime.fromisoformat(event["time"]).timestamp() - start)
         if event["type"] == "health.fault":
             print(event["message"], file=sys.stderr)
         if event["type"] == "service.stopped":
@@ -105,6 +113,7 @@ class Player:
         self._site, self._service, self._clock, self._outcome = site, site.service, clock, outcome
         self._sink = wait_until(lambda: tap.sink)
         self._opened, self._self_test_at = {}, None
+        self._looks = deque(maxlen=_LOOKS)
 
     def play(self, second):
         service = self._service
@@ -119,13 +128,15 @@ class Player:
         if (passed_at := service.self_test.passed_at) != self._self_test_at:
             self._self_test_at = passed_at
             self._outcome.self_tests += 1
+        if self._outcome.traffic.played_s % _LOOK_EVERY_S == 1:
+            self._looks.append(Footprint.now())
 
     def sample(self):
-        """After what a console asks. The least of several looks, since a request or a self-test may be under way."""
+        """Also asks what a console and Prometheus ask."""
         for path in ("health", "channels", "incidents", "maydays", "deliveries", "history/events"):
             self._site.get(path)
         self._site.client.get("/metrics").raise_for_status()
-        return Footprint.at_rest()
+        return Footprint.least(self._looks)
 
     def _deadlines_are_met(self):
         keeper = self._service.keeper
@@ -147,22 +158,28 @@ class Player:
 
 
 def soak(setup, folder, length_s, sample_every_s):
-    outcome, clock = Outcome(Traffic([missed_mayday(), *ended_maydays()])), AudioClock()
+    outcome, clock = (
+        Outcome(Traffic([missed_mayday(), *ended_maydays()], [*near_misses(), *ordinary_talk()])),
+        AudioClock(),
+    )
     tap, traffic = Tap(CHANNEL), outcome.traffic
     tap.flowing = False
     with pytest.MonkeyPatch.context() as patch, webhook(outcome.posted) as route:
         settings = _SETTINGS | {"sources": plug_in(patch, tap), "alerts": {"routes": [route]}, "roster": ROSTER}
         with running(setup, folder, clock, **settings) as site:
-            client = threading.Thread(target=follow, args=(site.client, outcome.streamed), daemon=True)
+            client = threading.Thread(target=follow, args=(site.client, outcome, clock.now()), daemon=True)
             client.start()
             player, began = Player(site, clock, tap, outcome), time.process_time()
-            print_row("Hours", "Memory, MB", "Threads", "Open files", "Events", "Audio files", "CPU s", first=6)
+            print_row(
+                "Hours", "Memory, MB", "Threads", "Open files", "Events", "Audio files", "Peak MB", "CPU s", first=6
+            )
             for second in traffic.seconds(length_s):
                 player.play(second)
                 if traffic.played_s % sample_every_s == 0 or traffic.played_s == length_s:
                     outcome.samples.append(sample := player.sample())
                     files = sum(1 for _ in folder.rglob("*.wav"))
-                    figures = (*vars(sample).values(), site.service.journal.last_id, files, time.process_time() - began)
+                    figures = [*vars(sample).values(), site.service.journal.last_id, files]
+                    figures += [status("VmHWM") / 1024, time.process_time() - began]
                     print_row(f"{traffic.played_s / 3600:.2f}", *(f"{figure:,.0f}" for figure in figures), first=6)
             shed = site.service.context.metrics.shed.collect()
             outcome.shed = sum(each.value for metric in shed for each in metric.samples if each.name.endswith("_total"))
@@ -183,8 +200,9 @@ def main():
         outcome = soak(real_setup(), Path(folder), length_s, every_s)
     traffic, streamed = outcome.traffic, outcome.streamed
     print(
-        f"\nSpeech: {traffic.speech_s / traffic.played_s:.1%}. Maydays: {traffic.maydays} played, "
-        f"{streamed['mayday.declared']} declared, {outcome.posted['mayday.declared']} posted to the webhook, "
+        f"\nSpeech: {traffic.speech_s / traffic.played_s:.1%}. Maydays: {len(traffic.calls)} played, "
+        f"{traffic.caught(outcome.declared)} of them declared.\nDeclarations: {len(outcome.declared)}, "
+        f"{outcome.posted['mayday.declared']} posted to the webhook, "
         f"{streamed['mayday.acknowledged']} answered, {streamed['mayday.cleared']} cleared "
         f"({outcome.cleared_by_operator} by the operator).\nReminders: {streamed['mayday.reminder']}. "
         f"Self-tests passed: {outcome.self_tests}. Faults: {streamed['health.fault']}. Work shed: {outcome.shed:g}."

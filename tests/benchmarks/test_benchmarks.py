@@ -5,23 +5,23 @@ import pytest
 from tests.benchmarks import large_log
 from tests.benchmarks.measuring import Cost, Footprint
 from tests.benchmarks.soak import Outcome, soak
-from tests.benchmarks.traffic import Traffic, ended_maydays
+from tests.benchmarks.traffic import Traffic, ended_maydays, near_misses
 
 
 def test_the_traffic_is_as_long_as_asked_and_a_twentieth_speech():
-    traffic = Traffic(ended_maydays())
+    traffic = Traffic(ended_maydays(), near_misses())
     assert sum(1 for _ in traffic.seconds(3600)) == 3600
-    assert (traffic.speech_s, traffic.maydays) == (pytest.approx(180, rel=0.1), 4)
+    assert (traffic.speech_s, len(traffic.calls)) == (pytest.approx(180, rel=0.1), 4)
 
 
 def test_the_soaks_clock_follows_its_audio(tmp_path, setup):
     outcome = soak(setup, tmp_path, 100, 100)
-    assert (outcome.traffic.maydays, outcome.cleared_by_operator, outcome.complaints()) == (1, 1, [])
+    assert (len(outcome.traffic.calls), outcome.cleared_by_operator, outcome.complaints()) == (1, 1, [])
     assert outcome.streamed["mayday.reminder"] >= 5
 
 
 def test_the_soak_fails_on_growth():
-    outcome = Outcome(Traffic([]), [Footprint(400, 20, 20), Footprint(450, 21, 20), Footprint(400, 20, 30)])
+    outcome = Outcome(Traffic([], []), [Footprint(400, 20, 20), Footprint(450, 21, 20), Footprint(400, 20, 30)])
     assert [complaint.split()[0] for complaint in outcome.complaints()] == ["memory_mb", "threads", "files"]
 
 
