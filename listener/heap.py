@@ -1,7 +1,9 @@
 """Keep the process's size near what it uses. The models' large, short-lived arrays defeat glibc's defaults."""
 
 import ctypes
+import gc
 import platform
+from functools import cache
 
 _M_ARENA_MAX = -8
 _glibc = ctypes.CDLL(None) if platform.libc_ver()[0] == "glibc" else None
@@ -14,5 +16,14 @@ def share_one_heap() -> None:
 
 
 def release_free_memory() -> None:
+    """Each file that PyAV decodes leaves its buffers in a cycle, which Python alone would not look at for days."""
+    gc.collect()
+    _freeze_once()
     if _glibc:
         _glibc.malloc_trim(0)
+
+
+@cache
+def _freeze_once() -> None:
+    """Later collections pass over the libraries and models, and so hold up no other thread for long."""
+    gc.freeze()
