@@ -220,7 +220,7 @@ class Channel:
         spoken_s = max(0, current.speech_ends - current.lead) / RATE
         with self.setup.meter.stage("recognition"):
             text = self._stream[1].finish() if self._stream and self._stream[1] else None
-        if spoken_s < _SHORTEST_S and not current.called:
+        if (spoken_s < _SHORTEST_S or self._cutter.has_heard_only_the_line) and not current.called:
             return []
         heard = self._look(current) if current.spotting and current.spotting.has_unseen(current.speech_ends) else []
         self.setup.meter.speech_s += spoken_s

@@ -25,6 +25,7 @@ _IDLE_BELOW_SPEECH_DB = 12.0
 _OPENING_FRAMES = 3
 _SQUELCH_CLOSED_S = 0.2
 _VAD_LEVEL_DB = -18.0
+_LINE_NOISE_DB = -55.0  # anything steady that is louder may be a tone
 _RELEASE_DB = 0.4  # a frame; a faint radio can follow a loud one
 
 
@@ -96,6 +97,11 @@ class Cutter:
             self._quiet_s = 0.0 if self._run >= 2 else self._quiet_s + _FRAME_S
             self._watch_carrier(level, floor)
         return Verdict(self._cut(onset, floor), self._quiet_s, self.level_db > floor + _ABOVE_FLOOR_DB)
+
+    @property
+    def has_heard_only_the_line(self) -> bool:
+        """The noise of an idle line opens a transmission in its first second, before the floor is known."""
+        return len(self._lows) > 1 and max(self._highs) < min(_LINE_NOISE_DB, min(self._lows) + _ABOVE_FLOOR_DB)
 
     def close(self) -> None:
         """The source knows that the transmission is over."""

@@ -66,6 +66,13 @@ def test_a_badly_wired_tap_gives_the_same_verdict(setup, missed, call, fault):
     assert kinds(scanned(audio.astype(np.float32), setup)) == ESCALATED
 
 
+def test_an_idle_line_is_no_transmission_though_a_call_in_its_first_second_is(setup, call):
+    hiss = np.random.default_rng(1).normal(0, 0.0002, 12 * RATE).astype(np.float32)
+    assert cuts(hiss, setup) == []
+    hiss[: len(call)] += 0.03 * call[: len(hiss)]
+    assert kinds(scanned(hiss, setup)) == ESCALATED
+
+
 def test_a_quick_reply_is_its_own_transmission_and_hum_is_none(setup, call):
     audio = np.concatenate([silence(3), call, silence(0.7), call, silence(3)])
     audio += 0.01 * hum(np.random.default_rng(1), len(audio)).astype(np.float32)
