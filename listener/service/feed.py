@@ -16,6 +16,7 @@ from listener.sources.base import AudioChunk
 from models import RATE
 
 _STEP_S = 0.08
+_NEXT_CHUNK_S = 0.2  # while audio flows, waking sooner would find nothing to do
 _LATE_FOR_S = 2.0  # the budget is a percentile, so one late chunk does not break it
 _LEAST_SAMPLES = 80  # what a tiny chunk counts as, so that a flood of them is bounded too
 
@@ -82,10 +83,11 @@ class Feed:
     def _work(self, shift: Shift) -> None:
         clock = self._context.clock
         placer = Placer(Channel(self.name, self._context.setup, clock.now() - self.delay_s), self._continuous)
+        item = None
         while shift.goes_on():
             with self._arrived:
                 if not self._queue:
-                    self._arrived.wait(0.5 if placer.at_rest else _STEP_S)
+                    self._arrived.wait(0.5 if placer.at_rest else _NEXT_CHUNK_S if item else _STEP_S)
                 item, now = self._pop() if self._queue else None, clock.now()
             if placer.channel.setup is not self._context.setup:
                 placer.channel.setup = self._context.setup

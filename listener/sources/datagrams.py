@@ -20,7 +20,7 @@ _Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
 _LARGEST_DATAGRAM = 65_535
 _BUFFER_BYTES = 4 * 1024**2  # the system may grant less
-_ROUND_S = 0.05
+_ROUND_S = 0.08  # one block of a channel
 _ROUND_PACKETS = 500  # so that a flood cannot put off the tick, or the stop
 _IDLE_TICK_S = 0.25
 _BUSY_FOR_S = 1.0
