@@ -66,7 +66,12 @@ def _verdict(outcome: "Outcome") -> str:
         return "It held."
     if outcome.faults:
         return f"It did not keep up, and said so after {outcome.first_fault_s:.0f} s: {', '.join(outcome.faults)}."
-    return "It kept up, but missed the budget or a Mayday." if outcome.kept_up else "It did not keep up."
+    if not outcome.kept_up:
+        return "It did not keep up."
+    if outcome.lost:
+        return f"It kept up, but missed {'; '.join(outcome.lost)}."
+    p95 = outcome.percentile(95)
+    return "It kept up, but caught no Mayday." if p95 is None else f"It kept up, but its p95 was {p95:.2f} s."
 
 
 def _table(outcomes: Sequence["Outcome"]) -> "Table":

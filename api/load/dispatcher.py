@@ -11,8 +11,6 @@ import httpx
 from api.client import follow_events
 from models import WatchdeskError
 
-CLEAR_AFTER_S = 30.0
-
 
 @dataclass(frozen=True)
 class Arrival:
@@ -38,10 +36,10 @@ class Dispatcher:
         }
         return {fault for fault, kind in latest.items() if kind == "health.fault"}
 
-    def clear_maydays(self, after_s: float = CLEAR_AFTER_S) -> None:
+    def clear_maydays(self, after_s: Callable[[Arrival], float]) -> None:
         for arrival in self.arrived("mayday.declared"):
             mayday = arrival.event["mayday"]
-            if mayday not in self._cleared and self._clock() - arrival.at >= after_s:
+            if mayday not in self._cleared and self._clock() - arrival.at >= after_s(arrival):
                 self._cleared.add(mayday)
                 with suppress(WatchdeskError):  # something said on the channel may have ended it already
                     self._client.post(f"/api/v1/maydays/{mayday}/clear")

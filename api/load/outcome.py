@@ -57,13 +57,17 @@ class Outcome:
         return self.kept_up and not self.lost and p95 is not None and p95 <= self.budget_s
 
 
+def calls_in(programmes: Sequence[Sequence[Cue]]) -> list[tuple[int, Cue]]:
+    """Each with its channel."""
+    return [(index, cue) for index, cues in enumerate(programmes) for cue in cues if cue.clip.phrase_end is not None]
+
+
 def match(programmes: Sequence[Sequence[Cue]], declared: Sequence[Arrival], until: float) -> list[Call]:
     """Every call that was played whole by `until`."""
     return [
         Call(channel, cue, delay_of(channel, cue, declared))
-        for channel, cues in enumerate(programmes)
-        for cue in cues
-        if cue.clip.phrase_end is not None and cue.at + cue.clip.length_s <= until
+        for channel, cue in calls_in(programmes)
+        if cue.at + cue.clip.length_s <= until
     ]
 
 

@@ -9,8 +9,8 @@ from itertools import islice
 import psutil
 from prometheus_client.parser import text_string_to_metric_families
 
-from api.load.dispatcher import Dispatcher
-from api.load.outcome import LATEST_S, Call, Outcome, delay_of, match
+from api.load.dispatcher import Arrival, Dispatcher
+from api.load.outcome import LATEST_S, Call, Outcome, calls_in, delay_of, match
 from api.load.sender import Sender, free_ports
 from api.load.subject import Subject, channel_name, started
 from api.load.traffic import Clips, Cue, plan, rendered
@@ -23,6 +23,8 @@ from listener.sources.rtp_stream import G711_RATE
 from models import WatchdeskError
 
 WATCHDESK = "Watchdesk"
+_CLEAR_AFTER_S = 30.0
+_CLEAR_EXTRA_AFTER_S = 3.0  # the budget is for a call with no other Mayday open, so a false one must not linger
 _STEP_S = 0.25
 _SETTLE_S = 2.0  # for the last transmission to be cut and queued
 _PATIENCE_S = 180.0
@@ -43,8 +45,9 @@ class Load:
 class _Watch:
     """Passes time as the dispatcher would, and notes the service's memory."""
 
-    def __init__(self, subject: Subject, sender: Sender) -> None:
+    def __init__(self, subject: Subject, sender: Sender, programmes: Sequence[Sequence[Cue]]) -> None:
         self._subject, self._sender = subject, sender
+        self._calls = calls_in(programmes)
         self.dispatcher = Dispatcher(subject.client, lambda: sender.now)
         self.memory_mb = 0.0
 
@@ -56,7 +59,7 @@ class _Watch:
                     "The service died under the load. Check the computer's memory, or use fewer channels."
                 )
             self.memory_mb = max(self.memory_mb, self._subject.process.memory_info().rss / 1e6)
-            self.dispatcher.clear_maydays()
+            self.dispatcher.clear_maydays(self._open_for_s)
         return bool(finished)
 
     def is_settled(self) -> bool:
@@ -68,11 +71,15 @@ class _Watch:
         samples = (sample for family in families if family.name == f"watchdesk_{name}" for sample in family.samples)
         return {"".join(sample.labels.values()): int(sample.value) for sample in samples}
 
+    def _open_for_s(self, declared: Arrival) -> float:
+        was_played = any(delay_of(channel, cue, [declared]) is not None for channel, cue in self._calls)
+        return _CLEAR_AFTER_S if was_played else _CLEAR_EXTRA_AFTER_S
+
 
 def run(load: Load, channels: int, transcriber: str | None = None, stop_at_a_fault: bool = False) -> Outcome:
     programmes, ports = plan(load.clips, channels, load.length_s, load.busy, load.seed), free_ports(channels)
     with started(load.configuration, ports, transcriber) as subject, closing(Sender(ports, programmes)) as sender:
-        watch, cpu_before = _Watch(subject, sender), sum(subject.process.cpu_times()[:2])
+        watch, cpu_before = _Watch(subject, sender, programmes), sum(subject.process.cpu_times()[:2])
         dispatcher = watch.dispatcher
         stopped = watch.until(load.length_s, lambda: stop_at_a_fault and dispatcher.faults())
         played_s = sender.now
@@ -114,7 +121,7 @@ def _one_more(calls: Sequence[Call], sender: Sender, watch: _Watch) -> float | N
     if not calls:
         return None
     call = min(calls, key=lambda call: call.delay_s is None)
-    watch.dispatcher.clear_maydays(after_s=0)
+    watch.dispatcher.clear_maydays(lambda _: 0)
     cue = sender.play(call.channel, Cue(1.0, call.cue.clip))
 
     def delay_s() -> float | None:
