@@ -133,6 +133,7 @@ class Cutter:
         # A dropout filled with zeros is below the real floor. Steady hiss, well under the speech, shows where that is.
         low, high = min(self._lately), max(self._lately)
         is_idle = high - low < _IDLE_SPREAD_DB and high < max(self._highs) - _IDLE_BELOW_SPEECH_DB
+        is_idle |= high - low < _IDLE_SPREAD_DB / 2 and high < _LINE_NOISE_DB  # even if nobody has spoken yet
         floor = min(self._lows)
         is_too_low = floor < low - (_IDLE_SPREAD_DB / 2 if floor == _SILENT_DB else _CARRIER_DB)
         if is_idle and is_too_low and len(self._lately) == self._lately.maxlen:

@@ -69,6 +69,7 @@ def test_a_badly_wired_tap_gives_the_same_verdict(setup, missed, call, fault):
 def test_an_idle_line_is_no_transmission_though_a_call_in_its_first_second_is(setup, call):
     hiss = np.random.default_rng(1).normal(0, 0.0002, 12 * RATE).astype(np.float32)
     assert cuts(hiss, setup) == []
+    assert cuts(np.concatenate([silence(3), hiss]), setup) == []
     hiss[: len(call)] += 0.03 * call[: len(hiss)]
     assert kinds(scanned(hiss, setup)) == ESCALATED
 
