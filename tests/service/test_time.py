@@ -56,6 +56,12 @@ def test_jitter_does_not_cut_a_transmission(setup):
     assert cuts(setup, bunched, 20) == pytest.approx(cuts(setup, steady, 20), abs=0.3)
 
 
+def test_a_stall_puts_no_silence_into_the_words_of_a_sender_that_never_pauses(setup):
+    steady = packets(np.concatenate([silence(5), turns(MISSED)[0], silence(3)]), 0)
+    stalled = [(7 if 6 < arrived < 7 else arrived, samples) for arrived, samples in steady]
+    assert cuts(setup, stalled, 20) == pytest.approx(cuts(setup, steady, 20), abs=0.05)
+
+
 @pytest.mark.parametrize("pace", [0.0, 0.9, 1.1])
 def test_a_burst_or_a_drifting_sender_does_not_move_what_follows(setup, pace):
     call = packets(turns(MISSED)[0], 40 * pace)
