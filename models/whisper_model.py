@@ -1,5 +1,6 @@
 """One Whisper model on CTranslate2: encode audio of any length, decode it, or score a given text."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -33,6 +34,8 @@ class WhisperModel:
     def __init__(self, folder: Path, workers: int = 1) -> None:
         self._folder = folder
         threadpool_limits(1, "blas")  # NumPy's own threads would spin, and take the cores from other channels
+        # CTranslate2's oneDNN would keep 0.6 MB of compiled code for each length of audio, up to 1,024 of them.
+        os.environ.setdefault("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "16")
         self._model = ctranslate2.models.Whisper(
             str(folder), compute_type="int8", intra_threads=1, inter_threads=workers
         )
