@@ -41,8 +41,11 @@ class CallWatch:
         score = strength(rows, self._needed)
         if score >= max(_BEYOND_DOUBT, tuning.sure) or self._partial_run >= self._needed:
             return True
-        if max(hit.score for hit in rows) < min(tuning.sure, _ONE_GOOD_WORD):
+        best = max(hit.score for hit in rows)
+        if best < min(tuning.sure, _ONE_GOOD_WORD):
             return False  # the recognizer, led by its prompt, would agree with a pair of beeps
+        if best >= _BEYOND_DOUBT:
+            score = (1 + score) / 2  # it vouches for the others: in loud noise, the recognizer has no opinion
         lead = self._second_opinion(rows, audio)
         if score >= tuning.sure:
             return lead is None or lead > -_CLEAR_LEAD  # only a clear objection holds it back
