@@ -34,7 +34,7 @@ def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identi
 def interpret_routine(
     transmissions: Sequence[Transmission], setup: Setup, recognizer: Batching
 ) -> Iterator[list[Observation]]:
-    """Quicker than one at a time, for traffic in which the spotter heard nothing, with no Mayday open.
+    """Quicker than one at a time, for traffic in which the spotter heard no sign of a call, with no Mayday open.
 
     Whatever then reads like a Mayday is heard again with full care, so that it is judged as `scan` would judge it.
     """

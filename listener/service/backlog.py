@@ -25,8 +25,9 @@ class Job:
 
     @property
     def is_routine(self) -> bool:
-        """The spotter heard nothing like the word, and no streaming recognizer has done the work already."""
-        return not (self.transmission.hits or self.transmission.called) and self.transmission.text is None
+        """The spotter heard one faint word at most, and no streaming recognizer has done the work already."""
+        heard = self.transmission
+        return not (heard.urgent or heard.called) and len(heard.hits) < 2 and heard.text is None
 
 
 class Backlog:

@@ -43,8 +43,14 @@ def test_overload_drops_routine_traffic_then_the_oldest_near_a_mayday_and_a_call
     assert dropped == ["ems1", "ems2", "tac1", "tac2", "tac3", "fire1"]
 
 
-def stirred(name):
-    return replace(found := job(name), transmission=replace(found.transmission, hits=(Hit(0.5, 0.2),)))
+def stirred(name, words=2):
+    hits = tuple(Hit(0.5 * (word + 1), 0.2) for word in range(words))
+    return replace(found := job(name), transmission=replace(found.transmission, hits=hits))
+
+
+def test_one_faint_word_is_routine_but_two_or_a_likely_one_are_not():
+    jobs = stirred("pd1", words=1), stirred("pd1", words=2), stirred("pd1!", words=1)
+    assert [each.is_routine for each in jobs] == [True, False, False]
 
 
 def test_a_batch_holds_only_routine_traffic_and_overtakes_nothing_on_a_channel():
