@@ -13,11 +13,14 @@ from listener.language.words import plain
 from listener.meter import Meter
 from listener.tuning import Tuning
 from models.loading import load_recognizer
+from models.priority import loaded_nicely
 from models.recognizer import Batching, Hints, Recognizer
 from models.spotter import Spotter
 from models.store import ModelStore
 from models.whisper_model import WhisperModel
 from models.whisper_recognizer import WhisperRecognizer
+
+_ROUGH_NICENESS = 6  # a quarter of another thread's share; with much less, a batch could be taken for hung
 
 
 @dataclass(frozen=True)
@@ -58,5 +61,8 @@ def load_setup(
     setup = Setup(None, recognizer, tuning, profile, Roster(members, profile.words))
     if not tuning.spotter:
         return setup
-    tiny = WhisperModel(store.require("whisper-tiny"), workers)
-    return replace(setup, spotter=Spotter(tiny), rough=WhisperRecognizer(tiny, "whisper-tiny"))
+    folder = store.require("whisper-tiny")
+    tiny = WhisperModel(folder, workers)
+    # A copy of its own, so that a backlog of routine traffic gets only the processor time that Maydays leave.
+    rough = loaded_nicely(lambda: WhisperModel(folder, workers), _ROUGH_NICENESS) if workers > 1 else tiny
+    return replace(setup, spotter=Spotter(tiny), rough=WhisperRecognizer(rough, "whisper-tiny"))

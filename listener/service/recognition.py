@@ -80,7 +80,10 @@ class Recognition:
         """The further behind it is, the less care routine traffic gets."""
         setup, count = self._context.setup, self._context.metrics.transcribed
         heard = [job.transmission for job in jobs]
-        if len(jobs) > 1 and setup.rough and self._context.clock.now() - jobs[0].queued > ROUGH_AFTER_S:
+        # One alone may be routine too: what precedes a doubtful word on its channel is taken ahead of its turn.
+        is_routine = len(jobs) > 1 or (jobs[0].is_routine and jobs[0].channel not in self._keeper.alarmed)
+        is_late = self._context.clock.now() - jobs[0].queued > ROUGH_AFTER_S
+        if is_routine and is_late and setup.spots and setup.rough:
             count.labels("rough").inc(len(jobs))
             self._hurry.note(Problem(Trouble.HURRIED, _SUBJECT, f"{_HURRIED} {_ADVICE}"))
             return interpret_routine(heard, setup, setup.rough)
