@@ -1,4 +1,4 @@
-"""Everything that the channels share: one copy of each model, the procedure, the roster and the settings."""
+"""Everything that the channels share: the models, the procedure, the roster and the settings."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace

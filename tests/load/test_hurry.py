@@ -9,6 +9,7 @@ from rapidfuzz.fuzz import ratio
 
 from audio_fixtures import MISSED, SCENES
 from audio_fixtures.generator.signalling import warble
+from listener.audio.spotting import Hit
 from listener.channel import Transmission
 from listener.evaluation.labels import load
 from listener.incident.observations import Sound, Speech
@@ -68,3 +69,16 @@ def test_a_backlog_is_heard_roughly_with_a_warning_and_a_mayday_does_not_wait_fo
             release.set()
         wait_until(lambda: len(site.events("transcript")) == 5)
         assert 'watchdesk_transcribed_total{way="rough"} 4.0' in site.client.get("/metrics").text
+
+
+def test_late_routine_traffic_ahead_of_a_doubtful_word_is_heard_roughly_and_the_word_with_care(tmp_path, setup, labels):
+    clocks = Clocks()
+    with running(setup, tmp_path, clocks.clock()) as site:
+        recognition, now = site.service.recognition, site.service.clock.now()
+        with recognition._changed:
+            recognition.put(transmission(ROUTINE, labels[0], at=now - 10))
+            recognition.put(replace(transmission(ROUTINE, labels[1], at=now - 5), hits=(Hit(1.0, 0.5),), urgent=True))
+            clocks.passed_s = ROUGH_AFTER_S + 1
+        wait_until(lambda: not recognition.waiting)
+        metrics = site.client.get("/metrics").text
+        assert all(f'watchdesk_transcribed_total{{way="{way}"}} 1.0' in metrics for way in ("rough", "alone"))
