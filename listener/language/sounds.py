@@ -89,7 +89,7 @@ def blurred(spelling: str) -> str:
     return sound(spelling).translate(_BLUR)
 
 
-@lru_cache(maxsize=30_000)
+@lru_cache(maxsize=10_000)
 def likeness(first: str, second: str) -> float:
     """From 0 to 1, where 1 is the same sound. Give lower-case letters with no spaces."""
     sharp = Indel.normalized_similarity(sound(first), sound(second))

@@ -152,7 +152,7 @@ class Utterance:
         return False
 
 
-@lru_cache(maxsize=30_000)
+@lru_cache(maxsize=10_000)
 def _sounds_like(heard: str, meant: str, is_a_form: bool) -> bool:
     """What looks like a form of another known word must sound just the same."""
     if is_a_form:

@@ -29,15 +29,16 @@ from tests.benchmarks.traffic import Traffic, ended_maydays, missed_mayday, near
 from tests.service.support import Tap, plug_in, running, wait_until
 
 TOLERANCE = Footprint(memory_mb=20, threads=0, files=2)
-"""Over the first sample. The journal's last 5,000 events take a few MB, and SQLite keeps a file for each reader."""
+"""Over the first sample. The latest events, Maydays and deliveries are kept at hand, and each reader opens a file."""
 CHANNEL = "fire"
 _OPERATOR_CLEARS_S = 90
 _PATIENCE_S = 600
 _LOOK_EVERY_S, _LOOKS = 10, 60
+_SELF_TEST_S = 900
 _SETTINGS = {
     # Shorter than the defaults, which would remove nothing within a day.
     "retention": {"audio_hours": 1, "transcript_days": 0.25},
-    "health": {"self_test_s": 900, "hang_s": _PATIENCE_S},
+    "health": {"self_test_s": _SELF_TEST_S, "hang_s": _PATIENCE_S},
 }
 
 
@@ -125,6 +126,7 @@ class Player:
             hold_until(self._deadlines_are_met)
             hold_until(lambda: not service.alerts.outbox.waiting("hook"))
             self._operate()
+        hold_until(self._self_test_is_over)
         if (passed_at := service.self_test.passed_at) != self._self_test_at:
             self._self_test_at = passed_at
             self._outcome.self_tests += 1
@@ -137,6 +139,11 @@ class Player:
             self._site.get(path)
         self._site.client.get("/metrics").raise_for_status()
         return Footprint.least(self._looks)
+
+    def _self_test_is_over(self):
+        """Ten quiet minutes play in less time than it takes, so it could be under way at every look of a sample."""
+        self_test = self._service.self_test
+        return self._clock.now() < (self_test.passed_at or 0) + _SELF_TEST_S + 5 or self_test.check()
 
     def _deadlines_are_met(self):
         keeper = self._service.keeper
