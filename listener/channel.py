@@ -161,7 +161,7 @@ class Channel:
 
     def _signals(self, bursts: list[Burst]) -> list[Heard]:
         return [
-            RadioSignal(self.name, self.now - burst.ago_s, burst.radio_id, burst.kind == "emergency")
+            RadioSignal(self.name, self.now - burst.ago_s, burst.radio_id, burst.kind == "emergency", burst.pressed)
             for burst in bursts
             if burst.kind in ("ptt_start", "ptt_end", "emergency")
         ]

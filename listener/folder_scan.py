@@ -13,7 +13,6 @@ from listener.channel import Channel, Heard
 from listener.configuration import Configuration
 from listener.incident.desk import Desk, IncidentPlan
 from listener.incident.events import DISPATCHER, Event
-from listener.incident.mayday import State
 from listener.incident.observations import RadioSignal
 from listener.scanner import decide
 from listener.setup import Setup
@@ -71,7 +70,7 @@ class _Timeline:
 
     def next_deadline(self) -> float:
         """Reminders do not count: nobody can clear a Mayday in a replay, so they would fill every silence."""
-        waiting = any(mayday.state is State.WAITING for mayday in self.desk.maydays())
+        waiting = any(mayday.has_yet_to_alert for mayday in self.desk.maydays())
         due = self.desk.next_due()
         return due if waiting and due is not None else math.inf
 

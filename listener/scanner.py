@@ -7,9 +7,9 @@ import numpy as np
 
 from listener.audio.cutter import BLOCK
 from listener.channel import Channel, Heard, Transmission
+from listener.incident.announcements import transcript
 from listener.incident.desk import Desk
 from listener.incident.events import Event
-from listener.incident.mayday import State
 from listener.incident.observations import Speech
 from listener.interpreter import interpret
 from listener.setup import Setup
@@ -32,9 +32,9 @@ class Scanner:
         ]
 
     def finish(self) -> list[Event]:
-        """The audio is over, but the clock runs on until no Mayday is left waiting."""
+        """The audio is over, but the clock runs on until each Mayday is answered for sure, or has alerted."""
         events = self._decide(self._channel.push(self._waiting) + self._channel.flush())
-        while any(mayday.state is State.WAITING for mayday in self.desk.maydays()):
+        while any(mayday.has_yet_to_alert for mayday in self.desk.maydays()):
             due = self.desk.next_due()
             assert due is not None
             events += self.desk.advance(due)
@@ -52,7 +52,7 @@ def decide(heard: Iterable[Heard], desk: Desk, setup: Setup, now: float) -> list
         with setup.meter.stage("deciding"):
             for observation in observations:
                 if isinstance(observation, Speech) and observation.text:
-                    events.append(_transcript(observation, now))
+                    events.append(transcript(observation, now))
                 events += desk.observe(observation, now)
     events += desk.advance(now)
     if events:
@@ -70,8 +70,3 @@ def scan(blocks: Iterable[Samples], setup: Setup) -> Iterator[Event]:
         yield from scanner.finish()
         raise
     yield from scanner.finish()
-
-
-def _transcript(speech: Speech, now: float) -> Event:
-    details = {"text": speech.text, "start": round(speech.start, 2), "end": round(speech.end, 2)}
-    return Event("transcript", now, speech.channel, speech.text, details)

@@ -1,9 +1,13 @@
 """The options that several commands share, and the loading that follows from them."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from models import WatchdeskError
 
 if TYPE_CHECKING:
     from listener.configuration import Configuration
@@ -16,6 +20,7 @@ RosterOption = Annotated[
 ProcedureOption = Annotated[
     str | None, typer.Option("--procedure", metavar="NAME|FILE", help="The department's Mayday procedure.")
 ]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one event a line, as JSON.")]
 ConfigOption = Annotated[Path | None, typer.Option("--config", metavar="TOML", help="A configuration file.")]
 RecognizerOption = Annotated[
     str | None, typer.Option("--recognizer", metavar="NAME|FOLDER", help="auto, a model's name, or a Vosk folder.")
@@ -54,3 +59,13 @@ def prepare(configuration: "Configuration", workers: int = 1) -> "Setup":
     spotter = "on" if setup.spots else "off"
     say(f"Recognizer: {setup.recognizer.name}. Spotter: {spotter}. Procedure: {profile.name}, with {roster}.")
     return setup
+
+
+@contextmanager
+def training_extra() -> Iterator[None]:
+    try:
+        yield
+    except ImportError as error:
+        raise WatchdeskError(
+            f"Training needs {error.name}. In a clone of Watchdesk, run: pip install '.[train]'"
+        ) from error

@@ -1,16 +1,21 @@
 """`watchdesk scan`: go through recordings."""
 
-import json
-from collections import Counter
 from collections.abc import Iterator
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from api.cli.options import ConfigOption, ProcedureOption, RecognizerOption, RosterOption, configuration_from, prepare
-from api.cli.timeline import clock, print_event
+from api.cli.options import (
+    ConfigOption,
+    JsonOption,
+    ProcedureOption,
+    RecognizerOption,
+    RosterOption,
+    configuration_from,
+    prepare,
+)
+from api.cli.timeline import show
 from models import RATE, Samples, WatchdeskError
 
 if TYPE_CHECKING:
@@ -26,7 +31,7 @@ def register(app: typer.Typer) -> None:
 def scan(
     files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Recordings, or a recorder's folders.")],
     roster: RosterOption = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one event a line, as JSON.")] = False,
+    as_json: JsonOption = False,
     procedure: ProcedureOption = None,
     config: ConfigOption = None,
     recognizer: RecognizerOption = None,
@@ -56,30 +61,6 @@ def scan(
             failed = True
     if failed:
         raise typer.Exit(1)
-
-
-def show(file: str, events: "Iterator[Event]", *, as_json: bool, origin: float | None = None) -> None:
-    """`origin` is the Unix time at which a folder's first call began."""
-    from api.cli.terminal import printable
-    from listener.service.clock import rfc3339
-
-    if as_json:
-        for event in events:
-            time = {} if origin is None else {"time": rfc3339(origin + event.at)}
-            print(json.dumps({**event.fields(), "file": file, "at": round(event.at, 3), **time}), flush=True)
-        return
-    print(printable(file), flush=True)
-    counts: Counter[str] = Counter()
-    late = set()
-    for event in events:
-        if origin is None:
-            print_event(event, clock(event.at))
-        else:
-            print_event(event, f"{datetime.fromtimestamp(origin + event.at):%Y-%m-%d %H:%M:%S}  {event.channel}")
-        counts[event.type] += 1
-        late |= {event.mayday} if event.type == "mayday.unacknowledged" else set()
-    declared, possible = counts["mayday.declared"], counts["mayday.possible"]
-    print(f"Maydays: {declared} declared, {len(late)} escalated, {possible} possible.\n", flush=True)
 
 
 def _events(path: Path, seconds: float | None, setup: "Setup") -> "Iterator[Event]":

@@ -1,5 +1,9 @@
 """Events as lines for a person to read."""
 
+import json
+from collections import Counter
+from collections.abc import Iterator
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -16,11 +20,37 @@ _STYLES = {
     "fault": _ALARM,
     "failed": "bold red",
     "unseen": "bold red",
+    "unconfirmed": "bold black on yellow",
+    "confirmed": "bold green",
     "possible": "bold yellow",
     "identified": "bold",
     "acknowledged": "bold green",
     "cleared": "green",
 }
+
+
+def show(file: str, events: "Iterator[Event]", *, as_json: bool, origin: float | None = None) -> None:
+    """`origin` is the Unix time at which a folder's first call began."""
+    from api.cli.terminal import printable
+    from listener.service.clock import rfc3339
+
+    if as_json:
+        for event in events:
+            time = {} if origin is None else {"time": rfc3339(origin + event.at)}
+            print(json.dumps({**event.fields(), "file": file, "at": round(event.at, 3), **time}), flush=True)
+        return
+    print(printable(file), flush=True)
+    counts: Counter[str] = Counter()
+    late = set()
+    for event in events:
+        if origin is None:
+            print_event(event, clock(event.at))
+        else:
+            print_event(event, f"{datetime.fromtimestamp(origin + event.at):%Y-%m-%d %H:%M:%S}  {event.channel}")
+        counts[event.type] += 1
+        late |= {event.mayday} if event.type == "mayday.unacknowledged" else set()
+    declared, possible = counts["mayday.declared"], counts["mayday.possible"]
+    print(f"Maydays: {declared} declared, {len(late)} escalated, {possible} possible.\n", flush=True)
 
 
 def print_event(event: "Event", stamp: str) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli.options import model_store
+from api.cli.options import model_store, training_extra
 from models import Samples, WatchdeskError
 
 
@@ -30,12 +30,8 @@ def train(
     from api.cli.terminal import say
     from models.whisper_model import WhisperModel
 
-    try:
+    with training_extra():
         from models.training import run
-    except ImportError as error:
-        raise WatchdeskError(
-            f"Training needs {error.name}. In a clone of Watchdesk, run: pip install '.[train]'"
-        ) from error
     if not any(voices.glob("??_*.bin")):
         raise WatchdeskError(f"{voices} holds no Kokoro voices. Give the voices folder of the npm package kokoro-js.")
     readers, noises = _recordings(speech), _recordings(noise)

@@ -71,6 +71,6 @@ def _signal(service: Service, body: Signal, radio_id: int | None, emergency: boo
     # A press is never too old to alarm: a CAD system's clock may be wrong.
     age_s = service.clock.wall() - body.time.timestamp() if body.time else 0.0
     at = service.clock.now() - min(max(age_s, 0.0), service.configuration.uploads.alarm_age_s)
-    events = service.keeper.observe([RadioSignal(channel, at, radio_id, emergency)])
+    events = service.keeper.observe([RadioSignal(channel, at, radio_id, emergency, pressed=emergency)])
     own = (event.mayday for event in events if event.type in ("emergency.button", "mayday.identified"))
     return Taken(channel=channel, mayday=next(own, None))

@@ -16,6 +16,7 @@ from models import RATE, Samples
 Kind = Literal["ptt_start", "ptt_end", "emergency", "acknowledgement", "other"]
 Phasors = NDArray[np.complex64]
 
+_ALARM = 0x81
 _BAUD = 1200
 _CENTRE_HZ = 1500
 _PER_BIT = 4  # phasors
@@ -41,6 +42,8 @@ class Burst:
     ago_s: float
     """From the burst's end to the end of the samples just pushed."""
     length_s: float
+    pressed: bool = False
+    """The button's own alarm. A radio in emergency mode marks each later transmission with another argument."""
 
 
 def _matched_filters() -> Samples:
@@ -81,7 +84,8 @@ class MdcDecoder:
                 unfiltered = len(self._samples) - (_FILTER_LENGTH - _STEP) / 2
                 ago_s = (len(phasors) - self._next_start - 0.5) / (_BAUD * _PER_BIT) + unfiltered / RATE
                 length_s = (_PREAMBLE_BITS + _BURST_BITS) / _BAUD
-                bursts.append(Burst(int.from_bytes(data[2:4], "big"), _kind(data[0], data[1]), ago_s, length_s))
+                radio_id, pressed = int.from_bytes(data[2:4], "big"), (data[0], data[1]) == (EMERGENCY, _ALARM)
+                bursts.append(Burst(radio_id, _kind(data[0], data[1]), ago_s, length_s, pressed))
         self._phasors = phasors[ready:].copy()
         self._next_start = max(0, self._next_start - ready)
         return bursts

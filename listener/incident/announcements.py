@@ -1,10 +1,12 @@
 """The event for each thing that can happen to a Mayday, with its sentence and its audience."""
 
 from dataclasses import asdict
-from typing import Any
+from typing import Any, Literal
 
 from listener.incident.events import DISPATCHER, EVERYONE, Event
+from listener.incident.evidence import Evidence
 from listener.incident.mayday import Mayday
+from listener.incident.observations import Speech
 from listener.language.identity import Identity
 
 _SENTENCES = {
@@ -13,7 +15,11 @@ _SENTENCES = {
     "identified": "The caller is {who}.",
     "repeated": "{Who} is calling again.",
     "acknowledged": "Command has answered {who}.",
-    "unacknowledged": "NOT ANSWERED: {what} from {who}{where}. Command must answer now.",
+    "unacknowledged": "NOT ANSWERED: {what} from {who}{where}. {must}",
+    "unconfirmed": "NOT CONFIRMED: someone answered the {what} from {who}{where}. Was that Command?",
+    "confirmed": "Command is confirmed to have the {what} from {who}.",
+    "merged": "This call belongs to another open Mayday, which takes its place.",
+    "stale": "The {what} from {who} has gone stale, and stays open until someone closes it.",
     "reminder": "STILL NOT ANSWERED: {what} from {who}{where}.",
     "cleared": "The {what} from {who} is cleared.",
     "reopened": "The {what} from {who} is open again.",
@@ -21,12 +27,12 @@ _SENTENCES = {
 }
 _NOTES = {
     "command_elsewhere": " Command is not on that channel.",
-    "speaker_assumed": " The speaker did not say who they were.",
+    "answer_doubted": " The answer that was heard seems not to have been Command's.",
     "missed_call": " The call itself was not heard, only talk of it.",
 }
 
 
-def announce(kind: str, mayday: Mayday, now: float, **details: Any) -> Event:
+def announce(kind: str, mayday: Mayday, now: float, evidence: Evidence | None = None, **details: Any) -> Event:
     """A button press with no spoken call yet has `emergency.` events, so that it is never counted as one."""
     who, channel = (
         describe(mayday.identity, in_full=kind in ("identified", "button")),
@@ -34,7 +40,17 @@ def announce(kind: str, mayday: Mayday, now: float, **details: Any) -> Event:
     )
     what = "Mayday" if mayday.spoken else "emergency button"
     where = f" on channel {channel}" if channel else ""
-    message = _SENTENCES[kind].format(who=who, Who=who[0].upper() + who[1:], what=what, where=where)
+    must = "Command made this call, so someone else must answer." if mayday.by_command else "Command must answer now."
+    message = _SENTENCES[kind].format(who=who, Who=who[0].upper() + who[1:], what=what, where=where, must=must)
+    if kind == "acknowledged" and mayday.assumed:
+        message = (
+            f"Command seems to have {'the ' + what + ' from' if evidence is Evidence.OWN_CALL else 'answered'} {who}."
+        )
+    if kind == "unconfirmed":
+        evidence, details = mayday.evidence, {"words": mayday.answer.words if mayday.answer else "", **details}
+    if evidence:
+        details["evidence"] = evidence.value
+        message += f" {evidence.sentence}" * (evidence is not Evidence.OPERATOR)
     if kind == "identified" and not mayday.identity:
         message = "The caller has not been identified."
     message += "".join(note for key, note in _NOTES.items() if details.get(key))
@@ -42,14 +58,30 @@ def announce(kind: str, mayday: Mayday, now: float, **details: Any) -> Event:
         message += f" Recorded by {details['by']}."
     family = "mayday" if mayday.spoken and kind != "button" else "emergency"
     fields = {"mayday": mayday.id, "drill": mayday.drill, "to": list(EVERYONE), **details}
-    if kind in ("identified", "button", "unacknowledged", "reminder"):
+    if kind in ("identified", "button", "unacknowledged", "reminder", "unconfirmed"):
         fields = who_fields(mayday.identity) | fields
     return Event(f"{family}.{kind}", now, channel, "DRILL: " * mayday.drill + message, fields)
 
 
-def possible(channel: str, now: float, words: str, start: float, end: float) -> Event:
-    details = {"to": list(DISPATCHER), "words": words, "start": round(start, 2), "end": round(end, 2)}
-    return Event("mayday.possible", now, channel, f"Possible Mayday: “{words}”", details)
+def transcript(speech: Speech, now: float) -> Event:
+    details = {"text": speech.text, "start": round(speech.start, 2), "end": round(speech.end, 2)}
+    return Event("transcript", now, speech.channel, speech.text, details)
+
+
+def possible(speech: Speech, now: float, reason: Literal["word", "doubtful_call", "plea"]) -> Event:
+    what = "A firefighter may be in trouble" if reason == "plea" else "Possible Mayday"
+    details = {"to": list(DISPATCHER), "reason": reason, **_quoted(speech)}
+    return Event("mayday.possible", now, speech.channel, f"{what}: “{speech.text}”", details)
+
+
+def rebroadcast(mayday: Mayday, speech: Speech, now: float) -> Event:
+    details = {"mayday": mayday.id, "drill": mayday.drill, "evidence": Evidence.RETOLD.value, **_quoted(speech)}
+    message = f"Taken as a rebroadcast, and no new Mayday. {Evidence.RETOLD.sentence}"
+    return Event("radio.rebroadcast", now, speech.channel, "DRILL: " * mayday.drill + message, details)
+
+
+def _quoted(speech: Speech) -> dict[str, Any]:
+    return {"words": speech.text, "start": round(speech.start, 2), "end": round(speech.end, 2)}
 
 
 def who_fields(identity: Identity) -> dict[str, Any]:

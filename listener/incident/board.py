@@ -1,13 +1,18 @@
 """One incident's Maydays: opening them, naming their callers, and their deadlines."""
 
-from collections.abc import Iterator
+from bisect import insort
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations
 from typing import Any
 
+from listener.incident import thresholds
 from listener.incident.announcements import announce
-from listener.incident.callers import Likeness, compare, merged
+from listener.incident.callers import Likeness, compare, is_one_person, merged
+from listener.incident.conversation import Conversation
 from listener.incident.events import Event
-from listener.incident.mayday import Mayday, State
+from listener.incident.evidence import Evidence
+from listener.incident.mayday import Mayday, Phase, State
 from listener.incident.observations import Speech
 from listener.incident.profile import Timers
 from listener.incident.radios import Radios
@@ -36,6 +41,7 @@ class BoardState:
     maydays: list[Mayday] = field(default_factory=list)
     calls: list[Call] = field(default_factory=list)
     radios: Radios = field(default_factory=Radios)
+    conversation: Conversation = field(default_factory=Conversation)
 
 
 @dataclass
@@ -45,20 +51,60 @@ class Board:
     ids: Iterator[int]
     command_channels: tuple[str, ...] = ()
     """Where Command listens. Empty means everywhere."""
-    state: BoardState = field(default_factory=BoardState)
+    _state: BoardState = field(default_factory=BoardState)
+
+    @property
+    def maydays(self) -> Sequence[Mayday]:
+        return self._state.maydays
+
+    @property
+    def calls(self) -> Sequence[Call]:
+        return self._state.calls
+
+    @property
+    def radios(self) -> Radios:
+        return self._state.radios
+
+    @property
+    def conversation(self) -> Conversation:
+        return self._state.conversation
+
+    def saved(self) -> BoardState:
+        """To be stored, and not changed."""
+        return self._state
+
+    def take_over(self, saved: BoardState) -> None:
+        """What was known of who is who. Maydays and calls come back one by one, to whoever now has their channel."""
+        self._state.radios, self._state.conversation = saved.radios, saved.conversation
+
+    def bring_back(self, mayday: Mayday) -> None:
+        insort(self._state.maydays, mayday, key=lambda other: other.id)
+
+    def await_words(self, call: Call) -> None:
+        self._state.calls.append(call)
+
+    def take_calls(self, speech: Speech) -> list[Call]:
+        """Those that were waiting for these words."""
+        own = [call for call in self.calls if (call.channel, call.start) == (speech.channel, speech.start)]
+        self._state.calls = [call for call in self.calls if call not in own]
+        return own
+
+    def drop_lost_calls(self, now: float) -> None:
+        kept = (call for call in self.calls if call.mayday is None or now - call.end < thresholds.TRANSCRIPT_LOST_S)
+        self._state.calls = list(kept)
 
     def find(self, mayday_id: int | None) -> Mayday | None:
-        return next((mayday for mayday in self.state.maydays if mayday.id == mayday_id), None)
+        return next((mayday for mayday in self.maydays if mayday.id == mayday_id), None)
 
-    def open(self, *, drill: bool | None = None, spoken: bool | None = None) -> list[Mayday]:
+    def live(self, *, drill: bool | None = None, spoken: bool | None = None) -> list[Mayday]:
         return [
             mayday
-            for mayday in self.state.maydays
-            if mayday.is_open and drill in (None, mayday.drill) and spoken in (None, mayday.spoken)
+            for mayday in self.maydays
+            if mayday.is_live and drill in (None, mayday.drill) and spoken in (None, mayday.spoken)
         ]
 
     def remove(self, mayday_id: int) -> None:
-        self.state.maydays = [mayday for mayday in self.state.maydays if mayday.id != mayday_id]
+        self._state.maydays = [mayday for mayday in self.maydays if mayday.id != mayday_id]
 
     def reaches_command(self, *channels: str) -> bool:
         return not self.command_channels or any(channel in self.command_channels for channel in channels)
@@ -75,9 +121,10 @@ class Board:
             due_at=None,
             drill=call.drill,
             spoken=spoken,
+            touched_at=now,
         )
         self.set_deadline(mayday)
-        self.state.maydays = [*self.state.maydays, mayday]
+        self._state.maydays = [*self.maydays, mayday]
         call.mayday = mayday.id
         return mayday
 
@@ -93,10 +140,47 @@ class Board:
         if mayday.state is State.WAITING:
             mayday.due_at = mayday.first_call_end + wait
 
-    def move(self, mayday: Mayday, how: Move, now: float, **details: Any) -> list[Event]:
+    def move(
+        self, mayday: Mayday, how: Move, now: float, evidence: Evidence | None = None, **details: Any
+    ) -> list[Event]:
         if how in (Move.DEADLINE, Move.REPEAT) and not self.reaches_command(*mayday.channels):
             details["command_elsewhere"] = True
-        return move(mayday, how, now, self.timers, **details)
+        return move(mayday, how, now, self.timers, evidence, **details)
+
+    def repeat(self, mayday: Mayday, call: Call, now: float, words: str) -> list[Event]:
+        mayday.call_start, mayday.call_end = call.start, call.end
+        return self.move(mayday, Move.REPEAT, now, channel=call.channel, words=words)
+
+    def merge_namesakes(self, now: float) -> list[Event]:
+        """Two that an operator has parted again stay apart."""
+        events = []
+        for first, second in combinations(self.live(spoken=True), 2):
+            is_free = all(mayday.is_open and mayday.merged_into is None for mayday in (first, second))
+            if is_free and first.drill == second.drill and is_one_person(first.identity, second.identity):
+                events += self.merge(second, first, now, Evidence.ONE_CALLER)
+        return events
+
+    def merge(
+        self, extra: Mayday, kept: Mayday, now: float, evidence: Evidence, *, was_a_call: bool = True
+    ) -> list[Event]:
+        """The louder phase and the earlier deadline win, unless `extra` proves to have been no call at all."""
+        is_louder, events = was_a_call and extra.phase.value < kept.phase.value, []
+        if is_louder and extra.phase is Phase.ASSUMED:
+            kept.assumed, kept.prompted, kept.answer, kept.evidence = True, extra.prompted, extra.answer, extra.evidence
+        elif is_louder:
+            events = self.move(kept, Move.REPEAT, now, words=extra.words)
+        if was_a_call:
+            if extra.phase is kept.phase:
+                kept.due_at = min((due for due in (kept.due_at, extra.due_at) if due is not None), default=None)
+            kept.call_start, kept.call_end = max((kept.call_start, kept.call_end), (extra.call_start, extra.call_end))
+            kept.channels += [channel for channel in extra.channels if channel not in kept.channels]
+            kept.call_sign, kept.button = kept.call_sign.joined(extra.call_sign), kept.button or extra.button
+            kept.worksheet.entries = extra.worksheet.entries | kept.worksheet.entries
+            kept.worksheet.corrections = extra.worksheet.corrections | kept.worksheet.corrections
+            kept.checklist.ticks |= {key: tick for key, tick in extra.checklist.ticks.items() if tick.by}
+            events += self.identify(kept, extra.identity, now)
+        extra.merged_into, kept.touched_at = kept.id, now
+        return self.move(extra, Move.MERGE, now, evidence, reason="merged", merged_into=kept.id) + events
 
     def identify(self, mayday: Mayday, heard: Identity, now: float, *, first: bool = False) -> list[Event]:
         """Add what was heard of the caller. The `first` words are announced even if they name nobody."""
@@ -110,9 +194,9 @@ class Board:
     def _join_buttons(self, mayday: Mayday, now: float) -> list[Event]:
         """A press that came before its Mayday was named has a record of its own, which now ends."""
         events = []
-        for press in self.open(spoken=False) if mayday.spoken and not mayday.drill else ():
+        for press in self.live(spoken=False) if mayday.spoken and not mayday.drill else ():
             if is_their_button(mayday, press.identity):
-                mayday.button = True
+                mayday.button, mayday.pressed_at = True, press.pressed_at
                 press.state, press.due_at = State.CLEARED, None
                 press.cleared_at, press.cleared_reason = now, "joined"
                 events.append(announce("joined", press, now, joined_to=mayday.id))

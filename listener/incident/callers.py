@@ -3,6 +3,7 @@
 from dataclasses import replace
 from enum import Enum, auto
 
+from listener.language.call_signs import CallSign
 from listener.language.identity import Identity
 from listener.language.roster import Roster, name_likeness
 from listener.language.units import easily_confused
@@ -39,6 +40,25 @@ def compare(first: Identity, second: Identity) -> Likeness:
     if other_rank or names < _TWO_NAMES:
         return Likeness.DIFFERENT
     return Likeness.SAME if names >= _ONE_NAME else Likeness.UNKNOWN
+
+
+def compare_callers(first: Identity, first_sign: CallSign, second: Identity, second_sign: CallSign) -> Likeness:
+    """Call signs tell apart two seats on one unit, and match two speakers whom no roster knows."""
+    likeness = compare(first, second)
+    if likeness is Likeness.DIFFERENT or is_one_person(first, second):
+        return likeness
+    if first_sign.contradicts(second_sign) and (
+        likeness is Likeness.UNKNOWN or first_sign.shares_a_unit_with(second_sign)
+    ):
+        return Likeness.DIFFERENT
+    return Likeness.SAME if first_sign.matches(second_sign) else likeness
+
+
+def is_one_person(first: Identity, second: Identity) -> bool:
+    """By more than a unit, which crewmates share."""
+    by_radio = first.radio_id is not None and first.radio_id == second.radio_id
+    is_personal = by_radio or all(each.name or each.likeliest for each in (first, second))
+    return is_personal and compare(first, second) is Likeness.SAME
 
 
 def merged(known: Identity, heard: Identity, roster: Roster) -> Identity:

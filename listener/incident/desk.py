@@ -1,12 +1,12 @@
 """All the incidents at once: sends each observation to its channel's tracker. Use it from one thread at a time."""
 
-from bisect import insort
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pydantic import TypeAdapter
 
 from listener.incident.board import BoardState
+from listener.incident.conversation import Holder
 from listener.incident.events import Event
 from listener.incident.follow_up import FollowUp, checklist, worksheet
 from listener.incident.follow_up.guard import Guard
@@ -16,8 +16,10 @@ from listener.incident.mayday import Mayday
 from listener.incident.observations import Action, Observation, RefusedError
 from listener.incident.profile import Profile
 from listener.incident.tracker import Tracker
+from listener.language.call_signs import call_sign_of
 from listener.language.identity import Identity
 from listener.language.roster import Roster
+from listener.language.tagging import tokens_of
 from listener.language.units import find_units
 from listener.language.words import words_of
 
@@ -95,9 +97,23 @@ class Desk:
         incident, _ = self._holding(action.mayday)
         return incident.followed(incident.tracker.act(action, now), now)
 
-    def declare(self, channel: str, by: str, now: float) -> list[Event]:
+    def declare(self, channel: str, by: str, now: float, *, as_command: bool = False) -> list[Event]:
+        """`as_command` is for an operator who is the incident commander, and so needs no telling."""
         incident = self._incident(channel)
-        return incident.followed(incident.tracker.declare(channel, by, now), now)
+        return incident.followed(incident.tracker.declare(channel, by, now, as_command=as_command), now)
+
+    def holder(self, where: str, now: float) -> Holder | None:
+        """Who holds Command, if that is known."""
+        incident = self._incidents.get(self._plan(self._channel_of(where)).channels[0])
+        return incident.tracker.board.conversation.holder_at(now) if incident else None
+
+    def set_holder(self, where: str, call_sign: str | None, by: str, now: float) -> list[Event]:
+        """None means that it is not known."""
+        incident, name = self._at(where), "" if call_sign is None else self._name(call_sign)
+        sign = call_sign_of(tokens_of(words_of(name), self._roster.vocabulary, ()), name)
+        if name and not sign:
+            raise RefusedError("Give the call sign or surname of whoever holds Command, such as Battalion 4.")
+        return incident.tracker.give_command(replace(sign, text=name), incident.channel, by, now)
 
     def maydays(self) -> list[Mayday]:
         maydays = (mayday for incident in self._incidents.values() for mayday in incident.tracker.maydays)
@@ -110,7 +126,7 @@ class Desk:
     def callers(self, channel: str) -> list[Identity]:
         """Who has a Mayday open in this channel's incident."""
         incident = self._incidents.get(self._plan(channel).channels[0])
-        return [mayday.identity for mayday in incident.tracker.board.open()] if incident else []
+        return [mayday.identity for mayday in incident.tracker.board.live()] if incident else []
 
     def worksheet(self, mayday_id: int) -> worksheet.WorksheetView:
         """The profile's fields in order, each with the words behind it, and the next thing to ask."""
@@ -118,7 +134,7 @@ class Desk:
 
     def correct(self, mayday_id: int, field: str, value: str | None, by: str, now: float) -> list[Event]:
         """Nothing heard later replaces the value. "" empties the field, and None goes back to what was heard."""
-        return worksheet.correct(self._holding(mayday_id)[1], field, value, by, self._profile, now)
+        return worksheet.correct(self._touched_by_hand(mayday_id, now), field, value, by, self._profile, now)
 
     def checklist(self, mayday_id: int) -> checklist.ChecklistView:
         """The IC's steps, then the dispatcher's, and the survival prompts. The step "ric" is sending in the RIC."""
@@ -126,7 +142,7 @@ class Desk:
 
     def tick(self, mayday_id: int, step: str, by: str, now: float, done: bool = True) -> list[Event]:
         """Ticking a step that is done changes nothing, so its first time stands."""
-        return checklist.record(self._holding(mayday_id)[1], step, by, done, self._profile, now)
+        return checklist.record(self._touched_by_hand(mayday_id, now), step, by, done, self._profile, now)
 
     def timers(self, where: str, now: float) -> TimersView:
         incident = self._incidents.get(self._plan(self._channel_of(where)).channels[0])
@@ -188,7 +204,7 @@ class Desk:
             self._incidents[key].tracker.board.remove(mayday_id)
             self._touch(key)
 
-    def take_touched(self) -> dict[str, list[Mayday] | None]:
+    def take_touched(self) -> dict[str, Sequence[Mayday] | None]:
         """The Maydays of each incident that may have changed since the last call, by its first channel.
 
         An incident that was dropped has None.
@@ -199,18 +215,20 @@ class Desk:
     def snapshot(self, *keys: str) -> bytes:
         """Of the incidents with these first channels, or of all."""
         incidents = ((key, self._incidents[key]) for key in keys or self._incidents)
-        return _SNAPSHOT.dump_json({key: _Saved(it.tracker.board.state, it.timekeeper.state) for key, it in incidents})
+        return _SNAPSHOT.dump_json(
+            {key: _Saved(it.tracker.board.saved(), it.timekeeper.state) for key, it in incidents}
+        )
 
     def restore(self, data: bytes) -> None:
         """Incidents may have been regrouped since, so states are added to whichever tracker now has their channel."""
         for channel, saved in _SNAPSHOT.validate_json(data).items():
             incident = self._incident(channel)
-            incident.tracker.board.state.radios = saved.board.radios
+            incident.tracker.board.take_over(saved.board)
             incident.timekeeper.take_over(saved.timekeeping)
             for mayday in saved.board.maydays:
-                self._incident(mayday.channels[0]).tracker.maydays.append(mayday)
+                self._incident(mayday.channels[0]).tracker.board.bring_back(mayday)
             for call in saved.board.calls:
-                self._incident(call.channel).tracker.board.state.calls.append(call)
+                self._incident(call.channel).tracker.board.await_words(call)
 
     def _plan(self, channel: str) -> IncidentPlan:
         return self._plans.get(channel) or IncidentPlan(channel, (channel,))
@@ -249,8 +267,13 @@ class Desk:
         if (mayday := self._recall(mayday_id)) is None:
             raise RefusedError(f"There is no Mayday {mayday_id} at hand.")
         incident = self._incident(mayday.channels[0])
-        insort(incident.tracker.maydays, mayday, key=lambda other: other.id)
+        incident.tracker.board.bring_back(mayday)
         return incident, mayday
+
+    def _touched_by_hand(self, mayday_id: int, now: float) -> Mayday:
+        mayday = self._holding(mayday_id)[1]
+        mayday.touched_at = now
+        return mayday
 
     def _name(self, typed: str) -> str:
         """ "E41" becomes "Engine 41", as the radio would give it."""

@@ -39,7 +39,7 @@ class Incident:
 
     def timed(self, work: Callable[[Timekeeper], list[Event]]) -> list[Event]:
         events = work(self.timekeeper)
-        return events + self.follow_up.count_roll_calls(events, self.tracker.board.open())
+        return events + self.follow_up.count_roll_calls(events, self.tracker.board.live())
 
     def next_due(self) -> float | None:
         dues = (self.tracker.next_due(), self.guard.due(self.follow_up.next_due))
@@ -47,7 +47,7 @@ class Incident:
 
     def finished(self, now: float) -> list[Mayday]:
         """The cleared Maydays that nothing heard can change any more, and for which nothing can fall due."""
-        awaiting_words = {call.mayday for call in self.tracker.board.state.calls}
+        awaiting_words = {call.mayday for call in self.tracker.board.calls}
         return [
             mayday
             for mayday in self.tracker.maydays

@@ -1,9 +1,12 @@
 """The state of one Mayday. It is plain data, so the service can store it and bring it back after a restart."""
 
 from dataclasses import dataclass, field
-from enum import StrEnum
+from enum import Enum, StrEnum, auto
 
+from listener.incident.evidence import Evidence
+from listener.incident.observations import RadioSignal
 from listener.incident.records import Notes, Progress
+from listener.language.call_signs import CallSign
 from listener.language.identity import Identity
 
 
@@ -12,6 +15,31 @@ class State(StrEnum):
     UNACKNOWLEDGED = "unacknowledged"
     ACKNOWLEDGED = "acknowledged"
     CLEARED = "cleared"
+
+
+class Phase(Enum):
+    """A `State`, with an assumed answer told from a confirmed one. The loudest comes first."""
+
+    UNANSWERED = auto()
+    WAITING = auto()
+    ASSUMED = auto()
+    CONFIRMED = auto()
+    CLEARED = auto()
+
+
+_PHASES = {State.WAITING: Phase.WAITING, State.UNACKNOWLEDGED: Phase.UNANSWERED, State.CLEARED: Phase.CLEARED}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The transmission that was taken for Command's."""
+
+    words: str
+    channel: str
+    start: float
+    end: float
+    call_sign: CallSign
+    radio_id: int | None
 
 
 @dataclass
@@ -44,10 +72,46 @@ class Mayday:
     acknowledged_at: float | None = None
     cleared_at: float | None = None
     cleared_reason: str | None = None
-    """`command`, `operator`, `false_alarm`, `accidental`, or `joined` for a button that joined its spoken Mayday."""
+    """`command`, `operator`, `false_alarm`, `accidental`, `merged`, or `joined` for a button that joined a call."""
     worksheet: Notes = field(default_factory=Notes)
     checklist: Progress = field(default_factory=Progress)
     """As recorded. The desk's `worksheet` and `checklist` lay them out for people."""
+    call_sign: CallSign = field(default_factory=CallSign)
+    """All that the caller has called themselves."""
+    callers_words: str = ""
+    by_command: bool = False
+    """Command made the call."""
+    evidence: Evidence | None = None
+    """What the latest move that made it quieter rested on, while that move stands."""
+    answer: Answer | None = None
+    answers: int = 0
+    """Those that have not been taken back."""
+    assumed: bool = False
+    """Nothing has shown yet that the answer was Command's."""
+    prompted: bool = False
+    invited_at: float | None = None
+    """When Command last spoke to the caller, until the caller replies."""
+    mark: RadioSignal | None = None
+    """An emergency signal that is a new press only if no transmission goes with it."""
+    moved_at: float | None = None
+    touched_at: float | None = None
+    """When its phase last changed, and when anyone last spoke of it or acted on it."""
+    stale_at: float | None = None
+    merged_into: int | None = None
+
+    @property
+    def phase(self) -> Phase:
+        return _PHASES.get(self.state) or (Phase.ASSUMED if self.assumed else Phase.CONFIRMED)
+
+    @property
+    def is_live(self) -> bool:
+        """A stale Mayday stays open, but takes no part in what is heard."""
+        return self.is_open and self.stale_at is None
+
+    @property
+    def has_yet_to_alert(self) -> bool:
+        """If nothing more is heard, its first escalation or prompt is still to come."""
+        return self.is_live and (self.phase is Phase.WAITING or (self.phase is Phase.ASSUMED and not self.prompted))
 
     @property
     def is_open(self) -> bool:

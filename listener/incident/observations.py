@@ -52,6 +52,8 @@ class RadioSignal:
     radio_id: int | None
     """None when a recorder flags an emergency without saying whose."""
     emergency: bool = False
+    pressed: bool = False
+    """It is known to be the button itself. A radio in emergency mode also flags each later transmission."""
 
 
 @dataclass(frozen=True)
@@ -69,7 +71,8 @@ Observation = CallHeard | Unkeyed | Speech | RadioSignal | Sound
 class Action:
     """What an operator does to one Mayday."""
 
-    kind: Literal["acknowledge", "clear", "false_alarm", "reopen", "identify"]
+    kind: Literal["acknowledge", "clear", "false_alarm", "reopen", "identify", "confirm", "deny"]
+    """`confirm` and `deny` say whether an assumed answer was Command's."""
     mayday: int
     by: str
     member: Member | None = None

@@ -35,6 +35,12 @@ class Timers(Section):
     """How long a call during an open Mayday waits for its words, from its last speech."""
     longest_call_s: float = Field(gt=0, le=60)
     """A call counts as ended after this, even if the microphone is stuck."""
+    confirm_s: float = Field(15, gt=0, le=120)
+    """From an assumed answer until people are asked whether it was Command's."""
+    prompt_s: float = Field(30, ge=1, le=600)
+    """Between one such question and the next."""
+    stale_s: float = Field(3600, ge=600, le=86_400)
+    """A Mayday that nobody speaks of or touches for this long goes stale."""
 
 
 class Ending(Section):

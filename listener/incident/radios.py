@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass, field
 
+from listener.incident import thresholds
 from listener.incident.observations import RadioSignal, Speech
 from listener.language.identity import Identity
 from listener.language.meaning import Role
 from listener.language.roster import Roster
 
-_BEFORE_S = 1.5  # an ID is sent as the radio keys up, and the voice follows
-_AFTER_S = 0.3
 _REMEMBERED = 32
-_ROLE_LASTS_S = 4 * 3600  # the next incident has another commander
 
 
 @dataclass
@@ -42,14 +40,17 @@ class Radios:
         if radio_id == caller.radio_id or (holder and holder == caller.member):
             return Role.CALLER
         role, learned_at = self.roles.get(radio_id, (Role.UNKNOWN, now))
-        if role is not Role.UNKNOWN and now - learned_at < _ROLE_LASTS_S:
+        if role is not Role.UNKNOWN and now - learned_at < thresholds.RADIO_ROLE_LASTS_S:
             return role
         if holder is None:
             return Role.UNKNOWN
         unit = roster.unit_of(holder)
         commands = {roster.rank_of(holder), unit.kind if unit else ""} & set(roster.vocabulary.command_units)
-        return Role.COMMAND if commands else Role.CREW
+        return Role.UNKNOWN if commands else Role.CREW  # a chief need not hold Command
+
+    def forget_command(self) -> None:
+        self.roles = {radio_id: known for radio_id, known in self.roles.items() if known[0] is not Role.COMMAND}
 
 
 def covers(channel: str, start: float, end: float, signal: RadioSignal) -> bool:
-    return signal.channel == channel and start - _BEFORE_S <= signal.at <= end + _AFTER_S
+    return signal.channel == channel and start - thresholds.ID_BEFORE_S <= signal.at <= end + thresholds.ID_AFTER_S

@@ -22,6 +22,9 @@ _ABOUT_SOMEONE_ELSE = re.compile(r"(is|s|has|went|just|fell|was)\b")
 _IS_ADDRESSED = re.compile(r"(?:did|do|can|are) you\b")
 _PLACES = frozenset(("street", "road", "avenue", "lane", "drive", "boulevard", "command", "collapse", "collapsed"))
 _ARTICLES = frozenset(("the", "a", "an", "this", "that", "my", "our"))
+OFFICER = "Officer"
+"""In place of a rank, for whoever is in charge of a unit."""
+_LINKS = frozenset(("on", "of", "from", "off"))
 _LONGEST_NAME = 3  # words: a first name, or a surname that the recognizer took apart
 
 
@@ -37,7 +40,7 @@ class Introduction:
     stands_alone: bool = False
     """One word straight after the trigger or a call sign, as in "Mayday, Mayday, Smith, I'm trapped"."""
     is_a_post: bool = False
-    """A unit and then a rank, as in "Engine 41 captain". The other way round, the name may just have been lost."""
+    """A rank on a unit, as in "Engine 41 captain" or "the captain on Engine 41"."""
     unit: Unit | None = None
     start: int = 0
     end: int = 0
@@ -60,6 +63,7 @@ def introductions(text: str, words: Sequence[Word], vocabulary: Vocabulary) -> l
     units = find_units(words, vocabulary)
     taken = {index for found in units for index in range(found.first, found.after)}
     ranks = [rank for rank in find_ranks(words, vocabulary) if rank[1] not in taken]
+    ranks += [(OFFICER, at, at + 1) for at in range(len(words)) if _is_an_officers_post(words, at, units)]
     taken |= {index for _, first, after in ranks for index in range(first, after)}
     others = terms({"other": (*vocabulary.triggers, *vocabulary.drill, *vocabulary.command, *vocabulary.dispatch)})
     for index in range(len(words)):
@@ -86,6 +90,11 @@ def introductions(text: str, words: Sequence[Word], vocabulary: Vocabulary) -> l
     slots = sorted(filter(may_be_speaker, _slots(words, free, ranks, units)), key=priority)
     after_triggers = {match[1] for index in range(len(words)) if (match := others.at(words, index))}
     return [_introduction(text, words, slot, units, after_triggers) for slot in slots]
+
+
+def _is_an_officers_post(words: Sequence[Word], index: int, units: Sequence[Found]) -> bool:
+    beside_unit = any(index == found.after or 0 <= found.first - index - 1 <= 1 for found in units)
+    return words[index].text in ("officer", "boss") and beside_unit
 
 
 def _slots(
@@ -151,13 +160,21 @@ def _introduction(
         spellings=tuple(spellings),
         name_is_sure=named or bool(slot.rank and (name or near)),
         stands_alone=len(name) == 1 and first in after_triggers,
-        is_a_post=near is not None and near.after == slot.rank_first,
+        is_a_post=near is not None and _is_a_post(words, slot, near),
         unit=found.unit if found else None,
         start=whole[0].start,
         end=whole[-1].end,
         name_span=_span(name),
         unit_span=_span(words[found.first : found.after] if found else ()),
     )
+
+
+def _is_a_post(words: Sequence[Word], slot: _Slot, unit: Found) -> bool:
+    """In "Firefighter, Engine 41" the name may just have been lost, and "Engine 41, captain is down" is not from them."""
+    following = words[slot.after].text if slot.after < len(words) and not words[slot.after - 1].mark else ""
+    if unit.after == slot.rank_first:
+        return not _ABOUT_SOMEONE_ELSE.match(following)
+    return bool(slot.rank) and unit.first >= slot.after and (following in _LINKS or slot.rank != "Firefighter")
 
 
 def _span(words: Sequence[Word]) -> tuple[int, int]:

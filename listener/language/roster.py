@@ -11,7 +11,7 @@ from rapidfuzz.fuzz import partial_ratio
 from rapidfuzz.process import cdist, extract
 
 from listener.language.identity import Identity, Member, Unit
-from listener.language.introduction import Introduction, introductions
+from listener.language.introduction import OFFICER, Introduction, introductions
 from listener.language.sounds import blurred, likeness, pronunciations, sound
 from listener.language.units import easily_confused, parse_rank, parse_unit
 from listener.language.vocabulary import Vocabulary
@@ -83,7 +83,8 @@ class Roster:
         name = introduction.name if introduction.name_is_sure or candidates else ""
         if not (name or introduction.unit):
             return Identity()
-        return Identity(None, candidates[:MAX_CANDIDATES], introduction.rank, name, introduction.unit, heard)
+        rank = "" if introduction.rank == OFFICER else introduction.rank
+        return Identity(None, candidates[:MAX_CANDIDATES], rank, name, introduction.unit, heard)
 
     def weigh(self, text: str) -> tuple[Introduction | None, list[Match]]:
         """The speaker's introduction of themselves, and the members who fit it at all, best first."""
@@ -131,7 +132,7 @@ class Roster:
                 member,
                 name,
                 units[member.unit],
-                _rank_fit(found.rank, self._ranks[member.rank]),
+                _rank_fit(found.rank, self._ranks[member.rank], self.vocabulary),
                 member.first_name.lower() in found.spellings,
             )
             for member, name in zip(self.members, names.tolist(), strict=True)
@@ -191,5 +192,6 @@ def _unit_fit(heard: Unit | None, unit: Unit | None) -> float:
     return 1 if heard.may_be(unit) else -0.3 if easily_confused(heard, unit) else -1
 
 
-def _rank_fit(heard: str, rank: str) -> float:
+def _rank_fit(heard: str, rank: str, vocabulary: Vocabulary) -> float:
+    heard = rank if heard == OFFICER and rank in vocabulary.officers else heard
     return 0 if not heard or not rank else 1 if heard == rank else -1

@@ -20,3 +20,5 @@ class Vocabulary(BaseModel):
     """Each unit type, with its other names and the letters that rosters use for it."""
     command_units: tuple[str, ...]
     """The unit types that an incident commander may answer under."""
+    officers: tuple[str, ...] = ("Sergeant", "Lieutenant", "Captain", "Chief")
+    """The ranks that "Engine 27 officer" may mean."""

@@ -53,7 +53,7 @@ class DeskKeeper:
         """To be committed with the change under way."""
         self._radio_channels: dict[int, str] = {}
         self.alarmed: frozenset[str] = frozenset()
-        """The channels of every incident with an open Mayday."""
+        """The channels of every incident with a Mayday that is open and not stale."""
         self.worker = Worker("the deadlines", self._keep_deadlines, context.configuration.health.hang_s, self._changed)
 
     def restore(self) -> None:
@@ -152,13 +152,13 @@ class DeskKeeper:
         maydays = [mayday for own in touched.values() for mayday in own or ()]
         if records := self.maydays.refresh(self._desk, maydays, {event.mayday for event in events}):
             writes += records
-            channels = (channel for view in self.maydays.open() for channel in view.channels)
+            channels = (channel for view in self.maydays.open() if not view.stale_at for channel in view.channels)
             self.alarmed = frozenset(
                 name for channel in channels for name in self.maydays.incident_of(channel).channels
             )
         writes += self._changed_snapshots(touched)
 
-    def _changed_snapshots(self, touched: Mapping[str, list[Mayday] | None]) -> list[Write]:
+    def _changed_snapshots(self, touched: Mapping[str, Sequence[Mayday] | None]) -> list[Write]:
         writes = []
         for key, maydays in touched.items():
             snapshot = None if maydays is None else self._desk.snapshot(key)

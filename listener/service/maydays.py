@@ -110,6 +110,7 @@ class Maydays:
     def _writes(self, mayday: Mayday, record: MaydayRecord) -> Sequence[Write]:
         since = mayday.first_call_start - MARGIN_S
         until = archive.OPEN_ENDED if mayday.cleared_at is None else max(mayday.cleared_at, mayday.call_end) + MARGIN_S
+        until = until if mayday.stale_at is None else mayday.stale_at
         channels = {name for channel in mayday.channels for name in self.incident_of(channel).channels}
         return [
             archive.put_mayday(mayday.id, mayday.is_open, record.model_dump_json()),

@@ -34,6 +34,16 @@ class Stretch(View):
     end: float
 
 
+class Evidence(Stretch):
+    words: str
+    speaker: str
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def audio(self) -> str:
+        return audio_url(self.channel, self.start, self.end)
+
+
 class MaydayView(View):
     id: int
     state: State
@@ -65,21 +75,22 @@ class MaydayView(View):
     cleared_at: str | None
     cleared_reason: str | None
     reminders: int
+    provisional: bool = False
+    """The answer was assumed to be Command's, and nothing has confirmed it yet."""
+    prompted: bool = False
+    """`mayday.unconfirmed` has asked about that answer."""
+    answer: Evidence | None = None
+    """The transmission that was taken for the answer."""
+    evidence: str | None = None
+    because: str | None = None
+    """What the latest move that made it quieter rested on: as a key, and for a person to read."""
+    stale_at: str | None = None
+    merged_into: int | None = None
 
     @property
     def is_transmission(self) -> bool:
         """False for a button, or a Mayday that an operator declared: their `call` is only an instant."""
         return self.call.end > self.call.start
-
-
-class Evidence(Stretch):
-    words: str
-    speaker: str
-
-    @computed_field  # type: ignore[prop-decorator]
-    @property
-    def audio(self) -> str:
-        return audio_url(self.channel, self.start, self.end)
 
 
 class FieldView(View):
@@ -187,7 +198,8 @@ class Viewer:
         )
 
     def _mayday(self, mayday: Mayday, incident: str) -> MaydayView:
-        identity, channel = mayday.identity, mayday.channels[0]
+        identity, channel, answer = mayday.identity, mayday.channels[0], mayday.answer
+        speaker = {"speaker": "unknown" if mayday.assumed else "command"}
         return MaydayView(
             id=mayday.id,
             state=mayday.state,
@@ -213,4 +225,11 @@ class Viewer:
             cleared_at=self.time(mayday.cleared_at),
             cleared_reason=mayday.cleared_reason,
             reminders=mayday.reminders,
+            provisional=mayday.assumed,
+            prompted=mayday.prompted,
+            answer=Evidence.model_validate(vars(answer) | speaker) if answer else None,
+            evidence=mayday.evidence,
+            because=mayday.evidence.sentence if mayday.evidence else None,
+            stale_at=self.time(mayday.stale_at),
+            merged_into=mayday.merged_into,
         )

@@ -37,7 +37,7 @@ class FollowUp:
         # An ending may bring its PAR or a last step with it, so its words are heard before its effects.
         ending = {event.mayday for event in decided if event.type.endswith(".cleared")}
         events = self._react([event for event in decided if event.mayday not in ending], now)
-        maydays = [mayday for mayday in self._tracker.maydays if mayday.is_open or mayday.id in ending]
+        maydays = [mayday for mayday in self._tracker.maydays if mayday.is_live or mayday.id in ending]
         if isinstance(observation, Speech):
             events += self._hear(observation, maydays, now)
         elif isinstance(observation, Sound):
@@ -80,6 +80,8 @@ class FollowUp:
                 events += checklist.happen(mayday, "command_elsewhere", self._profile, now)
             if kind == "reopened":
                 checklist.reopen(mayday, self._profile)
+            if kind == "unacknowledged" and mayday.acknowledged_at is None:
+                events += checklist.take_back_answer(mayday, self._profile, now)
             if kind in _HAPPENINGS:
                 events += checklist.happen(mayday, _HAPPENINGS[kind], self._profile, now)
             if event.type == "mayday.cleared":
@@ -100,17 +102,17 @@ class FollowUp:
         return [about(mayday, "notice.no_par", now, message, to=EVERYONE)]
 
     def _hear(self, speech: Speech, maydays: Sequence[Mayday], now: float) -> list[Event]:
-        attribution, vocabulary = self._tracker.attribute(speech), self._tracker.board.roster.vocabulary
-        heard = Heard(self._ear, speech, str(attribution.role), vocabulary)
+        outcome, vocabulary = self._tracker.outcome_of(speech), self._tracker.board.roster.vocabulary
+        heard = Heard(self._ear, speech, str(outcome.role), vocabulary)
         maydays = [mayday for mayday in maydays if mayday.first_call_start <= speech.end]
         # What is said in a drill must not tick a real Mayday's steps.
-        if attribution.mayday and attribution.mayday.drill:
+        if outcome.mayday and outcome.mayday.drill:
             maydays = [mayday for mayday in maydays if mayday.drill]
-        subject = attribution.mayday or (maydays[0] if len(maydays) == 1 else None)
+        subject = outcome.mayday or (maydays[0] if len(maydays) == 1 else None)
         events = []
         if subject and subject.is_open:
             report = (read_report if heard.speaker == "caller" else read_retelling)(speech.text, vocabulary)
-            events += self._take(subject, report, heard, attribution.mayday is subject, now)
+            events += self._take(subject, report, heard, outcome.mayday is subject, now)
         just_ended = [
             mayday
             for mayday in self._tracker.maydays
@@ -141,7 +143,7 @@ class FollowUp:
         return events + (checklist.happen(mayday, happening, profile, now, heard.source()) if happening else [])
 
     def _hear_sound(self, sound: Sound, now: float) -> list[Event]:
-        maydays = [mayday for mayday in self._tracker.board.open() if mayday.first_call_start <= sound.end]
+        maydays = [mayday for mayday in self._tracker.board.live() if mayday.first_call_start <= sound.end]
         events = [sound_event(sound, bool(maydays), self.timekeeper.state.notices_given, now)]
         if sound.kind == "pass_alarm":  # with two in trouble on a channel, it could be either's
             maydays = [mayday for mayday in maydays if sound.channel in mayday.channels]

@@ -14,7 +14,7 @@ from listener.incident.records import Source, Tick
 AFTERMATH_S = 600.0
 """How long the steps that follow a Mayday's end are still listened for."""
 
-_NO_AFTERMATH = ("false_alarm", "accidental", "joined")
+_NO_AFTERMATH = ("false_alarm", "accidental", "joined", "merged")
 # What a step waits for can settle itself: once Command answers, nobody has to tell Command.
 _SETTLED_BY_AN_ANSWER = ("unacknowledged", "button", "command_elsewhere")
 
@@ -111,6 +111,18 @@ def reopen(mayday: Mayday, profile: Profile) -> None:
     progress.flagged = [key for key in progress.flagged if key not in undone]
 
 
+def take_back_answer(mayday: Mayday, profile: Profile, now: float) -> list[Event]:
+    """What the answer ticked is to do again."""
+    progress = mayday.checklist
+    progress.happened.pop("acknowledged", None)
+    undone = [key for key, tick in progress.ticks.items() if tick.how == "acknowledged" and key in profile.steps]
+    progress.ticks = {key: tick for key, tick in progress.ticks.items() if key not in undone}
+    message = "Not done after all: {}."
+    return [
+        about(mayday, "checklist.unticked", now, message.format(profile.steps[key].text), step=key) for key in undone
+    ]
+
+
 def has_full_par(mayday: Mayday, profile: Profile) -> bool:
     """Where the checklist has a step for it, that decides, since an operator can tick and untick it."""
     steps = [key for _, key, step in profile.listed_steps() if "par_complete" in step.on]
@@ -120,7 +132,7 @@ def has_full_par(mayday: Mayday, profile: Profile) -> bool:
 
 def deadlines(mayday: Mayday, profile: Profile) -> Iterator[tuple[float, Owner, str]]:
     progress = mayday.checklist
-    if progress.settled:
+    if progress.settled or mayday.stale_at is not None:
         return
     for owner, key, step in profile.listed_steps():
         if key not in progress.ticks and key not in progress.flagged and (due_at := _due_at(mayday, step)) is not None:

@@ -1,0 +1,42 @@
+"""`watchdesk replay`: go through written radio logs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from api.cli.options import ConfigOption, JsonOption, ProcedureOption, RosterOption, configuration_from
+from api.cli.timeline import show
+from models import WatchdeskError
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(replay)
+
+
+def replay(
+    logs: Annotated[list[str], typer.Argument(metavar="LOG...", help="Start, end and words, with tabs between.")],
+    roster: RosterOption = None,
+    as_json: JsonOption = False,
+    procedure: ProcedureOption = None,
+    config: ConfigOption = None,
+) -> None:
+    """Show what written radio traffic would raise. It needs no audio and no speech model."""
+    from api.cli.terminal import say
+    from listener import log_replay
+    from listener.language.roster import Roster
+    from listener.procedures import load_procedure
+    from listener.radio_log import read_log
+    from listener.roster_file import load_members
+
+    configuration, failed = configuration_from(config, roster, procedure), False
+    profile = load_procedure(configuration.procedure)
+    on_duty = Roster(load_members(configuration.roster) if configuration.roster else (), profile.words)
+    for log in logs:
+        try:
+            show(log, log_replay.replay(read_log(Path(log)), profile, on_duty), as_json=as_json)
+        except WatchdeskError as error:
+            say(f"watchdesk: {error}")
+            failed = True
+    if failed:
+        raise typer.Exit(1)

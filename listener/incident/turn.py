@@ -1,0 +1,167 @@
+"""One transmission as the tracker sees it: read against each live Mayday, with what shows who is speaking."""
+
+import re
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from listener.incident import thresholds
+from listener.incident.board import Board, Call
+from listener.incident.callers import Likeness, compare_callers, with_radio
+from listener.incident.events import Event
+from listener.incident.evidence import Evidence
+from listener.incident.mayday import Mayday
+from listener.incident.observations import Speech
+from listener.language.call_signs import CallSign
+from listener.language.context import Context, Stage
+from listener.language.identity import Identity
+from listener.language.meaning import Intent, Mark, Party, Reading, Role, longest_run, read_in_context
+from listener.language.tagging import Tag
+
+_FIRST_PERSON = re.compile(r"\b(i (am|can not|fell|need help)|we (are|can not|fell)|me|my|us)\b")
+_ANOTHER = re.compile(r"\b(a (second|2nd|third)|another) (mayday|firefighter|member|unit calling)\b")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    events: list[Event]
+    mayday: Mayday | None
+    """The one that the transmission was about."""
+    role: Role
+    """Who spoke."""
+
+    def after(self, earlier: list[Event]) -> "Outcome":
+        return replace(self, events=earlier + self.events)
+
+
+class Turn:
+    def __init__(self, board: Board, speech: Speech, now: float) -> None:
+        self.board, self.speech, self.now = board, speech, now
+        self.radio_id = board.radios.sender(speech)
+        calls = board.take_calls(speech)
+        self.drill = self._is_drill(calls)
+        self.call = next((call for call in calls if call.drill == self.drill), None)
+        """If the word in a row was heard before the words came."""
+        self._readings: dict[int | None, Reading] = {}
+        self.plain = self.reading(None)
+        """As if no Mayday were open."""
+
+    def reading(self, mayday: Mayday | None) -> Reading:
+        key, roster = mayday.id if mayday else None, self.board.roster
+        if key not in self._readings:
+            speech, context = self.speech, self._context(mayday)
+            reading = read_in_context(speech.text, speech.words, roster.vocabulary, context, drill=self.drill)
+            radio = self.board.radios.role(self.radio_id, context.caller, roster, self.now)
+            self._readings[key] = replace(reading, radio=radio)
+        return self._readings[key]
+
+    def live(self, *, spoken: bool | None = None) -> list[Mayday]:
+        return self.board.live(drill=self.drill, spoken=spoken)
+
+    def as_call(self) -> Call:
+        speech = self.speech
+        end = min(speech.end, speech.start + self.board.timers.longest_call_s)
+        return Call(speech.channel, speech.start, end, "recognizer", self.drill)
+
+    @cached_property
+    def in_a_row(self) -> bool:
+        return self.call is not None or self.plain.run >= max(2, self.board.roster.vocabulary.repeats)
+
+    @cached_property
+    def speaks_of_own_trouble(self) -> bool:
+        return bool(_FIRST_PERSON.search(self._line))
+
+    @cached_property
+    def speaks_of_another(self) -> bool:
+        """Of a second Mayday, or a second member in trouble."""
+        return bool(_ANOTHER.search(self._line))
+
+    def speaker(self, reading: Reading) -> Identity:
+        """Who the words and the radio say is speaking. Someone who is hailed or reported missing is not."""
+        return with_radio(self._identity(reading, Mark.SUBJECT, Mark.ADDRESSEE), self.radio_id, self.board.roster)
+
+    def subject(self, reading: Reading) -> Identity:
+        """Whose Mayday a third party speaks of, if they show it."""
+        is_to_them = reading.intent is Intent.ANSWER
+        if not reading.marked(Mark.SUBJECT) and not (is_to_them and reading.marked(Mark.ADDRESSEE)):
+            return Identity()
+        heard = self._identity(reading, Mark.SPEAKER, *() if is_to_them else (Mark.ADDRESSEE,))
+        return Identity() if heard.unit and heard.unit.kind in self.board.roster.vocabulary.command_units else heard
+
+    def likeness(self, mayday: Mayday) -> Likeness:
+        """Of the speaker to this Mayday's caller."""
+        reading = self.reading(mayday)
+        return compare_callers(
+            mayday.identity, mayday.call_sign, self.speaker(reading), reading.call_sign(Mark.SPEAKER)
+        )
+
+    def shows_command(self, reading: Reading) -> Evidence | None:
+        """What says that Command is speaking. None if nothing does, or if something says otherwise."""
+        said, voice, radio = reading.says_it_is, reading.voices[Role.COMMAND], reading.radio
+        is_others_radio = radio in (Role.CREW, Role.DISPATCH)
+        if radio is Role.CALLER:
+            return None
+        if said in (Party.COMMAND, Party.HOLDER):
+            if voice < thresholds.SHOWN_COMMAND:
+                return Evidence.UNCLEAR_WORDS if voice >= thresholds.MAY_BE_COMMAND else None
+            named = Evidence.SAID_SO if said is Party.COMMAND else Evidence.CALL_SIGN
+            return Evidence.OTHER_RADIO if is_others_radio else named
+        if radio is Role.COMMAND and said not in (Party.DISPATCH, Party.CALLER):
+            return Evidence.RADIO_ID
+        if is_others_radio or not self.board.reaches_command(self.speech.channel):
+            return None
+        holder = reading.context.holder
+        if said is Party.STRANGER or (said is Party.CALLER and holder.matches(reading.call_sign(Mark.SPEAKER))):
+            return Evidence.UNCLEAR_WORDS if voice >= thresholds.MISHEARD_COMMAND else None
+        if voice < thresholds.MAY_BE_COMMAND:
+            return None
+        if said is Party.CHIEF:
+            # "Chief Ellsworth" or "the Battalion" may be another name for the call sign that holds Command.
+            is_another = holder.contradicts(reading.call_sign(Mark.SPEAKER))
+            return None if is_another else Evidence.CHIEF
+        return Evidence.UNNAMED_SPEAKER if said is Party.NOBODY else None
+
+    def role(self, reading: Reading) -> Role:
+        is_command = reading.says_it_is is not Party.NOBODY and self.shows_command(reading)
+        return Role.COMMAND if is_command else reading.speaker
+
+    @cached_property
+    def _line(self) -> str:
+        return " ".join("firefighter" if token.tag is Tag.RANK else token.text for token in self.plain.tokens)
+
+    def _identity(self, reading: Reading, *left_out: Mark) -> Identity:
+        """The speech's own identity may have been weighed against the audio, so it stands unless it is of those words."""
+        text = self.speech.text
+        for token in (reading.tokens[index] for mark in left_out for index in reading.marked(mark)):
+            if token.tag not in (Tag.MAYDAY, Tag.COMMAND):
+                text = text[: token.start] + ",".ljust(token.end - token.start) + text[token.end :]
+        if text == self.speech.text:
+            return self.speech.identity
+        rest, whole = self.board.roster.identify(text), self.board.roster.identify(self.speech.text)
+        return self.speech.identity if rest and rest == whole else rest
+
+    def _context(self, mayday: Mayday | None) -> Context:
+        talk = self.board.conversation
+        holder = talk.holder_at(self.now)
+        common = Context(
+            others_words=talk.last_words, holder=holder.call_sign if holder else CallSign(), dispatch=talk.dispatch
+        )
+        if mayday is None:
+            return common
+        return replace(
+            common,
+            stage=Stage.WAITING if mayday.needs_answer else Stage.ANSWERED,
+            caller=mayday.identity,
+            call_sign=mayday.call_sign,
+            callers_words=mayday.callers_words or mayday.words,
+            interrupted=mayday.traffic_since_call,
+        )
+
+    def _is_drill(self, calls: list[Call]) -> bool:
+        """The real word always makes it real. With neither word, it belongs to a drill if nothing real is open."""
+        vocabulary, words = self.board.roster.vocabulary, self.speech.words
+        if any(not call.drill for call in calls) or longest_run(words, vocabulary, vocabulary.triggers):
+            return False
+        if calls or longest_run(words, vocabulary, vocabulary.drill):
+            return True
+        says_drill = {"drill", "not"} & {word.text for word in words} == {"drill"}
+        return bool(self.board.live(drill=True)) and (says_drill or not self.board.live(drill=False))

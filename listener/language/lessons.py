@@ -1,0 +1,117 @@
+"""Turn labelled exchanges into what the reader is shown, with the context that the tracker would have had."""
+
+import random
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from listener.language.call_signs import CallSign, call_sign_of
+from listener.language.context import Context, Link, Stage, features, links_of
+from listener.language.identity import Member
+from listener.language.meaning import Intent, Mark, Role
+from listener.language.roster import Roster
+from listener.language.tagging import Tag, Token, tokens_of
+from listener.language.vocabulary import Vocabulary
+from listener.language.words import words_of
+from models.training.exchange_format import Exchange, Lesson, Turn
+
+_SKIPPED = 0.15  # the share of lines left out of the context, so that the writers' order is not learned
+_MOVED = 0.3  # the share of lines also shown in another exchange's context
+_SELF_EVIDENT = (Intent.ANSWER, Intent.HAIL, Intent.REBROADCAST, Intent.ENDING, Intent.PENDING)
+
+
+@dataclass(frozen=True)
+class _Line:
+    turn: Turn
+    tokens: Sequence[Token]
+
+    def sign(self, mark: Mark) -> CallSign:
+        marked = [token for token in self.tokens if mark in self.turn.marks_at(token.start)]
+        return call_sign_of(marked, self.turn.text)
+
+    def ties(self, context: Context) -> int:
+        return sum(bool(links & {Link.CALLER, Link.NAMED}) for links in links_of(self.tokens, context))
+
+    def lesson(self, context: Context, role: Role, intent: str = "") -> Lesson:
+        line = features(self.turn.text, self.tokens, links_of(self.tokens, context), context)
+        marks = [self.turn.marks_at(token.start) for token in self.tokens]
+        return Lesson(line, Intent(intent or self.turn.intent), role, marks)
+
+
+def lessons(
+    exchanges: Sequence[Exchange], vocabulary: Vocabulary, garble: Callable[[Turn], Turn], chance: random.Random
+) -> Iterator[Lesson]:
+    elsewhere: list[Context] = []
+    for exchange in exchanges:
+        roster = Roster([_member(entry) for entry in exchange.roster], vocabulary)
+        turns = map(garble, exchange.turns)
+        lines = [_Line(turn, tokens_of(words_of(turn.text), vocabulary, vocabulary.triggers)) for turn in turns]
+        own = list(_in_context([line for line in lines if line.tokens], roster, chance))
+        for line, context, role in own:
+            yield line.lesson(context, role)
+            if elsewhere and chance.random() < _MOVED:
+                yield from _moved(line, context, chance.choice(elsewhere))
+        elsewhere += [context for _, context, _ in own if context.stage is not Stage.NONE]
+
+
+def _member(entry: str) -> Member:
+    person, _, unit = entry.partition(",")
+    *rank, name = person.split() or [""]
+    return Member(name, unit.strip(), " ".join(rank[:1]))
+
+
+def _in_context(lines: Sequence[_Line], roster: Roster, chance: random.Random) -> Iterator[tuple[_Line, Context, Role]]:
+    maydays: dict[str, Context] = {}
+    common = Context()
+    for line in lines:
+        turn = line.turn
+        about = turn.speaker if turn.speaker in maydays and turn.speaker.startswith("caller") else None
+        about = about or max(reversed(maydays), key=lambda key: line.ties(maydays[key]), default="")
+        own = maydays.get(about, common)
+        is_another = turn.speaker.startswith("caller") and about not in ("", turn.speaker)
+        role = Role.CREW if is_another else Role(turn.speaker.removesuffix("2"))
+        shared = {"others_words": common.others_words, "holder": common.holder, "dispatch": common.dispatch}
+        yield line, replace(own, **shared), role  # type: ignore[arg-type]
+
+        common = replace(common, holder=line.sign(Mark.HOLDER) or common.holder)
+        if turn.intent == Intent.CALL and turn.speaker not in maydays:
+            maydays[turn.speaker] = _with_words(Context(Stage.WAITING), line, roster)
+        elif chance.random() < _SKIPPED:
+            continue
+        elif role is Role.CALLER and about:
+            stage = Stage.WAITING if turn.intent == Intent.CALL else own.stage
+            maydays[about] = _with_words(replace(own, stage=stage), line, roster)
+        else:
+            maydays = {key: replace(context, interrupted=True) for key, context in maydays.items()}
+            common = replace(common, others_words=turn.text)
+            if role is Role.DISPATCH:
+                common = replace(common, dispatch=common.dispatch.joined(line.sign(Mark.SPEAKER)))
+            is_taken_for_command = role is Role.COMMAND or not any(Mark.SPEAKER in piece.marks for piece in turn.pieces)
+            if about and turn.intent == Intent.ANSWER and is_taken_for_command:
+                maydays[about] = replace(maydays[about], stage=Stage.ANSWERED)
+
+
+def _with_words(context: Context, line: _Line, roster: Roster) -> Context:
+    others = {Mark.SUBJECT, Mark.ADDRESSEE}
+    own = " ".join(piece.text for piece in line.turn.pieces if not others & piece.marks)
+    return replace(
+        context,
+        caller=context.caller or roster.identify(own),
+        call_sign=context.call_sign.joined(line.sign(Mark.SPEAKER)),
+        callers_words=f"{context.callers_words} {line.turn.text}",
+        interrupted=False,
+    )
+
+
+def _moved(line: _Line, context: Context, other: Context) -> Iterator[Lesson]:
+    """The same words with no Mayday open, or during someone else's, where that leaves their meaning plain."""
+    turn, has_word = line.turn, any(token.tag is Tag.MAYDAY for token in line.tokens)
+    is_callers = turn.speaker.startswith("caller")
+    role = Role.CREW if is_callers else Role(turn.speaker)
+    if has_word and context.stage is not Stage.NONE and turn.intent in (*_SELF_EVIDENT, Intent.CALL):
+        yield line.lesson(Context(holder=context.holder), Role.CALLER if is_callers else role)
+    if line.ties(other) or not other.call_sign:
+        return
+    if turn.intent in (Intent.CALL, Intent.PLEA) and line.sign(Mark.SPEAKER):
+        yield line.lesson(other, role)
+    elif turn.intent == Intent.OTHER and not is_callers:
+        yield line.lesson(replace(other, holder=context.holder), role)
