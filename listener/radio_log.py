@@ -33,7 +33,7 @@ class LogLine:
 
 def read_log(path: Path) -> list[LogLine]:
     """In the order spoken, whatever the order written."""
-    lines = []
+    lines: list[LogLine] = []
     for number, cells in _rows(read_text(path, "radio log")):
         if len(lines) == MAX_LINES:
             raise WatchdeskError(f"{path} is over the limit of {MAX_LINES:,} transmissions. Split it.")
@@ -55,7 +55,7 @@ def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
 def _cells(row: str) -> list[str]:
     """A spreadsheet quotes cells and may save them with other separators. An editor may turn tabs into spaces."""
     if "\t" in row:
-        cells = (cell.strip() for cell in row.split("\t"))
+        cells = [cell.strip() for cell in row.split("\t")]
         return [cell[1:-1].replace('""', '"') if re.fullmatch('".*"', cell) else cell for cell in cells]
     for separator in ";,":
         cells = next(csv.reader([row[: 2 * MAX_CHARACTERS]], delimiter=separator, skipinitialspace=True))

@@ -14,7 +14,7 @@ import typer
 
 from api.cli.listen import printing
 from api.cli.options import RecognizerOption, configuration_from, prepare
-from api.cli.scan import show
+from api.cli.timeline import show
 
 if TYPE_CHECKING:
     from listener.setup import Setup

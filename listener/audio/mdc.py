@@ -16,7 +16,7 @@ from models import RATE, Samples
 Kind = Literal["ptt_start", "ptt_end", "emergency", "acknowledgement", "other"]
 Phasors = NDArray[np.complex64]
 
-_ALARM = 0x81
+_EMERGENCY, _ALARM = 0x00, 0x81
 _BAUD = 1200
 _CENTRE_HZ = 1500
 _PER_BIT = 4  # phasors
@@ -84,7 +84,7 @@ class MdcDecoder:
                 unfiltered = len(self._samples) - (_FILTER_LENGTH - _STEP) / 2
                 ago_s = (len(phasors) - self._next_start - 0.5) / (_BAUD * _PER_BIT) + unfiltered / RATE
                 length_s = (_PREAMBLE_BITS + _BURST_BITS) / _BAUD
-                radio_id, pressed = int.from_bytes(data[2:4], "big"), (data[0], data[1]) == (EMERGENCY, _ALARM)
+                radio_id, pressed = int.from_bytes(data[2:4], "big"), (data[0], data[1]) == (_EMERGENCY, _ALARM)
                 bursts.append(Burst(radio_id, _kind(data[0], data[1]), ago_s, length_s, pressed))
         self._phasors = phasors[ready:].copy()
         self._next_start = max(0, self._next_start - ready)
@@ -156,4 +156,4 @@ def _crc(data: bytes) -> int:
 def _kind(opcode: int, argument: int) -> Kind:
     if opcode == 0x01:
         return "ptt_start" if argument == 0x80 else "ptt_end"
-    return "emergency" if opcode == 0x00 else "acknowledgement" if opcode == 0x20 else "other"
+    return "emergency" if opcode == _EMERGENCY else "acknowledgement" if opcode == 0x20 else "other"

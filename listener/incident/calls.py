@@ -87,7 +87,7 @@ def _knows_already(turn: Turn, mayday: Mayday) -> list[Event]:
 
 
 def _late_words(turn: Turn, own: Mayday) -> Outcome | None:
-    """A call during another Mayday is declared without its words if they are slow. They may show that it was that one."""
+    """A call during another Mayday is declared without its words if they are slow. They may show it was that one."""
     assert turn.call
     earlier = [mayday for mayday in turn.live(spoken=True) if mayday.first_call_start < own.first_call_start]
     is_blank = own.is_open and not own.words and not own.named_by_operator

@@ -1,4 +1,4 @@
-"""A transmission that is no call: Command's answer or ending, a sign that Command has not heard, the caller's report."""
+"""A transmission that is no call: Command's answer or ending, a sign that it went unheard, the caller's report."""
 
 from listener.incident import quieting, thresholds
 from listener.incident.callers import Likeness

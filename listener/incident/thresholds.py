@@ -17,7 +17,7 @@ AGAINST_AN_ANSWER = 0.7
 THE_CALLERS_WORDS = 0.7
 """Before words after a call may name its caller. A wrong name is worse than none."""
 SHOWN_COMMAND = 0.8
-"""That Command speaks, where the words say so. A caller may give the two call signs in the wrong order."""
+"""That the word Command, or its holder's call sign, names the speaker and not the one who is being hailed."""
 MAY_BE_COMMAND = 0.4
 """That Command speaks, where the words name nobody or a chief. The prompt makes good a mistake."""
 MISHEARD_COMMAND = 0.85

@@ -101,8 +101,10 @@ class Turn:
         if radio is Role.CALLER:
             return None
         if said in (Party.COMMAND, Party.HOLDER):
-            if voice < thresholds.SHOWN_COMMAND:
-                return Evidence.UNCLEAR_WORDS if voice >= thresholds.MAY_BE_COMMAND else None
+            if reading.voices[Role.CALLER] >= thresholds.LIKELY:
+                return None  # in a panic, a caller may give the two call signs in the wrong order
+            if reading.sureness_of_speaker < thresholds.SHOWN_COMMAND:
+                return Evidence.UNCLEAR_WORDS
             named = Evidence.SAID_SO if said is Party.COMMAND else Evidence.CALL_SIGN
             return Evidence.OTHER_RADIO if is_others_radio else named
         if radio is Role.COMMAND and said not in (Party.DISPATCH, Party.CALLER):
@@ -129,7 +131,7 @@ class Turn:
         return " ".join("firefighter" if token.tag is Tag.RANK else token.text for token in self.plain.tokens)
 
     def _identity(self, reading: Reading, *left_out: Mark) -> Identity:
-        """The speech's own identity may have been weighed against the audio, so it stands unless it is of those words."""
+        """The speech's identity may have been weighed against the audio, so it stands unless it is of those words."""
         text = self.speech.text
         for token in (reading.tokens[index] for mark in left_out for index in reading.marked(mark)):
             if token.tag not in (Tag.MAYDAY, Tag.COMMAND):

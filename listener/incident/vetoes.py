@@ -1,4 +1,4 @@
-"""Plain reasons why some words must not quiet a Mayday, however sure the reader is. `quieting` says where each holds."""
+"""Plain reasons why some words must not quiet a Mayday, however sure the reader is. `quieting` applies them."""
 
 from dataclasses import dataclass
 

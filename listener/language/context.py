@@ -1,5 +1,6 @@
 """What has been said so far, and each word's features in that light: all that the learned reader is shown."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -12,7 +13,6 @@ from listener.language.sounds import sound
 from listener.language.tagging import Tag, Token
 from listener.language.units import easily_confused
 from listener.language.utterance import word_set
-from listener.language.words import plain
 
 _ANY_MEMBER = "firefighter"  # officers are called this too
 _MEASURES = word_set("psi percent feet foot minutes pounds inch hours")
@@ -101,7 +101,7 @@ def _spelling(word: str, tag: Tag | None) -> tuple[str, ...]:
 
 @lru_cache(maxsize=256)
 def _stems(text: str) -> frozenset[str]:
-    return frozenset(word[:5] for word in plain(text) if (len(word) > 2 or word.isdecimal()) and word not in _COMMON)
+    return frozenset(word[:5] for word in re.findall(r"[^\W\d]{3,}|\d+", text.lower()) if word not in _COMMON)
 
 
 def _is_in(sign: CallSign, tokens: Sequence[Token], index: int) -> bool:

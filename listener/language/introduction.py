@@ -170,7 +170,7 @@ def _introduction(
 
 
 def _is_a_post(words: Sequence[Word], slot: _Slot, unit: Found) -> bool:
-    """In "Firefighter, Engine 41" the name may just have been lost, and "Engine 41, captain is down" is not from them."""
+    """In "Firefighter, Engine 41" the name may have been lost, and "Engine 41, captain is down" is not from them."""
     following = words[slot.after].text if slot.after < len(words) and not words[slot.after - 1].mark else ""
     if unit.after == slot.rank_first:
         return not _ABOUT_SOMEONE_ELSE.match(following)

@@ -65,7 +65,9 @@ def _in_context(lines: Sequence[_Line], roster: Roster, chance: random.Random) -
     for line in lines:
         turn = line.turn
         about = turn.speaker if turn.speaker in maydays and turn.speaker.startswith("caller") else None
-        about = about or max(reversed(maydays), key=lambda key: line.ties(maydays[key]), default="")
+        about = about or max(
+            reversed(maydays), key=lambda key: len(maydays) > 1 and line.ties(maydays[key]), default=""
+        )
         own = maydays.get(about, common)
         is_another = turn.speaker.startswith("caller") and about not in ("", turn.speaker)
         role = Role.CREW if is_another else Role(turn.speaker.removesuffix("2"))

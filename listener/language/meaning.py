@@ -157,6 +157,12 @@ class Reading:
         return self._party(self.marked(Mark.SPEAKER))
 
     @property
+    def sureness_of_speaker(self) -> float:
+        """That the words for Command or its holder, if there are any, name the speaker."""
+        chances = zip(self.marks[Mark.SPEAKER], self.tokens, self.links, strict=False)
+        return max((p for p, token, links in chances if token.tag is Tag.COMMAND or Link.HOLDER in links), default=0)
+
+    @property
     def speaker(self) -> Role:
         """By the radio or the words. An engine officer may hold Command, so only the caller's radio beats the words."""
         said = _ROLES.get(self.says_it_is, Role.UNKNOWN)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from rapidfuzz.distance import Indel
@@ -110,7 +110,7 @@ class Roster:
 
     def confusable_with(self, member: Member) -> list[Member]:
         """Their crewmates, and anyone with a name like theirs."""
-        found = Introduction("", "", tuple(spoken_forms(member.last_name)), unit=self.unit_of(member))
+        found = Introduction("", "", spoken_forms(member.last_name), unit=self.unit_of(member))
         return [match.member for match in self._matches(found) if match.unit == 1 or match.name >= _NEAR_NAME]
 
     @cached_property
@@ -141,11 +141,12 @@ class Roster:
         return sorted(matches, key=lambda match: -match.score)
 
 
-def spoken_forms(last_name: str) -> list[str]:
+@lru_cache(maxsize=256)
+def spoken_forms(last_name: str) -> tuple[str, ...]:
     """A double name may be given whole or by either half."""
     parts = ["".join(plain(part)) for part in re.split(r"[-\s]+", last_name)]
     halves = [part for part in parts if len(part) > 3]
-    return [form for name in dict.fromkeys(("".join(parts), *halves)) for form in pronunciations(name)]
+    return tuple(form for name in dict.fromkeys(("".join(parts), *halves)) for form in pronunciations(name))
 
 
 def name_likeness(spelling: str, last_name: str) -> float:

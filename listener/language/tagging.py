@@ -102,7 +102,7 @@ def _party(
 
 def _trigger(words: Sequence[Word], index: int, triggers: Sequence[str]) -> tuple[str, int] | None:
     word, following = words[index], words[index + 1 : index + 2]
-    if found := terms({trigger: () for trigger in triggers}).at(words, index):
+    if found := terms(dict.fromkeys(triggers, ())).at(words, index):
         return Tag.MAYDAY, found[1]
     if word.text.removesuffix("s") in triggers:
         return Tag.MAYDAY, index + 1

@@ -55,9 +55,11 @@ class Terms:
         return None
 
     def by_sound(self, spelling: str, at_least: float) -> str | None:
-        scores = ((likeness(spelling, form), name) for form, name in self._spoken.items())
-        score, name = max(scores, default=(0, None))
+        score, name = _nearest(self, spelling)
         return name if score >= at_least else None
+
+    def nearest(self, spelling: str) -> tuple[float, str | None]:
+        return max(((likeness(spelling, form), name) for form, name in self._spoken.items()), default=(0, None))
 
     def misheard_at(self, words: Sequence[Word], index: int, at_least: float) -> tuple[str, int] | None:
         """Like `at`, for a long name written as a word or two that sound like it."""
@@ -78,6 +80,7 @@ def terms(forms: Mapping[str, Sequence[str]]) -> Terms:
 
 
 _terms = lru_cache(maxsize=64)(Terms)
+_nearest = lru_cache(maxsize=20_000)(Terms.nearest)
 
 
 def parse_unit(text: str, vocabulary: Vocabulary) -> Unit | None:

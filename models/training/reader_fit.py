@@ -21,6 +21,7 @@ _HIDDEN = 64
 _MOST_FEATURES = 6000
 _BATCH = 64
 _RATE = 4e-3
+_SPREAD = 0.3
 _FORGOTTEN = {"word": 0.12, "sound": 0.3}  # how often a feature is hidden, so that unknown words are no surprise
 
 
@@ -40,7 +41,7 @@ class _Network(nn.Module):  # type: ignore[misc]
         super().__init__()
         self.forgotten = torch.tensor([_FORGOTTEN.get(name.partition(":")[0], 0.0) for name in names["features"]])
         self.embedding = nn.EmbeddingBag(len(names["features"]), _WIDTH, mode="sum")
-        nn.init.normal_(self.embedding.weight, std=0.05)
+        nn.init.normal_(self.embedding.weight, std=_SPREAD)
         self.layers = nn.ModuleList(
             nn.LSTM(2 * _HIDDEN if layer else _WIDTH, _HIDDEN, batch_first=True, bidirectional=True)
             for layer in range(LAYERS)
