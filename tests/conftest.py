@@ -1,10 +1,10 @@
 import pytest
 
 from audio_fixtures import ROSTER
-from listener.procedures import DEFAULT_PROCEDURE, load_procedure
-from listener.roster_file import load_members
-from listener.setup import load_setup
-from listener.tuning import Tuning
+from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
+from listener.config.tuning import Tuning
+from listener.hearing.setup import load_setup
+from listener.roster.loading import load_members
 from models.store import ModelStore
 
 

@@ -11,8 +11,8 @@ from api.access.roles import Caller, Role
 from api.access.short_lived import Codes, Failures, Grant
 from api.access.sign_ins import SignIns, derived
 from api.access.tokens import ADMINISTRATOR, Token, Tokens, new_token
-from listener.configuration import Configuration, IncidentSettings
-from listener.validation import printable
+from listener.config.configuration import Configuration, IncidentSettings
+from listener.config.validation import printable
 from models import WatchdeskError
 
 log = logging.getLogger(__name__)

@@ -14,8 +14,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from api.access.files import digest_of, replace_file
 from api.access.roles import Role
-from listener.service.clock import rfc3339
-from listener.validation import shown, suggestion
+from listener.config.validation import shown, suggestion
+from listener.runtime.clock import rfc3339
 from models import WatchdeskError
 
 TOKENS_FILE = "tokens.json"

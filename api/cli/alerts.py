@@ -21,7 +21,7 @@ def try_them(
     """Send a test alert down every route, standby ones too, and say which of them took it."""
     from api.cli.terminal import printable
     from listener.alerts.trial import try_routes
-    from listener.validation import shown, suggestion
+    from listener.config.validation import shown, suggestion
 
     settings = configuration_from(config).alerts
     if not (known := [route.name for route in settings.routes]):

@@ -17,9 +17,9 @@ def backup(
     config: ConfigOption = None,
 ) -> None:
     """Copy the log, its audio and the tokens to a new folder, also while the service runs."""
+    from api.access.auth import TOKEN_FILE
     from api.access.sign_ins import SIGN_INS_FILE
     from api.access.tokens import TOKENS_FILE
-    from api.auth import TOKEN_FILE
     from api.cli.terminal import say
     from listener.store.backup import back_up
 

@@ -22,10 +22,10 @@ from models import WatchdeskError
 
 if TYPE_CHECKING:
     from listener.evaluation.recordings import Folder
-    from listener.evaluation.report import Report, Results
+    from listener.evaluation.results import Report, Results
     from listener.evaluation.scoring import Score
     from listener.evaluation.summary import Trial
-    from listener.setup import Setup
+    from listener.hearing.setup import Setup
 
 
 def register(app: typer.Typer) -> None:
@@ -67,7 +67,7 @@ def bench(
     Exits with 1 if the results are worse than --baseline, over a --budget given here, or if --live does not hold.
     """
     from listener.evaluation.regression import load_baseline, regressions
-    from listener.evaluation.report import Report, Results, hardware, peak_memory_mb
+    from listener.evaluation.results import Report, Results, hardware, peak_memory_mb
     from listener.evaluation.trials import try_watchdesk
 
     if live and (baseline or junit or html or events):
@@ -80,8 +80,8 @@ def bench(
     configuration = configuration_from(config, roster, procedure, recognizer)
     labelled, setup = measuring.open_folder(folder, configuration, roster, budget)
     if live:
-        from api.load.run import Load
-        from api.load.traffic import clips_of
+        from api.bench.load.run import Load
+        from api.bench.load.traffic import clips_of
 
         given = measuring.configuration_for(folder, configuration, roster, budget)
         load = Load(given, setup, clips_of(labelled), minutes * 60, busy / 100)
@@ -128,7 +128,7 @@ def _require_overlap(earlier: Sequence["Score"], labelled: "Folder") -> None:
 
 
 def _transcribe(labelled: "Folder", ours: Sequence["Trial"], setup: "Setup", model_folder: Path) -> "Results":
-    from listener.evaluation.report import Results
+    from listener.evaluation.results import Results
     from listener.evaluation.trials import try_transcriber
     from models.whisper_model import WhisperModel
 
@@ -139,7 +139,7 @@ def _transcribe(labelled: "Folder", ours: Sequence["Trial"], setup: "Setup", mod
 
 def _publish(report: "Report", json_file: Path | None, junit: Path | None, html: Path | None) -> None:
     from listener.evaluation.junit import as_junit
-    from listener.evaluation.report import as_json
+    from listener.evaluation.results import as_json
     from listener.evaluation.tables import introduction, tables, verdicts
 
     report_line(introduction(report))

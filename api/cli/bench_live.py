@@ -10,8 +10,8 @@ from api.cli import measuring
 from api.cli.measuring import report_line
 
 if TYPE_CHECKING:
-    from api.load.outcome import Outcome
-    from api.load.run import Load
+    from api.bench.load.outcome import Outcome
+    from api.bench.load.run import Load
     from listener.evaluation.tables import Table
 
 MAX_CHANNELS = 256
@@ -20,10 +20,10 @@ _TRANSCRIBER_SHARE = 16  # where the search for its most starts: it costs about 
 
 def bench_live(load: "Load", channels: int, find_most: bool, against: str | None, json_file: Path | None) -> bool:
     """True if Watchdesk held: at `channels`, or at any count if the most was sought."""
+    from api.bench.load.run import WATCHDESK, run
+    from api.bench.load.search import most
     from api.cli.terminal import say
-    from api.load.run import WATCHDESK, run
-    from api.load.search import most
-    from listener.evaluation.report import hardware
+    from listener.evaluation.results import hardware
 
     outcomes: list[Outcome] = []
 

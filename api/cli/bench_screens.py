@@ -21,7 +21,7 @@ def bench_screens(
     """Time events from the log to screens in another process, on a service of its own."""
     import numpy as np
 
-    from api.screen_bench import measure
+    from api.bench.screens import measure
 
     result = measure(prepare(configuration_from(None, recognizer=recognizer)), screens, actions, gap, refresh)
     median, p95, longest = np.percentile(result.delays_s, [50, 95, 100]) * 1000

@@ -17,7 +17,7 @@ from api.cli.options import RecognizerOption, configuration_from, prepare
 from api.cli.timeline import show
 
 if TYPE_CHECKING:
-    from listener.setup import Setup
+    from listener.hearing.setup import Setup
 
 _TITLE = "A synthetic incident, through a simulated radio"
 _LEAD_S = 8  # for the browser to open, and for a click that lets it make sound
@@ -36,7 +36,7 @@ def demo(
     """Play a synthetic incident through the real pipeline, live on the console: one Mayday answered, one missed."""
     from audio_fixtures import DEMO, ROSTER
     from listener.audio.decoding import read_blocks
-    from listener.scanner import scan
+    from listener.hearing.scanner import scan
 
     configuration = configuration_from(None, ROSTER, None, recognizer)
     if not no_browser and can_open_browser():
@@ -58,8 +58,8 @@ def can_open_browser() -> bool:
 
 def play_live(setup: "Setup", open_page: Callable[[str], object], speed: float = 1) -> None:
     from api.cli.terminal import say
-    from api.server import serving
-    from listener.configuration import Configuration
+    from api.http.server import serving
+    from listener.config.configuration import Configuration
     from listener.service.service import Service
 
     with TemporaryDirectory(prefix="watchdesk-demo-", ignore_cleanup_errors=True) as folder:

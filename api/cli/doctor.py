@@ -18,8 +18,8 @@ from api.cli.service_options import DataOption, HostOption, PortOption, SourcesO
 from models import WatchdeskError
 
 if TYPE_CHECKING:
-    from listener.configuration import Configuration
-    from listener.service.probe import Finding
+    from listener.config.configuration import Configuration
+    from listener.service.monitor.source_probe import Finding
 
 _STYLES = {"ok": "green", "warning": "yellow", "FAULT": "bold red"}
 _METER_DB = 60
@@ -43,9 +43,9 @@ def doctor(
     from rich.live import Live
     from rich.text import Text
 
-    from api import checkup
+    from api.cli import doctor_checks as checkup
     from api.cli.terminal import printable
-    from listener.service.probe import Finding
+    from listener.service.monitor.source_probe import Finding
     from listener.store.folder import DataFolder
 
     console, faults = Console(), 0
@@ -87,9 +87,9 @@ def doctor(
 
 
 def _check_files(configuration: "Configuration") -> Iterator["Finding"]:
-    from listener.procedures import load_procedure
-    from listener.roster_file import load_members
-    from listener.service.probe import Finding
+    from listener.config.procedures import load_procedure
+    from listener.roster.loading import load_members
+    from listener.service.monitor.source_probe import Finding
 
     yield Finding("ok", "procedure", f"{load_procedure(configuration.procedure).name}.")
     if configuration.roster:
@@ -99,10 +99,10 @@ def _check_files(configuration: "Configuration") -> Iterator["Finding"]:
 
 
 def _check_models(configuration: "Configuration") -> Iterator["Finding"]:
-    from listener.procedures import DEFAULT_PROCEDURE, load_procedure
-    from listener.service.probe import Finding
-    from listener.service.self_test import run_self_test
-    from listener.setup import load_setup
+    from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
+    from listener.hearing.setup import load_setup
+    from listener.service.monitor.self_test import run_self_test
+    from listener.service.monitor.source_probe import Finding
 
     # Without the user's files, so that a mistake in one is not reported as the models' too.
     setup = load_setup(configuration.tuning, load_procedure(DEFAULT_PROCEDURE), (), model_store())

@@ -21,7 +21,7 @@ def drill(
 ) -> None:
     """Play a recorded drill to the running service, and show what it makes of it."""
     from api.cli.timeline import print_event
-    from api.client import connected, follow_events
+    from api.http.client import connected, follow_events
     from listener.incident.events import Event
 
     own: set[int] = set()

@@ -19,8 +19,8 @@ def add(
     """Save a Mayday or a false alarm from the log as a recording with labels."""
     from api.cli.terminal import say
     from listener.evaluation.labels import save
-    from listener.service.fixture import build_fixture
-    from listener.service.report import stored_record
+    from listener.service.state.after_incident import stored_record
+    from listener.service.state.fixture_export import build_fixture
     from listener.store.archive import Archive
     from listener.store.clips import wav_bytes
 

@@ -16,7 +16,7 @@ def init(path: Annotated[Path, typer.Argument(help="Where to write it.")] = Path
     path = path / "watchdesk.toml" if path.is_dir() else path
     try:
         path.touch(mode=0o600, exist_ok=False)  # its URLs may come to hold passwords
-        path.write_bytes(resources.files("listener").joinpath("example.toml").read_bytes())
+        path.write_bytes(resources.files("listener.config").joinpath("example.toml").read_bytes())
     except FileExistsError:
         raise WatchdeskError(f"{path} exists, and was left as it is. Give another name.") from None
     except OSError as error:

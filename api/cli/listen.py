@@ -17,11 +17,11 @@ from api.cli.service_options import DataOption, HostOption, PortOption, SourcesO
 from models import WatchdeskError
 
 if TYPE_CHECKING:
-    from api.server import Running
-    from listener.configuration import Configuration
+    from api.http.server import Running
+    from listener.config.configuration import Configuration
+    from listener.hearing.setup import Setup
     from listener.incident.events import Event
-    from listener.service.journal import Journal
-    from listener.setup import Setup
+    from listener.runtime.journal import Journal
 
 _UNPRINTED = 1000
 
@@ -49,7 +49,7 @@ def prepare_service(configuration: "Configuration") -> "Setup":
 
 def serve(configuration: "Configuration", setup: "Setup") -> None:
     """Until SIGTERM or Ctrl-C."""
-    from api.server import serving
+    from api.http.server import serving
     from listener.service.service import Service
 
     signals: list[int] = []
@@ -68,7 +68,7 @@ def serve(configuration: "Configuration", setup: "Setup") -> None:
 
 
 def _introduce(running: "Running") -> None:
-    from api.auth import TOKEN_FILE, TOKEN_VARIABLE
+    from api.access.auth import TOKEN_FILE, TOKEN_VARIABLE
     from api.cli.terminal import say
     from listener.sources.address import Address
 

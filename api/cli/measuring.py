@@ -14,10 +14,10 @@ from audio_fixtures import SCENES
 from models import WatchdeskError
 
 if TYPE_CHECKING:
-    from listener.configuration import Configuration
+    from listener.config.configuration import Configuration
     from listener.evaluation.recordings import Folder, Recording
     from listener.evaluation.tables import Table
-    from listener.setup import Setup
+    from listener.hearing.setup import Setup
 
 FolderArgument = Annotated[
     Path | None,

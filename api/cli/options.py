@@ -10,8 +10,8 @@ import typer
 from models import WatchdeskError
 
 if TYPE_CHECKING:
-    from listener.configuration import Configuration
-    from listener.setup import Setup
+    from listener.config.configuration import Configuration
+    from listener.hearing.setup import Setup
     from models.store import ModelStore
 
 RosterOption = Annotated[
@@ -31,7 +31,7 @@ def configuration_from(
     config: Path | None, roster: Path | None = None, procedure: str | None = None, recognizer: str | None = None
 ) -> "Configuration":
     """A flag overrules the file."""
-    from listener.configuration import load_configuration
+    from listener.config.configuration import load_configuration
 
     loaded = load_configuration(config)
     tuning = loaded.tuning.model_copy(update={"recognizer": recognizer}) if recognizer else None
@@ -48,9 +48,9 @@ def model_store() -> "ModelStore":
 
 def prepare(configuration: "Configuration", workers: int = 1) -> "Setup":
     from api.cli.terminal import say
-    from listener.procedures import load_procedure
-    from listener.roster_file import load_members
-    from listener.setup import load_setup
+    from listener.config.procedures import load_procedure
+    from listener.hearing.setup import load_setup
+    from listener.roster.loading import load_members
 
     profile = load_procedure(configuration.procedure)
     members = load_members(configuration.roster) if configuration.roster else ()

@@ -20,7 +20,7 @@ def register(app: typer.Typer) -> None:
 @procedures.command("list")
 def list_profiles() -> None:
     """List the built-in profiles."""
-    from listener.procedures import DEFAULT_PROCEDURE, load_procedure, procedure_names
+    from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure, procedure_names
 
     for name in procedure_names():
         _say([f"{name:20}{load_procedure(name).description}{' (default)' * (name == DEFAULT_PROCEDURE)}"])
@@ -34,7 +34,7 @@ def show(
     """Show what a profile does, with all that it inherits."""
     import json
 
-    from listener.procedures import load_procedure
+    from listener.config.procedures import load_procedure
 
     profile = load_procedure(procedure)
     if as_json:
@@ -49,7 +49,7 @@ def check(
     say: Annotated[list[str] | None, typer.Option(help="A sentence to try the patterns on. May be repeated.")] = None,
 ) -> None:
     """Check a profile for mistakes, and try its patterns on a sentence."""
-    from listener.procedures import load_procedure
+    from listener.config.procedures import load_procedure
 
     profile = load_procedure(procedure)
     steps = len(list(profile.listed_steps()))
@@ -60,7 +60,7 @@ def check(
 
 
 def _say(lines: Iterable[str]) -> None:
-    from listener.validation import printable
+    from listener.config.validation import printable
 
     for line in lines:
         typer.echo(printable(line, 2000))

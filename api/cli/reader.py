@@ -37,9 +37,9 @@ def train(
     import random
 
     from api.cli.terminal import say
+    from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
+    from listener.config.text_files import read_text
     from listener.language.lessons import lessons
-    from listener.procedures import DEFAULT_PROCEDURE, load_procedure
-    from listener.text_files import read_text
     from models.training.garbling import Garbler
 
     with training_extra():
@@ -76,7 +76,7 @@ def mishear(
 
 
 def _exchanges(folder: Path) -> "list[Exchange]":
-    from listener.text_files import read_text
+    from listener.config.text_files import read_text
     from models.training.exchange_format import parse_exchanges
 
     paths = sorted(folder.glob("*.txt"))

@@ -23,11 +23,11 @@ def replay(
 ) -> None:
     """Show what written radio traffic would raise. It needs no audio and no speech model."""
     from api.cli.terminal import say
-    from listener import log_replay
+    from listener.config.procedures import load_procedure
+    from listener.evaluation import log_replay
+    from listener.evaluation.radio_log import read_log
     from listener.language.roster import Roster
-    from listener.procedures import load_procedure
-    from listener.radio_log import read_log
-    from listener.roster_file import load_members
+    from listener.roster.loading import load_members
 
     configuration, failed = configuration_from(config, roster, procedure), False
     profile = load_procedure(configuration.procedure)

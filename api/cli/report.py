@@ -27,8 +27,8 @@ def report(
 ) -> None:
     """Write a Mayday's timeline, transcript, audio and worksheet as a printable page, JSON or CSV."""
     from api.cli.terminal import say
-    from api.reports import Format, render
-    from listener.service.report import stored_record
+    from api.report_formats import Format, render
+    from listener.service.state.after_incident import stored_record
     from listener.store.archive import Archive
 
     wanted = kind or (output.suffix.lower().lstrip(".") if output else "")

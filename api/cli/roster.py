@@ -26,9 +26,9 @@ def check(
     everything: Annotated[bool, typer.Option("--all", help=f"Do not stop each list at {SHOWN} lines.")] = False,
 ) -> None:
     """Show the members as they were understood, and warn of names that sound alike and of shared radio IDs."""
-    from listener.procedures import DEFAULT_PROCEDURE, load_procedure
-    from listener.roster_check import warnings_for
-    from listener.roster_file import read_roster
+    from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
+    from listener.roster.check import warnings_for
+    from listener.roster.loading import read_roster
 
     def show(title: str, lines: Sequence[str], heading: Sequence[str] = ()) -> None:
         shown = lines if everything else lines[:SHOWN]

@@ -19,9 +19,9 @@ from api.cli.timeline import show
 from models import RATE, Samples, WatchdeskError
 
 if TYPE_CHECKING:
-    from listener.configuration import Configuration
+    from listener.config.configuration import Configuration
+    from listener.hearing.setup import Setup
     from listener.incident.events import Event
-    from listener.setup import Setup
 
 
 def register(app: typer.Typer) -> None:
@@ -65,8 +65,8 @@ def scan(
 
 def _events(path: Path, seconds: float | None, setup: "Setup") -> "Iterator[Event]":
     from api.cli.terminal import printable, progress_bar
-    from listener import scanner
     from listener.audio.decoding import read_blocks
+    from listener.hearing import scanner
 
     with progress_bar() as bar:
         task = bar.add_task(printable(path.name), total=seconds)
@@ -82,7 +82,7 @@ def _events(path: Path, seconds: float | None, setup: "Setup") -> "Iterator[Even
 def _scan_folder(folder: str, configuration: "Configuration", setup: "Setup", *, as_json: bool) -> bool:
     """False if any call could not be read."""
     from api.cli.terminal import printable, progress_bar, say
-    from listener.folder_scan import FolderScanner, find_calls
+    from listener.hearing.folder_scan import FolderScanner, find_calls
 
     complaints = []
 

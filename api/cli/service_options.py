@@ -10,7 +10,7 @@ from api.cli.options import configuration_from
 from models import WatchdeskError
 
 if TYPE_CHECKING:
-    from listener.configuration import Configuration
+    from listener.config.configuration import Configuration
 
 DataOption = Annotated[Path | None, typer.Option("--data", metavar="DIR", help="The folder of the log and the audio.")]
 SourcesOption = Annotated[
@@ -31,8 +31,8 @@ def with_flags(
     configuration: "Configuration", sources: Sequence[str] | None, data: Path | None, host: str | None, port: int | None
 ) -> "Configuration":
     """A source given by flag is added to the file's, or takes the place of one with its name."""
-    from listener.configuration import Configuration
-    from listener.validation import validated
+    from listener.config.configuration import Configuration
+    from listener.config.validation import validated
 
     given = [_source(text) for text in sources or ()]
     kept = [source for source in configuration.sources if source.name not in {new["name"] for new in given}]

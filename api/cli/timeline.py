@@ -32,7 +32,7 @@ _STYLES = {
 def show(file: str, events: "Iterator[Event]", *, as_json: bool, origin: float | None = None) -> None:
     """`origin` is the Unix time at which a folder's first call began."""
     from api.cli.terminal import printable
-    from listener.service.clock import rfc3339
+    from listener.runtime.clock import rfc3339
 
     if as_json:
         for event in events:

@@ -41,7 +41,7 @@ def tune(
     from listener.evaluation import tuner
     from listener.evaluation.page import as_html
     from listener.evaluation.plots import trade_off
-    from listener.evaluation.report import hardware
+    from listener.evaluation.results import hardware
     from listener.evaluation.search import Goal
 
     html = html or Path(f"{output.parent / output.stem}.html")
@@ -69,7 +69,7 @@ def tune(
 
 
 def _require_only_tuning(output: Path) -> None:
-    from listener.text_files import read_toml
+    from listener.config.text_files import read_toml
 
     if output.is_file() and set(read_toml(output, "output file")) - {"tuning"}:
         raise WatchdeskError(

@@ -8,7 +8,7 @@ from fastapi import Depends, Query, Response
 from api.routes.common import LARGEST_ID, NO_CONTROLS, ServiceDep, guarded_router
 from api.routes.events import Events
 from api.routes.maydays import Maydays
-from listener.service.views import MaydayRecord
+from listener.runtime.views import MaydayRecord
 from listener.store.database import DATABASE, explained, reading
 
 router = guarded_router("history", "/api/v1/history")

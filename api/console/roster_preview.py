@@ -8,10 +8,10 @@ from starlette.concurrency import run_in_threadpool
 
 from api.routes.common import Name, ServiceDep, guarded_router
 from api.routes.roster import Members
+from listener.hearing.setup import Setup
 from listener.language.identity import Member
-from listener.roster_check import warnings_for
-from listener.roster_file import parse_roster
-from listener.setup import Setup
+from listener.roster.check import warnings_for
+from listener.roster.loading import parse_roster
 from models import WatchdeskError
 
 router = guarded_router("roster")

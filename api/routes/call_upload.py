@@ -12,7 +12,7 @@ from starlette.exceptions import HTTPException
 from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
 
-from api.auth import Access, AccessDep
+from api.access.auth import Access, AccessDep
 from api.routes.common import ServiceDep
 from listener.service.service import Service
 from listener.sources.base import Receipt

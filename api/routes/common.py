@@ -6,9 +6,9 @@ from fastapi import APIRouter, Depends, HTTPException, Path, Request, Response
 from pydantic import BaseModel, BeforeValidator, ConfigDict, StringConstraints
 from starlette.concurrency import run_in_threadpool
 
-from api.auth import CallerDep, who_is_calling
+from api.access.auth import CallerDep, who_is_calling
+from listener.runtime.views import MaydayRecord
 from listener.service.service import Service
-from listener.service.views import MaydayRecord
 
 LARGEST_ID = 2**63 - 1  # SQLite's
 NO_CONTROLS = r"^[^\x00-\x1f\x7f-\x9f]*$"

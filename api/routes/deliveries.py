@@ -5,10 +5,10 @@ from typing import Annotated
 
 from fastapi import Query
 
-from api.auth import CallerDep
+from api.access.auth import CallerDep
 from api.routes.common import ServiceDep, guarded_router
-from listener.alerts.settings import Kind
-from listener.service.views import Time, View
+from listener.config.alert_settings import Kind
+from listener.runtime.views import Time, View
 from listener.store.deliveries import DeliveryFacts
 
 router = guarded_router("alerts")

@@ -8,8 +8,8 @@ from pydantic import BaseModel, ConfigDict
 from sse_starlette import EventSourceResponse
 from starlette.concurrency import run_in_threadpool
 
-from api.auth import Access, AccessDep, Caller, CallerDep
-from api.bell import Bell
+from api.access.auth import Access, AccessDep, Caller, CallerDep
+from api.http.stream_wakeup import Bell
 from api.routes.common import LARGEST_ID, ServiceDep, guarded_router
 from listener.language.identity import Member
 from listener.service.service import Service

@@ -1,8 +1,8 @@
 """A Mayday's worksheet and checklists."""
 
-from api.auth import CallerDep
+from api.access.auth import CallerDep
 from api.routes.common import Body, RecordDep, ServiceDep, Text, guarded_router, record_of
-from listener.service.views import Checklist, Worksheet
+from listener.runtime.views import Checklist, Worksheet
 
 router = guarded_router("follow-up")
 

@@ -6,11 +6,11 @@ from fastapi import APIRouter, Response
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
-from api.auth import CallerDep
+from api.access.auth import CallerDep
 from api.routes.common import ServiceDep, guarded_router
-from listener.service.health import Trouble
+from listener.runtime.health import Trouble
+from listener.runtime.views import View
 from listener.service.status import ChannelView, HealthView, channel_views, health_view
-from listener.service.views import View
 
 router = APIRouter()
 _guarded = guarded_router("health", prefix="")

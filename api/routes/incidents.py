@@ -6,14 +6,14 @@ from typing import Annotated
 from fastapi import Depends, HTTPException
 from pydantic import BaseModel, Field
 
+from api.access.auth import CallerDep
 from api.access.gate import incident_for
-from api.auth import CallerDep
 from api.routes.common import NOT_BOOLEAN, Body, Name, ServiceDep, guarded_router
+from listener.config.validation import shown, suggestion
 from listener.incident.desk import Desk, IncidentPlan
 from listener.incident.events import Event
+from listener.runtime.views import Timers
 from listener.service.service import Service
-from listener.service.views import Timers
-from listener.validation import shown, suggestion
 
 router = guarded_router("incidents", "/api/v1/incidents")
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from fastapi import HTTPException, Query, Response
 from pydantic import BaseModel
 
-from api.auth import Caller, CallerDep
+from api.access.auth import Caller, CallerDep
 from api.routes.common import (
     LARGEST_ID,
     NOT_BOOLEAN,
@@ -23,9 +23,9 @@ from listener.incident.desk import Desk
 from listener.incident.events import Event
 from listener.incident.observations import Action
 from listener.language.identity import Member
-from listener.service.maydays import MARGIN_S
+from listener.runtime.views import MaydayRecord, MaydayView
 from listener.service.service import Service
-from listener.service.views import MaydayRecord, MaydayView
+from listener.service.state.maydays import MARGIN_S
 from listener.store.clips import joined, wav_bytes
 
 MAX_CLIPS = 40  # ten minutes of speech at most

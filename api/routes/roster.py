@@ -7,7 +7,7 @@ from fastapi import HTTPException, Query, Request
 from pydantic import BaseModel
 from starlette.concurrency import run_in_threadpool
 
-from api.auth import CallerDep
+from api.access.auth import CallerDep
 from api.routes.common import Name, ServiceDep, guarded_router
 from listener.language.identity import Member
 from models import WatchdeskError

@@ -5,9 +5,9 @@ from typing import Self
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import BaseModel, Field, model_validator
 
+from api.access.auth import COOKIE, AccessDep, CallerDep, csrf_token
 from api.access.roles import Caller, Role
 from api.access.short_lived import CODE_S
-from api.auth import COOKIE, AccessDep, CallerDep, csrf_token
 from api.routes.common import BAD_BODY, Body, Name, ServiceDep, guarded_router, refusals
 from api.routes.incidents import known_incident
 

@@ -4,8 +4,8 @@ from listener.alerts.alert import Alert
 from listener.alerts.destination import Destination
 from listener.alerts.outbox import Outbox
 from listener.incident.events import DISPATCHER, EVERYONE
-from listener.service.context import Context
-from listener.service.worker import Shift, Worker
+from listener.runtime.context import Context
+from listener.runtime.worker import Shift, Worker
 from listener.store.deliveries import Delivery
 
 _FIRST_WAIT_S = 0.5

@@ -4,8 +4,8 @@ import threading
 from collections.abc import Callable
 
 from listener.alerts.alert import Alert, DeliveryError, Sender
-from listener.alerts.settings import Route
-from listener.validation import shown
+from listener.config.alert_settings import Route
+from listener.config.validation import shown
 from models import WatchdeskError
 
 MAX_STUCK = 4

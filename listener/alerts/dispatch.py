@@ -14,10 +14,10 @@ from listener.alerts.routing import Routing
 from listener.alerts.unseen import ENDINGS, Unseen
 from listener.incident.events import DISPATCHER, EVERYONE, Event
 from listener.incident.mayday import State
-from listener.service.context import Context
-from listener.service.health import Problem
-from listener.service.views import MaydayRecord, MaydayView
-from listener.service.worker import Shift, Worker
+from listener.runtime.context import Context
+from listener.runtime.health import Problem
+from listener.runtime.views import MaydayRecord, MaydayView
+from listener.runtime.worker import Shift, Worker
 from listener.store.archive import Entry, put_state
 from listener.store.deliveries import Delivery, put_delivery, remove_deliveries
 from listener.store.writer import Write

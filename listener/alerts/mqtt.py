@@ -9,7 +9,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from listener.alerts.alert import Alert, DeliveryError, Sender
-from listener.alerts.settings import Route
+from listener.config.alert_settings import Route
 
 KEEPALIVE_S = 10
 

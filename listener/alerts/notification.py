@@ -7,8 +7,8 @@ from datetime import datetime
 import apprise
 
 from listener.alerts.alert import Alert, DeliveryError, Sender, silence_logs
-from listener.alerts.settings import Route
-from listener.service.clock import spoken_duration
+from listener.config.alert_settings import Route
+from listener.runtime.clock import spoken_duration
 
 _LATE_S = 30
 _LONGEST = 500  # characters of a message, or of the words heard

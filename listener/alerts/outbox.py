@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from listener.alerts.alert import Alert
 from listener.alerts.routing import Routing
-from listener.service.context import Context
+from listener.runtime.context import Context
 from listener.store.deliveries import Delivery, DeliveryState, load_deliveries, put_delivery
 
 MAX_WAITING = 1000

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from fnmatch import fnmatchcase
 
 from listener.alerts.alert import Alert
-from listener.alerts.settings import AlertSettings, Route
-from listener.configuration import IncidentSettings
+from listener.config.alert_settings import AlertSettings, Route
+from listener.config.configuration import IncidentSettings
 
 _ALARMS = ("mayday.declared", "mayday.unacknowledged", "emergency.button")
 

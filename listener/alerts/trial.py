@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from listener.alerts.alert import Alert
 from listener.alerts.destination import Destination
-from listener.alerts.settings import Route
-from listener.service.clock import rfc3339
+from listener.config.alert_settings import Route
+from listener.runtime.clock import rfc3339
 from models import WatchdeskError
 
 

@@ -7,7 +7,7 @@ import time
 import httpx
 
 from listener.alerts.alert import Alert, DeliveryError, Sender, silence_logs
-from listener.alerts.settings import Route
+from listener.config.alert_settings import Route
 
 _ENCODED = "whsec_"
 

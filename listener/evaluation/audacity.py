@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from listener.validation import shown, suggestion
+from listener.config.validation import shown, suggestion
 from models import WatchdeskError
 
 MAX_LABELS = 5000

@@ -2,7 +2,7 @@
 
 from xml.etree import ElementTree
 
-from listener.evaluation.report import Report
+from listener.evaluation.results import Report
 from listener.evaluation.tables import budget_verdict, printable
 
 

@@ -6,9 +6,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
+from listener.config.text_files import read_text
+from listener.config.validation import validated
 from listener.evaluation.audacity import MAX_LABELS, parse_track
-from listener.text_files import read_text
-from listener.validation import validated
 from models import WatchdeskError
 
 MAX_TRANSMISSIONS = 50_000

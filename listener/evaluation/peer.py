@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from listener.audio.cutter import BLOCK, Cut, Cutter
+from listener.config.tuning import Tuning
 from listener.incident.events import Event
-from listener.tuning import Tuning
 from models import RATE, Samples
 from models.recognizer import Hints
 from models.whisper_model import WhisperModel

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from listener.evaluation.report import Report, Results
+from listener.evaluation.results import Report, Results
 from listener.evaluation.search import Candidate, Search
 from listener.evaluation.summary import Summary
 from listener.evaluation.tables import printable

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from listener.config.validation import shown
 from listener.evaluation.labels import Labels, MaydayLabel, load
 from listener.language.roster import Roster
 from listener.language.units import parse_unit
 from listener.language.vocabulary import Vocabulary
-from listener.validation import shown
 from models import WatchdeskError
 
 _AUDIO = (".aac", ".aif", ".aiff", ".amr", ".flac", ".m4a", ".mp3", ".oga", ".ogg", ".opus", ".wav", ".webm", ".wma")

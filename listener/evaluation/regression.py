@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pydantic import TypeAdapter
 
+from listener.config.text_files import read_text
 from listener.evaluation.estimates import spread
 from listener.evaluation.scoring import MEASURES, WANTED, Score
-from listener.text_files import read_text
 from models import WatchdeskError
 
 DELAY_TOLERANCE_S = 0.25

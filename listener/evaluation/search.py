@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from listener.config.tuning import Tuning
 from listener.evaluation.recordings import Recording
 from listener.evaluation.scoring import UNWANTED, WANTED
 from listener.evaluation.summary import Summary
-from listener.tuning import Tuning
 
 _HOPS_S = (0.08, 0.16, 0.24, 0.48, 0.72, 0.96)
 _THRESHOLDS = ({"sure": 0.7}, {"sure": 0.97}, {"likely": 0.15}, {"likely": 0.3}, {"likely": 0.7})

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 from listener.evaluation.estimates import Estimate, Share, Spread
-from listener.evaluation.report import Report
+from listener.evaluation.results import Report
 from listener.evaluation.scoring import MEASURES
 from listener.evaluation.summary import Summary
 

@@ -10,8 +10,8 @@ from listener.evaluation.recordings import Recording
 from listener.evaluation.runs import Run, play
 from listener.evaluation.scoring import Score, score
 from listener.evaluation.summary import Trial
-from listener.scanner import Scanner
-from listener.setup import Setup
+from listener.hearing.scanner import Scanner
+from listener.hearing.setup import Setup
 from models.whisper_model import WhisperModel
 
 

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from listener.config.tuning import Tuning
 from listener.evaluation.memory import Memory
 from listener.evaluation.recordings import Recording
 from listener.evaluation.scoring import WANTED
@@ -12,8 +13,7 @@ from listener.evaluation.search import Change, Goal, OutOfTimeError, Search, is_
 from listener.evaluation.summary import Summary, summarise
 from listener.evaluation.tables import NOTHING, Table, budget_verdict, side_by_side
 from listener.evaluation.trials import try_watchdesk
-from listener.setup import Setup
-from listener.tuning import Tuning
+from listener.hearing.setup import Setup
 from models import WatchdeskError
 from models.catalog import CATALOG, VoskEntry
 from models.loading import load_recognizer

@@ -8,7 +8,6 @@ from typing import Any
 
 from listener.incident import thresholds
 from listener.incident.announcements import announce
-from listener.incident.callers import Likeness, compare, is_one_person, merged
 from listener.incident.conversation import Conversation
 from listener.incident.events import Event
 from listener.incident.evidence import Evidence
@@ -16,6 +15,7 @@ from listener.incident.mayday import Mayday, Phase, State
 from listener.incident.observations import Speech
 from listener.incident.profile import Timers
 from listener.incident.radios import Radios
+from listener.incident.same_caller import Likeness, compare, is_one_person, merged
 from listener.incident.transitions import Move, move
 from listener.language.identity import Identity
 from listener.language.roster import Roster

@@ -5,11 +5,11 @@ from dataclasses import asdict
 from listener.incident import thresholds
 from listener.incident.announcements import announce, who_fields
 from listener.incident.board import Board, Call, is_their_button
-from listener.incident.callers import Likeness, compare, with_radio
 from listener.incident.events import Event
 from listener.incident.mayday import Mayday, State
 from listener.incident.observations import RadioSignal, Speech
 from listener.incident.radios import covers
+from listener.incident.same_caller import Likeness, compare, with_radio
 from listener.incident.transitions import Move
 from listener.language.identity import Identity
 

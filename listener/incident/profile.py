@@ -5,8 +5,8 @@ from typing import Annotated, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
 
+from listener.language.caller_report import Part
 from listener.language.phrases import Phrasebook
-from listener.language.report import Part
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import plain
 

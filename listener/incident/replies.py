@@ -1,10 +1,10 @@
 """A transmission that is no call: Command's answer or ending, a sign that it went unheard, the caller's report."""
 
 from listener.incident import quieting, thresholds
-from listener.incident.callers import Likeness
 from listener.incident.events import Event
 from listener.incident.evidence import SHOWN_COMMAND, Evidence
 from listener.incident.mayday import Answer, Mayday
+from listener.incident.same_caller import Likeness
 from listener.incident.transitions import Move
 from listener.incident.turn import Outcome, Turn
 from listener.incident.vetoes import Case

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from listener.incident import thresholds
 from listener.incident.announcements import possible
-from listener.incident.calls import chance_of_a_call, follow_call
 from listener.incident.events import Event
 from listener.incident.evidence import SHOWN_COMMAND, Evidence
+from listener.incident.mayday_calls import chance_of_a_call, follow_call
 from listener.incident.replies import follow_reply
 from listener.incident.turn import Outcome, Turn
 from listener.language.meaning import Intent, Party, Reading, Role

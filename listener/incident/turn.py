@@ -6,11 +6,11 @@ from functools import cached_property
 
 from listener.incident import thresholds
 from listener.incident.board import Board, Call
-from listener.incident.callers import Likeness, compare_callers, with_radio
 from listener.incident.events import Event
 from listener.incident.evidence import Evidence
 from listener.incident.mayday import Mayday
 from listener.incident.observations import Speech
+from listener.incident.same_caller import Likeness, compare_callers, with_radio
 from listener.language.call_signs import CallSign
 from listener.language.context import Context, Stage
 from listener.language.identity import Identity

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from listener.incident import thresholds
-from listener.incident.callers import Likeness, compare
 from listener.incident.evidence import SHOWN_COMMAND
 from listener.incident.mayday import Mayday
+from listener.incident.same_caller import Likeness, compare
 from listener.incident.turn import Turn
 from listener.language.context import Link
 from listener.language.meaning import Intent, Mark, Party, Reading, Role

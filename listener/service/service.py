@@ -15,29 +15,29 @@ from typing import Protocol, Self
 from audio_fixtures import DRILL
 from listener.alerts.alert import DRILL_CHANNEL as DRILL_CHANNEL
 from listener.alerts.dispatch import Dispatch
-from listener.channel import Heard, Transmission
-from listener.configuration import Configuration, SourceSettings
+from listener.config.configuration import Configuration, SourceSettings
+from listener.hearing.channel import Heard, Transmission
+from listener.hearing.meter import Unmetered
+from listener.hearing.setup import Setup
 from listener.incident.events import EVERYONE
 from listener.incident.observations import RefusedError
 from listener.language.words import plain
-from listener.meter import Unmetered
-from listener.service.calls import Calls
-from listener.service.channels import Channels
-from listener.service.clock import Clock, spoken_duration
-from listener.service.context import Context
-from listener.service.health import Health, Problem
-from listener.service.intake import Intake
-from listener.service.journal import Journal
-from listener.service.keeper import DeskKeeper
-from listener.service.lifeline import Heartbeat, Systemd
-from listener.service.metrics import Metrics
-from listener.service.recognition import Recognition
-from listener.service.recorder import Recorder
-from listener.service.rosters import Rosters
-from listener.service.self_test import SelfTest
-from listener.service.supervisor import Supervisor
-from listener.service.worker import Shift, Worker
-from listener.setup import Setup
+from listener.runtime.clock import Clock, spoken_duration
+from listener.runtime.context import Context
+from listener.runtime.health import Health, Problem
+from listener.runtime.journal import Journal
+from listener.runtime.metrics import Metrics
+from listener.runtime.worker import Shift, Worker
+from listener.service.ingest.channels import Channels
+from listener.service.ingest.intake import Intake
+from listener.service.ingest.recognition import Recognition
+from listener.service.ingest.recorded_calls import Calls
+from listener.service.ingest.supervisor import Supervisor
+from listener.service.monitor.heartbeat import Heartbeat, Systemd
+from listener.service.monitor.self_test import SelfTest
+from listener.service.state.kept_audio import Recorder
+from listener.service.state.live_desk import DeskKeeper
+from listener.service.state.rosters import Rosters
 from listener.sources import create_source
 from listener.sources.address import Address
 from listener.store.archive import Archive, put_state

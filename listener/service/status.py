@@ -5,11 +5,11 @@ from typing import Literal
 
 from prometheus_client.metrics_core import CounterMetricFamily, GaugeMetricFamily, Metric
 
-from listener.service.channels import ChannelState
-from listener.service.health import Problem, Trouble
+from listener.runtime.health import Problem, Trouble
+from listener.runtime.views import View
+from listener.service.ingest.channels import ChannelState
+from listener.service.ingest.supervisor import SourceState, Supervisor
 from listener.service.service import Service
-from listener.service.supervisor import SourceState, Supervisor
-from listener.service.views import View
 from listener.sources.address import Address
 
 Status = Literal["ok", "warning", "fault"]

@@ -8,8 +8,8 @@ from urllib.parse import parse_qsl, quote, unquote, urlsplit
 
 from pydantic import BaseModel
 
-from listener.configuration import SourceSettings, UploadSettings, expanded
-from listener.validation import validated
+from listener.config.configuration import SourceSettings, UploadSettings, expanded
+from listener.config.validation import validated
 from models import WatchdeskError
 
 Options = TypeVar("Options", bound=BaseModel)

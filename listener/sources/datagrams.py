@@ -12,7 +12,7 @@ from typing import Any, Protocol
 
 from pydantic import Field
 
-from listener.configuration import Section
+from listener.config.configuration import Section
 from listener.sources.address import Address
 from listener.sources.base import Sink
 

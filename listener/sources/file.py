@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from listener.audio.decoding import duration, read_blocks
-from listener.configuration import Section
+from listener.config.configuration import Section
 from listener.sources.address import Address
 from listener.sources.base import AudioChunk, Pacer, Sink
 from models import RATE, WatchdeskError

@@ -11,7 +11,7 @@ from threading import Event
 
 from pydantic import Field
 
-from listener.configuration import Section
+from listener.config.configuration import Section
 from listener.sources.address import Address
 from listener.sources.base import Piece, Receipt, RecordedCall, Sink
 from listener.sources.folder_tree import FolderTree

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from listener.audio.decoding import MonoConverter
-from listener.configuration import Section
+from listener.config.configuration import Section
 from listener.sources.base import AudioChunk, Sink, Talkgroup
 from models import Samples
 

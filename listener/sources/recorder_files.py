@@ -12,6 +12,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from listener.audio.decoding import duration, read_blocks
+from listener.config.text_files import read_text
 from listener.sources.base import Talkgroup
 from listener.sources.recorded import (
     Description,
@@ -27,7 +28,6 @@ from listener.sources.recorded import (
     radio_id,
     turns_in,
 )
-from listener.text_files import read_text
 from models import RATE, Samples, WatchdeskError
 
 MAX_FILES = 1_000_000

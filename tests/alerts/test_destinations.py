@@ -17,8 +17,8 @@ from api.cli import build
 from listener.alerts.alert import Alert
 from listener.alerts.destination import Destination
 from listener.alerts.notification import text_of
-from listener.alerts.settings import Route
-from listener.configuration import load_configuration
+from listener.config.alert_settings import Route
+from listener.config.configuration import load_configuration
 from listener.store.database import MIGRATIONS, open_database, stored_version
 from models import WatchdeskError
 from tests.alerts.support import SECRET, Broker, Hooks, Mailbox, written

@@ -12,9 +12,9 @@ from typer.testing import CliRunner
 
 from api.access import short_lived, sign_ins, tokens
 from api.cli import build
-from api.client import connected
-from api.server import serving
-from listener.service.health import Problem, Trouble
+from api.http.client import connected
+from api.http.server import serving
+from listener.runtime.health import Problem, Trouble
 from listener.service.service import Service
 from models import WatchdeskError
 from tests.api.conftest import INCIDENT

@@ -11,7 +11,7 @@ from api.cli import build
 from audio_fixtures import ANSWERED
 from listener.audio.decoding import read_blocks
 from listener.evaluation.labels import load
-from listener.scanner import scan
+from listener.hearing.scanner import scan
 from listener.store.clips import wav_samples
 from models import RATE
 from tests.service.support import CALL, Tap, audio_of, plug_in, running, wait_until, with_timers

@@ -6,7 +6,7 @@ from itertools import islice
 import httpx
 
 from api.routes.events import EventView
-from listener.service import journal
+from listener.runtime import journal
 from tests.service.support import CALL, running
 
 

@@ -8,11 +8,11 @@ from itertools import cycle, islice
 
 from api.access.roles import Role
 from api.access.tokens import Tokens, new_token
-from api.client import follow_events
+from api.http.client import follow_events
 from audio_fixtures import PROCEDURES, SCENES
-from listener.channel import Transmission
-from listener.configuration import Retention
+from listener.config.configuration import Retention
 from listener.evaluation import labels
+from listener.hearing.channel import Transmission
 from listener.incident.observations import RadioSignal
 from listener.store.clips import clip_file, clip_name
 from listener.store.database import DATABASE, open_database

@@ -6,12 +6,12 @@ from itertools import count
 
 from audio_fixtures import ROSTER, SCENES
 from listener.audio.decoding import read_all
-from listener.channel import Channel, Transmission
 from listener.evaluation import labels
+from listener.hearing.channel import Channel, Transmission
+from listener.hearing.interpreter import interpret
 from listener.incident.observations import Speech
-from listener.interpreter import interpret
 from listener.language.roster import Roster
-from listener.roster_file import load_members
+from listener.roster.loading import load_members
 from tests.benchmarks.measuring import command, deaf_setup, real_setup
 from tests.service.support import running
 

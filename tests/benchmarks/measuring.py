@@ -10,12 +10,12 @@ from pathlib import Path
 
 from api.cli import build
 from audio_fixtures import ROSTER
+from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
+from listener.config.tuning import Tuning
+from listener.hearing.setup import Setup, load_setup
 from listener.language.roster import Roster
-from listener.procedures import DEFAULT_PROCEDURE, load_procedure
-from listener.roster_file import load_members
-from listener.service.clock import Clock
-from listener.setup import Setup, load_setup
-from listener.tuning import Tuning
+from listener.roster.loading import load_members
+from listener.runtime.clock import Clock
 from models.store import ModelStore
 
 RECOGNIZER = "whisper-base"

@@ -21,7 +21,7 @@ from pathlib import Path
 
 import pytest
 
-from api.client import follow_events
+from api.http.client import follow_events
 from audio_fixtures import ROSTER
 from listener.sources.base import AudioChunk
 from tests.benchmarks.measuring import AudioClock, Footprint, print_row, real_setup, status

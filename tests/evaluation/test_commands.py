@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from api.cli import build
 from api.cli.measuring import seconds_of
 from audio_fixtures import ANSWERED, BASELINE, MISSED, SCENES
-from listener.configuration import load_configuration
+from listener.config.configuration import load_configuration
 from listener.evaluation.memory import Memory
 from listener.evaluation.recordings import read_folder
 from listener.evaluation.regression import load_baseline

@@ -3,11 +3,11 @@ import json
 import pytest
 
 from audio_fixtures import ROSTER
+from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
 from listener.evaluation.labels import load, save
 from listener.evaluation.recordings import Recording, read_folder, spelled_as_in
 from listener.language.roster import Roster
-from listener.procedures import DEFAULT_PROCEDURE, load_procedure
-from listener.roster_file import load_members
+from listener.roster.loading import load_members
 from models import WatchdeskError
 from tests.evaluation.support import CALL, TRACK, labels, written
 

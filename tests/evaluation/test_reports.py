@@ -4,13 +4,13 @@ from xml.etree import ElementTree
 import pytest
 from pytest import approx
 
+from listener.config.tuning import Tuning
 from listener.evaluation.junit import as_junit
 from listener.evaluation.page import as_html
 from listener.evaluation.plots import report_figures
 from listener.evaluation.regression import load_baseline, regressions
-from listener.evaluation.report import Report, Results, as_json
+from listener.evaluation.results import Report, Results, as_json
 from listener.evaluation.tables import tables, verdicts
-from listener.tuning import Tuning
 from models import WatchdeskError
 from tests.evaluation.support import trial
 

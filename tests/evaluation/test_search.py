@@ -1,8 +1,8 @@
 from audio_fixtures import SCENES
+from listener.config.tuning import Tuning
 from listener.evaluation.recordings import read_folder
 from listener.evaluation.search import Goal, OutOfTimeError, Search, split
 from listener.evaluation.summary import summarise
-from listener.tuning import Tuning
 from tests.evaluation.support import trial
 
 START = Tuning(hop_s=0.24, sure=0.9, likely=0.3, vad_mode=1, hang_s=0.6)

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import httpx
 
-from api.client import ADDRESS_FILE
+from api.http.client import ADDRESS_FILE
 from audio_fixtures import ROSTER
 from listener.store.archive import Archive
 from tests.alerts.support import written

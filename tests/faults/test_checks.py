@@ -4,7 +4,7 @@ from copy import deepcopy
 
 import pytest
 
-from listener.service.clock import rfc3339
+from listener.runtime.clock import rfc3339
 from tests.faults.checks import violations
 from tests.faults.plan import CHANNELS, KINDS, plan
 from tests.faults.record import Call, Fault, Record

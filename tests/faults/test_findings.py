@@ -3,7 +3,7 @@
 import time
 from types import SimpleNamespace
 
-from listener.service import supervisor
+from listener.service.ingest import supervisor
 from tests.service.support import Tap, plug_in, running, wait_until
 
 

@@ -1,7 +1,7 @@
 import numpy as np
 
 from listener.audio.decoding import read_all
-from listener.scanner import scan
+from listener.hearing.scanner import scan
 from models import RATE
 
 

@@ -10,11 +10,11 @@ from audio_fixtures import ANSWERED, MISSED
 from audio_fixtures.generator.noise import NOISES, hum
 from audio_fixtures.generator.signalling import alert_tone, mdc_burst, warble
 from listener.audio.decoding import read_all
-from listener.channel import Channel, Transmission
+from listener.hearing.channel import Channel, Transmission
+from listener.hearing.scanner import scan
 from listener.incident.observations import RadioSignal
 from listener.language.identity import Member
 from listener.language.roster import Roster
-from listener.scanner import scan
 from models import RATE
 from tests.hearing.support import kinds, scanned, silence
 

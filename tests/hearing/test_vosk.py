@@ -9,8 +9,8 @@ import pytest
 
 from audio_fixtures import ANSWERED
 from listener.audio.decoding import read_all
+from listener.hearing.scanner import scan
 from listener.language.roster import Roster
-from listener.scanner import scan
 from models import WatchdeskError
 from models.catalog import find
 from models.loading import load_recognizer

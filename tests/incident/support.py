@@ -2,13 +2,13 @@
 
 from itertools import count
 
+from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
 from listener.incident.desk import Desk
 from listener.incident.observations import Action, CallHeard, Speech, Unkeyed
 from listener.language.identity import Member
 from listener.language.meaning import longest_run
 from listener.language.roster import Roster
 from listener.language.words import words_of
-from listener.procedures import DEFAULT_PROCEDURE, load_procedure
 
 MEMBERS = (
     Member("Smith", "E41", "Firefighter", "Ada", 101),

@@ -1,9 +1,9 @@
 import pytest
 
+from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
 from listener.language.identity import Member, Unit
 from listener.language.roster import Roster
 from listener.language.words import plain, spelled_out
-from listener.procedures import DEFAULT_PROCEDURE, load_procedure
 
 VOCABULARY = load_procedure(DEFAULT_PROCEDURE).words
 MEMBERS = [

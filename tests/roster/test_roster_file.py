@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import pytest
 
+from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
 from listener.language.identity import Member
 from listener.language.roster import Roster
-from listener.procedures import DEFAULT_PROCEDURE, load_procedure
-from listener.roster_file import load_members, parse_members, parse_roster
-from listener.roster_tables import MAX_ROWS, MAX_UNPACKED_BYTES
+from listener.roster.loading import load_members, parse_members, parse_roster
+from listener.roster.tables import MAX_ROWS, MAX_UNPACKED_BYTES
 from models import WatchdeskError
 from tests.roster.support import workbook, zipped
 

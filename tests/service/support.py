@@ -13,13 +13,13 @@ from pathlib import Path
 import httpx
 import numpy as np
 
-from api.client import ADDRESS_FILE
-from api.server import serving
+from api.http.client import ADDRESS_FILE
+from api.http.server import serving
 from audio_fixtures import ROSTER
 from listener.audio.decoding import read_all
-from listener.configuration import Configuration
+from listener.config.configuration import Configuration
 from listener.incident.observations import Speech
-from listener.service.clock import Clock
+from listener.runtime.clock import Clock
 from listener.service.service import Service
 from listener.sources import schemes
 from listener.sources.base import AudioChunk

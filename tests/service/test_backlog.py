@@ -1,8 +1,8 @@
 from dataclasses import replace
 
 from listener.audio.spotting import Hit
-from listener.channel import Transmission
-from listener.service.backlog import BATCH, Backlog, Job
+from listener.hearing.channel import Transmission
+from listener.service.ingest.backlog import BATCH, Backlog, Job
 from tests.service.support import silence
 
 

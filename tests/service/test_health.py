@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from audio_fixtures import MISSED
-from listener.service import health
-from listener.service.line import LineWatch
-from listener.service.self_test import run_self_test
-from listener.service.worker import MAX_HUNG, Worker
+from listener.runtime import health
+from listener.runtime.worker import MAX_HUNG, Worker
+from listener.service.ingest.line_quality import LineWatch
+from listener.service.monitor.self_test import run_self_test
 from listener.sources.base import AudioChunk, Talkgroup
 from models import RATE, WatchdeskError
 from tests.service.support import Clocks, Tap, audio_of, plug_in, running, silence, wait_until
@@ -157,7 +157,7 @@ def test_a_worker_that_dies_starts_afresh():
 
 def test_a_frozen_process_does_not_count_as_a_hung_worker(monkeypatch):
     release, now = threading.Event(), [time.monotonic()]
-    monkeypatch.setattr("listener.service.worker.time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr("listener.runtime.worker.time", SimpleNamespace(monotonic=lambda: now[0]))
     worker = Worker("a test", lambda shift: release.wait(), hang_s=8)
     worker.start()
     kinds = []

@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from api.cli import build
-from api.client import follow_events
+from api.http.client import follow_events
 from audio_fixtures import MISSED
 from listener.store.archive import Archive
 from models import WatchdeskError

@@ -3,8 +3,8 @@ from contextlib import closing
 
 import pytest
 
-from listener.channel import Transmission
-from listener.service import journal
+from listener.hearing.channel import Transmission
+from listener.runtime import journal
 from listener.store.archive import Archive
 from listener.store.clips import clip_name
 from listener.store.database import DATABASE, MIGRATIONS, open_database, stored_version

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 from audio_fixtures import ANSWERED, MISSED
-from listener.channel import Channel, Transmission
 from listener.evaluation.labels import load
-from listener.service.placing import Placer
+from listener.hearing.channel import Channel, Transmission
+from listener.service.ingest.audio_timing import Placer
 from listener.sources.base import AudioChunk, Piece, Receipt, RecordedCall, Talkgroup
 from listener.store.database import DATABASE
 from models import RATE

@@ -6,9 +6,9 @@ import sys
 from pathlib import Path
 
 from audio_fixtures import MISSED
-from listener.procedures import DEFAULT_PROCEDURE, load_procedure
-from listener.setup import load_setup
-from listener.tuning import Tuning
+from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
+from listener.config.tuning import Tuning
+from listener.hearing.setup import load_setup
 from models.store import ModelStore
 from tests.service.support import running
 from tests.sources.support import ffmpeg

@@ -12,7 +12,7 @@ from functools import cache
 
 import numpy as np
 
-from listener.configuration import SourceSettings, UploadSettings
+from listener.config.configuration import SourceSettings, UploadSettings
 from listener.sources import create_source
 from listener.sources.address import Address
 from listener.sources.base import Receipt

@@ -16,7 +16,7 @@ from listener.incident.observations import Observation, Sound, Speech
 from listener.incident.profile import Happening, Profile
 from listener.incident.records import Source
 from listener.incident.tracker import Tracker
-from listener.language.report import Report, read_report, read_retelling
+from listener.language.caller_report import Report, read_report, read_retelling
 
 _HAPPENINGS: dict[str, Happening] = {
     "acknowledged": "acknowledged",

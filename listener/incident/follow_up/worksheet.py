@@ -9,8 +9,8 @@ from listener.incident.mayday import Mayday
 from listener.incident.observations import RefusedError
 from listener.incident.profile import Profile
 from listener.incident.records import Correction, Entry, Notes, Source
+from listener.language.caller_report import LISTS, Part, Report
 from listener.language.identity import Identity
-from listener.language.report import LISTS, Part, Report
 from listener.language.roster import Roster
 
 MAX_CORRECTION = 300

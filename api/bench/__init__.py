@@ -1,0 +1,1 @@
+"""Benchmarks that drive a real service: many channels, and many screens."""

@@ -1,0 +1,95 @@
+"""The checks behind `watchdesk doctor`."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import closing
+
+from api.http.client import connected
+from api.http.server import bind
+from listener.config.configuration import Configuration
+from listener.service.monitor.source_probe import Finding, Probe
+from listener.service.status import ChannelView, HealthView
+from listener.store.database import DATABASE, explained, reading, stored_version
+from listener.store.folder import free_mb, try_writing
+
+ShowLevels = Callable[[Mapping[str, float]], None]
+
+_REFRESH_S = 0.2
+
+
+def check_disk(configuration: Configuration) -> Iterator[Finding]:
+    folder = configuration.data.absolute()
+    nearest = next(path for path in (folder, *folder.parents) if path.exists())
+    try:
+        try_writing(nearest)
+    except OSError as error:
+        yield Finding("FAULT", "disk", f"Cannot write to {nearest}: {error.strerror}. Mend that, or change `data`.")
+        return
+    if (free := free_mb(nearest)) < configuration.health.min_free_mb:
+        yield Finding("warning", "disk", f"Only {free:,.0f} MB are free for {folder}. Free some space.")
+    else:
+        yield Finding("ok", "disk", f"{free:,.0f} MB are free for {folder}.")
+    if (folder / DATABASE).exists():
+        with explained(folder / DATABASE), reading(folder) as connection:
+            version, verdict = stored_version(folder), connection.execute("PRAGMA quick_check(1)").fetchone()[0]
+        if verdict == "ok":
+            yield Finding("ok", "log", f"Sound, at schema {version}.")
+        else:
+            yield Finding("FAULT", "log", f"{folder / DATABASE} is damaged. Restore a backup, or move it away.")
+
+
+def check_port(configuration: Configuration) -> Iterator[Finding]:
+    with closing(bind(configuration.server)):
+        yield Finding("ok", "port", f"{configuration.server.host} port {configuration.server.port} is free.")
+
+
+def check_sources(configuration: Configuration, seconds: float, show: ShowLevels) -> Iterator[Finding]:
+    if not configuration.sources:
+        yield Finding("warning", "sources", "There is none, so only uploads are heard. Add one to the configuration.")
+        return
+    probes, stop = [Probe(configuration, source) for source in configuration.sources], threading.Event()
+    threads = [threading.Thread(target=probe.run, args=(stop,), daemon=True) for probe in probes]
+    for thread in threads:
+        thread.start()
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline and any(thread.is_alive() for thread in threads):
+        show({name: level.now_db for probe in probes for name, level in dict(probe.levels).items()})
+        time.sleep(_REFRESH_S)
+    stop.set()
+    for probe, thread in zip(probes, threads, strict=True):
+        thread.join(5)
+        yield from probe.findings()
+    yield from _check_incidents(configuration, probes)
+
+
+def _check_incidents(configuration: Configuration, probes: list[Probe]) -> Iterator[Finding]:
+    """A misspelt channel would quietly be an incident of its own, or send a route nothing."""
+    known = {*configuration.talkgroups.names.values(), *(name for p in probes for name in (*p.channels, *p.levels))}
+    for incident in configuration.incidents:
+        if unknown := [name for name in incident.channels if name not in known]:
+            message = f"No source or talkgroup is known to give the channel {unknown[0]!r}. Check its spelling."
+            yield Finding("warning", incident.name, message)
+    known |= {name for incident in configuration.incidents for name in (incident.name, *incident.channels)}
+    for route in configuration.alerts.routes:
+        if unknown := [name for name in route.channels if name not in known]:
+            message = f"This route waits for {unknown[0]!r}, which is no known channel or incident. Check its spelling."
+            yield Finding("warning", route.name, message)
+
+
+def check_running_service(configuration: Configuration, seconds: float, show: ShowLevels) -> Iterator[Finding]:
+    """It holds the ports and the devices, so ask it what it hears."""
+    peaks: dict[str, float] = {}
+    deadline = time.monotonic() + seconds
+    with connected(configuration.data) as client:
+        while time.monotonic() < deadline:
+            channels = map(ChannelView.model_validate, client.get("/api/v1/channels").json()["channels"])
+            show(levels := {view.name: view.level_db for view in channels if view.level_db is not None})
+            peaks |= {name: max(level, peaks.get(name, level)) for name, level in levels.items()}
+            time.sleep(_REFRESH_S)
+        health = HealthView.model_validate(client.get("/api/v1/health").json())
+    yield Finding("ok", "service", f"It has been running since {health.started_at}, so the rest comes from it.")
+    yield from (Finding("ok", name, f"At most {peak:.0f} dB.") for name, peak in peaks.items())
+    yield from (
+        Finding("FAULT" if item.is_fault else "warning", item.subject, item.message) for item in health.problems
+    )

@@ -1,0 +1,30 @@
+"""The after-incident report."""
+
+from typing import Annotated
+
+from fastapi import Query, Response
+
+from api.report_formats import MEDIA_TYPES, PAGE_POLICY, Format, render
+from api.routes.common import RecordDep, ServiceDep, guarded_router
+from listener.service.state.after_incident import Report
+
+router = guarded_router("maydays")
+
+_TEXT = {"schema": {"type": "string"}}
+
+
+@router.get(
+    "/maydays/{mayday_id}/report",
+    response_model=Report,
+    responses={200: {"content": {"text/html": _TEXT, "text/csv": _TEXT}}},
+)
+def get_report(
+    service: ServiceDep, record: RecordDep, kind: Annotated[Format, Query(alias="format")] = "json"
+) -> Response:
+    """The timeline, transcript, audio, worksheet and checklists, and how long each step took."""
+    disposition = "attachment" if kind == "csv" else "inline"
+    headers = {
+        "Content-Security-Policy": PAGE_POLICY,
+        "Content-Disposition": f'{disposition}; filename="mayday-{record.mayday.id}.{kind}"',
+    }
+    return Response(render(service.context.archive, record, kind), media_type=MEDIA_TYPES[kind], headers=headers)

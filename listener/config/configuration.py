@@ -1,0 +1,224 @@
+"""The one TOML file that describes a site. Every key has a default, so an empty file is valid."""
+
+import ipaddress
+from pathlib import Path
+from typing import Annotated, Self
+
+import platformdirs
+from pydantic import (
+    Field,
+    StringConstraints,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
+
+from listener.config.alert_settings import AlertSettings
+from listener.config.sections import Name, refuse_repeats, require_tables
+from listener.config.sections import Section as Section
+from listener.config.text_files import read_toml
+from listener.config.tuning import Tuning
+from listener.config.validation import validated
+
+
+class ServerSettings(Section):
+    host: Name = "127.0.0.1"
+    port: int = Field(default=8720, ge=0, le=65535)
+    """0 takes any free port."""
+    proxies: tuple[str, ...] = ("127.0.0.1", "::1")
+    """Addresses or networks whose X-Forwarded-For and X-Forwarded-Proto are believed."""
+
+    @field_validator("proxies")
+    @classmethod
+    def _are_addresses(cls, proxies: tuple[str, ...]) -> tuple[str, ...]:
+        for proxy in proxies:
+            ipaddress.ip_network(proxy)
+        return proxies
+
+
+class TlsSettings(Section):
+    certificate: Path | None = None
+    key: Path | None = None
+    """May be left out if the certificate's file holds it too."""
+
+    @model_validator(mode="after")
+    def _key_has_a_certificate(self) -> Self:
+        if self.key and not self.certificate:
+            raise ValueError("there is a key but no certificate; add it")
+        return self
+
+
+class SourceSettings(Section):
+    name: Name
+    url: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1)] = Field(repr=False)
+    continuous: bool | None = None
+    """Whether the sender also sends between transmissions, so that a pause is a stall. Unset, the scheme decides."""
+    quiet_limit_s: float | None = Field(default=None, gt=0)
+    flat_s: float | None = Field(default=None, gt=0)
+    """These two take the place of those in `health`, for this source."""
+    relative_to: Path = Path()
+    """Where a relative path in the URL starts: the folder of the configuration file."""
+
+
+class IncidentSettings(Section):
+    name: Name
+    channels: tuple[Name, ...] = Field(min_length=1)
+    command_channels: tuple[Name, ...] = ()
+    """Where Command listens. Empty means on all of them."""
+
+    @model_validator(mode="after")
+    def _command_is_on_the_incident(self) -> Self:
+        if strays := sorted(set(self.command_channels) - set(self.channels)):
+            raise ValueError(f"the command channel {strays[0]!r} is not among its channels; add it there")
+        return self
+
+
+class TalkgroupSettings(Section):
+    """For every source that carries talkgroups: simplestream, uploads and folders."""
+
+    only: tuple[int, ...] = ()
+    """Empty means all."""
+    ignore: tuple[int, ...] = ()
+    names: dict[str, Name] = Field(default_factory=dict)
+    """Channel names, by "TALKGROUP" or "SYSTEM:TALKGROUP"."""
+
+    @field_validator("names")
+    @classmethod
+    def _keys_are_talkgroups(cls, names: dict[str, str]) -> dict[str, str]:
+        for key in names:
+            if not key.rpartition(":")[2].isdecimal():
+                raise ValueError(f'{key!r} is not a talkgroup; write its decimal ID, as in 101 = "Fireground"')
+        return names
+
+    def channel_for(self, talkgroup: int, system: str, source: str) -> str | None:
+        """The talkgroup's channel, or None if it is filtered out."""
+        if talkgroup in self.ignore or (self.only and talkgroup not in self.only):
+            return None
+        named = self.names.get(f"{system}:{talkgroup}") or self.names.get(str(talkgroup))
+        return named or f"{system or source}-{talkgroup}"
+
+
+class UploadSettings(Section):
+    """For finished calls, whether they are uploaded or found in a folder."""
+
+    max_mb: float = Field(default=20, gt=0, le=200)
+    max_s: float = Field(default=600, gt=0, le=3600)
+    alarm_age_s: float = Field(default=1800, gt=0)
+    """A Mayday that is older when it arrives is a notice, not an alarm."""
+    quiet_limit_s: float | None = Field(default=None, gt=0)
+    """Set it where uploads are expected. Otherwise `health.quiet_limit_s` applies, but only once one has come."""
+
+
+class Limits(Section):
+    channels: int = Field(default=128, ge=1, le=2048)
+    channel_queue_s: float = Field(default=60, ge=1, le=3600)
+    """Audio waiting for one channel's spotter."""
+    transmissions: int = Field(default=64, ge=1, le=4096)
+    """Waiting for the recognizer."""
+    call_queue_s: float = Field(default=1800, ge=1)
+    """Audio in finished calls that wait to be heard."""
+
+
+class HealthSettings(Section):
+    stall_s: float = Field(default=4, gt=0)
+    """A continuous source that sends nothing for this long has stalled."""
+    hang_s: float = Field(default=8, gt=0)
+    """A worker that spends this long on one piece of audio has hung."""
+    quiet_limit_s: float = Field(default=4 * 3600, gt=0)
+    flat_s: float = Field(default=600, gt=0)
+    """Of samples that never change, from a continuous source: even a quiet line has some noise."""
+    stuck_s: float = Field(default=60, gt=0)
+    """One transmission of this length is a stuck microphone."""
+    min_free_mb: float = Field(default=200, ge=0)
+    self_test_s: float = Field(default=900, ge=0)
+    """Between self-tests. 0 turns them off."""
+    heartbeat_url: str | None = Field(default=None, repr=False)
+    """Fetched at intervals for as long as there is no fault."""
+    heartbeat_s: float = Field(default=60, gt=0)
+
+    @field_validator("heartbeat_url")
+    @classmethod
+    def _is_a_web_address(cls, url: str | None) -> str | None:
+        if url is not None and not url.lower().startswith(("http://", "https://")):
+            raise ValueError("it must start with http:// or https://")  # and is not shown, being a secret
+        return url
+
+
+class Retention(Section):
+    """Of routine traffic. Whatever belongs to a Mayday stays until someone deletes it."""
+
+    audio_hours: float = Field(default=24, ge=0)
+    transcript_days: float = Field(default=30, ge=0)
+
+
+class Configuration(Section):
+    roster: Path | None = None
+    procedure: str = Field(default="who-what-where-air", min_length=1)
+    data: Path = Field(default_factory=lambda: platformdirs.user_data_path("watchdesk") / "data")
+    workers: int = Field(default=1, ge=1, le=64)
+    """Transmissions that the recognizer works on at once."""
+    server: ServerSettings = ServerSettings()
+    tls: TlsSettings = TlsSettings()
+    sources: tuple[SourceSettings, ...] = ()
+    incidents: tuple[IncidentSettings, ...] = ()
+    talkgroups: TalkgroupSettings = TalkgroupSettings()
+    uploads: UploadSettings = UploadSettings()
+    limits: Limits = Limits()
+    health: HealthSettings = HealthSettings()
+    alerts: AlertSettings = AlertSettings()
+    retention: Retention = Retention()
+    tuning: Tuning = Field(default_factory=lambda: Tuning.model_validate({}))
+
+    @field_validator("sources", "incidents", mode="before")
+    @classmethod
+    def _is_a_list_of_tables(cls, given: object, info: ValidationInfo) -> object:
+        return require_tables(given, info.field_name)
+
+    @field_validator("alerts", mode="before")
+    @classmethod
+    def _is_one_table(cls, given: object) -> object:
+        if not isinstance(given, dict | Section):
+            raise ValueError("write each route as a table of its own, under the line [[alerts.routes]]")
+        return given
+
+    @field_validator("sources")
+    @classmethod
+    def _sources_differ(cls, sources: tuple[SourceSettings, ...]) -> tuple[SourceSettings, ...]:
+        refuse_repeats((source.name for source in sources), "two sources are named {!r}; rename one")
+        return sources
+
+    @field_validator("incidents")
+    @classmethod
+    def _incidents_differ(cls, incidents: tuple[IncidentSettings, ...]) -> tuple[IncidentSettings, ...]:
+        refuse_repeats((incident.name for incident in incidents), "two incidents are named {!r}; rename one")
+        channels = (channel for incident in incidents for channel in set(incident.channels))
+        refuse_repeats(channels, "the channel {!r} is in two incidents; keep it in one")
+        return incidents
+
+
+def expanded(path: Path | str) -> Path:
+    """A ~ that is nobody's home stays as it is."""
+    try:
+        return Path(path).expanduser()
+    except RuntimeError:
+        return Path(path)
+
+
+def load_configuration(path: Path | None) -> Configuration:
+    """Paths in the file are relative to its folder, so the service reads it alike wherever it is started."""
+    if path is None:
+        return Configuration()
+    given = validated(Configuration, read_toml(path, "configuration"), f"The configuration {path}")
+    folder = path.absolute().parent
+    own_procedure = folder / expanded(given.procedure)
+    is_file = own_procedure.suffix.lower() == ".toml" or own_procedure.is_file()
+    sources = (source.model_copy(update={"relative_to": folder / source.relative_to}) for source in given.sources)
+    return given.model_copy(
+        update={
+            "roster": given.roster and folder / expanded(given.roster),
+            "data": folder / expanded(given.data),
+            "procedure": str(own_procedure) if is_file else given.procedure,
+            "sources": tuple(sources),
+            "tls": TlsSettings(**{key: file and folder / expanded(file) for key, file in given.tls}),
+        }
+    )

@@ -1,0 +1,41 @@
+"""Run a written radio log through the same reader and tracker as audio, on the log's own clock."""
+
+from collections.abc import Iterable, Iterator
+from itertools import count
+
+from listener.evaluation.radio_log import LogLine
+from listener.incident.announcements import transcript
+from listener.incident.desk import Desk
+from listener.incident.events import Event
+from listener.incident.observations import CallHeard, Observation, Speech
+from listener.incident.profile import Profile
+from listener.language.meaning import longest_run
+from listener.language.roster import Roster
+
+RUNS_ON_S = 60.0
+_SPOTTED_S = 1.0  # about when the spotter has heard the word twice
+
+
+def replay(lines: Iterable[LogLine], profile: Profile, roster: Roster) -> Iterator[Event]:
+    desk = Desk(profile, roster, count(1))
+    heard = sorted((pair for line in lines for pair in _observations(line, roster)), key=lambda pair: pair[0])
+    for now, observation in heard:
+        yield from _run_until(desk, now)
+        if isinstance(observation, Speech):
+            yield transcript(observation, now)
+        yield from desk.observe(observation, now)
+        desk.tidy(now)
+    yield from _run_until(desk, heard[-1][0] + RUNS_ON_S) if heard else ()
+
+
+def _observations(line: LogLine, roster: Roster) -> Iterator[tuple[float, Observation]]:
+    speech = Speech("", line.start, line.end, line.text, roster.identify(line.text), line.radio_id)
+    vocabulary = roster.vocabulary
+    if longest_run(speech.words, vocabulary, vocabulary.triggers) >= max(2, vocabulary.repeats):
+        yield min(line.end, line.start + _SPOTTED_S), CallHeard("", line.start, "recognizer")
+    yield line.end, speech
+
+
+def _run_until(desk: Desk, until: float) -> Iterator[Event]:
+    while (due := desk.next_due()) is not None and due <= until:
+        yield from desk.advance(due)

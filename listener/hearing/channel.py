@@ -1,0 +1,246 @@
+"""One radio channel, from audio to observations: the quick stages, which must keep up with the air."""
+
+from collections import deque
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from listener.audio.cutter import BLOCK, MAX_TRANSMISSION_S, Cut, Cutter, HumFilter, Verdict
+from listener.audio.mdc import Burst, MdcDecoder
+from listener.audio.spotting import Hit, Spotting
+from listener.hearing.call_watch import IN_A_ROW_S, CallWatch
+from listener.hearing.setup import Setup
+from listener.incident.observations import CallHeard, Observation, RadioSignal, Unkeyed
+from models import RATE, Samples
+from models.recognizer import Hints, Stream
+
+_PRE_ROLL_BLOCKS = 4
+_SPLIT_OVERLAP_BLOCKS = 20  # a call can straddle the cut that ends a stuck microphone's 15 s
+_IDLE_BLOCKS = 6
+_TAIL_S = 0.2
+_PAUSE_S = 0.12
+_SHORTEST_S = 0.2  # less is a click, or a microphone keyed and let go
+_LONE_WORD_S = 1.5
+
+
+@dataclass(frozen=True)
+class Transmission:
+    channel: str
+    start: float
+    end: float
+    samples: Samples
+    """With a little before `start` and after `end`."""
+    radio_id: int | None = None
+    hits: tuple[Hit, ...] = ()
+    called: bool = False
+    """It has already been taken for a Mayday call."""
+    text: str | None = None
+    """The words, if a streaming recognizer already has them."""
+    lead_s: float = 0.0
+    """How much of `samples` comes before `start`."""
+    urgent: bool = False
+    """The word may be in it."""
+    bursts: tuple[tuple[float, float], ...] = ()
+    """The start and end of each MDC-1200 burst, on the desk's clock."""
+
+
+@dataclass
+class _Open:
+    start: float
+    lead: int
+    watch: CallWatch
+    spotting: Spotting | None
+    carried: list[Hit]
+    radio_id: int | None
+    buffer: Samples = field(default_factory=lambda: np.zeros(int((MAX_TRANSMISSION_S + 3) * RATE), np.float32))
+    length: int = 0
+    speech_ends: int = 0
+    called: bool = False
+    bursts: list[tuple[float, float]] = field(default_factory=list)
+
+    @property
+    def audio(self) -> Samples:
+        return self.buffer[: self.length]
+
+    @property
+    def hits(self) -> list[Hit]:
+        return self.spotting.hits if self.spotting else []
+
+    def add(self, block: Samples) -> None:
+        self.buffer[self.length : self.length + len(block)] = block
+        self.length += len(block)
+
+
+Heard = Observation | Transmission
+
+
+class Channel:
+    """Use it from one thread at a time. Its clock counts the samples that it is given, from `start`."""
+
+    def __init__(self, name: str, setup: Setup, start: float = 0.0) -> None:
+        self.name, self.setup = name, setup
+        self._origin, self._consumed = start, 0
+        self._waiting: Samples = np.zeros(0, np.float32)
+        self._filter, self._mdc = HumFilter(), MdcDecoder()
+        self._undecoded: list[Samples] = []
+        self._cutter = Cutter(setup.tuning.vad_mode, setup.tuning.hang_s)
+        self._recent: deque[Samples] = deque(maxlen=_SPLIT_OVERLAP_BLOCKS)
+        self._open: _Open | None = None
+        self._radio_id: int | None = None
+        self._lone_words: list[Hit] = []
+        self._stream: tuple[Hints, Stream | None] | None = None
+
+    @property
+    def now(self) -> float:
+        return self._origin + self._consumed / RATE
+
+    @property
+    def is_open(self) -> bool:
+        return self._open is not None
+
+    @property
+    def level_db(self) -> float:
+        return self._cutter.level_db
+
+    def push(self, samples: Samples, radio_id: int | None = None) -> list[Heard]:
+        """A change of `radio_id` is a change of speaker, and ends the transmission."""
+        heard = self.flush() if self._open and radio_id and self._open.radio_id not in (None, radio_id) else []
+        self._radio_id = radio_id
+        joined = np.concatenate([self._waiting, samples], dtype=np.float32)
+        whole = len(joined) // BLOCK * BLOCK
+        self._waiting = joined[whole:]
+        for block in joined[:whole].reshape(-1, BLOCK):
+            heard += self._take(block)
+        return heard
+
+    def flush(self) -> list[Heard]:
+        """The audio has stopped, so whatever was being said is over."""
+        heard: list[Heard] = []
+        if rest := len(self._waiting):
+            heard = self.push(np.zeros(BLOCK - rest, np.float32), self._radio_id)
+            self._consumed -= BLOCK - rest
+        heard += self._signals(self._decode_bursts())
+        self._cutter.close()
+        self._recent.clear()
+        return heard + self._close()
+
+    def skip_to(self, time: float) -> None:
+        """Set the clock, as after a gap in the audio. It does nothing during a transmission."""
+        if self._open is None:
+            self._origin, self._consumed = time, 0
+
+    def _take(self, raw: Samples) -> list[Heard]:
+        self._consumed += BLOCK
+        with self.setup.meter.stage("cutting"):
+            block = self._filter.apply(raw)
+            verdict = self._cutter.push(block)
+        # Decoding costs by the call, so an idle line is decoded less often. A burst may still lie under its noise.
+        self._undecoded.append(block)
+        is_due = verdict.sounding or verdict.cut is not Cut.IDLE or len(self._undecoded) >= _IDLE_BLOCKS
+        bursts = self._decode_bursts() if is_due else []
+        heard = self._signals(bursts)
+        if verdict.cut is Cut.OPENED:
+            self._begin(_PRE_ROLL_BLOCKS, self.now - BLOCK / RATE)
+        self._recent.append(block)
+        if self._open:
+            self._open.bursts += [(self.now - b.ago_s - b.length_s, self.now - b.ago_s) for b in bursts]
+            heard += self._hear(self._open, block, verdict)
+        if verdict.cut in (Cut.CLOSED, Cut.SPLIT):
+            straddled = self._open is not None and not self._open.called
+            heard += self._close()
+            if verdict.cut is Cut.SPLIT:
+                self._begin(_SPLIT_OVERLAP_BLOCKS if straddled else 0, self.now)
+            else:
+                self._keep_only_quiet(verdict)
+        return heard
+
+    def _decode_bursts(self) -> list[Burst]:
+        blocks, self._undecoded = self._undecoded, []
+        with self.setup.meter.stage("signalling"):
+            return self._mdc.push(np.concatenate(blocks)) if blocks else []
+
+    def _signals(self, bursts: list[Burst]) -> list[Heard]:
+        return [
+            RadioSignal(self.name, self.now - burst.ago_s, burst.radio_id, burst.kind == "emergency", burst.pressed)
+            for burst in bursts
+            if burst.kind in ("ptt_start", "ptt_end", "emergency")
+        ]
+
+    def _keep_only_quiet(self, verdict: Verdict) -> None:
+        """A quick reply's pre-roll must not hold the end of what it replies to."""
+        while len(self._recent) * BLOCK / RATE > verdict.quiet_s:
+            self._recent.popleft()
+
+    def _begin(self, lead_blocks: int, start: float) -> None:
+        setup, lead = self.setup, list(self._recent)[-lead_blocks:] if lead_blocks else []
+        spotting = Spotting(setup.spotter, setup.tuning.hop_s) if setup.spotter and setup.spots else None
+        origin = start - len(lead) * BLOCK / RATE
+        carried = [Hit(hit.at - origin, hit.score) for hit in self._lone_words if start - hit.at < IN_A_ROW_S]
+        self._open = _Open(start, len(lead) * BLOCK, CallWatch(setup), spotting, carried, self._radio_id)
+        if self._stream is None or self._stream[0] is not setup.hints:
+            self._stream = setup.hints, setup.recognizer.stream(setup.hints)
+        for block in lead:
+            self._open.add(block)
+            self._recognize(block)
+
+    def _hear(self, current: _Open, block: Samples, verdict: Verdict) -> list[Heard]:
+        current.add(block)
+        current.speech_ends = max(0, current.length - int(verdict.quiet_s * RATE))
+        current.radio_id = current.radio_id or self._radio_id
+        partial = self._recognize(block)
+        if partial and not current.called and current.watch.by_recognizer(partial, current.hits):
+            return self._call(current, "recognizer")
+        spotting = current.spotting
+        due = spotting and spotting.is_due(current.length, current.speech_ends, verdict.quiet_s >= _PAUSE_S)
+        return self._look(current) if due else []
+
+    def _recognize(self, block: Samples) -> str:
+        if self._stream is None or self._stream[1] is None:
+            return ""
+        with self.setup.meter.stage("recognition"):
+            return self._stream[1].feed(block)
+
+    def _look(self, current: _Open) -> list[Heard]:
+        assert current.spotting
+        with self.setup.meter.stage("spotting"):
+            current.spotting.look(current.audio)
+        is_call = not current.called and current.watch.by_spotter(current.carried + current.hits, current.audio)
+        return self._call(current, "spotter") if is_call else []
+
+    def _call(self, current: _Open, heard_by: str) -> list[Heard]:
+        current.called = True
+        if current.spotting:
+            current.spotting.settled = True
+        return [CallHeard(self.name, current.start, heard_by)]
+
+    def _close(self) -> list[Heard]:
+        current, self._open = self._open, None
+        if current is None:
+            return []
+        spoken_s = max(0, current.speech_ends - current.lead) / RATE
+        with self.setup.meter.stage("recognition"):
+            text = self._stream[1].finish() if self._stream and self._stream[1] else None
+        if (spoken_s < _SHORTEST_S or self._cutter.has_heard_only_the_line) and not current.called:
+            return []
+        heard = self._look(current) if current.spotting and current.spotting.has_unseen(current.speech_ends) else []
+        self.setup.meter.speech_s += spoken_s
+        start, end, lead_s = current.start, current.start + spoken_s, current.lead / RATE
+        # Someone out of breath may leave so long between Maydays that each is cut as a transmission.
+        lone = spoken_s < _LONE_WORD_S and not current.called
+        self._lone_words = [Hit(start - lead_s + hit.at, hit.score) for hit in current.carried + current.hits if lone]
+        samples = current.audio[: current.speech_ends + int(_TAIL_S * RATE)].copy()
+        urgent = current.called or any(hit.score >= self.setup.tuning.likely for hit in current.hits)
+        finished = Transmission(
+            self.name,
+            start,
+            end,
+            samples,
+            current.radio_id,
+            tuple(current.hits),
+            current.called,
+            text,
+            lead_s,
+            urgent,
+            tuple(current.bursts),
+        )
+        return [*heard, Unkeyed(self.name, start, end), finished]

@@ -1,0 +1,68 @@
+"""Everything that the channels share: the models, the procedure, the roster and the settings."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from listener.config.tuning import Tuning
+from listener.hearing.heap import share_one_heap
+from listener.hearing.meter import Meter
+from listener.incident.profile import Profile
+from listener.language.hints import mayday_hints, routine_hints
+from listener.language.identity import Member
+from listener.language.roster import Roster
+from listener.language.words import plain
+from models.loading import load_recognizer
+from models.priority import loaded_nicely
+from models.recognizer import Batching, Hints, Recognizer
+from models.spotter import Spotter
+from models.store import ModelStore
+from models.whisper_model import WhisperModel
+from models.whisper_recognizer import WhisperRecognizer
+
+_ROUGH_NICENESS = 6  # a quarter of another thread's share; with much less, a batch could be taken for hung
+
+
+@dataclass(frozen=True)
+class Setup:
+    spotter: Spotter | None
+    recognizer: Recognizer
+    tuning: Tuning
+    profile: Profile
+    roster: Roster
+    meter: Meter = field(default_factory=Meter)
+    rough: Batching | None = None
+    """A quicker and worse recognizer, for routine traffic that would otherwise go untranscribed."""
+
+    @cached_property
+    def spots(self) -> bool:
+        """The spotter knows one word, so it is of no use to a procedure with another."""
+        knows_the_word = any("".join(plain(trigger)) == "mayday" for trigger in self.profile.words.triggers)
+        return self.spotter is not None and self.tuning.spotter and knows_the_word
+
+    @cached_property
+    def hints(self) -> Hints:
+        book = self.profile.phrasebook()
+        for cue in self.profile.all_cues().values():
+            book.compile(cue.heard)
+        return routine_hints(self.roster, tuple(sorted(book.words)))
+
+    @cached_property
+    def mayday_hints(self) -> Hints:
+        return mayday_hints(self.roster, self.hints)
+
+
+def load_setup(
+    tuning: Tuning, profile: Profile, members: Sequence[Member], store: ModelStore, workers: int = 1
+) -> Setup:
+    """`workers` is how many calls each model can run at once."""
+    share_one_heap()
+    recognizer = load_recognizer(tuning.recognizer, store, workers)
+    setup = Setup(None, recognizer, tuning, profile, Roster(members, profile.words))
+    if not tuning.spotter:
+        return setup
+    folder = store.require("whisper-tiny")
+    tiny = WhisperModel(folder, workers)
+    # A copy of its own, so that a backlog of routine traffic gets only the processor time that Maydays leave.
+    rough = loaded_nicely(lambda: WhisperModel(folder, workers), _ROUGH_NICENESS) if workers > 1 else tiny
+    return replace(setup, spotter=Spotter(tiny), rough=WhisperRecognizer(rough, "whisper-tiny"))

@@ -1,0 +1,23 @@
+"""What every part of the running service shares."""
+
+from dataclasses import dataclass
+
+from listener.config.configuration import Configuration
+from listener.hearing.setup import Setup
+from listener.runtime.clock import Clock
+from listener.runtime.journal import Journal
+from listener.runtime.metrics import Metrics
+from listener.store.archive import Archive
+from listener.store.writer import Writer
+
+
+@dataclass
+class Context:
+    configuration: Configuration
+    setup: Setup
+    """The one copy of the models. It is replaced whole when the roster changes, so read it afresh."""
+    clock: Clock
+    archive: Archive
+    writer: Writer
+    journal: Journal
+    metrics: Metrics

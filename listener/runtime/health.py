@@ -1,0 +1,130 @@
+"""What is wrong right now. Each part says so when asked, and a change of the answer becomes an event."""
+
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum
+
+from listener.incident.events import DISPATCHER, EVERYONE
+from listener.runtime.journal import Journal
+
+LINGER_S = 5.0
+"""A passing trouble shows for this long, so that whoever polls the health sees it."""
+
+
+class Trouble(StrEnum):
+    SOURCE_DOWN = "source_down"
+    SOURCE_STALLED = "source_stalled"
+    WORKER_HUNG = "worker_hung"
+    WORKER_FAILED = "worker_failed"
+    DISK = "disk"
+    DELAY = "delay"
+    OVERLOAD = "overload"
+    CHANNEL_LIMIT = "channel_limit"
+    SELF_TEST = "self_test"
+
+    FLAT_LINE = "flat_line"
+    CLIPPING = "clipping"
+    STUCK_MICROPHONE = "stuck_microphone"
+    ENCRYPTED = "encrypted"
+    QUIET = "quiet"
+    OLD_CALLS = "old_calls"
+    UNHEARD = "unheard"
+    DISK_LOW = "disk_low"
+    ROSTER = "roster"
+    HEARTBEAT = "heartbeat"
+    HURRIED = "hurried"
+
+
+# What each means once it is over. A fault says that Watchdesk may be deaf; a warning, that someone should look.
+FAULTS = {
+    Trouble.SOURCE_DOWN: "The source {} works again.",
+    Trouble.SOURCE_STALLED: "The source {} is sending again.",
+    Trouble.WORKER_HUNG: "The worker for {} runs again.",
+    Trouble.WORKER_FAILED: "The worker for {} runs again.",
+    Trouble.DISK: "The disk can be written again.",
+    Trouble.DELAY: "The channel {} is within the latency budget again.",
+    Trouble.OVERLOAD: "The overload of {} is over.",
+    Trouble.CHANNEL_LIMIT: "No more talkgroups are being turned away.",
+    Trouble.SELF_TEST: "The self-test passes again.",
+}
+WARNINGS = {
+    Trouble.FLAT_LINE: "The channel {} has a signal again.",
+    Trouble.CLIPPING: "The channel {} has stopped clipping.",
+    Trouble.STUCK_MICROPHONE: "The channel {} is free again.",
+    Trouble.ENCRYPTED: "The channel {} has had no encrypted call of late.",
+    Trouble.QUIET: "There is traffic on {} again.",
+    Trouble.OLD_CALLS: "The source {} has sent no old call of late.",
+    Trouble.UNHEARD: "The source {} has lost no more audio.",
+    Trouble.DISK_LOW: "The disk has room again.",
+    Trouble.ROSTER: "The roster is good again.",
+    Trouble.HEARTBEAT: "The heartbeat gets through again.",
+    Trouble.HURRIED: "Routine traffic is transcribed with the usual care again.",
+}
+
+
+@dataclass(frozen=True)
+class Problem:
+    kind: Trouble
+    subject: str
+    """The source, channel or worker."""
+    message: str
+    channels: tuple[str, ...] = ()
+
+    @property
+    def is_fault(self) -> bool:
+        return self.kind in FAULTS
+
+
+class Lingering:
+    """A problem that happens in an instant, and stays for a while after it last did."""
+
+    def __init__(self, stay_s: float = LINGER_S) -> None:
+        self._stay_s = stay_s
+        self._last: tuple[float, Problem] | None = None
+
+    def note(self, problem: Problem) -> None:
+        self._last = time.monotonic(), problem
+
+    def problems(self) -> list[Problem]:
+        last = self._last
+        return [last[1]] if last and time.monotonic() - last[0] < self._stay_s else []
+
+
+class Health:
+    def __init__(self, journal: Journal) -> None:
+        self._journal = journal
+        self._problems: dict[tuple[Trouble, str], Problem] = {}
+        self._updated = time.monotonic()
+
+    def update(self, problems: Iterable[Problem]) -> None:
+        before, now = self._problems, {(problem.kind, problem.subject): problem for problem in problems}
+        self._problems, self._updated = now, time.monotonic()
+        for key, problem in now.items():
+            if key not in before:
+                self._announce("health.fault" if problem.is_fault else "health.warning", problem, problem.message)
+        for key, problem in before.items():
+            if key not in now:
+                self._announce("health.recovered", problem, (FAULTS | WARNINGS)[problem.kind].format(problem.subject))
+
+    def problems(self) -> list[Problem]:
+        problems = list(self._problems.values())
+        if time.monotonic() - self._updated > LINGER_S:
+            message = "The health checks have stopped, so nothing is known. Restart Watchdesk."
+            problems.append(Problem(Trouble.WORKER_HUNG, "the health checks", message))
+        return problems
+
+    @property
+    def is_well(self) -> bool:
+        return not any(problem.is_fault for problem in self.problems())
+
+    def _announce(self, kind: str, problem: Problem, message: str) -> None:
+        self._journal.announce(
+            kind,
+            message,
+            problem.channels[0] if problem.channels else "",
+            problem=problem.kind.value,
+            subject=problem.subject,
+            channels=list(problem.channels),
+            to=list(EVERYONE if problem.is_fault else DISPATCHER),
+        )

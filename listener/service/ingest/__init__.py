@@ -1,0 +1,1 @@
+"""From each source to the desk: live feeds, recorded calls, and the queue for the recognizer."""

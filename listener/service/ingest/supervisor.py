@@ -1,0 +1,159 @@
+"""Runs one source in its own thread, reconnects it for ever, and notices when it stalls or stays quiet."""
+
+import threading
+import time
+from contextlib import suppress
+from typing import Literal
+
+from listener.runtime.clock import spoken_duration
+from listener.runtime.context import Context
+from listener.runtime.health import Lingering, Problem, Trouble
+from listener.runtime.worker import HELD_UP_S
+from listener.service.ingest.intake import Intake
+from listener.sources.address import Address, without_secrets
+from listener.sources.base import Source
+from models import WatchdeskError
+
+FIRST_WAIT_S = 0.5
+LONGEST_WAIT_S = 5.0
+_STEADY_S = 3.0  # a squelched source that runs this long after a failure is well, though it has had nothing to send
+_SHOWN_FOR_S = 1.0  # even a failure that mends at once lost audio, so the health checks must see it
+
+SourceState = Literal["starting", "running", "stalled", "down", "ended"]
+
+
+def cause_of(error: BaseException, url: str) -> str:
+    """With no traceback: a library's would quote the URL with its password."""
+    return without_secrets(str(error) if isinstance(error, WatchdeskError) else f"{type(error).__name__}: {error}", url)
+
+
+class Supervisor:
+    def __init__(self, context: Context, source: Source, intake: Intake) -> None:
+        self._context, self.source, self.intake = context, source, intake
+        self.name = intake.source.name
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name=f"source {self.name}", daemon=True)
+        self._started = context.clock.now()
+        self._running_since: float | None = None
+        self._failure: tuple[float, str] | None = None
+        self._is_open = self._ended = False
+        self._checked: float | None = None
+        self._held_up = Lingering()
+
+    @property
+    def identity(self) -> str:
+        """The same from run to run, and with no secret in it."""
+        return f"{self.name}={Address(self.intake.source)}"
+
+    def open(self, has_worked: bool = False) -> None:
+        """A failure raises, since it may be a typing mistake. If the source `has_worked` before, it is only a fault."""
+        try:
+            self.source.open()
+            self._is_open = True
+        except WatchdeskError as error:
+            if not has_worked:
+                raise
+            self._note_failure(error)
+            self.source.close()
+
+    def start(self) -> None:
+        """Call `open` first."""
+        self._started = self._context.clock.now()
+        for channel in self.source.channels:
+            self.intake.expect(channel)
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stop.set()
+
+    def join(self, deadline: float) -> None:
+        if self._thread.ident is None:
+            self.source.close()
+        else:
+            self._thread.join(max(0.0, deadline - time.monotonic()))
+
+    @property
+    def state(self) -> SourceState:
+        if self._ended:
+            return "ended"
+        if self._complaint():
+            return "down"
+        if self.intake.continuous and self._silent_s > self._context.configuration.health.stall_s:
+            return "stalled"
+        return "starting" if self.intake.continuous and self.intake.last_sign is None else "running"
+
+    def check(self) -> list[Problem]:
+        state, problems = self.state, self.intake.problems()
+        if state == "down":
+            message = f"The source {self.name} is down, and is tried again until it works. {self._complaint()}"
+            problems.append(Problem(Trouble.SOURCE_DOWN, self.name, message, self.source.channels))
+        elif state == "stalled":
+            message = (
+                f"The source {self.name} has sent nothing for {spoken_duration(self._silent_s)}. Check its sender."
+            )
+            problems.append(Problem(Trouble.SOURCE_STALLED, self.name, message, self.source.channels))
+        if state == "ended":
+            return problems
+        return problems + self._pauses() + self.intake.quiet(self.source.channels, self._started)
+
+    def _pauses(self) -> list[Problem]:
+        """A process that was frozen finds audio waiting when it wakes, and would not know that it had been deaf."""
+        before, self._checked = self._checked, time.monotonic()
+        if before is not None and (gap_s := self._checked - before) > HELD_UP_S:
+            message = (
+                f"Watchdesk was held up for {spoken_duration(gap_s)}, so audio from {self.name} was heard late or "
+                "not at all. Check the computer's load and memory."
+            )
+            self._held_up.note(Problem(Trouble.SOURCE_STALLED, self.name, message, self.source.channels))
+        return self._held_up.problems()
+
+    @property
+    def _silent_s(self) -> float:
+        return self._context.clock.now() - (self.intake.last_sign or self._started)
+
+    def _complaint(self) -> str | None:
+        """Why it failed, until it has shown that it works again."""
+        failure, since, now = self._failure, self._running_since, self._context.clock.now()
+        if not failure:
+            return None
+        failed_at, complaint = failure
+        delivered = (self.intake.last_sign or 0.0) > failed_at and now - failed_at > _SHOWN_FOR_S
+        steady = since is not None and not self.intake.continuous and now - since > _STEADY_S
+        return None if delivered or steady else complaint
+
+    def _run(self) -> None:
+        wait_s, is_open = FIRST_WAIT_S, self._is_open
+        while not self._stop.is_set():
+            began = self._context.clock.now()
+            if self._attempt(is_open):
+                break
+            if self._context.clock.now() - began > LONGEST_WAIT_S:
+                wait_s = FIRST_WAIT_S
+            self._stop.wait(wait_s)
+            wait_s, is_open = min(2 * wait_s, LONGEST_WAIT_S), False
+        if not self._stop.is_set():
+            self._ended = True
+            channel = next(iter(self.source.channels), "")
+            self._context.journal.announce(
+                "source.ended", f"{self.name} has played to its end.", channel, source=self.name
+            )
+
+    def _attempt(self, is_open: bool) -> bool:
+        """False if the source failed."""
+        try:
+            if not is_open:
+                self.source.open()
+            self._running_since = self._context.clock.now()
+            self.source.run(self.intake, self._stop)
+        except BaseException as error:
+            self._note_failure(error)
+            return False
+        finally:
+            with suppress(Exception):
+                self.source.close()
+        return True
+
+    def _note_failure(self, error: BaseException) -> None:
+        self._running_since = None
+        self._failure = self._context.clock.now(), cause_of(error, self.intake.source.url)
+        self._context.metrics.failures.labels(self.name).inc()

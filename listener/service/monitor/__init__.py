@@ -1,0 +1,1 @@
+"""Proof that Watchdesk can hear: the self-test, the heartbeat, and trying a source."""

@@ -1,0 +1,90 @@
+"""Turn a Mayday or a false alarm from the log into a labelled recording, for `watchdesk bench` to replay."""
+
+from dataclasses import dataclass
+
+from listener.evaluation.labels import Labels, MaydayLabel, TransmissionLabel
+from listener.runtime.views import MaydayRecord, MaydayView
+from listener.service.state.after_incident import Line, Report, build_report
+from listener.service.state.maydays import MARGIN_S
+from listener.store.archive import Archive, Clip
+from listener.store.clips import ClipFiles, on_a_timeline
+from models import Samples, WatchdeskError
+
+MAX_FIXTURE_S = 900.0
+_LEAD_S = 1.0
+_TAIL_S = 2.0
+_MOST_CLIPS = 1000
+_NEIGHBOURS = 100  # Maydays before and after, among which any on the same stretch of the channel are looked for
+
+
+@dataclass(frozen=True)
+class Fixture:
+    name: str
+    audio: Samples
+    labels: Labels
+
+
+def build_fixture(archive: Archive, record: MaydayRecord) -> Fixture:
+    """The labels say what Watchdesk heard, as its operators corrected it."""
+    mayday = record.mayday
+    if mayday.drill or not mayday.spoken:
+        what = "a drill" if mayday.drill else "only a button press"
+        raise WatchdeskError(f"Mayday {mayday.id} is {what}. Choose a spoken Mayday or a false alarm.")
+    clips = [clip for clip in archive.clips_around(mayday.id, _MOST_CLIPS) if clip.channel == mayday.channel]
+    start, _ = _call(mayday, clips)
+    clips = [clip for clip in clips if start < clip.until < start + MAX_FIXTURE_S]
+    if not (parts := ClipFiles(archive.folder).read(clips)):
+        raise WatchdeskError(f"The log has no audio of Mayday {mayday.id}. If it is still being called, wait.")
+    origin, end = parts[0][0].at - _LEAD_S, parts[-1][0].until + _TAIL_S
+
+    nearby = map(MaydayRecord.model_validate_json, archive.maydays(None, mayday.id + _NEIGHBOURS, 2 * _NEIGHBOURS))
+    real = [
+        _label(build_report(archive, other), clips, origin, end)
+        for other in nearby
+        if _is_real(other.mayday) and other.mayday.channel == mayday.channel and origin < other.mayday.call.start < end
+    ]
+    spoken = [
+        TransmissionLabel(start=round(line.start - origin, 2), end=round(line.end - origin, 2), text=line.message)
+        for line in build_report(archive, record).transcript
+        if line.channel == mayday.channel and line.start and line.end and origin < line.start < end
+    ]
+    kind = "mayday" if _is_real(mayday) else "false-alarm"
+    labels = Labels(kind=kind, condition=mayday.channel, maydays=tuple(real), transmissions=tuple(spoken))
+    return Fixture(f"{mayday.called_at[:10]}-{kind}-{mayday.id}", on_a_timeline(parts, origin, end - origin), labels)
+
+
+def _is_real(mayday: MaydayView) -> bool:
+    return mayday.spoken and not mayday.drill and mayday.cleared_reason != "false_alarm"
+
+
+def _call(mayday: MaydayView, clips: list[Clip]) -> tuple[float, float]:
+    """For one that an operator declared, the last transmission before that is the best guess."""
+    call = mayday.call
+    before = [clip for clip in clips if call.start - MARGIN_S < clip.at < call.start]
+    return (before[-1].at, before[-1].until) if before and not mayday.is_transmission else (call.start, call.end)
+
+
+def _label(report: Report, clips: list[Clip], origin: float, end: float) -> MaydayLabel:
+    mayday, member = report.mayday, report.mayday.member
+    call_start, call_end = _call(mayday, clips)
+    own = [line for line in report.timeline if line.mayday == mayday.id]
+
+    def heard(kind: str) -> float | None:
+        """The start of the transmission that raised the event: its transcript is the last before it in the log."""
+        event = next((line for line in own if line.type == kind and not line.by), None)
+        before: list[Line] = [line for line in report.transcript if event and line.id < event.id]
+        cause = max(before, key=lambda line: line.id, default=None)
+        if cause and cause.start and cause.channel == mayday.channel and call_start - 0.01 <= cause.start < end:
+            return round(max(cause.start, call_start) - origin, 2)
+        return None
+
+    return MaydayLabel(
+        start=round(call_start - origin, 2),
+        end=round(call_end - origin, 2),
+        rank=member.rank if member else "",
+        last_name=member.last_name if member else "",
+        unit=member.unit if member else "",
+        repeated_at=heard("mayday.repeated"),
+        acknowledged_at=heard("mayday.acknowledged"),
+        cleared_at=heard("mayday.cleared"),
+    )
