@@ -1,1 +1,1 @@
-"""Tokens, sign-ins and what each role may do. api/auth.py applies them to requests."""
+"""Tokens, sign-ins and what each role may do. `auth` applies them to requests."""

@@ -7,6 +7,8 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from cachetools import FIFOCache, LRUCache
+
 from api.access.files import digest_of
 from api.access.roles import Role
 
@@ -30,15 +32,13 @@ class Codes:
     def __init__(self, now: Callable[[], float]) -> None:
         self._now = now
         self._changing = threading.Lock()
-        self._waiting: dict[str, tuple[float, Grant]] = {}
+        self._waiting: FIFOCache[str, tuple[float, Grant]] = FIFOCache(MAX_CODES)
 
     def issue(self, grant: Grant) -> str:
         """60 random bits, short enough to read out where a camera will not focus."""
         groups = ["".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(3)]
         with self._changing:
             self._waiting[digest_of("".join(groups))] = self._now() + CODE_S, grant
-            if len(self._waiting) > MAX_CODES:
-                del self._waiting[next(iter(self._waiting))]
         return "-".join(groups)
 
     def redeem(self, code: str) -> Grant | None:
@@ -51,15 +51,13 @@ class Failures:
     def __init__(self, now: Callable[[], float]) -> None:
         self._now = now
         self._changing = threading.Lock()
-        self._times: dict[str, deque[float]] = {}
+        self._times: LRUCache[str, deque[float]] = LRUCache(_ADDRESSES)
 
     def count(self, address: str) -> int:
         """Notes one. Returns the seconds that this address should wait, which is 0 within the limit."""
         now = self._now()
         with self._changing:
-            times = self._times[address] = self._times.pop(address, deque(maxlen=MAX_FAILURES))
-            if len(self._times) > _ADDRESSES:
-                del self._times[next(iter(self._times))]
+            times = self._times.setdefault(address, deque(maxlen=MAX_FAILURES))
             if len(times) == MAX_FAILURES and now - times[0] < FAILURE_S:
                 return math.ceil(times[0] + FAILURE_S - now)
             times.append(now)

@@ -181,6 +181,6 @@ def _act(
 
 
 def _audio(service: Service, channel: str, start: float, end: float) -> Response:
-    if parts := service.recorder.audio(channel, start + _EDGE_S, end - _EDGE_S, MAX_CLIPS):
+    if parts := service.kept_audio.audio(channel, start + _EDGE_S, end - _EDGE_S, MAX_CLIPS):
         return Wav(wav_bytes(joined(parts, longest_gap_s=1.0)))
     raise HTTPException(404, "There is no audio: nothing was said, it is still being said, or it is no longer kept.")

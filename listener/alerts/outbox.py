@@ -7,6 +7,8 @@ import threading
 from collections import Counter
 from dataclasses import replace
 
+from cachetools import FIFOCache
+
 from listener.alerts.alert import Alert
 from listener.alerts.routing import Routing
 from listener.runtime.context import Context
@@ -22,7 +24,7 @@ class Outbox:
         self._context, self._routing = context, routing
         self.changed = threading.Condition()
         self._queues: dict[str, dict[str, tuple[Delivery, Alert]]] = {route: {} for route in routing.channels}
-        self._ended: dict[tuple[str, str], Delivery] = {}
+        self._ended: FIFOCache[tuple[str, str], Delivery] = FIFOCache(ENDED_AT_HAND)
         self.failing: dict[str, str] = {}
         """The cause, by route."""
         self.given_up: Counter[str] = Counter()
@@ -87,8 +89,6 @@ class Outbox:
             self._queues.get(delivery.route, {}).pop(delivery.alert_id, None)
             ended = replace(delivery, state=state, error=error, body=None, ended_at=self._context.clock.now())
             self._ended[delivery.key] = ended
-            if len(self._ended) > ENDED_AT_HAND:
-                del self._ended[next(iter(self._ended))]
             if state == "failed":
                 self.given_up[delivery.route] += 1
             self._context.writer.write([put_delivery(ended)])

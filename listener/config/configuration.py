@@ -16,9 +16,12 @@ from pydantic import (
 from listener.config.alert_settings import AlertSettings
 from listener.config.sections import Name, refuse_repeats, require_tables
 from listener.config.sections import Section as Section
+from listener.config.shifts import Shifts
 from listener.config.text_files import read_toml
+from listener.config.time_zone import TimeZone
 from listener.config.tuning import Tuning
 from listener.config.validation import validated
+from listener.incident.plans import IncidentPlan
 
 
 class ServerSettings(Section):
@@ -153,6 +156,8 @@ class Retention(Section):
 
 class Configuration(Section):
     roster: Path | None = None
+    shifts: Shifts = Shifts()
+    time_zone: TimeZone = None
     procedure: str = Field(default="who-what-where-air", min_length=1)
     data: Path = Field(default_factory=lambda: platformdirs.user_data_path("watchdesk") / "data")
     workers: int = Field(default=1, ge=1, le=64)
@@ -168,6 +173,10 @@ class Configuration(Section):
     alerts: AlertSettings = AlertSettings()
     retention: Retention = Retention()
     tuning: Tuning = Field(default_factory=lambda: Tuning.model_validate({}))
+
+    @property
+    def plans(self) -> list[IncidentPlan]:
+        return [IncidentPlan(each.name, each.channels, each.command_channels) for each in self.incidents]
 
     @field_validator("sources", "incidents", mode="before")
     @classmethod

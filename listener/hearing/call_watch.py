@@ -5,24 +5,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from listener.audio.spotting import Hit
+from listener.hearing import thresholds
 from listener.hearing.setup import Setup
 from listener.language.meaning import longest_run
 from listener.language.words import words_of
 from models import RATE, Samples
 from models.recognizer import Hints
 
-IN_A_ROW_S = 1.7
-"""The longest time from one "Mayday" to the next."""
 _LEAD_S = 0.55
 _MAX_OPINIONS = 3  # for a transmission, to bound the cost
-_FITS = -3.0  # real traffic that fools the spotter scores -4 or less
-_CLEAR_LEAD = 2.0
 _CALLS = ("Mayday, Mayday", "Mayday Mayday", "Mayday, mayday", "Mayday mayday")
 NEAR_MISSES = ("maybe", "payday", "made it", "we made it", "eighty", "okay", "medic")
 _RIVALS = tuple(f"{words.capitalize()}, {words}" for words in NEAR_MISSES)
-_ONE_GOOD_WORD = 0.85
-_BEYOND_DOUBT = 0.98
-_WHOLE_WORD_S = 0.2  # after its peak; until then the spotter cannot hear how the word ends
 
 
 class CallWatch:
@@ -34,22 +28,22 @@ class CallWatch:
 
     def by_spotter(self, hits: Sequence[Hit], audio: Samples) -> bool:
         tuning = self._setup.tuning
-        whole = (hit for hit in hits if len(audio) / RATE - hit.at >= _WHOLE_WORD_S)
+        whole = (hit for hit in hits if len(audio) / RATE - hit.at >= thresholds.WHOLE_WORD_S)
         rows = best_row([hit for hit in whole if hit.score >= tuning.likely], self._needed)
         if not rows:
             return False
         score = strength(rows, self._needed)
-        if score >= max(_BEYOND_DOUBT, tuning.sure) or self._partial_run >= self._needed:
+        if score >= max(thresholds.BEYOND_DOUBT, tuning.sure) or self._partial_run >= self._needed:
             return True
         best = max(hit.score for hit in rows)
-        if best < min(tuning.sure, _ONE_GOOD_WORD):
+        if best < min(tuning.sure, thresholds.ONE_GOOD_WORD):
             return False  # the recognizer, led by its prompt, would agree with a pair of beeps
-        if best >= _BEYOND_DOUBT:
+        if best >= thresholds.BEYOND_DOUBT:
             score = (1 + score) / 2  # it vouches for the others: in loud noise, the recognizer has no opinion
         lead = self._second_opinion(rows, audio)
         if score >= tuning.sure:
-            return lead is None or lead > -_CLEAR_LEAD  # only a clear objection holds it back
-        return lead is not None and lead >= _CLEAR_LEAD
+            return lead is None or lead > -thresholds.CALL_LEAD  # only a clear objection holds it back
+        return lead is not None and lead >= thresholds.CALL_LEAD
 
     def by_recognizer(self, partial: str, hits: Sequence[Hit]) -> bool:
         """A partial result can be withdrawn, so it must stand twice. A grammar also turns near misses into the word."""
@@ -61,7 +55,7 @@ class CallWatch:
     def _second_opinion(self, row: Sequence[Hit], audio: Samples) -> float | None:
         """By how much, in log probability, the recognizer prefers "Mayday, Mayday" to its near misses."""
         last = row[-1].at
-        if asked := [lead for at, lead in self._opinions if abs(last - at) < _WHOLE_WORD_S]:
+        if asked := [lead for at, lead in self._opinions if abs(last - at) < thresholds.WHOLE_WORD_S]:
             return asked[0]
         if len(self._opinions) >= _MAX_OPINIONS:
             return None
@@ -72,7 +66,7 @@ class CallWatch:
         if scores is not None:
             call = float(np.logaddexp.reduce(scores[: len(_CALLS)]))
             lead = call - max(scores[len(_CALLS) :])
-            lead = lead if call >= _FITS else min(lead, 0)
+            lead = lead if call >= thresholds.CALL_FITS else min(lead, 0)
         self._opinions.append((last, lead))
         return lead
 
@@ -81,7 +75,7 @@ def best_row(hits: Sequence[Hit], needed: int) -> list[Hit]:
     """The strongest run of at least `needed` words that follow one another."""
     rows: list[list[Hit]] = []
     for hit in hits:
-        if rows and hit.at - rows[-1][-1].at <= IN_A_ROW_S:
+        if rows and hit.at - rows[-1][-1].at <= thresholds.IN_A_ROW_S:
             rows[-1].append(hit)
         else:
             rows.append([hit])

@@ -8,7 +8,8 @@ import numpy as np
 from listener.audio.cutter import BLOCK, MAX_TRANSMISSION_S, Cut, Cutter, HumFilter, Verdict
 from listener.audio.mdc import Burst, MdcDecoder
 from listener.audio.spotting import Hit, Spotting
-from listener.hearing.call_watch import IN_A_ROW_S, CallWatch
+from listener.hearing import thresholds
+from listener.hearing.call_watch import CallWatch
 from listener.hearing.setup import Setup
 from listener.incident.observations import CallHeard, Observation, RadioSignal, Unkeyed
 from models import RATE, Samples
@@ -19,8 +20,6 @@ _SPLIT_OVERLAP_BLOCKS = 20  # a call can straddle the cut that ends a stuck micr
 _IDLE_BLOCKS = 6
 _TAIL_S = 0.2
 _PAUSE_S = 0.12
-_SHORTEST_S = 0.2  # less is a click, or a microphone keyed and let go
-_LONE_WORD_S = 1.5
 
 
 @dataclass(frozen=True)
@@ -175,7 +174,9 @@ class Channel:
         setup, lead = self.setup, list(self._recent)[-lead_blocks:] if lead_blocks else []
         spotting = Spotting(setup.spotter, setup.tuning.hop_s) if setup.spotter and setup.spots else None
         origin = start - len(lead) * BLOCK / RATE
-        carried = [Hit(hit.at - origin, hit.score) for hit in self._lone_words if start - hit.at < IN_A_ROW_S]
+        carried = [
+            Hit(hit.at - origin, hit.score) for hit in self._lone_words if start - hit.at < thresholds.IN_A_ROW_S
+        ]
         self._open = _Open(start, len(lead) * BLOCK, CallWatch(setup), spotting, carried, self._radio_id)
         if self._stream is None or self._stream[0] is not setup.hints:
             self._stream = setup.hints, setup.recognizer.stream(setup.hints)
@@ -220,13 +221,13 @@ class Channel:
         spoken_s = max(0, current.speech_ends - current.lead) / RATE
         with self.setup.meter.stage("recognition"):
             text = self._stream[1].finish() if self._stream and self._stream[1] else None
-        if (spoken_s < _SHORTEST_S or self._cutter.has_heard_only_the_line) and not current.called:
+        if (spoken_s < thresholds.SHORTEST_S or self._cutter.has_heard_only_the_line) and not current.called:
             return []
         heard = self._look(current) if current.spotting and current.spotting.has_unseen(current.speech_ends) else []
         self.setup.meter.speech_s += spoken_s
         start, end, lead_s = current.start, current.start + spoken_s, current.lead / RATE
         # Someone out of breath may leave so long between Maydays that each is cut as a transmission.
-        lone = spoken_s < _LONE_WORD_S and not current.called
+        lone = spoken_s < thresholds.LONE_WORD_S and not current.called
         self._lone_words = [Hit(start - lead_s + hit.at, hit.score) for hit in current.carried + current.hits if lone]
         samples = current.audio[: current.speech_ends + int(_TAIL_S * RATE)].copy()
         urgent = current.called or any(hit.score >= self.setup.tuning.likely for hit in current.hits)

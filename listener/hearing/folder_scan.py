@@ -13,9 +13,10 @@ from listener.config.configuration import Configuration
 from listener.hearing.channel import Channel, Heard
 from listener.hearing.scanner import decide
 from listener.hearing.setup import Setup
-from listener.incident.desk import Desk, IncidentPlan
+from listener.incident.desk import Desk
 from listener.incident.events import DISPATCHER, Event
 from listener.incident.observations import RadioSignal
+from listener.incident.plans import IncidentPlan, plan_finder
 from listener.sources.base import RecordedCall
 from listener.sources.folder_tree import FolderTree
 from listener.sources.recorded import Description, plain
@@ -80,11 +81,7 @@ class FolderScanner:
 
     def __init__(self, setup: Setup, configuration: Configuration, origin: float) -> None:
         self._setup, self._uploads, self._origin = setup, configuration.uploads, origin
-        self._plans = {
-            channel: IncidentPlan(incident.name, incident.channels, incident.command_channels)
-            for incident in configuration.incidents
-            for channel in incident.channels
-        }
+        self._incident_of = plan_finder(configuration.plans)
         self._ids, self._order = count(1), count()
         self._timelines: dict[IncidentPlan, _Timeline] = {}
         self._watched: dict[_Timeline, None] = {}
@@ -144,7 +141,7 @@ class FolderScanner:
 
     def _timeline(self, channel: str, now: float) -> _Timeline:
         """After a long silence it starts afresh, or tomorrow's Mayday would be taken for today's caller again."""
-        plan = self._plans.get(channel) or IncidentPlan(channel, (channel,))
+        plan = self._incident_of(channel)
         known = self._timelines.get(plan)
         if known is None or now - known.last_heard > self._uploads.alarm_age_s:
             known = self._timelines[plan] = _Timeline(self._setup, self._ids, plan)

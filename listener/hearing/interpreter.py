@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from listener.audio.cutter import BLOCK
 from listener.audio.tones import find_sounds
-from listener.hearing import naming
+from listener.hearing import naming, thresholds
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
 from listener.hearing.transcript_repair import reconciled
@@ -17,13 +17,10 @@ from listener.language.words import words_of
 from models import RATE, Samples
 from models.recognizer import Batching, Hints
 
-_SHORTEST_SPEECH_S = 0.35
-_UNMISTAKABLE = 0.99
 _VOICE_SHARE = 0.15  # of the loudest level
 _FIRST_WORD_S = 0.9
 _NEXT_WORD_S = 1.0
 _WORD_S = 0.4
-_SHORTEST_NAME_S = 0.7
 
 
 def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identity] = ()) -> list[Observation]:
@@ -83,7 +80,9 @@ def _words(transmission: Transmission, samples: Samples, setup: Setup, *, expect
     # On real traffic the spotter often takes "radio" or "okay" for the word, and the recognizer follows its lead.
     # So a lone word that the sentence does not bear out stands only if the recognizer also writes it unled.
     reading = read(words_of(text), setup.roster.vocabulary, Identity())
-    is_borne_out = reading.act is not Act.OTHER or max(hit.score for hit in transmission.hits) >= _UNMISTAKABLE
+    is_borne_out = (
+        reading.act is not Act.OTHER or max(hit.score for hit in transmission.hits) >= thresholds.UNMISTAKABLE
+    )
     return (
         text
         if is_borne_out or not reading.has_word
@@ -120,7 +119,7 @@ def _identity(
     awaited = any(not caller.member for caller in callers) and reading.act is Act.OTHER
     by_others = reading.act is Act.REBROADCAST or reading.speaker in (Role.COMMAND, Role.DISPATCH)
     other_speech_s = transmission.end - transmission.start - _WORD_S * min(3, len(transmission.hits))
-    if by_others or not (is_call or awaited) or other_speech_s < _SHORTEST_NAME_S:
+    if by_others or not (is_call or awaited) or other_speech_s < thresholds.SHORTEST_NAME_S:
         return setup.roster.identify(text)
     return naming.name(
         text, samples, setup, callers, after=leading_triggers(text, vocabulary.triggers) if is_call else None
@@ -141,5 +140,7 @@ def _without_tones(transmission: Transmission, setup: Setup) -> tuple[list[Sound
         if span.alone:
             samples[int(span.start * RATE) : int(span.end * RATE)] = 0
             speech_s -= span.end - span.start
-    is_wordless = (sounds or transmission.bursts) and speech_s < _SHORTEST_SPEECH_S and not transmission.called
+    is_wordless = (
+        (sounds or transmission.bursts) and speech_s < thresholds.SHORTEST_SPEECH_S and not transmission.called
+    )
     return sounds, None if is_wordless else samples

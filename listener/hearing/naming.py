@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from listener.hearing import thresholds
 from listener.hearing.setup import Setup
 from listener.language.identity import Identity, Member, Unit
 from listener.language.introduction import Introduction
@@ -18,16 +19,6 @@ _WHOLE_ROSTER = 48  # members; weighing more would hold up the words of a second
 _SHORTLIST = 24
 _ALREADY_CLOSE = 6
 _NAME_BONUS = 0.5  # the name counts for more than the rank and unit, which a stranger may share
-# These are differences in log probability.
-_CLEAR_LEAD = 4.5
-_SOME_LEAD = 2.5
-_NAME_FITS = -9.0
-_NAME_MAY_FIT = -11.0
-_UNIT_FITS = -8.0
-_UNIT_MAY_FIT = -18.0
-_FITS_AT_ALL = -29.0  # below this, the audio holds no introduction, and any lead is chance
-_FITS_ALONE = -16.0
-_STRANGER_LEAD = 5.0
 _THIS_IS = re.compile(r"\bthis is\b", re.IGNORECASE)
 
 
@@ -133,22 +124,25 @@ def _weigh(
     (member, person), others = ranked[0], ranked[1:]
     best = fits[person]
     lead = best.whole - max((fits[other].whole for _, other in others), default=-math.inf)
-    is_stranger = any(fits[rival].whole - best.whole > _STRANGER_LEAD for rival in rivals.get(person, ()))
+    is_stranger = any(fits[rival].whole - best.whole > thresholds.STRANGER_LEAD for rival in rivals.get(person, ()))
     # Namesakes are told apart by unit, which may not have been said at all. A rank helps, but a stranger has one too.
     namesakes = [other for _, other in others if name_likeness("".join(plain(other[1])), person[1]) > 0.8]
     unit_needed = max(
-        (_UNIT_FITS if other[0] == person[0] else _UNIT_MAY_FIT for other in namesakes), default=-math.inf
+        (thresholds.UNIT_FITS if other[0] == person[0] else thresholds.UNIT_MAY_FIT for other in namesakes),
+        default=-math.inf,
     )
     # With most of the roster unweighed, the best of a few must fit well in itself.
-    fits_alone = best.name + best.unit >= (_FITS_AT_ALL if len(members) == len(roster.members) else _FITS_ALONE)
-    plausible = best.name >= _NAME_FITS and fits_alone and not is_stranger
-    if plausible and lead >= _CLEAR_LEAD and best.unit >= unit_needed:
+    fits_alone = best.name + best.unit >= (
+        thresholds.FITS_AT_ALL if len(members) == len(roster.members) else thresholds.FITS_ALONE
+    )
+    plausible = best.name >= thresholds.NAME_FITS and fits_alone and not is_stranger
+    if plausible and lead >= thresholds.NAME_LEAD and best.unit >= unit_needed:
         return roster.identity_of(member, heard.heard)
-    if not fits_alone or best.name < _NAME_MAY_FIT or is_stranger or lead < _SOME_LEAD:
+    if not fits_alone or best.name < thresholds.NAME_MAY_FIT or is_stranger or lead < thresholds.CANDIDATE_LEAD:
         return replace(heard, member=None) if is_stranger else heard
-    near = (other for other, who in ranked if best.whole - fits[who].whole < _CLEAR_LEAD)
+    near = (other for other, who in ranked if best.whole - fits[who].whole < thresholds.NAME_LEAD)
     candidates = tuple(dict.fromkeys((*near, *heard.candidates)))[:MAX_CANDIDATES]
-    return replace(heard, member=None, candidates=candidates, likeliest=member, lead=min(lead, _CLEAR_LEAD))
+    return replace(heard, member=None, candidates=candidates, likeliest=member, lead=min(lead, thresholds.NAME_LEAD))
 
 
 _Person = tuple[str, str, Unit | None]

@@ -1,6 +1,7 @@
 """Make a transcript agree with both ears on how often the word was said."""
 
 from listener.audio.spotting import Hit
+from listener.hearing import thresholds
 from listener.hearing.call_watch import NEAR_MISSES
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
@@ -9,10 +10,6 @@ from listener.language.repair import repairs, replaced, said_once, trigger_spans
 from listener.language.words import words_of
 from models import Samples
 from models.recognizer import Hints
-
-# These are differences in log probability.
-_MAY_COST = 6.0  # what putting the word in may take from the transcript, for a sure hit
-_LEAD_BY_HITS = (3.0, 0.0, -3.0)  # what a written pair must have over its near misses, with 0, 1 or more hits
 
 
 def reconciled(
@@ -36,7 +33,7 @@ def reconciled(
     if scores is None:
         return options[0] if options and best.score >= setup.tuning.sure else text
     score, repaired = max(zip(scores[1:], options, strict=True))
-    return repaired if scores[0] - score < _MAY_COST * max(best.score, 0.5) else text
+    return repaired if scores[0] - score < thresholds.REPAIR_MAY_COST * max(best.score, 0.5) else text
 
 
 def _place(hit: Hit, transmission: Transmission) -> float:
@@ -55,4 +52,4 @@ def _was_repeated(text: str, run: int, transmission: Transmission, samples: Samp
         return hits > 0 or run > 2
     # One sure hit in mid-sentence is one word, as in an answer, however often it was written.
     is_a_loop = hits == 1 and transmission.hits[0].score >= setup.tuning.sure and bool(spans and spans[0][0])
-    return scores[0] - max(scores[1:]) >= _LEAD_BY_HITS[min(hits, 2)] and not is_a_loop
+    return scores[0] - max(scores[1:]) >= thresholds.LEAD_BY_HITS[min(hits, 2)] and not is_a_loop

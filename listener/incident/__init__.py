@@ -1,1 +1,1 @@
-"""What to do about it: the Maydays, their deadlines and the procedure. No I/O and no clock."""
+"""Deciding: the Maydays, their deadlines and the procedure. No I/O and no clock. Start reading at `quieting`."""

@@ -14,6 +14,8 @@ from listener.incident.follow_up.timekeeper import Timekeeper, Timekeeping, Time
 from listener.incident.incident import Incident
 from listener.incident.mayday import Mayday
 from listener.incident.observations import Action, Observation, RefusedError
+from listener.incident.plans import IncidentPlan as IncidentPlan
+from listener.incident.plans import plan_finder
 from listener.incident.profile import Profile
 from listener.incident.tracker import Tracker
 from listener.language.call_signs import call_sign_of
@@ -25,14 +27,6 @@ from listener.language.words import words_of
 
 MAX_NAME = 60
 """Characters in the name of a unit or member that an operator gives a timer."""
-
-
-@dataclass(frozen=True)
-class IncidentPlan:
-    name: str
-    channels: tuple[str, ...]
-    command_channels: tuple[str, ...] = ()
-    """Where Command listens. Empty means on all of them."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +54,7 @@ class Desk:
     ) -> None:
         """`recall` hands back a Mayday that `tidy` gave away, when an operator turns to it again."""
         self._profile, self._roster, self._ids, self._recall = profile, roster, ids, recall
-        self._plans = {channel: plan for plan in plans for channel in plan.channels}
+        self._plans, self._plan = tuple(plans), plan_finder(plans)
         self._incidents: dict[str, Incident] = {}
         self._touched: set[str] = set()
         self._dues: dict[str, float | None] = {}
@@ -230,9 +224,6 @@ class Desk:
             for call in saved.board.calls:
                 self._incident(call.channel).tracker.board.await_words(call)
 
-    def _plan(self, channel: str) -> IncidentPlan:
-        return self._plans.get(channel) or IncidentPlan(channel, (channel,))
-
     def _incident(self, channel: str) -> Incident:
         """In order to change it."""
         plan = self._plan(channel)
@@ -246,7 +237,7 @@ class Desk:
         return self._incidents[key]
 
     def _channel_of(self, where: str) -> str:
-        return next((plan.channels[0] for plan in self._plans.values() if plan.name == where), where)
+        return next((plan.channels[0] for plan in self._plans if plan.name == where), where)
 
     def _at(self, where: str) -> Incident:
         return self._incident(self._channel_of(where))

@@ -3,15 +3,12 @@
 from dataclasses import replace
 from enum import Enum, auto
 
+from listener.incident import thresholds
 from listener.language.call_signs import CallSign
 from listener.language.identity import Identity
 from listener.language.roster import Roster, name_likeness
 from listener.language.units import easily_confused
 from listener.language.words import plain
-
-_ONE_NAME = 0.72
-_TWO_LEADS = 8.0  # more than one call needs, since two calls by a stranger mislead in the same way
-_TWO_NAMES = 0.5
 
 
 class Likeness(Enum):
@@ -31,15 +28,15 @@ def compare(first: Identity, second: Identity) -> Likeness:
     other_rank = bool(first.rank and second.rank and first.rank != second.rank)
     if first.unit and second.unit:
         if first.unit.may_be(second.unit):
-            crewmates = other_rank or (names is not None and names < _TWO_NAMES)
+            crewmates = other_rank or (names is not None and names < thresholds.TWO_NAMES)
             return Likeness.DIFFERENT if crewmates else Likeness.SAME
         if not easily_confused(first.unit, second.unit):
             return Likeness.DIFFERENT
     if names is None:
         return Likeness.DIFFERENT if other_rank else Likeness.UNKNOWN
-    if other_rank or names < _TWO_NAMES:
+    if other_rank or names < thresholds.TWO_NAMES:
         return Likeness.DIFFERENT
-    return Likeness.SAME if names >= _ONE_NAME else Likeness.UNKNOWN
+    return Likeness.SAME if names >= thresholds.ONE_NAME else Likeness.UNKNOWN
 
 
 def compare_callers(first: Identity, first_sign: CallSign, second: Identity, second_sign: CallSign) -> Likeness:
@@ -66,7 +63,7 @@ def merged(known: Identity, heard: Identity, roster: Roster) -> Identity:
     radio_id = known.radio_id if known.radio_id is not None else heard.radio_id
     if known.member or heard.member:
         return replace(known if known.member else heard, radio_id=radio_id)
-    if known.likeliest and known.likeliest == heard.likeliest and known.lead + heard.lead >= _TWO_LEADS:
+    if known.likeliest and known.likeliest == heard.likeliest and known.lead + heard.lead >= thresholds.TWO_LEADS:
         return replace(roster.identity_of(known.likeliest, known.heard), radio_id=radio_id)  # two calls agree
     rank, name, unit = known.rank or heard.rank, known.name or heard.name, known.unit or heard.unit
     words = known.heard if heard.heard in known.heard else " … ".join(filter(None, (known.heard, heard.heard)))

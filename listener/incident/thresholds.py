@@ -50,3 +50,13 @@ INSISTENT_S, SLOW_REMINDER_S = 300.0, 60.0
 """After five minutes of alarm, more of it tells nobody anything new, so reminders come once a minute."""
 WAS_STOPPED_S = 60.0
 """An alert this far overdue shows that Watchdesk was not running. That time does not make a Mayday stale."""
+
+# How alike two heard surnames sound, from 0 to 1.
+ONE_NAME = 0.72
+"""From here up they are one caller's, misheard."""
+TWO_NAMES = 0.5
+"""Below this they are two people's."""
+
+# Log probability.
+TWO_LEADS = 8.0
+"""For two calls together to name a member. More than one needs, since a stranger's calls mislead in one way."""

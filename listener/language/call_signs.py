@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from listener.language import thresholds
 from listener.language.sounds import likeness
 from listener.language.tagging import Tag, Token
 from listener.language.utterance import word_set
@@ -14,7 +15,6 @@ _SEATS = word_set(
 )
 _SMALL_WORDS = word_set("the this is it s on of from with and to in at here my your i am we uh")
 _GENERAL = word_set("unit units crew team company group sector side member all")
-_ALIKE = 0.85
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ class CallSign:
 
     def has_word(self, word: str) -> bool:
         return any(
-            word == own or (min(len(word), len(own)) > 4 and likeness(word, own) >= _ALIKE) for own in self.words
+            word == own or (min(len(word), len(own)) > 4 and likeness(word, own) >= thresholds.CALL_SIGN)
+            for own in self.words
         )
 
     def shares_a_unit_with(self, other: "CallSign") -> bool:

@@ -12,9 +12,16 @@ class Member:
     rank: str = ""
     first_name: str = ""
     radio_id: int | None = None
+    seat: str = ""
+    """On the unit, such as "Officer" or "Nozzle"."""
+    call_sign: str = ""
+    """Their own, such as "2314"."""
+    shift: str = ""
+    on_duty: bool | None = True
+    """None while the roster has several shifts and none has been chosen."""
 
     def __str__(self) -> str:
-        return f"{self.rank} {self.last_name}, {self.unit}".strip()
+        return ", ".join(filter(None, (f"{self.rank} {self.last_name}".strip(), self.unit or self.call_sign)))
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from enum import StrEnum
 from functools import cached_property
 from itertools import groupby
 
+from listener.language import thresholds
 from listener.language.call_signs import CallSign, call_sign_of
 from listener.language.context import Context, Link, Stage, features, links_of
 from listener.language.identity import Identity
@@ -16,7 +17,6 @@ from models.reader import bundled_reader
 
 MOST_WORDS = 200
 """Over a minute of speech. The reader is shown no more, but the word is found anywhere."""
-_MARKED = 0.5
 
 
 class Intent(StrEnum):
@@ -141,7 +141,7 @@ class Reading:
             index
             for index, chance in enumerate(self.marks[mark])
             if all(chance >= self.marks[rival][index] for rival in rivals)
-            and max(chance, sum(self.marks[rival][index] for rival in rivals)) >= _MARKED
+            and max(chance, sum(self.marks[rival][index] for rival in rivals)) >= thresholds.MARKED
         ]
 
     def call_sign(self, mark: Mark) -> CallSign:

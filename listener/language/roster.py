@@ -10,6 +10,7 @@ from rapidfuzz.distance import Indel
 from rapidfuzz.fuzz import partial_ratio
 from rapidfuzz.process import cdist, extract
 
+from listener.language import thresholds
 from listener.language.identity import Identity, Member, Unit
 from listener.language.introduction import OFFICER, Introduction, introductions
 from listener.language.sounds import blurred, likeness, pronunciations, sound
@@ -18,10 +19,6 @@ from listener.language.vocabulary import Vocabulary
 from listener.language.words import plain, spelled_out, words_of
 
 MAX_CANDIDATES = 5
-_SAME_NAME = 0.9
-_NEAR_NAME = 0.76  # enough when the unit is right too
-_ANY_LIKENESS = 0.55
-_MARGIN = 0.12
 _KEYS: tuple[Callable[[str], str], ...] = (sound, blurred)
 
 
@@ -79,7 +76,7 @@ class Roster:
         heard = text[introduction.start : introduction.end]
         if member := _singled_out(introduction, matches):
             return self.identity_of(member, heard)
-        candidates = tuple(match.member for match in matches if match.unit > 0 or match.name >= _NEAR_NAME)
+        candidates = tuple(match.member for match in matches if match.unit > 0 or match.name >= thresholds.NEAR_NAME)
         name = introduction.name if introduction.name_is_sure or candidates else ""
         if not (name or introduction.unit):
             return Identity()
@@ -90,7 +87,9 @@ class Roster:
         """The speaker's introduction of themselves, and the members who fit it at all, best first."""
         weighed = [(found, self._matches(found)) for found in introductions(text, words_of(text), self.vocabulary)]
         for found, matches in weighed:
-            if found.name_is_sure or any(match.name >= _NEAR_NAME and _is_supported(found, match) for match in matches):
+            if found.name_is_sure or any(
+                match.name >= thresholds.NEAR_NAME and _is_supported(found, match) for match in matches
+            ):
                 return found, matches
         with_unit = next((found for found, _ in weighed if found.unit), None)
         if with_unit is None:
@@ -111,7 +110,7 @@ class Roster:
     def confusable_with(self, member: Member) -> list[Member]:
         """Their crewmates, and anyone with a name like theirs."""
         found = Introduction("", "", spoken_forms(member.last_name), unit=self.unit_of(member))
-        return [match.member for match in self._matches(found) if match.unit == 1 or match.name >= _NEAR_NAME]
+        return [match.member for match in self._matches(found) if match.unit == 1 or match.name >= thresholds.NEAR_NAME]
 
     @cached_property
     def _introductions(self) -> list[str]:
@@ -136,7 +135,7 @@ class Roster:
                 member.first_name.lower() in found.spellings,
             )
             for member, name in zip(self.members, names.tolist(), strict=True)
-            if name >= _ANY_LIKENESS or units[member.unit] > -0.5 * bool(found.unit)
+            if name >= thresholds.ANY_LIKENESS or units[member.unit] > -0.5 * bool(found.unit)
         ]
         return sorted(matches, key=lambda match: -match.score)
 
@@ -164,22 +163,24 @@ def _singled_out(found: Introduction, matches: Sequence[Match]) -> Member | None
     if not found.spellings:
         alone = [match for match in matches if match.unit == 1 and match.rank >= 0]
         return best.member if len(alone) == 1 and best.unit == best.rank == 1 and found.is_a_post else None
-    if len(matches) > 1 and best.score - matches[1].score < _MARGIN:
+    if len(matches) > 1 and best.score - matches[1].score < thresholds.MARGIN:
         return None
     # The name points to one member and the unit to another.
-    if any(match.name >= max(_SAME_NAME, best.name + 0.03) and match.unit > -1 for match in matches[1:]):
+    if any(match.name >= max(thresholds.SAME_NAME, best.name + 0.03) and match.unit > -1 for match in matches[1:]):
         return None
-    if best.rank < 0 and any(match.name >= _SAME_NAME and match.rank > 0 for match in matches):
+    if best.rank < 0 and any(match.name >= thresholds.SAME_NAME and match.rank > 0 for match in matches):
         return None  # the rank is a namesake's
-    if best.name >= _SAME_NAME:
+    if best.name >= thresholds.SAME_NAME:
         return (
             best.member if best.unit == 1 or (best.unit > -1 and best.rank >= 0 and _is_a_name(found, best)) else None
         )
-    return best.member if best.name >= _NEAR_NAME and best.unit == 1 and best.rank >= 0 else None
+    return best.member if best.name >= thresholds.NEAR_NAME and best.unit == 1 and best.rank >= 0 else None
 
 
 def _is_supported(found: Introduction, match: Match) -> bool:
-    return match.unit == 1 or (match.name >= _SAME_NAME and (found.unit is not None or _is_a_name(found, match)))
+    return match.unit == 1 or (
+        match.name >= thresholds.SAME_NAME and (found.unit is not None or _is_a_name(found, match))
+    )
 
 
 def _is_a_name(found: Introduction, match: Match) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
+from listener.language import thresholds
 from listener.language.identity import Unit
 from listener.language.sounds import likeness, sound
 from listener.language.vocabulary import Vocabulary
@@ -23,7 +24,6 @@ _MISHEARD_DIGITS = {
 }
 _NEVER_A_UNIT = {"a", "s"}  # "a 24-foot ladder", "it's 20 feet"
 _NOT_BEFORE_A_NUMBER = {"the", "a", "all", "me", "you", "us", "your", "my", "him", "her", "them", "that"}
-_SOUNDS_RIGHT = 0.74
 _SHORTEST_BY_SOUND = 5
 _SHORTEST_MISHEARD = 6
 
@@ -105,7 +105,7 @@ def find_units(words: Sequence[Word], vocabulary: Vocabulary) -> list[Found]:
         kind, after = kinds.at(words, index) or (None, index + 1)
         if kind is None and words[after].is_number and len(words[index].text) > 3 and not words[index].mark:
             # The longer a word, the less likely that it sounds like a unit type by chance.
-            kind = kinds.by_sound(words[index].text, _SOUNDS_RIGHT - 0.08 * (len(words[index].text) > 6))
+            kind = kinds.by_sound(words[index].text, thresholds.UNIT_TYPE - 0.08 * (len(words[index].text) > 6))
         number, end = _number(words, after, vocabulary) if kind else ("", after)
         if kind and number and words[index].text not in _NEVER_A_UNIT and words[after - 1].mark != "?":
             found.append(Found(Unit(kind, number), index, end))

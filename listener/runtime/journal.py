@@ -14,6 +14,7 @@ from listener.store.archive import Archive, Entry, add_event, put_state
 from listener.store.writer import Write, Writer
 
 Listener = Callable[[Event, Entry], None]
+Planner = Callable[[Event, Entry], Sequence[Write]]
 
 REMEMBERED = 5000
 _LOG_WAIT_S = 0.5  # past this, an alert goes out first and is logged when the disk answers
@@ -28,9 +29,13 @@ class Journal:
         self._reading = threading.Lock()
         self._recent: deque[Entry] = deque(maxlen=REMEMBERED)
         self._listeners: tuple[Listener, ...] = ()
-        self.consequences: Callable[[Event, Entry], Sequence[Write]] = lambda event, entry: ()
-        """Asked, before an event is logged, for what must be committed with it. It must not block."""
+        self._planners: tuple[Planner, ...] = ()
         self.last_id = self.last_id_at_start = archive.last_event_id()
+
+    def commit_with_each_event(self, planner: Planner) -> None:
+        """`planner` is asked, before an event is logged, for what must be committed with it. It must not block."""
+        with self._publishing:
+            self._planners += (planner,)
 
     def publish(self, events: Sequence[Event], along_with: Sequence[Write] = ()) -> None:
         """`along_with` is committed with the events, so that the log and the state never disagree."""
@@ -39,7 +44,7 @@ class Journal:
             rows = [add_event(entry, event.channel, event.mayday) for event, entry in zip(events, entries, strict=True)]
             for event, entry in zip(events, entries, strict=True):
                 try:
-                    rows += self.consequences(event, entry)
+                    rows += [write for planner in self._planners for write in planner(event, entry)]
                 except Exception:
                     log.exception("Event %d could not be routed", entry.id)
             clock = (put_state("clock", self._clock.now()), put_state("clock lead", self._clock.lead))

@@ -35,7 +35,7 @@ from listener.service.ingest.recorded_calls import Calls
 from listener.service.ingest.supervisor import Supervisor
 from listener.service.monitor.heartbeat import Heartbeat, Systemd
 from listener.service.monitor.self_test import SelfTest
-from listener.service.state.kept_audio import Recorder
+from listener.service.state.kept_audio import KeptAudio
 from listener.service.state.live_desk import DeskKeeper
 from listener.service.state.rosters import Rosters
 from listener.sources import create_source
@@ -61,16 +61,17 @@ class Service:
 
     def __init__(self, configuration: Configuration, setup: Setup, clock: Clock | None = None) -> None:
         self.configuration = configuration
+        self._spotters_are_behind = False
         with ExitStack() as stack:
             self.context = context = _open_context(configuration, setup, clock or Clock(), stack)
             self.journal, self.clock = context.journal, context.clock
             self.health = Health(self.journal)
             self.keeper = DeskKeeper(context)
             self.alerts = Dispatch(context, self.keeper.maydays.record)
-            self.journal.consequences = self.alerts.plan
+            self.journal.commit_with_each_event(self.alerts.plan)
             stack.enter_context(self.journal.listening(self.alerts.release))
-            self.recorder = Recorder(context, lambda channel: channel in self.keeper.alarmed)
-            self.recognition = Recognition(context, self.keeper)
+            self.kept_audio = KeptAudio(context, lambda channel: channel in self.keeper.alarmed)
+            self.recognition = Recognition(context, self.keeper, lambda: self._spotters_are_behind)
             self.calls = Calls(context, self.keeper, self._keep)
             self.channels = Channels(context, self._deliver)
             uploads = SourceSettings(name="upload", url="upload:", quiet_limit_s=configuration.uploads.quiet_limit_s)
@@ -126,8 +127,8 @@ class Service:
         _stop([self._monitor, *self.supervisors, *filter(None, [self._drill])], deadline)
         _wait(lambda: not any(feed.delay_s for feed in self.channels.feeds()), deadline)
         _stop([feed.worker for feed in self.channels.feeds()], deadline)
-        self.recognition.yielding = False
-        _wait(lambda: not (self.recognition.waiting or self.calls.waiting) and self.recorder.is_idle, deadline)
+        self._spotters_are_behind = False
+        _wait(lambda: not (self.recognition.waiting or self.calls.waiting) and self.kept_audio.is_idle, deadline)
         _stop(list(self._workers()), time.monotonic() + _DRAIN_S)
         self.closed = True
         if self.started_at is not None:
@@ -142,6 +143,11 @@ class Service:
     def has_stragglers(self) -> bool:
         """After `close`: some worker is still inside a model."""
         return any(worker.is_running for worker in (*self._workers(), *(f.worker for f in self.channels.feeds())))
+
+    @property
+    def recorder(self) -> KeptAudio:
+        """The first release's name for `kept_audio`."""
+        return self.kept_audio
 
     def default_channel(self) -> str:
         """For an emergency that is reported without one. It is never refused for that."""
@@ -169,7 +175,7 @@ class Service:
         return Supervisor(self.context, source, intake)
 
     def _workers(self) -> Iterator[Worker]:
-        yield from (self.keeper.worker, self.recorder.worker, *self.recognition.workers, *self.calls.workers)
+        yield from (self.keeper.worker, self.kept_audio.worker, *self.recognition.workers, *self.calls.workers)
         yield from (self.rosters.worker, self.self_test.worker, self._heartbeat.worker)
 
     def _announce_start(self) -> None:
@@ -191,11 +197,11 @@ class Service:
 
     def _keep(self, transmission: Transmission, precious: bool = False) -> None:
         self.channels.count(transmission)
-        self.recorder.keep(transmission, precious)
+        self.kept_audio.keep(transmission, precious)
 
     def _problems(self) -> Iterator[Problem]:
         parts: list[_Checked] = [*self.supervisors, self.channels, self.recognition, self.calls, self.keeper.worker]
-        parts += [self.recorder, self.rosters, self.self_test, self._heartbeat, self._monitor, self.alerts]
+        parts += [self.kept_audio, self.rosters, self.self_test, self._heartbeat, self._monitor, self.alerts]
         for part in parts:
             yield from part.check()
         yield from self.uploads.problems()
@@ -207,7 +213,7 @@ class Service:
         while shift.goes_on(after_s=_CHECK_S):
             self.health.update(self._problems())
             feeds = self.channels.feeds()
-            self.recognition.yielding = any(feed.needs_processor for feed in feeds)
+            self._spotters_are_behind = any(feed.needs_processor for feed in feeds)
             hearing = (*self.recognition.workers, *self.calls.workers, *(feed.worker for feed in feeds))
             before, mishaps = mishaps, sum(worker.mishaps for worker in hearing)
             if mishaps > before:

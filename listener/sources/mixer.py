@@ -3,6 +3,7 @@
 from collections.abc import Hashable
 
 import numpy as np
+from cachetools import FIFOCache
 
 from listener.sources.pcm import PAUSE_S, Outlet
 from models import Samples
@@ -15,7 +16,7 @@ class Mixer:
 
     def __init__(self, outlet: Outlet, rate: int) -> None:
         self._outlet, self._rate = outlet, rate
-        self._heard: dict[Hashable, float] = {}
+        self._heard: FIFOCache[Hashable, float] = FIFOCache(MAX_SENDERS)
         self._queues: dict[Hashable, Samples] = {}
 
     def push(self, sender: Hashable, samples: Samples, now: float) -> None:
@@ -27,12 +28,11 @@ class Mixer:
             waiting = self._queues.get(sender)
             self._queues[sender] = samples if waiting is None else np.concatenate([waiting, samples], axis=1)
         self._heard[sender] = now
-        if len(self._heard) > MAX_SENDERS:
-            del self._heard[next(iter(self._heard))]
         self._release()
 
     def tick(self, now: float) -> None:
-        self._heard = {sender: heard for sender, heard in self._heard.items() if now - heard < PAUSE_S}
+        for sender in [sender for sender, heard in self._heard.items() if now - heard >= PAUSE_S]:
+            del self._heard[sender]
         self._release()
         if not self._heard:
             self._outlet.rest()

@@ -35,7 +35,7 @@ def incident(tmp_path_factory, setup):
             site.client.put("/api/v1/maydays/1/worksheet/where", json={"value": NASTY}).raise_for_status()
             site.client.put("/api/v1/maydays/1/checklist/ric").raise_for_status()
             site.post("maydays/1/clear")
-            wait_until(lambda: site.service.recorder.is_idle)
+            wait_until(lambda: site.service.kept_audio.is_idle)
             yield site, folder
 
 

@@ -36,7 +36,7 @@ def play_block(site, clock, channel):
     last = service.journal.last_id + _BLOCK
     for text in _said(PROCEDURES / "who-what-where-air.json"):
         clock.passed_s += 5
-        service.recorder.keep(Transmission(channel, clock.now() - 3, clock.now(), silence(0.05)))
+        service.kept_audio.keep(Transmission(channel, clock.now() - 3, clock.now(), silence(0.05)))
         site.hear(text, channel, length=3)
     routine = cycle(_said(*sorted(SCENES.glob("*-routine-*.json"))))
     while service.journal.last_id < last:
@@ -51,7 +51,7 @@ def build(folder, size):
     with running(deaf_setup(), folder / "model", clock) as site:
         first = site.service.journal.last_id
         play_block(site, clock, _CHANNELS[0])
-        wait_until(lambda: site.service.recorder.is_idle)
+        wait_until(lambda: site.service.kept_audio.is_idle)
     model, data = folder / "model" / "data", folder / "data"
     data.mkdir()
     with closing(sqlite3.connect(model / DATABASE)) as source, closing(open_database(data)) as log, log:
@@ -136,12 +136,12 @@ def prune(folder, cost):
     """With the default retention, for which half of the log is too old."""
     with _serving(folder) as site:
         service = site.service
-        service.recorder.worker.stop()
-        wait_until(lambda: not service.recorder.worker.is_running)
+        service.kept_audio.worker.stop()
+        wait_until(lambda: not service.kept_audio.worker.is_running)
         service.context.configuration = service.configuration.model_copy(update={"retention": Retention()})
         archive, expired = service.context.archive, service.clock.now() - Retention().transcript_days * 86400
         with cost:
-            while service.recorder.prune() or archive.oldest_routine("events", expired, 1):
+            while service.kept_audio.prune() or archive.oldest_routine("events", expired, 1):
                 pass
 
 

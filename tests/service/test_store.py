@@ -67,9 +67,9 @@ def test_routine_traffic_goes_in_time_and_a_maydays_stays_until_it_is_deleted(tm
         service = site.service
 
         def kept_after(hours):
-            wait_until(lambda: service.recorder.is_idle)
+            wait_until(lambda: service.kept_audio.is_idle)
             clocks.passed_s += hours * 3600
-            service.recorder.prune()
+            service.kept_audio.prune()
             wait_until(lambda: service.context.writer.write([], wait_s=1))
             texts = [event["text"] for event in site.events("transcript")]
             return len(list((tmp_path / "data").rglob("*.wav"))), texts
@@ -81,7 +81,7 @@ def test_routine_traffic_goes_in_time_and_a_maydays_stays_until_it_is_deleted(tm
             ("ems", "Elsewhere.", 0),
         ):
             end = service.clock.now() - ago
-            service.recorder.keep(Transmission(channel, end - 1, end, silence(1)))
+            service.kept_audio.keep(Transmission(channel, end - 1, end, silence(1)))
             site.hear(text, channel, ago)
         site.post("maydays/1/clear")
         assert kept_after(0.5) == (4, ["Early.", "Just before.", CALL, "Elsewhere."])

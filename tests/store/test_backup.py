@@ -42,10 +42,10 @@ def test_a_service_started_on_the_backup_of_a_busy_one_has_its_events_maydays_au
     Tokens(data).add(token)
     with running(setup, tmp_path) as site:
         end, tone = site.service.clock.now(), np.sin(np.arange(RATE, dtype=np.float32))
-        site.service.recorder.keep(Transmission("fire", end - 1, end + 60, tone))
+        site.service.kept_audio.keep(Transmission("fire", end - 1, end + 60, tone))
         site.hear(CALL, length=1)
         site.post("maydays/1/acknowledge")
-        wait_until(lambda: site.service.recorder.is_idle and site.service.context.writer.write([], wait_s=1))
+        wait_until(lambda: site.service.kept_audio.is_idle and site.service.context.writer.write([], wait_s=1))
         logged, mayday, audio = (
             site.service.journal.last_id,
             site.get("maydays/1"),

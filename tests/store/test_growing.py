@@ -6,15 +6,15 @@ from contextlib import closing
 import pytest
 
 from listener.hearing.channel import Transmission
-from listener.service.state import kept_audio as recorder
+from listener.service.state import kept_audio
 from listener.store.database import DATABASE
 from tests.service.support import ANSWER, CALL, Clocks, running, silence, wait_until
 
 
 def pruned(site):
     service = site.service
-    wait_until(lambda: service.recorder.is_idle)
-    while service.recorder.prune():
+    wait_until(lambda: service.kept_audio.is_idle)
+    while service.kept_audio.prune():
         pass
     wait_until(lambda: service.context.writer.write([], wait_s=1))
 
@@ -59,7 +59,7 @@ def test_a_change_writes_only_its_own_incident_and_a_damaged_one_costs_no_other(
 
 
 def test_retention_clears_a_backlog_and_passes_over_a_maydays_traffic_only_once(tmp_path, setup, monkeypatch):
-    monkeypatch.setattr(recorder, "_EVENTS_AT_ONCE", 2)
+    monkeypatch.setattr(kept_audio, "_EVENTS_AT_ONCE", 2)
     clocks = Clocks()
     with running(setup, tmp_path, clocks.clock()) as site:
         for ago in (300, 200, 100, 20, 10):
@@ -76,6 +76,6 @@ def test_the_audio_of_a_mayday_that_came_too_late_to_alarm_is_kept(tmp_path, set
     with running(setup, tmp_path) as site:
         end = site.service.clock.now() - 2 * 86400
         for channel in ("routine", "mayday"):
-            site.service.recorder.keep(Transmission(channel, end - 1, end, silence(1)), precious=channel == "mayday")
+            site.service.kept_audio.keep(Transmission(channel, end - 1, end, silence(1)), precious=channel == "mayday")
         pruned(site)
         assert ["-mayday-" in path.name for path in tmp_path.rglob("*.wav")] == [True]

@@ -1,7 +1,7 @@
 """The workers that turn live transmissions into words, for all channels."""
 
 import threading
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from listener.hearing.channel import Transmission
@@ -22,15 +22,14 @@ ROUGH_AFTER_S = 3.0
 
 
 class Recognition:
-    def __init__(self, context: Context, keeper: DeskKeeper) -> None:
-        self._context, self._keeper = context, keeper
+    def __init__(self, context: Context, keeper: DeskKeeper, must_yield: Callable[[], bool] = lambda: False) -> None:
+        """While `must_yield`, routine traffic waits, and leaves the processor to the spotters."""
+        self._context, self._keeper, self._must_yield = context, keeper, must_yield
         configuration = context.configuration
         self._backlog = Backlog(configuration.limits.transmissions)
         self._changed = threading.Condition()
         self._in_hand: dict[Shift, list[Job]] = {}
         self._overload, self._hurry = Lingering(), Lingering(_HURRY_STAYS_S)
-        self.yielding = False
-        """While set, routine traffic waits, and leaves the processor to the spotters."""
         # One more takes no routine traffic, so that the words around a Mayday need not wait for a batch.
         duties = [True] * configuration.workers + [False]
         self.workers = [
@@ -99,7 +98,7 @@ class Recognition:
             busy = {job.channel for holder, jobs in self._in_hand.items() if not holder.over.is_set() for job in jobs}
             setup, alarmed, backlog = self._context.setup, self._keeper.alarmed, self._backlog
             jobs = _listed(backlog.take(alarmed, busy, routine_too=False))
-            if not jobs and routine_too and not (self.yielding and setup.spots):
+            if not jobs and routine_too and not (setup.spots and self._must_yield()):
                 # Without the spotter, nothing says which traffic is routine.
                 jobs = backlog.take_routine(alarmed, busy) if setup.spots else []
                 jobs = jobs or _listed(backlog.take(alarmed, busy, routine_too=True))

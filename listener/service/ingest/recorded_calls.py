@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from cachetools import FIFOCache
+
 from listener.hearing.channel import Transmission
 from listener.incident.announcements import describe, who_fields
 from listener.incident.events import DISPATCHER, Event
@@ -61,7 +63,7 @@ class Calls:
         self._changed = threading.Condition()
         self._queue: list[_Waiting] = []
         self._in_hand: dict[Shift, _Waiting] = {}
-        self._keys: dict[str, None] = {}
+        self._keys: FIFOCache[str, None] = FIFOCache(_KEYS_AT_HAND)
         self._given_up: list[str] = []
         self._announced: list[str] = []
         self._overload, self._lost = Lingering(), Lingering(_LOSS_STAYS_S)
@@ -130,8 +132,6 @@ class Calls:
 
     def _add(self, waiting: _Waiting) -> None:
         self._keys[waiting.call.key] = None
-        if len(self._keys) > _KEYS_AT_HAND:
-            del self._keys[next(iter(self._keys))]
         self._queue.append(waiting)
         self._changed.notify_all()
 

@@ -25,7 +25,7 @@ _CLIPS_AT_ONCE = 500
 _EVENTS_AT_ONCE = 5000
 
 
-class Recorder:
+class KeptAudio:
     def __init__(self, context: Context, is_alarmed: Callable[[str], bool]) -> None:
         self._context, self._is_alarmed = context, is_alarmed
         self._folder = context.configuration.data
@@ -37,7 +37,7 @@ class Recorder:
         self._error: str | None = None
         self._free_mb = float("inf")
         self._probe_at = self._prune_at = 0.0
-        self.worker = Worker("the recorder", self._work, context.configuration.health.hang_s, self._lock)
+        self.worker = Worker("the audio store", self._work, context.configuration.health.hang_s, self._lock)
 
     def keep(self, heard: Transmission, precious: bool = False) -> None:
         """While the disk fails, the audio waits in memory, and a Mayday's is the last to be given up.

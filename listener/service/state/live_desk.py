@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from cachetools import FIFOCache
+
 from listener.incident.desk import Desk
 from listener.incident.events import EVERYONE, Event
 from listener.incident.mayday import Mayday
@@ -51,7 +53,7 @@ class DeskKeeper:
         """Each incident as it was last stored."""
         self._unsaved: list[Write] = []
         """To be committed with the change under way."""
-        self._radio_channels: dict[int, str] = {}
+        self._radio_channels: FIFOCache[int, str] = FIFOCache(_RADIOS_REMEMBERED)
         self.alarmed: frozenset[str] = frozenset()
         """The channels of every incident with a Mayday that is open and not stale."""
         self.worker = Worker("the deadlines", self._keep_deadlines, context.configuration.health.hang_s, self._changed)
@@ -71,7 +73,7 @@ class DeskKeeper:
                 if isinstance(observation, Speech) and observation.text:
                     events.append(transcript(observation))
                 if isinstance(observation, Speech | RadioSignal) and observation.radio_id is not None:
-                    self._note_radio(observation.radio_id, observation.channel)
+                    self._radio_channels[observation.radio_id] = observation.channel
                 events += desk.observe(observation, now)
             return with_notes(events, notes)
 
@@ -105,18 +107,13 @@ class DeskKeeper:
 
     def channel_of_radio(self, radio_id: int | None) -> str | None:
         """Where it was last heard."""
-        return None if radio_id is None else self._radio_channels.get(radio_id)
+        with self._changed:
+            return None if radio_id is None else self._radio_channels.get(radio_id)
 
     def _next_mayday(self) -> int:
         self._last_mayday += 1
         self._unsaved.append(put_state("last mayday", self._last_mayday))
         return self._last_mayday
-
-    def _note_radio(self, radio_id: int, channel: str) -> None:
-        self._radio_channels.pop(radio_id, None)
-        self._radio_channels[radio_id] = channel
-        if len(self._radio_channels) > _RADIOS_REMEMBERED:
-            del self._radio_channels[next(iter(self._radio_channels))]
 
     def _restored(self, desk: Desk, now: float) -> list[Event]:
         is_whole = True

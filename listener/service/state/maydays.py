@@ -2,10 +2,12 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
+from cachetools import FIFOCache
 from pydantic import TypeAdapter, ValidationError
 
-from listener.incident.desk import Desk, IncidentPlan
+from listener.incident.desk import Desk
 from listener.incident.mayday import Mayday, State
+from listener.incident.plans import IncidentPlan, plan_finder
 from listener.runtime.context import Context
 from listener.runtime.views import MaydayRecord, MaydayView, Viewer
 from listener.store import archive
@@ -21,16 +23,13 @@ class Maydays:
     def __init__(self, context: Context) -> None:
         self._context = context
         self.viewer = Viewer(context.clock.stamp)
-        self.plans = [IncidentPlan(p.name, p.channels, p.command_channels) for p in context.configuration.incidents]
-        self._plans = {channel: plan for plan in self.plans for channel in plan.channels}
+        self.plans = context.configuration.plans
+        self.incident_of = plan_finder(self.plans)
         self._latest: dict[int, MaydayRecord] = {}
         """The open ones and the last to change, which the disk may not have yet. Replaced whole, never changed."""
-        self._shelved: dict[int, bytes] = {}
+        self._shelved: FIFOCache[int, bytes] = FIFOCache(_AT_HAND)
         """The last that the desk gave away, for the same reason."""
         self._epoch = self.viewer.time(0)
-
-    def incident_of(self, channel: str) -> IncidentPlan:
-        return self._plans.get(channel) or IncidentPlan(channel, (channel,))
 
     def incidents(self, channels: Iterable[str]) -> list[IncidentPlan]:
         """The configured ones, then one for each other channel among these or with an open Mayday."""
@@ -81,8 +80,7 @@ class Maydays:
     def shelve(self, maydays: Iterable[Mayday]) -> list[Write]:
         """For those that the desk has given away, so that an operator can still reopen or correct them."""
         snapshots = {mayday.id: _SHELVED.dump_json(mayday) for mayday in maydays}
-        earlier = [item for item in self._shelved.items() if item[0] not in snapshots]
-        self._shelved = dict([*earlier, *snapshots.items()][-_AT_HAND:])
+        self._shelved.update(snapshots)
         return [archive.put_on_shelf(number, snapshot) for number, snapshot in snapshots.items()]
 
     def recall(self, mayday_id: int) -> Mayday | None:
