@@ -7,7 +7,8 @@ from enum import StrEnum
 from functools import lru_cache
 
 from listener.language.call_signs import CallSign
-from listener.language.identity import Identity
+from listener.language.identity import Identity, Unit
+from listener.language.local_units import MEASURES, PLACES
 from listener.language.roster import name_likeness
 from listener.language.sounds import sound
 from listener.language.tagging import Tag, Token
@@ -15,8 +16,6 @@ from listener.language.units import easily_confused
 from listener.language.utterance import word_set
 
 _ANY_MEMBER = "firefighter"  # officers are called this too
-_MEASURES = word_set("psi percent feet foot minutes pounds inch hours")
-_PLACES = word_set("floor division side channel tac level exposure station route signal")
 _COMMON = word_set(
     "the this that with from have your are and not can for you our got was need mayday command here there out all get"
 )
@@ -122,15 +121,15 @@ def _is_callers_unit(tokens: Sequence[Token], index: int, caller: Identity) -> b
     if own is None:
         return False
     if token.unit is None:
-        return token.text == own.number and _may_be_a_unit(tokens, index)
+        return Unit("", token.text).may_be(own) and _may_be_a_unit(tokens, index)
     may_be_misheard = caller.member is None and token.unit.kind == own.kind and easily_confused(token.unit, own)
     return token.unit.may_be(own) or may_be_misheard
 
 
 def _may_be_a_unit(tokens: Sequence[Token], index: int) -> bool:
     """Of a bare number."""
-    is_a_place = index > 0 and tokens[index - 1].text in _PLACES and not tokens[index - 1].mark
-    return not is_a_place and not any(token.text in _MEASURES for token in tokens[index + 1 : index + 2])
+    is_a_place = index > 0 and tokens[index - 1].text in PLACES and not tokens[index - 1].mark
+    return not is_a_place and not any(token.text in MEASURES for token in tokens[index + 1 : index + 2])
 
 
 def _named(tokens: Sequence[Token], caller: Identity) -> set[int]:

@@ -34,7 +34,9 @@ class Unit:
         return f"{self.kind} {self.number}".strip()
 
     def may_be(self, other: "Unit") -> bool:
-        return self.number == other.number and (self.kind == other.kind or not self.kind or not other.kind)
+        """ "Engine 23" may be "Engine 23-1" with its end unheard, but "Engine 23-2" is not."""
+        short, long = sorted((self.number, other.number), key=len)
+        return short in (long, long.partition("-")[0]) and (self.kind == other.kind or not self.kind or not other.kind)
 
 
 @dataclass(frozen=True)

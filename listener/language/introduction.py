@@ -1,11 +1,13 @@
 """Find where a transmission gives a rank, a name and a unit, in whatever order."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 from listener.language.identity import Unit
-from listener.language.units import Found, find_ranks, find_units, terms
+from listener.language.local_units import local_units
+from listener.language.units import Found, find_ranks, terms
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import Word, quote
 
@@ -38,9 +40,11 @@ class Introduction:
     name_is_sure: bool = False
     """The words stand where only a name would: after a rank or "this is"."""
     stands_alone: bool = False
-    """One word straight after the trigger or a call sign, as in "Mayday, Mayday, Smith, I'm trapped"."""
+    """One word after the trigger or a call sign, or in a clause of its own: "Mayday, Smith, I'm trapped"."""
     is_a_post: bool = False
     """A rank on a unit, as in "Engine 41 captain" or "the captain on Engine 41"."""
+    seat: tuple[str, ...] = ()
+    """The words that run on from the unit, as in "Ladder 38 irons"."""
     unit: Unit | None = None
     start: int = 0
     end: int = 0
@@ -58,9 +62,11 @@ class _Slot:
     announced: bool = False
 
 
-def introductions(text: str, words: Sequence[Word], vocabulary: Vocabulary) -> list[Introduction]:
-    """The likeliest to be the speaker's own comes first."""
-    units = find_units(words, vocabulary)
+def introductions(
+    text: str, words: Sequence[Word], vocabulary: Vocabulary, numbers: Collection[str] = ()
+) -> list[Introduction]:
+    """The likeliest to be the speaker's own comes first. `numbers` are the roster's units and call signs."""
+    units = local_units(words, vocabulary, numbers)
     taken = {index for found in units for index in range(found.first, found.after)}
     ranks = [rank for rank in find_ranks(words, vocabulary) if rank[1] not in taken]
     ranks += [(OFFICER, at, at + 1) for at in range(len(words)) if _is_an_officers_post(words, at, units)]
@@ -93,8 +99,13 @@ def introductions(text: str, words: Sequence[Word], vocabulary: Vocabulary) -> l
 
 
 def _is_an_officers_post(words: Sequence[Word], index: int, units: Sequence[Found]) -> bool:
-    beside_unit = any(index == found.after or 0 <= found.first - index - 1 <= 1 for found in units)
+    beside_unit = any(index == _after(words, found) or 0 <= found.first - index - 1 <= 1 for found in units)
     return words[index].text in ("officer", "boss") and beside_unit
+
+
+def _after(words: Sequence[Word], unit: Found) -> int:
+    """Past the possessive of "Engine 14's officer"."""
+    return unit.after + any(word.text == "s" for word in words[unit.after : unit.after + 1])
 
 
 def _slots(
@@ -112,7 +123,7 @@ def _slots(
         return [word.text for word in words[max(0, first - 2) : first]] in (["this", "is"], ["it", "s"], ["name", "is"])
 
     for rank, first, after in ranks:
-        beside_unit = any(first == found.after or 0 <= found.first - after <= 1 for found in units)
+        beside_unit = any(first == _after(words, found) or 0 <= found.first - after <= 1 for found in units)
         in_trouble = (
             after < len(words) and not words[after - 1].mark and words[after].text in ("down", "missing", "trapped")
         )
@@ -159,7 +170,8 @@ def _introduction(
         name=quote(text, name),
         spellings=tuple(spellings),
         name_is_sure=named or bool(slot.rank and (name or near)),
-        stands_alone=len(name) == 1 and first in after_triggers,
+        stands_alone=len(name) == 1 and (first in after_triggers or _is_a_clause(words, slot)),
+        seat=_seat(words, found) if found else (),
         is_a_post=near is not None and _is_a_post(words, slot, near),
         unit=found.unit if found else None,
         start=whole[0].start,
@@ -169,10 +181,21 @@ def _introduction(
     )
 
 
+def _is_a_clause(words: Sequence[Word], slot: _Slot) -> bool:
+    """As in "Loomis here", or "Pickett, Mayday"."""
+    following = [] if words[slot.after - 1].mark else [word.text for word in words[slot.after : slot.after + 1]]
+    return following in ([], ["here"]) and (not slot.first or bool(words[slot.first - 1].mark))
+
+
+def _seat(words: Sequence[Word], unit: Found) -> tuple[str, ...]:
+    rest = range(_after(words, unit), min(len(words), unit.after + _LONGEST_NAME))
+    return tuple(words[index].text for index in takewhile(lambda index: not words[index - 1].mark, rest))
+
+
 def _is_a_post(words: Sequence[Word], slot: _Slot, unit: Found) -> bool:
     """In "Firefighter, Engine 41" the name may have been lost, and "Engine 41, captain is down" is not from them."""
     following = words[slot.after].text if slot.after < len(words) and not words[slot.after - 1].mark else ""
-    if unit.after == slot.rank_first:
+    if _after(words, unit) == slot.rank_first:
         return not _ABOUT_SOMEONE_ELSE.match(following)
     return bool(slot.rank) and unit.first >= slot.after and (following in _LINKS or slot.rank != "Firefighter")
 

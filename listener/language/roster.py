@@ -48,6 +48,8 @@ class Roster:
             update={"units": units | vocabulary.units, "ranks": ranks | vocabulary.ranks}
         )
         """The procedure's words, with any ranks and unit types that only the roster has."""
+        self._signs = {member.call_sign: parse_unit(member.call_sign, vocabulary) for member in self.members}
+        self._numbers = {unit.number for unit in (*self._units.values(), *self._signs.values()) if unit}
         self._radios: dict[int | None, list[Member]] = {}
         for member in self.members:
             self._radios.setdefault(member.radio_id, []).append(member)
@@ -74,7 +76,7 @@ class Roster:
         if introduction is None:
             return Identity()
         heard = text[introduction.start : introduction.end]
-        if member := _singled_out(introduction, matches):
+        if member := _singled_out(introduction, matches) or self._holder_of_post(introduction, matches):
             return self.identity_of(member, heard)
         candidates = tuple(match.member for match in matches if match.unit > 0 or match.name >= thresholds.NEAR_NAME)
         name = introduction.name if introduction.name_is_sure or candidates else ""
@@ -85,7 +87,8 @@ class Roster:
 
     def weigh(self, text: str) -> tuple[Introduction | None, list[Match]]:
         """The speaker's introduction of themselves, and the members who fit it at all, best first."""
-        weighed = [(found, self._matches(found)) for found in introductions(text, words_of(text), self.vocabulary)]
+        heard = introductions(text, words_of(text), self.vocabulary, self._numbers)
+        weighed = [(found, self._matches(found)) for found in heard]
         for found, matches in weighed:
             if found.name_is_sure or any(
                 match.name >= thresholds.NEAR_NAME and _is_supported(found, match) for match in matches
@@ -117,6 +120,30 @@ class Roster:
         texts = (f"{self.rank_of(member)} {member.last_name} on {self.unit_of(member)}" for member in self.members)
         return [_blurred_words(text) for text in texts]
 
+    def _holder_of_post(self, found: Introduction, matches: Sequence[Match]) -> Member | None:
+        """With no name, by a call sign, a seat or a rank on a unit that only one member on duty has."""
+        crew = [match for match in matches if match.unit == 1]
+        if found.spellings or found.unit is None:
+            return None
+        if len(crew) == 1 and crew[0].rank >= 0 and self._is_their_own(found.unit, crew[0].member):
+            return crew[0].member
+        if any(match.member.on_duty is None for match in crew):
+            return None
+        post = found.rank if found.is_a_post else ""
+        if seated := [match.member for match in crew if self._has_seat(match.member, post, found.seat)]:
+            return seated[0] if len(seated) == 1 else None
+        alike = [match for match in crew if match.rank > 0 or (match.rank == 0 and not match.member.seat)]
+        return alike[0].member if post and len(alike) == 1 and alike[0].rank > 0 else None
+
+    def _is_their_own(self, heard: Unit, member: Member) -> bool:
+        """A bare number on the roster, or one with a letter, stands for a person and not for a crew."""
+        signs = (sign for sign in (self._signs[member.call_sign], self.unit_of(member)) if sign)
+        return any(sign.number == heard.number and (not sign.kind or sign.number[-1:].isalpha()) for sign in signs)
+
+    def _has_seat(self, member: Member, post: str, said: tuple[str, ...]) -> bool:
+        seat = plain(member.seat)
+        return bool(seat) and (said[: len(seat)] == seat or parse_rank(member.seat, self.vocabulary) == post)
+
     def _matches(self, found: Introduction) -> list[Match]:
         names = np.zeros(len(self.members))
         if found.spellings and self.members:
@@ -126,16 +153,19 @@ class Roster:
             )
             np.maximum.at(names, self._owners, ((sharp + blunt) / 2).max(axis=0))
         units = {text: _unit_fit(found.unit, unit) for text, unit in self._units.items()}
+        own = {text for text, sign in self._signs.items() if _unit_fit(found.unit, sign) == 1}
         matches = [
             Match(
                 member,
                 name,
-                units[member.unit],
+                1 if member.call_sign in own else units[member.unit],
                 _rank_fit(found.rank, self._ranks[member.rank], self.vocabulary),
                 member.first_name.lower() in found.spellings,
             )
             for member, name in zip(self.members, names.tolist(), strict=True)
-            if name >= thresholds.ANY_LIKENESS or units[member.unit] > -0.5 * bool(found.unit)
+            if name >= thresholds.ANY_LIKENESS
+            or units[member.unit] > -0.5 * bool(found.unit)
+            or member.call_sign in own
         ]
         return sorted(matches, key=lambda match: -match.score)
 
@@ -157,12 +187,9 @@ def _blurred_words(text: str) -> str:
 
 
 def _singled_out(found: Introduction, matches: Sequence[Match]) -> Member | None:
-    if not matches:
+    if not matches or not found.spellings:
         return None
     best = matches[0]
-    if not found.spellings:
-        alone = [match for match in matches if match.unit == 1 and match.rank >= 0]
-        return best.member if len(alone) == 1 and best.unit == best.rank == 1 and found.is_a_post else None
     if len(matches) > 1 and best.score - matches[1].score < thresholds.MARGIN:
         return None
     # The name points to one member and the unit to another.

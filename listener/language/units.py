@@ -1,5 +1,6 @@
 """Find units and ranks among words: "engine forty-one", "E-41" and "E41" are one unit; "Lieu" and "LT" one rank."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -89,9 +90,13 @@ def parse_unit(text: str, vocabulary: Vocabulary) -> Unit | None:
     if not words:
         return None
     index = next((index for index, word in enumerate(words) if word.isdecimal()), len(words))
+    if bare := re.fullmatch(r"(\d+)[ -]?([a-d]|(?<=\D)\d\d?)", " ".join(words)):
+        return Unit("", f"{bare[1]}-{bare[2].upper()}")
     label = words[:index] or words[index + 1 :]
     kind = terms(vocabulary.units).exactly(label) or " ".join(label).title()
-    return Unit(kind, words[index] if index < len(words) else "")
+    part = "".join(words[index + 1 :]) if index else ""  # of "Engine 23-1" or "Medic 841B"
+    is_a_part = 0 < len(part) <= (2 if part.isdecimal() else 1)
+    return Unit(kind, "".join(words[index : index + 1]) + f"-{part.upper()}" * is_a_part)
 
 
 def parse_rank(text: str, vocabulary: Vocabulary) -> str:
