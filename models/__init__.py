@@ -1,4 +1,4 @@
-"""Hearing: the speech models and their downloads. Audio here is mono float32 at `RATE`."""
+"""The speech models, the reader and their downloads. Audio here is mono float32 at `RATE`."""
 
 from typing import TYPE_CHECKING, Any
 

@@ -15,29 +15,37 @@ def register(app: typer.Typer) -> None:
 
 def train(
     voices: Annotated[Path, typer.Option(help="Kokoro's voice files.")],
-    speech: Annotated[Path, typer.Option(help="Recordings of people who do not say Mayday.")],
+    speech: Annotated[list[Path], typer.Option(help="Recordings of people who do not say Mayday. Repeatable.")],
     noise: Annotated[Path, typer.Option(help="Recordings of noise.")],
     output: Annotated[Path, typer.Option(help="Where to write the weights.")] = Path("spotter.npz"),
-    work: Annotated[Path, typer.Option(help="Keeps work for a later run: about 1.5 GB a round.")] = Path("training"),
-    utterances: Annotated[int, typer.Option(min=2, help="How many to synthesise.")] = 1300,
+    work: Annotated[Path, typer.Option(help="Keeps work for a later run: about 2 GB a round.")] = Path("training"),
+    utterances: Annotated[int, typer.Option(min=2, help="How many to synthesise.")] = 1000,
     rounds: Annotated[int, typer.Option(min=1, help="Passes through other deliveries and radios.")] = 2,
     epochs: Annotated[int, typer.Option(min=1)] = 7,
     seed: Annotated[int, typer.Option(min=0)] = 1,
+    careful_windows: Annotated[int, typer.Option(min=0, help="For the second stage. 0 leaves it out.")] = 6000,
 ) -> None:
-    """Train the spotter on synthetic calls, and on your folders of speech and noise."""
+    """Train both stages of the spotter on synthetic calls, and on your folders of speech and noise."""
     import os
 
     from api.cli.terminal import say
+    from models.spotter import Spotter
     from models.whisper_model import WhisperModel
 
     with training_extra():
         from models.training import run
     if not any(voices.glob("??_*.bin")):
         raise WatchdeskError(f"{voices} holds no Kokoro voices. Give the voices folder of the npm package kokoro-js.")
-    readers, noises = _recordings(speech), _recordings(noise)
+    readers, noises = [clip for folder in speech for clip in _recordings(folder)], _recordings(noise)
     encoder = WhisperModel(model_store().require("whisper-tiny"), os.cpu_count() or 1)
-    run.train(run.Recipe(voices, work, utterances, rounds, epochs, seed), readers, noises, encoder, output, say)
+    recipe = run.Recipe(voices, work, utterances, rounds, epochs, seed, careful_windows)
+    shards = run.train(recipe, readers, noises, encoder, output, say)
     say(f"Wrote {output}. To use it, put it in place of models/spotter.npz.")
+    if careful_windows:
+        second = output.with_stem(f"{output.stem}_careful")
+        small = WhisperModel(model_store().require("whisper-small"), os.cpu_count() or 1)
+        run.train_second_stage(recipe, shards, Spotter(encoder, output), small, second, say)
+        say(f"Wrote {second}. To use it, put it in place of models/spotter_careful.npz.")
 
 
 def _recordings(folder: Path) -> list[Samples]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from audio_fixtures.generator import RATE, Samples
 
@@ -20,6 +21,16 @@ class Utterance:
     @property
     def seconds(self) -> float:
         return len(self.samples) / RATE
+
+    def sounding(self, samples: NDArray[np.floating]) -> "Utterance":
+        """With other samples, and the same times."""
+        return Utterance(np.asarray(samples, np.float32), self.maydays)
+
+    def shifted(self, seconds: float) -> "Utterance":
+        """After this much silence or, if it is negative, with this much lost from the start."""
+        count = int(seconds * RATE)
+        samples = np.pad(self.samples, (count, 0)) if count >= 0 else self.samples[-count:]
+        return Utterance(samples, tuple((start + seconds, end + seconds) for start, end in self.maydays))
 
     def trimmed(self) -> "Utterance":
         """Without the silence at either end, and with each Mayday ending where its sound does."""

@@ -1,1 +1,1 @@
-"""Training the spotter's head. Needs the `train` extra."""
+"""Training the spotter's head and the reader. Needs the `train` extra."""

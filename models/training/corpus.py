@@ -7,8 +7,6 @@ from audio_fixtures.generator.voices import PIPER_VOICES, KokoroVoice, PiperVoic
 from models.training import sentences
 
 _KINDS = (sentences.call, sentences.lone_word, sentences.sound_alikes, sentences.routine)
-_BROAD = 900
-"""Utterances after this many keep to what a spotter gets wrong: hurried calls, and the very nearest misses."""
 
 
 def synthesise(index: int, *, seed: int, voices: Path, folder: Path) -> Path:
@@ -18,10 +16,10 @@ def synthesise(index: int, *, seed: int, voices: Path, folder: Path) -> Path:
         random = Random(f"{seed}-{index}")
         voice: Voice
         paces = (0.85, 1.3)
-        if index >= _BROAD:
+        if index % 3 == 2:  # what a spotter gets wrong: hurried calls, and the very nearest misses
             voice, paces = _blend(random, voices), (1.0, 1.4)
             text = random.choice((sentences.hurried_call, sentences.nearest_misses))(random)
-        elif index % 2:
+        elif index % 3:
             voice = _blend(random, voices)
             text = random.choices(_KINDS, (40, 24, 33, 3))[0](random)
         else:  # Kokoro has the many speakers, but is several times slower: Piper reads most of the routine traffic

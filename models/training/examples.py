@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from audio_fixtures.generator.delivery import Mimic, resampled
+from audio_fixtures.generator.mishaps import MISHAPS, after_the_radio, before_the_radio, through_a_regulator
 from audio_fixtures.generator.noise import hum
 from audio_fixtures.generator.radio import random_radio, transmit
 from audio_fixtures.generator.utterance import Utterance
@@ -13,6 +14,7 @@ from models import RATE, Samples
 from models.spotter import STEP, WINDOW
 
 IGNORED = -1.0
+_UNLUCKY, _BREATHING = 0.35, 0.12  # shares of the takes
 Example = tuple[Samples, Samples]
 """A window, and for each step of it 1, 0 or `IGNORED`."""
 
@@ -26,11 +28,20 @@ def examples(
             take = mimic.perform(random, strain=max(0, random.uniform(-0.4, 1)))
         else:
             take = resampled(utterance, random.uniform(0.85, 1.18))
-        take = _in_context(_with_pauses(take, random), random, readers)
-        take = _on_the_line(transmit(take.samples, random_radio(random), random, noises), take, random)
+        take, mishap = _with_pauses(take, random), str(random.choice(MISHAPS)) if random.random() < _UNLUCKY else ""
+        if mishap != "late_grant" and random.random() < _BREATHING:
+            take = through_a_regulator(take, random)
+        reader = readers[int(random.integers(len(readers)))]
+        other = np.roll(reader, random.integers(len(reader)))[: 3 * RATE]
+        take = before_the_radio(mishap, take, other, random, lead_s=random.uniform(0.3, 1))
+        lost_s = max(0.0, -take.maydays[0][0]) if take.maydays else 0.0
+        take = take if mishap == "late_grant" else _in_context(take, random, readers)
+        take = take.sounding(transmit(take.samples, random_radio(random), random, noises))
+        take = after_the_radio(mishap, take, other[: RATE // 2], random)
+        take = _on_the_line(take.samples, take, random)
         for end in _window_ends(take, random):
             start = max(0, end - WINDOW)
-            yield take.samples[start:end], _labels(take, start, end)
+            yield take.samples[start:end], _labels(take, start, end, lost_s)
 
 
 def _with_pauses(take: Utterance, random: Generator) -> Utterance:
@@ -83,17 +94,21 @@ def _window_ends(take: Utterance, random: Generator) -> list[int]:
     return [int(min(length, end)) for end in ends]
 
 
-def _labels(take: Utterance, start: int, end: int) -> Samples:
-    """1 in the second syllable of each whole word. Its first quarter is 0, which parts it from the word before."""
+def _labels(take: Utterance, start: int, end: int, lost_s: float) -> Samples:
+    """1 in the second syllable of each whole word. Its first quarter is 0, which parts it from the word before.
+
+    `lost_s` of the first word never went on the air.
+    """
     times = (start + (np.arange(WINDOW // STEP) + 0.5) * STEP) / RATE
     labels = np.zeros(len(times), np.float32)
     for word_start, word_end in take.maydays:
         length = max(word_end - word_start, 0.1)
         through = (times - word_start) / length
         lost, heard = (start / RATE - word_start) / length, (end / RATE - word_start) / length
+        is_clipped, lost_s = lost_s / length > 0.2, 0.0
         if lost < 0.4 and heard > 0.55:
             labels[(through > 0.27) & (through < 1.05)] = IGNORED
-        if lost < 0.1 and heard > 0.85:
+        if lost < 0.1 and heard > 0.85 and not is_clipped:
             labels[(through > 0.48) & (through < 0.85)] = 1
     labels[times > end / RATE] = IGNORED
     return labels

@@ -36,6 +36,7 @@ class Head(nn.Module):  # type: ignore[misc]
 
 
 def fit(features: NDArray[np.float16], labels: Samples, epochs: int, seed: int, report: Callable[[str], None]) -> Head:
+    torch.set_num_threads(1)  # sums come out the same only in the same order
     torch.manual_seed(seed)
     inputs, targets = torch.from_numpy(features), torch.from_numpy(labels)
     head = Head(features.shape[2])

@@ -20,7 +20,8 @@ _WIDTH = 56
 _HIDDEN = 64
 _MOST_FEATURES = 6000
 _BATCH = 64
-_RATE = 4e-3
+_RATE = 8e-3
+_PASSES = 3
 _SPREAD = 0.3
 _FORGOTTEN = {"word": 0.12, "sound": 0.3}  # how often a feature is hidden, so that unknown words are no surprise
 
@@ -80,7 +81,7 @@ class _Network(nn.Module):  # type: ignore[misc]
 def fit(
     rounds: Sequence[Sequence[Lesson]], networks: int, seed: int, output: Path, report: Callable[[str], None]
 ) -> None:
-    """Each network goes through each round once. The rounds hold the same lines, garbled in other ways."""
+    """Each network goes through each round a few times. The rounds hold the same lines, garbled in other ways."""
     torch.set_num_threads(1)  # sums come out the same only in the same order
     names, chance = _names(rounds), random.Random(seed)
     batches = [_batches(lessons, names, chance) for lessons in rounds]
@@ -88,7 +89,8 @@ def fit(
     for number in range(networks):
         torch.manual_seed(seed * 1000 + number)
         network = _Network(names)
-        order = [batch for own in chance.sample(batches, len(batches)) for batch in chance.sample(own, len(own))]
+        passes = [own for _ in range(_PASSES) for own in chance.sample(batches, len(batches))]
+        order = [batch for own in passes for batch in chance.sample(own, len(own))]
         optimizer = torch.optim.AdamW(network.parameters(), weight_decay=0.05, fused=True)
         schedule = torch.optim.lr_scheduler.OneCycleLR(optimizer, _RATE, total_steps=len(order), pct_start=0.1)
         losses = []

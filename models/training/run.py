@@ -1,4 +1,4 @@
-"""The whole training run: synthesise, encode, fit. Work is kept in a folder, so a second run reuses it."""
+"""The whole training run: synthesise, encode, fit both stages. Work is kept in a folder, so a second run reuses it."""
 
 import os
 from collections.abc import Callable, Sequence
@@ -7,18 +7,21 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from audio_fixtures.generator.utterance import Utterance
 from models import RATE, Samples
-from models.spotter import Head, save_heads, window_features
+from models.spotter import WINDOW, Head, Spotter, save_heads, window_features
 from models.training import corpus, head
 from models.training.examples import examples
 from models.whisper_model import WhisperModel
 
-_TAKES = 5
+_TAKES = 6
 _READING = 3 * RATE
 _SNIPPETS = 1500
 _SHARD = 50  # sources for each file of encoded windows
+_WITH_THE_WORD, _HARDEST = 0.5, 0.3  # shares of the second stage's windows; the rest are drawn from all others
+Report = Callable[[str], None]
 
 
 @dataclass(frozen=True)
@@ -27,9 +30,11 @@ class Recipe:
     work: Path
     utterances: int
     rounds: int
-    """How many times each source goes through other deliveries and radios."""
+    """How many times each synthetic utterance goes through other deliveries and radios."""
     epochs: int
     seed: int
+    careful_windows: int = 6000
+    """For the second stage, whose encoder costs ten times as much."""
 
 
 def train(
@@ -38,16 +43,58 @@ def train(
     noises: Sequence[Samples],
     encoder: WhisperModel,
     output: Path,
-    report: Callable[[str], None],
-) -> None:
-    """`readers` is real speech without the word; `noises` is anything else."""
+    report: Report,
+) -> list[Path]:
+    """The first stage. `readers` is real speech without the word; `noises` is anything else. Returns its windows."""
     shards = encode(recipe, readers, noises, encoder, report)
     # Real snippets make a head warier of short words, and a little deafer. One head learns without them and one with.
     broad = [shard for shard in shards if "-short-" not in shard.name]
-    save_heads([_fitted(chosen, recipe, report) for chosen in (broad, shards)], output)
+    save_heads([_fitted(chosen, recipe.epochs, recipe.seed, report) for chosen in (broad, shards)], output)
+    return shards
 
 
-def _fitted(shards: Sequence[Path], recipe: Recipe, report: Callable[[str], None]) -> Head:
+def train_second_stage(
+    recipe: Recipe, shards: Sequence[Path], first: Spotter, encoder: WhisperModel, output: Path, report: Report
+) -> None:
+    """It is asked only about what stirs the first stage, so it is shown what fools that one most."""
+    chosen = _chosen(shards, first, recipe)
+
+    def encode_shard(shard: Path, rows: NDArray[np.intp]) -> Path:
+        path = shard.with_name(f"careful-{recipe.careful_windows}-{shard.name}")
+        if not path.exists():
+            with np.load(shard) as saved:
+                audio, lengths, labels = saved["audio"][rows], saved["lengths"][rows], saved["labels"][rows]
+            windows = (window[:length].astype(np.float32) for window, length in zip(audio, lengths, strict=True))
+            features = np.concatenate([window_features(encoder, [window]) for window in windows])
+            _save(path, features=features.astype(np.float16), labels=labels)
+            report(f"Encoded {path.stem}")
+        return path
+
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        careful = list(pool.map(encode_shard, chosen, chosen.values()))
+    save_heads([_fitted(careful, 2 * recipe.epochs, recipe.seed + number, report) for number in range(2)], output)
+
+
+def _chosen(shards: Sequence[Path], first: Spotter, recipe: Recipe) -> dict[Path, NDArray[np.intp]]:
+    has_word, false_scores, counts = [], [], []
+    for shard in shards:
+        with np.load(shard) as saved:
+            for features, labels in zip(saved["features"], saved["labels"], strict=True):
+                has_word.append(labels.max() == 1)
+                false_scores.append(first.head(features.astype(np.float32))[labels == 0].max(initial=0))
+            counts.append(len(saved["labels"]))
+    order, wanted = np.random.default_rng(recipe.seed).permutation(len(has_word)), recipe.careful_windows
+    positive = np.array(has_word)[order]
+    words, others = order[positive][: int(_WITH_THE_WORD * wanted)], order[~positive]
+    hardest = others[np.argsort(-np.array(false_scores)[others], kind="stable")][: int(_HARDEST * wanted)]
+    is_chosen = np.zeros(len(order), bool)
+    is_chosen[[*words, *hardest]] = True
+    is_chosen[others[~is_chosen[others]][: wanted - is_chosen.sum()]] = True
+    parts = zip(shards, np.split(is_chosen, np.cumsum(counts)[:-1]), strict=True)
+    return {shard: np.flatnonzero(part) for shard, part in parts if part.any()}
+
+
+def _fitted(shards: Sequence[Path], epochs: int, seed: int, report: Report) -> Head:
     labels = np.concatenate([np.load(shard)["labels"] for shard in shards])
     features = np.empty((len(labels), *np.load(shards[0])["features"].shape[1:]), np.float16)
     filled = 0
@@ -56,24 +103,17 @@ def _fitted(shards: Sequence[Path], recipe: Recipe, report: Callable[[str], None
         features[filled : filled + len(block)] = block
         filled += len(block)
     report(f"Fitting on {len(labels):,} windows")
-    return head.fit(features, labels, recipe.epochs, recipe.seed, report).arrays()
+    return head.fit(features, labels, epochs, seed, report).arrays()
 
 
 def encode(
-    recipe: Recipe,
-    readers: Sequence[Samples],
-    noises: Sequence[Samples],
-    encoder: WhisperModel,
-    report: Callable[[str], None],
+    recipe: Recipe, readers: Sequence[Samples], noises: Sequence[Samples], encoder: WhisperModel, report: Report
 ) -> list[Path]:
     speech, windows = recipe.work / "speech", recipe.work / "windows"
     for folder in (speech, windows):
         folder.mkdir(parents=True, exist_ok=True)
     pieces = [clip[at : at + _READING] for clip in (*readers, *noises) for at in range(0, len(clip) - RATE, _READING)]
-    pieces = [piece for piece in pieces if piece.std() > 1e-4]
-
-    snippets = _snippets(readers, recipe.seed)
-    real = {"real": pieces, "short": snippets}
+    real = {"real": [piece for piece in pieces if piece.std() > 1e-4], "short": _snippets(readers, recipe.seed)}
 
     def synthesise(index: int) -> Path:
         return corpus.synthesise(index, seed=recipe.seed, voices=recipe.voices, folder=speech)
@@ -84,28 +124,39 @@ def encode(
         path = windows / f"{recipe.seed}-{round_}-{kind}-{indices[0]}-{indices[-1]}.npz"
         if not path.exists():
             random = np.random.default_rng([recipe.seed, round_, synthetic, indices[0]])
-            features, labels = [], []
+            features, made = [], []
             for index in indices:
                 source = Utterance.load(synthesise(index)) if synthetic else Utterance(real[kind][index])
-                made = list(examples(source, _TAKES if synthetic else 1, random, noises, readers))
-                features.append(window_features(encoder, [window for window, _ in made]).astype(np.float16))
-                labels += [label for _, label in made]
-            partial = path.with_suffix(".partial.npz")
-            np.savez(partial, features=np.concatenate(features), labels=np.stack(labels))
-            partial.replace(path)
+                own = list(examples(source, _TAKES if synthetic else 1, random, noises, readers))
+                features.append(window_features(encoder, [window for window, _ in own]).astype(np.float16))
+                made += own
+            _save(
+                path,
+                features=np.concatenate(features),
+                labels=np.stack([label for _, label in made]),
+                audio=np.stack([np.pad(window, (0, WINDOW - len(window))) for window, _ in made]).astype(np.float16),
+                lengths=np.array([len(window) for window, _ in made]),
+            )
             report(f"Encoded {path.stem}")
         return path
 
+    sets = [(round_, "made", recipe.utterances) for round_ in range(recipe.rounds)]
+    sets += [(0, kind, len(clips)) for kind, clips in real.items()]
     jobs = [
         (round_, kind, range(first, min(count, first + _SHARD)))
-        for round_ in range(recipe.rounds)
-        for kind, count in (("made", recipe.utterances), ("real", len(pieces)), ("short", len(snippets)))
+        for round_, kind, count in sets
         for first in range(0, count, _SHARD)
     ]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         report(f"Synthesising {recipe.utterances:,} utterances")
         list(pool.map(synthesise, range(recipe.utterances)))
         return list(pool.map(encode_shard, jobs))
+
+
+def _save(path: Path, **arrays: NDArray[np.generic]) -> None:
+    partial = path.with_suffix(".partial.npz")
+    np.savez(partial, allow_pickle=False, **arrays)
+    partial.replace(path)
 
 
 def _snippets(readers: Sequence[Samples], seed: int) -> list[Samples]:

@@ -44,6 +44,8 @@ _ALIKE = (
 _NEAREST = (
     *("maybe", "maybe", "maybe", "made it", "we made it", "they made it", "payday", "lady", "eighty", "medic eight"),
     *("may delay", "made a", "Navy", "baby", "radio", "Monday", "okay", "ladder eighty", "may need", "normal day"),
+    *("medic", "medic", "medic", "ready", "ready", "radio", "Monday", "eighty", "eighty eight", "ninety eight"),
+    *("nineteen", "eighteen", "twenty eight", "thirty eight", "eight eight", "Friday", "today", "K A", "many"),
 )
 _TRAFFIC = (
     *("show me en route", "we're on scene", "available in quarters", "stage at the gate", "plate comes back clear"),
