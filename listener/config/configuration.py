@@ -20,7 +20,7 @@ from listener.config.shifts import Shifts
 from listener.config.text_files import read_toml
 from listener.config.time_zone import TimeZone
 from listener.config.tuning import Tuning
-from listener.config.validation import validated
+from listener.config.validation import misplaced, validated
 from listener.incident.plans import IncidentPlan
 
 
@@ -61,6 +61,15 @@ class SourceSettings(Section):
     """These two take the place of those in `health`, for this source."""
     relative_to: Path = Path()
     """Where a relative path in the URL starts: the folder of the configuration file."""
+    sides: tuple[Name, ...] = ()
+    """The channels on the left and the right of a stereo feed. Unset, its sides are parted once they differ."""
+
+    @field_validator("sides")
+    @classmethod
+    def _are_two(cls, sides: tuple[str, ...]) -> tuple[str, ...]:
+        if sides and not len(sides) == len(set(sides)) == 2:
+            raise ValueError('give two different names, the left and then the right, as in ["fire", "tactical"]')
+        return sides
 
 
 class IncidentSettings(Section):
@@ -84,6 +93,16 @@ class TalkgroupSettings(Section):
     ignore: tuple[int, ...] = ()
     names: dict[str, Name] = Field(default_factory=dict)
     """Channel names, by "TALKGROUP" or "SYSTEM:TALKGROUP"."""
+    systems: dict[Name, tuple[Name, ...]] = Field(default_factory=dict)
+    """Each radio system's sites, by the names that their recorders give. Two that are listed here are not one."""
+
+    @field_validator("names", "systems", mode="before")
+    @classmethod
+    def _holds_no_top_level_key(cls, given: object, info: ValidationInfo) -> object:
+        for key, value in given.items() if isinstance(given, dict) else ():
+            if key in Configuration.model_fields and not (info.field_name == "systems" and isinstance(value, list)):
+                raise ValueError(misplaced(key))
+        return given
 
     @field_validator("names")
     @classmethod
@@ -93,12 +112,23 @@ class TalkgroupSettings(Section):
                 raise ValueError(f'{key!r} is not a talkgroup; write its decimal ID, as in 101 = "Fireground"')
         return names
 
+    @field_validator("systems")
+    @classmethod
+    def _sites_differ(cls, systems: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
+        sites = (site for system, listed in systems.items() for site in {system, *listed})
+        refuse_repeats(sites, "the site {!r} is in two systems; keep it in one")
+        return systems
+
+    def system_of(self, site: str) -> str:
+        return next((system for system, sites in self.systems.items() if site in sites), site)
+
     def channel_for(self, talkgroup: int, system: str, source: str) -> str | None:
-        """The talkgroup's channel, or None if it is filtered out."""
-        if talkgroup in self.ignore or (self.only and talkgroup not in self.only):
+        """The talkgroup's channel, or None if it is filtered out. 0 was not read, so `only` lets it pass."""
+        if talkgroup in self.ignore or (self.only and talkgroup and talkgroup not in self.only):
             return None
-        named = self.names.get(f"{system}:{talkgroup}") or self.names.get(str(talkgroup))
-        return named or f"{system or source}-{talkgroup}"
+        site, system = system, self.system_of(system)
+        keys = f"{site}:{talkgroup}", f"{system}:{talkgroup}", str(talkgroup)
+        return next(filter(None, map(self.names.get, keys)), f"{system or source}-{talkgroup}")
 
 
 class UploadSettings(Section):

@@ -49,6 +49,11 @@ def suggestion(given: str, known: Iterable[str]) -> str:
     return f"Use one of: {', '.join(map(printable, choices.values()))}." if choices else "Remove it."
 
 
+def misplaced(key: str) -> str:
+    """In TOML, every key after a [table] line is that table's, however far below it stands."""
+    return f"{key} is a top-level key, but stands under a table. Move it above the file's first [table] line"
+
+
 def shown(value: object) -> str:
     """A user's value, quoted, short and safe for a terminal."""
     return f'"{printable(value)}"' if isinstance(value, str) else printable(value)
@@ -68,6 +73,8 @@ def _causes(faults: Sequence[ErrorDetails]) -> Iterator[ErrorDetails]:
 def _explain(model: type[BaseModel], fault: ErrorDetails) -> str:
     place, kind, given = fault["loc"], fault["type"], fault["input"]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{printable(part)}" for part in place).lstrip(".")
+    if kind == "extra_forbidden" and len(place) > 1 and place[-1] in _keys(model, ()):
+        return f"{key}: {misplaced(str(place[-1]))}."
     if kind == "extra_forbidden":
         return f"{key} is not a known key. {suggestion(str(place[-1]), _keys(model, place[:-1]))}"
     if kind == "missing":

@@ -48,6 +48,11 @@ def test_paths_start_at_the_files_folder_however_it_was_saved(tmp_path, encoding
         ('[[incidents]]\nname = "n"\nchannels = ["a"]\ncommand_channels = ["b"]', "not among its channels"),
         ('incidents = [{name = "n", channels = ["a"]}, {name = "s", channels = ["a"]}]', "in two incidents"),
         ('[talkgroups.names]\nFire = "101"', "'Fire' is not a talkgroup"),
+        ('[server]\nport = 1\nroster = "a.csv"', "server.roster: roster is a top-level key.*above the file's first"),
+        ('[[sources]]\nname = "a"\nurl = "x"\nworkers = 2', "workers is a top-level key"),
+        ('[talkgroups.names]\n1 = "Fire"\ndata = "here"', "data is a top-level key"),
+        ('[talkgroups.systems]\na = ["north"]\nb = ["north"]', "'north' is in two systems"),
+        ('[[sources]]\nname = "a"\nurl = "x"\nsides = ["fire"]', "two different names"),
         ('roster = "C:\\temp\\new.csv"', "roster: .*single quotes"),
         ('roster = "\ufffd.csv"', "save the file as UTF-8"),
     ],
@@ -56,6 +61,13 @@ def test_a_mistake_is_one_line_with_its_key_and_no_password(tmp_path, text, comp
     with pytest.raises(WatchdeskError, match=complaint) as refusal:
         loaded(tmp_path, text)
     assert "\n" not in str(refusal.value) and "hunter22" not in str(refusal.value)
+
+
+def test_sites_share_their_systems_channels_and_only_a_talkgroup_that_was_read_is_filtered(tmp_path):
+    text = '[talkgroups]\nonly = [5, 6]\nsystems = { metro = ["hill", "lake"] }\nnames = { "metro:6" = "Tac" }'
+    channel_for = loaded(tmp_path, text).talkgroups.channel_for
+    asked = [(5, "hill"), (5, "lake"), (6, "lake"), (6, "state"), (7, "hill"), (0, "vhf")]
+    assert [channel_for(*each, "a") for each in asked] == ["metro-5", "metro-5", "Tac", "state-6", None, "vhf-0"]
 
 
 def test_flags_overrule_the_file(tmp_path):
