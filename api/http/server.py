@@ -1,5 +1,6 @@
 """Run a service with its API: what `watchdesk listen` does once the models are loaded."""
 
+import asyncio
 import errno
 import socket
 import threading
@@ -16,6 +17,7 @@ from api.http.app import create_app
 from api.http.client import ADDRESS_FILE
 from listener.config.configuration import ServerSettings
 from listener.service.service import Service
+from listener.sources.ports import keep_to_itself
 from models import WatchdeskError
 
 _ADVICE = {
@@ -42,7 +44,7 @@ def bind(settings: ServerSettings) -> socket.socket:
                 settings.host, settings.port, 0, socket.SOCK_STREAM
             )[0]
             listener = stack.enter_context(socket.socket(family, kind, protocol))
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            keep_to_itself(listener)
             listener.bind(address)
         except (OSError, UnicodeError) as error:
             raise _cannot_listen(settings, error) from error
@@ -81,7 +83,7 @@ def serving(service: Service) -> Iterator[Running]:
         url, address_file = _url(listener, bool(configuration.tls.certificate)), configuration.data / ADDRESS_FILE
         with suppress(OSError):
             address_file.write_text(f"{url}\n")
-        thread = threading.Thread(target=server.run, args=([listener],), name="api", daemon=True)
+        thread = threading.Thread(target=_serve, args=(server, listener), name="api", daemon=True)
         thread.start()
         try:
             while thread.is_alive() and not server.started:
@@ -94,6 +96,12 @@ def serving(service: Service) -> Iterator[Running]:
             service.close()  # first, so that the streams carry its last events
             server.should_exit = True
             thread.join(5)
+
+
+def _serve(server: uvicorn.Server, listener: socket.socket) -> None:
+    """On Windows, uvicorn would choose the Proactor loop, which closes the listener after one failed accept."""
+    with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+        runner.run(server.serve([listener]))
 
 
 def _cannot_listen(settings: ServerSettings, error: Exception) -> WatchdeskError:

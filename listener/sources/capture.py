@@ -17,6 +17,7 @@ HEADER = struct.Struct("<I?")
 """The packet's bytes, and whether audio was lost before it."""
 _BLOCK_S = 0.04
 _QUEUED_BLOCKS = 250
+_MME_LETTERS = 31  # Windows' oldest sound system cuts a name off here
 
 
 def _say(**fields: object) -> None:
@@ -39,14 +40,32 @@ def _inputs(sounddevice: Any) -> list[dict[str, Any]]:
     ]
 
 
+def _is_cut_from(short: str, whole: str) -> bool:
+    return len(whole) > _MME_LETTERS and whole[:_MME_LETTERS].rstrip().casefold() == short.rstrip().casefold()
+
+
+def with_whole_names(devices: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """The other sound systems list the same cards in full. A cut name that fits two of those is left out."""
+    named = []
+    for device in devices:
+        wholes = {other["name"] for other in devices if _is_cut_from(device["name"], other["name"])}
+        if len(wholes) == 1:
+            named.append(device | {"name": wholes.pop()})
+        elif not wholes or device["default"]:
+            named.append(device)
+    return named
+
+
 def choose(devices: list[dict[str, Any]], name: str) -> dict[str, Any]:
     """By its whole name, else by a part that only one device has."""
-    wanted = name.casefold()
+    wanted, listed, devices = name.casefold(), devices, with_whole_names(devices)
     found = [device for device in devices if device["name"].casefold() == wanted]
     if not found and wanted in ("", "default"):
         found = [device for device in devices if device["default"]]
     elif not found:
         found = [device for device in devices if wanted in device["name"].casefold()]
+    if not found and not any(len(device["name"]) > _MME_LETTERS for device in listed):
+        found = [device for device in devices if _is_cut_from(device["name"], name)]
     names = sorted({device["name"] for device in found})
     if not names:
         raise LookupError(f"there is no sound input named {name or 'default'!r}. `watchdesk devices` lists them.")
@@ -92,7 +111,7 @@ def main(arguments: list[str]) -> None:
     try:
         if arguments:
             return _record(sounddevice, arguments[0], int(arguments[1]))
-        return _say(devices=_inputs(sounddevice))
+        return _say(devices=with_whole_names(_inputs(sounddevice)))
     except LookupError as error:
         return _say(error=str(error))
     except sounddevice.PortAudioError as error:

@@ -15,6 +15,7 @@ from pydantic import Field
 from listener.config.configuration import Section
 from listener.sources.address import Address
 from listener.sources.base import Sink
+from listener.sources.ports import host_for_group, keep_to_itself
 
 _Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
@@ -90,6 +91,7 @@ class DatagramSource:
             if (group := ipaddress.ip_address(where[0])).is_multicast:
                 self._bind_to_group(self._socket, group)
             else:
+                keep_to_itself(self._socket)
                 self._socket.bind(where)
         except (OSError, UnicodeError) as error:
             raise self._address.error(
@@ -142,13 +144,13 @@ class DatagramSource:
     def _bind_to_group(self, listener: socket.socket, group: ipaddress.IPv4Address | ipaddress.IPv6Address) -> None:
         interface = self._options.interface
         listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)  # a logging recorder may listen here too
-        # Bound to the group, it does not also get every other group that uses this port.
+        host = host_for_group(str(group))
         if group.version == 4:
-            listener.bind((str(group), self._port))
+            listener.bind((host, self._port))
             self._membership = group.packed + socket.inet_aton(interface or "0.0.0.0")
         else:
             index = socket.if_nametoindex(interface) if interface else 0
-            listener.bind((str(group), self._port, 0, index))
+            listener.bind((host, self._port, 0, index if host else 0))
             self._membership = group.packed + struct.pack("@I", index)
         self._join(listener, self._membership)
 
