@@ -42,7 +42,7 @@ class UnseenView(View):
 class Deliveries(View):
     routes: list[RouteView]
     unseen: list[UnseenView]
-    """Unanswered Maydays that nobody has seen in time."""
+    """Unanswered or unconfirmed Maydays that nobody has seen in time."""
     deliveries: list[DeliveryView]
 
 
@@ -52,12 +52,13 @@ async def list_deliveries(
 ) -> Deliveries:
     """Each route's state, the alerts that nobody has seen, and the latest deliveries, newest first."""
     alerts = service.alerts
-    covered, failing = alerts.routing.channels, dict(alerts.outbox.failing)
+    routing, failing = alerts.routing, dict(alerts.outbox.failing)
+    covered = routing.channels
     routes = [
         route.model_dump(include={"name", "roles", "next", "standby"})
         | {"kind": route.kind, "waiting": len(alerts.outbox.waiting(route.name))}
         | {"failing": route.name in failing, "error": failing.get(route.name)}
-        for route in service.configuration.alerts.routes
+        for route in routing.settings.routes
         if caller.sees(*covered[route.name])
     ]
     unseen = [

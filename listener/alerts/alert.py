@@ -7,7 +7,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from listener.alerts.recipients import Recipients
+
 DRILL_CHANNEL = "drill"
+
+CLOSINGS = ("cleared", "joined", "merged")
+ENDINGS = ("acknowledged", "confirmed", "stale", *CLOSINGS)
+"""After these, a Mayday sounds no more."""
+PROMPT_OUTCOMES = ("unacknowledged", *ENDINGS)
+"""After these, nobody need say whether its answer was Command's."""
+
+
+def move_of(event_type: str) -> str | None:
+    """What happened to a Mayday or a button press, such as `cleared`. None for any other event."""
+    family, _, kind = event_type.partition(".")
+    return kind if family in ("mayday", "emergency") else None
 
 
 @dataclass(frozen=True)
@@ -30,6 +44,19 @@ class Alert:
         return str(self.fields["type"])
 
     @property
+    def move(self) -> str | None:
+        return move_of(self.type)
+
+    @property
+    def mayday(self) -> int | None:
+        return self.fields.get("mayday")
+
+    @property
+    def is_prompt(self) -> bool:
+        """It asks whether an answer was Command's."""
+        return self.move == "unconfirmed" or (self.type == "alert.unseen" and bool(self.fields.get("unconfirmed")))
+
+    @property
     def channels(self) -> set[str]:
         """Empty if it concerns the whole service."""
         return {self.fields["channel"], *self.fields.get("channels", ())} - {""}
@@ -44,6 +71,14 @@ class Alert:
     def is_urgent(self) -> bool:
         return self.type.startswith(("mayday.", "emergency.", "alert.unseen")) and not self.is_drill
 
+    def outdates(self, earlier: "Alert") -> bool:
+        """A pager that comes back must not get an hour of reminders, or a question that has had its answer."""
+        if earlier.mayday != self.mayday or earlier.fields["id"] >= self.fields["id"]:
+            return False
+        if earlier.is_prompt and self.move in PROMPT_OUTCOMES:
+            return True
+        return self.move in ("reminder", "unconfirmed") and earlier.move == self.move
+
     def payload(self) -> bytes:
         return json.dumps({"alert_id": self.id} | self.fields).encode()
 
@@ -51,10 +86,10 @@ class Alert:
 class DeliveryError(Exception):
     """Its text is ours, never a library's or a server's: those may quote the URL."""
 
-    def __init__(self, cause: str, refused: bool = False) -> None:
-        """`refused`: the destination is there, and might take another alert."""
+    def __init__(self, cause: str, refused: bool = False, in_part: bool = False) -> None:
+        """`refused`: the destination is there, and might take another alert. `in_part`: some recipients have it."""
         super().__init__(cause)
-        self.refused = refused
+        self.refused, self.in_part = refused, in_part
 
     @classmethod
     def of_status(cls, status: int) -> "DeliveryError":
@@ -70,6 +105,14 @@ class Sender:
     def send(self, alert: Alert) -> None:
         """Returns once the destination has taken it, or raises DeliveryError."""
         raise NotImplementedError
+
+    def send_to_rest(self, alert: Alert, recipients: Recipients) -> None:
+        """Like `send`. A sender that has several recipients leaves out those who have it."""
+        self.send(alert)
+
+    def doubt(self) -> str | None:
+        """Why the last alert, though taken, may have reached nobody."""
+        return None
 
     def trouble(self) -> str | None:
         """What is known to be wrong without sending anything."""

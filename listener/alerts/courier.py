@@ -1,8 +1,12 @@
 """The thread that empties one route's queue, so that a slow destination delays no other."""
 
-from listener.alerts.alert import Alert
-from listener.alerts.destination import Destination
+from functools import partial
+
+from listener.alerts.alert import Alert, DeliveryError
+from listener.alerts.destination import Destination, InterruptedDeliveryError
 from listener.alerts.outbox import Outbox
+from listener.alerts.recipients import Recipients
+from listener.config.alert_settings import AlertSettings, Route
 from listener.incident.events import DISPATCHER, EVERYONE
 from listener.runtime.context import Context
 from listener.runtime.worker import Shift, Worker
@@ -20,17 +24,38 @@ class Courier:
         """By alert, for those that were refused. The others go past them."""
         self._rest_until, self._newest_tried = 0.0, 0
         """While the destination is out of reach, the whole queue waits and keeps its order."""
-        self._failed_idle = False
-        hang_s = self._settings.timeout_s + max(context.configuration.health.hang_s, 5)
+        self._failed_idle = self.route.name in outbox.failing
+        """A failure that the route before this one had is over, if nothing else shows it."""
+        self._newest: dict[bool, tuple[int, bool]] = {}
+        """Of the urgent alerts and of all: the newest event tried, and whether it reached anybody."""
+        self._retired = False
+        hang_s = destination.timeout_s + max(context.configuration.health.hang_s, 5)
         self.worker = Worker(f"the alert route {self.route.name}", self._work, hang_s)
+
+    def follow(self, settings: AlertSettings, route: Route, channels: set[str]) -> None:
+        """New settings for the same destination."""
+        self._settings, self.route, self._channels = settings, route, channels
+
+    def retire(self) -> None:
+        """Call with the outbox's lock held. An attempt that is under way counts only if it gets through."""
+        self._retired = True
+        self.worker.stop()
+
+    @property
+    def gets_through(self) -> bool:
+        """A Mayday would reach somebody, as far as is known. One bad recipient, or one refusal, leaves that true."""
+        if self.route.name not in self._outbox.failing:
+            return True
+        is_out_of_reach = self._rest_until or self.destination.sender.trouble()
+        return bool(self._newest) and not is_out_of_reach and all(reached for _, reached in self._newest.values())
 
     def _work(self, shift: Shift) -> None:
         while shift.goes_on():
             with self._outbox.changed:
-                if not (item := self._due()):
+                if not (item := None if self._retired else self._due()):
                     self._outbox.changed.wait(_LOOK_S)
             if item:
-                self._try(*item)
+                self._try(*item, shift)
             elif shift.over.is_set():  # our own goodbye is no failure
                 return
             elif trouble := self.destination.sender.trouble():
@@ -52,13 +77,31 @@ class Courier:
         if now < self._rest_until and newest <= self._newest_tried:  # a new Mayday is worth trying at once
             return None
         self._newest_tried = max(newest, self._newest_tried)
-        return next((item for item in waiting if self._retry_at.get(item[1].id, 0.0) <= now), None)
+        due = (item for item in waiting if self._retry_at.get(item[1].id, 0.0) <= now)
+        # What only a bad recipient still lacks comes last, and in turn, or its retries could take all the time.
+        return min(due, key=lambda item: item[0].attempts if self._is_left_over(item[0]) else 0, default=None)
 
-    def _try(self, delivery: Delivery, alert: Alert) -> None:
-        error = self.destination.attempt(alert)
-        self._outbox.tried(delivery, alert, str(error) if error else None)
-        self._rest_until = 0.0
+    def _is_left_over(self, delivery: Delivery) -> bool:
+        return bool(delivery.error and self._outbox.reached(delivery))
+
+    def _must_give_way(self, delivery: Delivery, alert: Alert) -> bool:
+        """A list of recipients takes a while, and a Mayday that nobody has yet does not wait for its end."""
+        if self._retired or (alert.is_urgent and not self._is_left_over(delivery)):
+            return self._retired
+        waiting = self._outbox.waiting(self.route.name)
+        return any(other.is_urgent and not its.attempts for its, other in waiting)
+
+    def _try(self, delivery: Delivery, alert: Alert, shift: Shift) -> None:
+        outbox = self._outbox
+        keep, must_stop = partial(outbox.reach, delivery), partial(self._must_give_way, delivery, alert)
+        error = self.destination.attempt(alert, Recipients(outbox.reached(delivery), keep, must_stop), shift.beat)
+        with outbox.changed:
+            if isinstance(error, InterruptedDeliveryError) or (error and self._retired):
+                return
+            outbox.tried(delivery, alert, str(error) if error else None)
+        self._note_reach(delivery, alert, error)
         if not error:
+            self._rest_until = 0.0
             self._succeeded()
             return
         again_at = self._context.clock.now() + min(
@@ -66,18 +109,27 @@ class Courier:
         )
         if error.refused:
             self._retry_at[alert.id] = again_at
-        else:
-            self._rest_until = again_at
+        self._rest_until = 0.0 if error.refused else again_at
         self._failed(str(error))
 
+    def _note_reach(self, delivery: Delivery, alert: Alert, error: DeliveryError | None) -> None:
+        outcome = delivery.event, not error or error.in_part
+        self._newest = self._newest | {
+            urgent: outcome
+            for urgent in (False, alert.is_urgent)
+            if delivery.event >= self._newest.get(urgent, outcome)[0]
+        }
+
     def _failed(self, cause: str) -> None:
-        if self._outbox.fail(self.route.name, cause):
+        with self._outbox.changed:
+            is_news = not self._retired and self._outbox.fail(self.route.name, cause)
+        if is_news:
             meanwhile = f"They go to {self.route.next} meanwhile." if self.route.next else "Pass them on yourself."
             message = f"Alerts do not get through to {self.route.name} ({cause}), and are tried again. {meanwhile}"
             self._announce("alert.failed", message, error=cause, next=self.route.next)
 
     def _succeeded(self) -> None:
-        if self._outbox.recover(self.route.name):
+        if not self._retired and self._outbox.recover(self.route.name):
             self._announce("alert.recovered", f"Alerts get through to {self.route.name} again.")
 
     def _announce(self, kind: str, message: str, **details: object) -> None:

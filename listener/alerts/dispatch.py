@@ -2,16 +2,20 @@
 
 import hashlib
 import socket
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from listener.alerts.alert import Alert
+from listener.alerts.audience import Audience, Lack
 from listener.alerts.courier import Courier
 from listener.alerts.destination import Destination
 from listener.alerts.outbox import Outbox
 from listener.alerts.routing import Routing
-from listener.alerts.unseen import ENDINGS, Unseen
+from listener.alerts.unseen import Unseen
+from listener.config.alert_settings import AlertSettings, Route
+from listener.config.configuration import IncidentSettings
 from listener.incident.events import DISPATCHER, EVERYONE, Event
 from listener.incident.mayday import State
 from listener.runtime.context import Context
@@ -26,6 +30,7 @@ KEPT_S = 30 * 86400
 
 _CHECK_S = 0.1
 _TIDY_S = 60
+_LAST_ATTEMPT_S = 0.5
 
 
 class Dispatch:
@@ -35,52 +40,83 @@ class Dispatch:
         settings = context.configuration.alerts
         self.routing = Routing(settings, context.configuration.incidents)
         self.outbox = Outbox(context, self.routing)
-        self.couriers = [
-            Courier(context, self.outbox, Destination(route, settings.timeout_s), self.routing.channels[route.name])
-            for route in settings.routes
-        ]
-        self.unseen = Unseen(settings.unseen_s, context.archive.state("unseen"))
+        self.couriers = [self._courier(route, self.routing) for route in settings.routes]
+        self.unseen = Unseen(settings.unseen_s, context.archive.state("unseen"), lambda it: bool(self._sounding(it)))
         self._planned: dict[int, tuple[Alert, list[Delivery]]] = {}
         self._quiet_until: dict[str, float] = {}
-        watcher = Worker("the unseen alerts", self._watch, context.configuration.health.hang_s)
-        self.workers = [watcher, *(courier.worker for courier in self.couriers)]
+        self._watcher = Worker("the unseen alerts", self._watch, context.configuration.health.hang_s)
+        self._applying = threading.Lock()
+        self._is_running = False
         self.outbox.restore()
 
+    @property
+    def workers(self) -> list[Worker]:
+        return [self._watcher, *(courier.worker for courier in self.couriers)]
+
     def start(self) -> None:
-        for courier in self.couriers:
-            place = f"{socket.gethostname()} {self._context.configuration.data.absolute()} {courier.route.name}"
-            courier.destination.sender.open(hashlib.sha256(place.encode(errors="replace")).hexdigest())
-        for worker in self.workers:
-            worker.start()
+        with self._applying:
+            self._is_running = True
+            for courier in self.couriers:
+                self._start(courier)
+            self._watcher.start()
+
+    def apply(self, settings: AlertSettings, incidents: Sequence[IncidentSettings]) -> None:
+        """Use these from now on. A route that keeps its name keeps what waits for it, even with a new URL.
+
+        Raises WatchdeskError, and changes nothing, if a route cannot be used. It waits for brokers to be left, so do
+        not call it from the event loop or from a listener of the journal.
+        """
+        routing = Routing(settings, incidents)
+        with self._applying:
+            before, couriers = {courier.route.name: courier for courier in self.couriers}, []
+            for route in settings.routes:
+                old = before.get(route.name)
+                is_kept = old and old.destination.serves(route, settings.timeout_s)
+                couriers.append(old if old and is_kept else self._courier(route, routing))
+            retired = [courier for courier in self.couriers if courier not in couriers]
+            with self.outbox.changed:
+                for courier in retired:
+                    courier.retire()
+                for courier, route in zip(couriers, settings.routes, strict=True):
+                    courier.follow(settings, route, routing.channels[route.name])
+                self.routing, self.couriers, self.unseen.wait_s = routing, couriers, settings.unseen_s
+                self.outbox.reroute(routing)
+            # The old ones go first, or their `offline` could be the last word on a topic that a new one has too.
+            _let_go(retired)
+            for courier in couriers:
+                if self._is_running and courier not in before.values():
+                    self._start(courier)
 
     def close(self, wait_s: float) -> None:
         """Routes that work get this long for their last alerts. What is left goes at the next start."""
         outbox = self.outbox
-        working = [courier.route.name for courier in self.couriers if courier.worker.is_running]
-        with outbox.changed:
-            outbox.changed.wait_for(
-                lambda: all(route in outbox.failing or not outbox.waiting(route) for route in working), wait_s
-            )
-            for worker in self.workers:
-                worker.stop()
-            outbox.changed.notify_all()
-        deadline = time.monotonic() + 0.5
-        for worker in self.workers:
-            worker.join(deadline)
-        for courier in self.couriers:
-            with suppress(Exception):
-                courier.destination.sender.close()
+        with self._applying:
+            self._is_running = False
+            working = [courier.route.name for courier in self.couriers if courier.worker.is_running]
+            with outbox.changed:
+                outbox.changed.wait_for(
+                    lambda: all(route in outbox.failing or not outbox.waiting(route) for route in working), wait_s
+                )
+                for worker in self.workers:
+                    worker.stop()
+                outbox.changed.notify_all()
+            _let_go(self.couriers)
+            self._watcher.join(time.monotonic() + _LAST_ATTEMPT_S)
 
     def check(self) -> list[Problem]:
         return [problem for worker in self.workers for problem in worker.check()]
 
+    def lack(self, audience: Audience) -> Lack | None:
+        """What keeps a Mayday from reaching anybody."""
+        with self.outbox.changed:
+            carriers = (courier for courier in self.couriers if courier.route.name in self.routing.urgent)
+            urgent = {courier.route.name: courier.gets_through for courier in carriers}
+            has_routes = bool(self.couriers)
+        return audience.check(has_routes, urgent)
+
     def plan(self, event: Event, entry: Entry) -> list[Write]:
         """These are committed with the event, so no kill can leave one logged and not queued."""
-        alert = Alert(entry.body)
-        writes: list[Write] = []
-        if routes := self.couriers and self._routes_of(alert):
-            self._planned[entry.id] = alert, (deliveries := [self.outbox.new(alert, route) for route in routes])
-            writes += map(put_delivery, deliveries)
+        writes = self._queued(Alert(entry.body), entry.id) if self.couriers else []
         if self.unseen.note(event, self._context.clock.now()):
             writes.append(put_state("unseen", self.unseen.saved()))
         return writes
@@ -92,25 +128,38 @@ class Dispatch:
                 for delivery in planned[1]:
                     self.outbox.add(delivery, planned[0])
 
-    def _routes_of(self, alert: Alert) -> list[str]:
-        routes, mayday = self.routing.first(alert), alert.fields.get("mayday")
-        if alert.type == "alert.unseen":
-            routes += alert.fields["contacts"]
-        elif mayday is not None and alert.type.partition(".")[2] in ENDINGS:
-            # A contact who was called in must also hear that it is over.
-            ours = (delivery for delivery in self.outbox.everything() if delivery.mayday == mayday)
-            called = (delivery.route for delivery in ours if delivery.in_place_of or delivery.type == "alert.unseen")
-            routes += [route for route in called if route in self.routing.channels]
-        return list(dict.fromkeys(routes))
+    def _courier(self, route: Route, routing: Routing) -> Courier:
+        destination = Destination(route, routing.settings.timeout_s)
+        return Courier(self._context, self.outbox, destination, routing.channels[route.name])
+
+    def _start(self, courier: Courier) -> None:
+        place = f"{socket.gethostname()} {self._context.configuration.data.absolute()} {courier.route.name}"
+        courier.destination.sender.open(hashlib.sha256(place.encode(errors="replace")).hexdigest())
+        courier.worker.start()
+
+    def _queued(self, alert: Alert, number: int) -> list[Write]:
+        followers, channels = self.outbox.followers, []
+        is_its_own = alert.move or alert.type == "alert.unseen"
+        with suppress(Exception):  # its record has just changed, so it is at hand. The alert goes out even if not.
+            if is_its_own and alert.mayday is not None and (record := self._record(alert.mayday)):
+                channels = record.mayday.channels
+        with self.outbox.changed:
+            owed = [*(alert.fields["contacts"] if alert.type == "alert.unseen" else ()), *followers.take(alert)]
+            routes = self.routing.first(alert, channels)
+            routes += self.routing.among(owed, alert)
+            deliveries = [self.outbox.new(alert, route) for route in dict.fromkeys(routes)]
+            self._planned[number] = alert, deliveries
+            for delivery in deliveries:
+                followers.note(delivery, alert)
+            return [*map(put_delivery, deliveries), *(followers.writes() if is_its_own else ())]
 
     def _watch(self, shift: Shift) -> None:
         tidy_at = 0.0
         while shift.goes_on(after_s=_CHECK_S):
             now = self._context.clock.now()
             for mayday, number in self.unseen.due(now):
-                record = self._record(mayday)
-                if record and record.mayday.state in (State.WAITING, State.UNACKNOWLEDGED):
-                    self._raise_unseen(record.mayday, number)
+                if view := self._sounding(mayday):
+                    self._raise_unseen(view, number)
                 else:
                     self.unseen.drop(mayday)
             if now >= tidy_at and self.couriers:
@@ -118,11 +167,19 @@ class Dispatch:
                 self._context.writer.write([remove_deliveries(now - KEPT_S)])
             self._tell_of_losses()
 
+    def _sounding(self, mayday: int) -> MaydayView | None:
+        """None unless it awaits an answer, or has asked about one."""
+        if not (record := self._record(mayday)) or (view := record.mayday).stale_at:
+            return None
+        is_prompted = view.state is State.ACKNOWLEDGED and view.prompted
+        return view if is_prompted or view.state in (State.WAITING, State.UNACKNOWLEDGED) else None
+
     def _raise_unseen(self, mayday: MaydayView, number: int) -> None:
-        rounds = self.routing.contacts(set(mayday.channels), mayday.drill)
+        rounds = self.routing.contacts(set(mayday.channels), mayday.drill, mayday.provisional)
         contacts = rounds[number - 1] if number <= len(rounds) else []
         what = "Mayday" if mayday.spoken else "emergency button"
-        message = f"NOT SEEN: nobody has seen or answered the {what} from {mayday.who} on channel {mayday.channel}."
+        lacking = "confirmed that Command has" if mayday.provisional else "seen or answered"
+        message = f"NOT SEEN: nobody has {lacking} the {what} from {mayday.who} on channel {mayday.channel}."
         message += f" It goes on to {' and '.join(contacts)}." if contacts else ""
         self._context.journal.announce(
             "alert.unseen",
@@ -131,6 +188,7 @@ class Dispatch:
             mayday=mayday.id,
             drill=mayday.drill,
             to=list(EVERYONE),
+            unconfirmed=mayday.provisional,
             round=number,
             contacts=contacts,
             last=number >= len(rounds),
@@ -149,3 +207,13 @@ class Dispatch:
             self._context.journal.announce(
                 "alert.failed", message, route=route, given_up=count, channels=channels, to=list(DISPATCHER)
             )
+
+
+def _let_go(couriers: list[Courier]) -> None:
+    """For those that were told to stop."""
+    deadline = time.monotonic() + _LAST_ATTEMPT_S
+    for courier in couriers:
+        courier.worker.join(deadline)
+    for courier in couriers:
+        with suppress(Exception):
+            courier.destination.sender.close()

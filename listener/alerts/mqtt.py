@@ -12,6 +12,7 @@ from listener.alerts.alert import Alert, DeliveryError, Sender
 from listener.config.alert_settings import Route
 
 KEEPALIVE_S = 10
+_NO_MATCHING_SUBSCRIBERS = 0x10  # MQTT counts it as a success
 
 
 class Mqtt(Sender):
@@ -27,7 +28,8 @@ class Mqtt(Sender):
         self._timeout_s = timeout_s
         self._changed = threading.Condition()
         self._client: Client | None = None
-        self._tells_status = self._connected = False
+        self._tells_status = self._connected = self._closed = False
+        self._doubt: str | None = None
         self._trouble: str | None = None
         self._receipts: dict[int, ReasonCode] = {}
 
@@ -50,11 +52,18 @@ class Mqtt(Sender):
                 raise DeliveryError(self._trouble or "no answer in time")
         if receipt.is_failure:
             raise DeliveryError(f"the broker refused it: {receipt}", refused=True)
+        self._doubt = "nobody is subscribed to it" if receipt.value == _NO_MATCHING_SUBSCRIBERS else None
+        if self._doubt and alert.is_urgent:
+            raise DeliveryError(self._doubt, refused=True)
+
+    def doubt(self) -> str | None:
+        return self._doubt
 
     def trouble(self) -> str | None:
         return self._trouble
 
     def close(self) -> None:
+        self._closed = True
         if client := self._client:
             if self._tells_status and self._connected:
                 with suppress(RuntimeError, ValueError):
@@ -80,6 +89,9 @@ class Mqtt(Sender):
         return client
 
     def _answered(self, client: Client, reason: ReasonCode) -> None:
+        if self._closed:  # while it was connecting. It must not say `online`, or push out its successor.
+            client.disconnect()
+            return None
         if reason.is_failure:
             return self._lost(f"the broker refused the connection: {reason}")
         if self._tells_status:

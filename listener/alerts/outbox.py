@@ -10,13 +10,15 @@ from dataclasses import replace
 from cachetools import FIFOCache
 
 from listener.alerts.alert import Alert
+from listener.alerts.followers import STATE, Followers
 from listener.alerts.routing import Routing
 from listener.runtime.context import Context
-from listener.store.deliveries import Delivery, DeliveryState, load_deliveries, put_delivery
+from listener.store.deliveries import Delivery, DeliveryState, load_deliveries, load_reached, put_delivery, put_reached
 
 MAX_WAITING = 1000
 """On each route."""
 ENDED_AT_HAND = 1000
+_REMOVED = "the route is no longer configured"
 
 
 class Outbox:
@@ -25,6 +27,8 @@ class Outbox:
         self.changed = threading.Condition()
         self._queues: dict[str, dict[str, tuple[Delivery, Alert]]] = {route: {} for route in routing.channels}
         self._ended: FIFOCache[tuple[str, str], Delivery] = FIFOCache(ENDED_AT_HAND)
+        self._reached: dict[tuple[str, str], frozenset[str]] = {}
+        self.followers = Followers(context.archive.state(STATE))
         self.failing: dict[str, str] = {}
         """The cause, by route."""
         self.given_up: Counter[str] = Counter()
@@ -32,16 +36,32 @@ class Outbox:
 
     def restore(self) -> None:
         with self.changed:
-            for delivery in load_deliveries(self._context.archive.folder, ENDED_AT_HAND):
+            self._reached = load_reached(self._context.archive.folder)
+            deliveries = load_deliveries(self._context.archive.folder, ENDED_AT_HAND)
+            self.followers.recall(deliveries)
+            for delivery in deliveries:
                 if delivery.body is None:
                     self._ended[delivery.key] = delivery
                 elif delivery.route in self._queues:
                     self._queues[delivery.route][delivery.alert_id] = delivery, Alert(delivery.body)
                 else:
-                    self.end(delivery, "failed", "the route is no longer configured")
+                    self.end(delivery, "failed", _REMOVED)
             for route in self._queues:
                 if error := next((delivery.error for delivery, _ in self.waiting(route) if delivery.error), None):
                     self.fail(route, error)
+
+    def reroute(self, routing: Routing) -> None:
+        """A route that keeps its name keeps its queue."""
+        with self.changed:
+            for route in self._queues.keys() - routing.channels.keys():
+                self.failing.pop(route, None)
+                for delivery, _ in self.waiting(route):
+                    self.end(delivery, "failed", _REMOVED)
+            self._routing, self._queues = routing, {route: self._queues.get(route, {}) for route in routing.channels}
+            for route in self.failing:  # its next contact may be new
+                for _, alert in self.waiting(route):
+                    self._pass_on(route, alert)
+            self.changed.notify_all()
 
     def new(self, alert: Alert, route: str, in_place_of: str | None = None) -> Delivery:
         fields, now = alert.fields, self._context.clock.now()
@@ -51,11 +71,12 @@ class Outbox:
     def add(self, delivery: Delivery, alert: Alert) -> None:
         """The caller has written it."""
         with self.changed:
-            route, queue = delivery.route, self._queues[delivery.route]
-            if alert.type.endswith(".reminder"):  # a pager that comes back must not get an hour of them
-                for earlier, _ in self.waiting(route):
-                    if (earlier.type, earlier.mayday) == (delivery.type, delivery.mayday):
-                        self.end(earlier, "replaced", earlier.error)
+            if (queue := self._queues.get(route := delivery.route)) is None:
+                self.end(delivery, "failed", _REMOVED)
+                return
+            for earlier, its_alert in list(queue.values()) if alert.move else ():
+                if alert.outdates(its_alert):
+                    self.end(earlier, "replaced", earlier.error)
             queue[delivery.alert_id] = delivery, alert
             if len(queue) > MAX_WAITING:
                 least = min(queue.values(), key=lambda item: (item[1].is_urgent, item[0].event))
@@ -67,7 +88,8 @@ class Outbox:
     def waiting(self, route: str) -> list[tuple[Delivery, Alert]]:
         """In the order of sending: real Maydays first."""
         with self.changed:
-            return sorted(self._queues[route].values(), key=lambda item: (not item[1].is_urgent, item[0].event))
+            queue = self._queues.get(route, {})
+            return sorted(queue.values(), key=lambda item: (not item[1].is_urgent, item[0].event))
 
     def everything(self) -> list[Delivery]:
         """All that wait and the last to end, newest first."""
@@ -75,12 +97,22 @@ class Outbox:
             waiting = [delivery for queue in self._queues.values() for delivery, _ in queue.values()]
             return sorted([*waiting, *self._ended.values()], key=lambda delivery: -delivery.event)
 
+    def reached(self, delivery: Delivery) -> frozenset[str]:
+        """The recipients who have it, while it waits for others."""
+        return self._reached.get(delivery.key, frozenset())
+
+    def reach(self, delivery: Delivery, recipient: str) -> None:
+        with self.changed:
+            if self._is_waiting(delivery):
+                self._reached[delivery.key] = self.reached(delivery) | {recipient}
+                self._context.writer.write([put_reached(delivery, self.reached(delivery))])
+
     def tried(self, delivery: Delivery, alert: Alert, error: str | None) -> None:
         delivery = replace(delivery, attempts=delivery.attempts + 1, error=error)
         with self.changed:
             if error is None:
                 self.end(delivery, "delivered", None)
-            elif delivery.alert_id in self._queues[delivery.route]:
+            elif self._is_waiting(delivery):
                 self._queues[delivery.route][delivery.alert_id] = delivery, alert
                 self._context.writer.write([put_delivery(delivery)])
 
@@ -91,7 +123,8 @@ class Outbox:
             self._ended[delivery.key] = ended
             if state == "failed":
                 self.given_up[delivery.route] += 1
-            self._context.writer.write([put_delivery(ended)])
+            forget = [put_reached(delivery, ())] if self._reached.pop(delivery.key, None) else []
+            self._context.writer.write([put_delivery(ended), *forget])
             self.changed.notify_all()
 
     def fail(self, route: str, cause: str) -> bool:
@@ -111,9 +144,13 @@ class Outbox:
             del self.failing[route]
             return True
 
+    def _is_waiting(self, delivery: Delivery) -> bool:
+        return delivery.alert_id in self._queues.get(delivery.route, {})
+
     def _pass_on(self, route: str, alert: Alert) -> None:
         contact = self._routing.after(route, alert)
         if contact and alert.id not in self._queues[contact] and (alert.id, contact) not in self._ended:
             delivery = self.new(alert, contact, in_place_of=route)
-            self._context.writer.write([put_delivery(delivery)])
+            self.followers.note(delivery, alert)
+            self._context.writer.write([put_delivery(delivery), *self.followers.writes()])
             self.add(delivery, alert)

@@ -7,11 +7,14 @@ from listener.alerts.alert import Alert
 from listener.config.alert_settings import AlertSettings, Route
 from listener.config.configuration import IncidentSettings
 
-_ALARMS = ("mayday.declared", "mayday.unacknowledged", "emergency.button")
+_SPOKEN_ALARMS = ("mayday.declared", "mayday.unacknowledged")
+_ALARMS = (*_SPOKEN_ALARMS, "emergency.button")
+_PROMPTS = tuple(f"{family}.unconfirmed" for family in ("mayday", "emergency"))
 
 
 class Routing:
     def __init__(self, settings: AlertSettings, incidents: Sequence[IncidentSettings]) -> None:
+        self.settings = settings
         self._routes = [route for route in settings.routes if not route.standby]
         self._chains = {route.name: settings.chain(route) for route in settings.routes}
         self.channels = {
@@ -22,29 +25,38 @@ class Routing:
             for route in settings.routes
         }
         """By route. Empty means all."""
+        carriers = (route for route in self._routes if _takes(route, [*_SPOKEN_ALARMS, "alert.unseen"]))
+        self.urgent = {contact.name for route in carriers for contact in self._chains[route.name]}
+        """The routes by which someone would learn of a Mayday."""
 
-    def first(self, alert: Alert) -> list[str]:
-        told = alert.fields.get("to")
+    def first(self, alert: Alert, also_on: Iterable[str] = ()) -> list[str]:
+        """`also_on`: the other channels of its Mayday, such as that of a call which was merged into it."""
+        told, channels = alert.fields.get("to"), {*alert.channels, *also_on}
         return [
             route.name
             for route in self._routes
             if _takes(route, [alert.type])
-            and self._covers(route, alert.channels)
+            and self._covers(route, channels)
             and (not told or any(role in told for role in route.roles))
             and _may_have(route, alert)
         ]
+
+    def among(self, names: Iterable[str], alert: Alert) -> list[str]:
+        """Those of these routes that still exist, and may have it."""
+        return [name for name in names if name in self._chains and _may_have(self._chains[name][0], alert)]
 
     def after(self, route: str, alert: Alert) -> str | None:
         """The next contact, for an alert that is addressed to someone."""
         following = self._chains[route][1:] if alert.fields.get("to") else []
         return next((contact.name for contact in following if _may_have(contact, alert)), None)
 
-    def contacts(self, channels: set[str], drill: bool) -> list[list[str]]:
+    def contacts(self, channels: set[str], drill: bool, unconfirmed: bool = False) -> list[list[str]]:
         """Who is told in each round while a Mayday on these channels stays unseen."""
         rounds: list[list[str]] = []
+        alarms = (*_ALARMS, *(_PROMPTS if unconfirmed else ()))
         for route in self._routes:
-            if self._covers(route, channels) and _takes(route, [*_ALARMS, "alert.unseen"]):
-                chain = self._chains[route.name][1 if _takes(route, _ALARMS) else 0 :]
+            if self._covers(route, channels) and _takes(route, [*alarms, "alert.unseen"]):
+                chain = self._chains[route.name][1 if _takes(route, alarms) else 0 :]
                 for number, contact in enumerate(contact for contact in chain if contact.drills or not drill):
                     if number == len(rounds):
                         rounds.append([])
@@ -57,7 +69,9 @@ class Routing:
 
 
 def _takes(route: Route, types: Iterable[str]) -> bool:
-    return any(fnmatchcase(kind, pattern) for kind in types for pattern in route.events)
+    """Whoever is told that a Mayday has no answer is also told that it may have none."""
+    kinds = {kind for given in types for kind in (given, given.replace(".unconfirmed", ".unacknowledged"))}
+    return any(fnmatchcase(kind, pattern) for kind in kinds for pattern in route.events)
 
 
 def _may_have(route: Route, alert: Alert) -> bool:

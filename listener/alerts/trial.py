@@ -2,7 +2,7 @@
 
 import json
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 
 from listener.alerts.alert import Alert
@@ -12,8 +12,10 @@ from listener.runtime.clock import rfc3339
 from models import WatchdeskError
 
 
-def try_routes(routes: Sequence[Route], timeout_s: float) -> Iterator[tuple[Route, str | None]]:
-    """Each route, with what went wrong."""
+def try_routes(
+    routes: Sequence[Route], timeout_s: float, on_doubt: Callable[[str, str], None] = lambda route, doubt: None
+) -> Iterator[tuple[Route, str | None]]:
+    """Each route, with what went wrong. `on_doubt` first hears of one that took it, perhaps for nobody."""
     message = "This is a test of Watchdesk's alerts. There is no emergency."
     event = {"id": 0, "time": rfc3339(time.time()), "type": "alert.test", "channel": "", "message": message}
     alert = Alert(json.dumps(event))
@@ -28,6 +30,8 @@ def try_routes(routes: Sequence[Route], timeout_s: float) -> Iterator[tuple[Rout
         if isinstance(destination, str):
             return destination
         error = destination.attempt(alert)
+        if doubt := destination.sender.doubt():
+            on_doubt(destination.route.name, doubt)
         destination.sender.close()
         return str(error) if error else None
 

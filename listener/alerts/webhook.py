@@ -2,7 +2,9 @@
 
 import base64
 import hmac
+import secrets
 import time
+from contextlib import suppress
 
 import httpx
 
@@ -12,21 +14,31 @@ from listener.config.alert_settings import Route
 _ENCODED = "whsec_"
 
 
+def new_secret() -> str:
+    """33 bytes need no padding, which some receivers' libraries insist on and others refuse."""
+    return _ENCODED + base64.b64encode(secrets.token_bytes(33)).decode()
+
+
+def _key_of(secret: str) -> bytes:
+    if not secret.startswith(_ENCODED):
+        return secret.encode()
+    letters = secret.removeprefix(_ENCODED).rstrip("=")
+    with suppress(ValueError):
+        if key := base64.b64decode(letters + "=" * (-len(letters) % 4), validate=True):
+            return key
+    raise ValueError(f"After {_ENCODED}, its secret must be base64. Copy it again.")
+
+
 class Webhook(Sender):
     def __init__(self, route: Route, timeout_s: float) -> None:
         silence_logs("httpx", "httpcore")
-        secret = route.secret or ""
         try:
             self._url = httpx.URL(route.url)
         except (httpx.InvalidURL, ValueError):
             self._url = httpx.URL()
         if not self._url.host or (self._url.port or 0) > 65535:
             raise ValueError("Write its url like https://HOST/PATH.")
-        try:
-            encoded = secret.startswith(_ENCODED)
-            self._key = base64.b64decode(secret.removeprefix(_ENCODED), validate=True) if encoded else secret.encode()
-        except ValueError:
-            raise ValueError(f"After {_ENCODED}, its secret must be base64. Copy it again.") from None
+        self._key = _key_of(route.secret or "")
         self._client = httpx.Client(timeout=timeout_s)
 
     def send(self, alert: Alert) -> None:

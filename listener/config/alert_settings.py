@@ -18,10 +18,11 @@ DEFAULT_EVENTS = (
 )
 
 _KINDS: dict[str, Kind] = {"http": "webhook", "https": "webhook", "mqtt": "mqtt", "mqtts": "mqtt"}
-_LIFE = "identified repeated acknowledged unacknowledged reminder cleared reopened"
+_LIFE = "identified repeated acknowledged unacknowledged reminder unconfirmed confirmed merged stale cleared reopened"
 _FAMILIES = {
     "mayday": f"declared possible {_LIFE}",
     "emergency": f"button joined {_LIFE}",
+    "command": "changed",
     "health": "fault warning recovered",
     "service": "started stopped state_lost",
     "alert": "seen unseen failed recovered",
@@ -88,7 +89,10 @@ class Route(Section):
     @model_validator(mode="after")
     def _only_a_webhook_is_signed(self) -> Self:
         if self.kind == "webhook" and len(self.secret or "") < SHORTEST_SECRET:
-            raise ValueError(f"a webhook is signed; give it a secret of at least {SHORTEST_SECRET} characters")
+            raise ValueError(
+                f"a webhook is signed; give it a secret of at least {SHORTEST_SECRET} characters, "
+                "best the whsec_ one that `watchdesk alerts secret` makes"
+            )
         if self.kind != "webhook" and self.secret:
             raise ValueError("only a webhook has a secret; put this route's password in its url")
         return self

@@ -1,9 +1,11 @@
 """The outbox's rows."""
 
+from collections.abc import Collection
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Literal
 
+from listener.store.archive import put_state
 from listener.store.database import DATABASE, explained, reading
 from listener.store.writer import Write
 
@@ -23,7 +25,7 @@ class DeliveryFacts:
     in_place_of: str | None
     """The route that failed."""
     state: DeliveryState
-    """`replaced` by a later reminder; `failed` once it is given up."""
+    """`replaced` by an alert that outdates it; `failed` once it is given up."""
     attempts: int
     error: str | None
     """Of the last attempt."""
@@ -42,12 +44,26 @@ class Delivery(DeliveryFacts):
 
 
 _COLUMNS = ", ".join(column.name for column in fields(Delivery))
+_REACHED = "reached "
 
 
 def put_delivery(delivery: Delivery) -> Write:
     values = astuple(delivery)
     sql = f"REPLACE INTO outbox ({_COLUMNS}) VALUES ({', '.join('?' * len(values))})"
     return Write(sql, values, ("delivery", *delivery.key))
+
+
+def put_reached(delivery: Delivery, recipients: Collection[str]) -> Write:
+    """The digests of those who have an alert that still waits for others. With none, its row goes."""
+    write = put_state(f"{_REACHED}{delivery.alert_id} {delivery.route}", " ".join(recipients))
+    return write if recipients else Write("DELETE FROM state WHERE name = ?", write.values[:1], write.key)
+
+
+def load_reached(folder: Path) -> dict[tuple[str, str], frozenset[str]]:
+    """By the key of each delivery."""
+    with explained(folder / DATABASE), reading(folder) as connection:
+        rows = connection.execute("SELECT name, value FROM state WHERE name GLOB ?", (f"{_REACHED}*",))
+        return {name.removeprefix(_REACHED).partition(" ")[::2]: frozenset(str(value).split()) for name, value in rows}
 
 
 def remove_deliveries(before: float) -> Write:
