@@ -2,7 +2,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.alerts.support import Hooks
+from tests.alerts.support import Hooks, Pagers
 from tests.service.support import running, with_timers
 
 
@@ -10,6 +10,12 @@ from tests.service.support import running, with_timers
 def hooks():
     with Hooks().up() as hooks:
         yield hooks
+
+
+@pytest.fixture
+def pagers():
+    with Pagers().up() as pagers:
+        yield pagers
 
 
 @pytest.fixture

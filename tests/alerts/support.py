@@ -19,6 +19,10 @@ from tests.service.support import PATIENCE_S, wait_until
 SECRET = "a-secret-for-signing"
 
 
+def settled(site):
+    wait_until(lambda: not any(route["waiting"] for route in site.get("deliveries")["routes"]))
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]
@@ -69,15 +73,32 @@ class Hooks:
                 server.shutdown()
 
 
+class Pagers(Hooks):
+    """An ntfy server, as Apprise speaks to it. Each topic is a recipient."""
+
+    def topics(self, name, *topics, **settings):
+        return {"name": name, "url": f"ntfy://127.0.0.1:{self.port}/{'/'.join(topics)}?mode=private"} | settings
+
+    def paged(self, title=""):
+        return sorted(body["topic"] for _, body in self.taken if body["title"].endswith(title))
+
+
 class Mailbox:
     def __init__(self):
-        self.port, self.mails = free_port(), []
+        self.port, self.mails, self.inboxes, self.unknown = free_port(), [], [], set()
 
     def route(self, name, **settings):
         url = f"mailto://127.0.0.1:{self.port}?from=desk@example.org&to=chief@example.org"
         return {"name": name, "url": url} | settings
 
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address in self.unknown:
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
     async def handle_DATA(self, server, session, envelope):
+        self.inboxes += envelope.rcpt_tos
         self.mails.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
         return "250 OK"
 
@@ -95,7 +116,7 @@ class Mailbox:
 
 
 class Broker:
-    """Mosquitto, with a subscriber to everything."""
+    """Mosquitto, with a subscriber to everything, or to what a test chooses."""
 
     def __init__(self, folder):
         self.port, self.messages, self._settings = free_port(), [], folder / "mosquitto.conf"
@@ -110,12 +131,16 @@ class Broker:
     def wait_for(self, kind):
         return json.loads(wait_until(lambda: self.on(f"events/{kind}"), lambda: self.messages)[0])
 
+    def subscribe(self, topic):
+        self._client.subscribe(topic, qos=1)
+
     @contextmanager
-    def up(self):
+    def up(self, topic="#"):
         program = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin:/usr/local/sbin")
         assert program, "Install Mosquitto."
         subscribed, client = threading.Event(), Client(CallbackAPIVersion.VERSION2)
-        client.on_connect = lambda *_: client.subscribe("#", qos=1)
+        self._client = client
+        client.on_connect = lambda *_: self.subscribe(topic)
         client.on_subscribe = lambda *_: subscribed.set()
         client.on_message = lambda _client, _data, message: self.messages.append((message.topic, message.payload))
 

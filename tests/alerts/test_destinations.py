@@ -11,6 +11,7 @@ import resource
 from contextlib import closing
 
 import pytest
+from standardwebhooks import Webhook, WebhookVerificationError
 from typer.testing import CliRunner
 
 from api.cli import build
@@ -21,7 +22,7 @@ from listener.config.alert_settings import Route
 from listener.config.configuration import load_configuration
 from listener.store.database import MIGRATIONS, open_database, stored_version
 from models import WatchdeskError
-from tests.alerts.support import SECRET, Broker, Hooks, Mailbox, written
+from tests.alerts.support import SECRET, Broker, Hooks, Mailbox, settled, written
 from tests.service.support import CALL, listening, wait_until
 from tests.service.test_listen import quick
 
@@ -83,6 +84,46 @@ def test_a_webhook_is_signed_and_keeps_its_id_when_it_is_sent_again(hooks, secre
         assert headers["webhook-signature"] == f"v1,{wanted}"
         assert headers["webhook-id"] == hooks.got("cad")[0]["alert_id"]
     assert Alert(json.dumps(EVENT | {"time": "2027-01-01T00:00:00.000Z"})).id != headers["webhook-id"]
+
+
+@pytest.mark.parametrize("length", [24, 31, 32])
+@pytest.mark.parametrize("padding", ["", "="], ids=["padded", "unpadded"])
+def test_the_standard_library_verifies_a_webhook_with_or_without_padding(hooks, length, padding):
+    secret = "whsec_" + base64.b64encode(bytes(range(255, 255 - length, -1))).decode().rstrip(padding)
+    alert = Alert(json.dumps(EVENT | {"message": "“Émile”"}))
+    assert Destination(Route(**hooks.route("cad", secret=secret)), 60).attempt(alert) is None
+    [(headers, body)] = hooks.requests
+    assert Webhook(secret).verify(body, dict(headers))["message"] == "“Émile”"
+    with pytest.raises(WebhookVerificationError):
+        Webhook(secret).verify(body.replace(b"fire", b"tac1"), dict(headers))
+
+
+def test_the_secret_that_is_suggested_is_new_each_time_and_works_with_the_standard_library(hooks):
+    with pytest.raises(ValueError, match="watchdesk alerts secret"):
+        Route(**hooks.route("cad", secret="short"))
+    secret, other = (CliRunner().invoke(build(), ["alerts", "secret"]).stdout.strip() for _ in range(2))
+    assert secret.startswith("whsec_") and secret != other
+    for ours, theirs in ((secret, secret), (SECRET, SECRET.encode())):
+        Destination(Route(**hooks.route("cad", secret=ours)), 60).attempt(Alert(json.dumps(EVENT)))
+        headers, body = hooks.requests.pop()
+        assert Webhook(theirs).verify(body, dict(headers))["type"] == "mayday.declared"
+
+
+def test_a_mayday_that_nobody_subscribes_to_is_passed_on_and_sent_again(tmp_path, serve, hooks):
+    with Broker(tmp_path).up("fire/desk/status") as broker:
+        routes = broker.route("station", next="chief"), hooks.route("chief", standby=True)
+        result = CliRunner().invoke(build(), ["alerts", "test", "station", "--config", str(written(tmp_path, routes))])
+        assert result.exit_code == 0 and result.stdout.startswith("unsure") and "nobody is subscribed" in result.stdout
+
+        site = serve(*routes)
+        settled(site)
+        assert not site.events("alert.failed")  # `service.started` needs no subscriber
+        site.post("maydays", channel="fire")
+        assert site.wait_for("alert.failed")["error"] == "nobody is subscribed to it"
+        passed = hooks.wait_for("chief", "mayday.declared")
+        broker.subscribe("fire/desk/events/#")
+        assert broker.wait_for("mayday.declared") == passed
+        site.wait_for("alert.recovered", route="station")
 
 
 def test_a_name_and_a_transcript_stay_text_in_notifications_and_reports(serve, hooks):
@@ -148,6 +189,8 @@ def test_the_command_tries_every_route_and_leaves_the_status_alone(tmp_path, hoo
         ({"url": "https://x/hunter22"}, "give it a secret"),
         ({"url": "https:///hunter22", "secret": SECRET}, "https://HOST/PATH"),
         ({"url": "https://x", "secret": "whsec_hunter22!!!!!!"}, "base64"),
+        ({"url": "https://x", "secret": "whsec_hunter22hunte"}, "base64"),
+        ({"url": "https://x", "secret": "whsec_============"}, "base64"),
         ({"url": ["ntfy://hunter22"]}, "one text in quotes"),
         ({"url": "hunter22@x"}, "must start with"),
         ({"url": "mqtt://me:hunter22@x:port"}, "mqtt://USER"),

@@ -3,14 +3,10 @@
 import threading
 
 from listener.alerts import outbox
-from tests.alerts.support import Hooks
+from tests.alerts.support import Hooks, settled
 from tests.service.support import ANSWER, CALL, Clocks, running, wait_until, with_timers
 
 MAYDAYS = ["mayday.*"]
-
-
-def settled(site):
-    wait_until(lambda: not any(route["waiting"] for route in site.get("deliveries")["routes"]))
 
 
 def test_routes_pick_by_role_channel_and_type_and_drills_go_only_where_asked(serve, hooks):
