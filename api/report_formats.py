@@ -57,6 +57,7 @@ def _rows(report: Report) -> Iterator[tuple[object, ...]]:
         "caller": mayday.who,
         "state": mayday.state.value,
         "cleared_reason": mayday.cleared_reason,
+        "provisional": mayday.provisional,
         "drill": mayday.drill,
         "procedure": report.procedure,
         "complete": report.complete,
@@ -64,6 +65,9 @@ def _rows(report: Report) -> Iterator[tuple[object, ...]]:
     }
     for item, value in summary.items():
         yield "summary", mayday.called_at, None, mayday.channel, item, value, None, None
+    for quieting in report.quietings:
+        move = quieting.move + " (taken back)" * quieting.taken_back
+        yield "evidence", quieting.time, None, None, move, quieting.because, quieting.by, None
     for field in report.worksheet.fields:
         audio = " ".join(source.audio for source in field.sources)
         yield "worksheet", None, None, None, field.label, field.value, field.corrected_by, audio

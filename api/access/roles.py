@@ -17,6 +17,7 @@ _OWN_SIGN_IN = {"get_session", "log_out"}
 # The routes in these two sets confine themselves to the caller's channels.
 _COMMAND = {
     *("declare", "acknowledge", "clear", "false_alarm", "reopen", "identify", "mark_seen"),
+    *("confirm", "deny", "set_command"),
     *("correct_field", "tick_step", "start_clock", "mark_under_control", "stop_clock"),
     *("start_roll_call", "answer_roll_call", "complete_roll_call", "start_air", "stop_air"),
 }

@@ -1,4 +1,4 @@
-"""Incidents, and their timers: the clock, the roll call, and who is on air."""
+"""Incidents, who holds Command, and their timers: the clock, the roll call, and who is on air."""
 
 from collections.abc import Callable
 from typing import Annotated
@@ -12,7 +12,7 @@ from api.routes.common import NOT_BOOLEAN, Body, Name, ServiceDep, guarded_route
 from listener.config.validation import shown, suggestion
 from listener.incident.desk import Desk, IncidentPlan
 from listener.incident.events import Event
-from listener.runtime.views import Timers
+from listener.runtime.views import HolderView, MaydayView, Timers
 from listener.service.service import Service
 
 router = guarded_router("incidents", "/api/v1/incidents")
@@ -23,10 +23,16 @@ class IncidentView(BaseModel):
     channels: list[str]
     command_channels: list[str] = Field(description="Where Command listens. Empty means on all of them.")
     open_maydays: list[int]
+    command: HolderView | None = Field(description="Who holds Command, if that is known.")
 
 
 class Incidents(BaseModel):
     incidents: list[IncidentView]
+
+
+class Command(Body):
+    call_sign: Name | None
+    """Such as Battalion 4, or a surname. Null if nobody is known to hold it."""
 
 
 class ClockStart(Body):
@@ -82,18 +88,18 @@ Where = Annotated[str, Depends(_incident)]
 @router.get("")
 async def list_incidents(service: ServiceDep, caller: CallerDep) -> Incidents:
     """A channel that the configuration groups with no other is an incident of its own."""
+    plans = (plan for plan in _plans(service, *caller.channels) if caller.sees(*plan.channels))
     open_maydays = service.keeper.maydays.open()
-    views = [
-        IncidentView(
-            name=plan.name,
-            channels=list(plan.channels),
-            command_channels=list(plan.command_channels),
-            open_maydays=sorted(view.id for view in open_maydays if view.channel in plan.channels),
-        )
-        for plan in _plans(service, *caller.channels)
-        if caller.sees(*plan.channels)
-    ]
-    return Incidents(incidents=views)
+    return Incidents(incidents=[_view(service, plan, open_maydays) for plan in plans])
+
+
+@router.put("/{incident:path}/command")
+def set_command(service: ServiceDep, caller: CallerDep, where: Where, body: Command) -> IncidentView:
+    """Say who holds Command. An answer under that call sign then needs no confirming."""
+    service.keeper.change(lambda desk, now: desk.set_holder(where, body.call_sign, caller.name, now))
+    maydays = service.keeper.maydays
+    plan = maydays.incident_of(incident_for(where, service.configuration.incidents)[1][0])
+    return _view(service, plan, maydays.open())
 
 
 @router.get("/{incident:path}/timers")
@@ -144,6 +150,16 @@ def start_air(service: ServiceDep, caller: CallerDep, where: Where, body: OnAir)
 @router.post("/{incident:path}/air/stop")
 def stop_air(service: ServiceDep, caller: CallerDep, where: Where, body: OffAir) -> Timers:
     return _after(service, where, lambda desk, now: desk.stop_air(where, body.who, caller.name, now))
+
+
+def _view(service: Service, plan: IncidentPlan, open_maydays: list[MaydayView]) -> IncidentView:
+    return IncidentView(
+        name=plan.name,
+        channels=list(plan.channels),
+        command_channels=list(plan.command_channels),
+        open_maydays=sorted(view.id for view in open_maydays if view.channel in plan.channels),
+        command=service.keeper.maydays.holder(plan.name),
+    )
 
 
 def _after(service: Service, where: str, change: Callable[[Desk, float], list[Event]]) -> Timers:

@@ -6,6 +6,7 @@ from fastapi import HTTPException, Query, Response
 from pydantic import BaseModel
 
 from api.access.auth import Caller, CallerDep
+from api.access.roles import Role
 from api.routes.common import (
     LARGEST_ID,
     NOT_BOOLEAN,
@@ -71,11 +72,22 @@ def list_maydays(
 
 @router.post("/maydays", status_code=201)
 def declare(service: ServiceDep, caller: CallerDep, body: Declaration | None = None) -> MaydayView:
-    """A Mayday that an operator heard and Watchdesk did not."""
+    """A Mayday that an operator heard and Watchdesk did not. One that a commander declares counts as answered."""
     channel = (body and body.channel) or next(iter(caller.channels), None) or service.default_channel()
     _require_channel(caller, channel)
-    events = service.keeper.change(lambda desk, now: desk.declare(channel, caller.name, now))
-    return record_of(service, next(event.mayday for event in events if event.type == "mayday.declared") or 0).mayday
+    as_command = caller.role is Role.COMMANDER
+
+    def declared(desk: Desk, now: float) -> list[Event]:
+        events = desk.declare(channel, caller.name, now, as_command=as_command)
+        if as_command and (mayday := desk.mayday(declared_in(events))):
+            mayday.by_command = True
+        return events
+
+    return record_of(service, declared_in(service.keeper.change(declared))).mayday
+
+
+def declared_in(events: list[Event]) -> int:
+    return next(event.mayday for event in events if event.type == "mayday.declared") or 0
 
 
 @router.get("/maydays/{mayday_id}")
@@ -132,6 +144,18 @@ def acknowledge(service: ServiceDep, caller: CallerDep, record: RecordDep) -> Ma
     return _act(service, caller, record, "acknowledge")
 
 
+@router.post("/maydays/{mayday_id}/confirm")
+def confirm(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+    """The answer that was assumed to be Command's was Command's."""
+    return _act(service, caller, record, "confirm")
+
+
+@router.post("/maydays/{mayday_id}/deny")
+def deny(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+    """It was not. The alarm goes off at once."""
+    return _act(service, caller, record, "deny")
+
+
 @router.post("/maydays/{mayday_id}/clear")
 def clear(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
     return _act(service, caller, record, "clear")
@@ -173,7 +197,7 @@ def _act(
     service: Service,
     caller: Caller,
     record: MaydayRecord,
-    kind: Literal["acknowledge", "clear", "false_alarm", "reopen", "identify"],
+    kind: Literal["acknowledge", "clear", "false_alarm", "reopen", "identify", "confirm", "deny"],
     member: Member | None = None,
 ) -> MaydayView:
     service.keeper.change(lambda desk, now: desk.act(Action(kind, record.mayday.id, caller.name, member), now))

@@ -2,12 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
 from typing import Annotated
 from urllib.parse import urlencode
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, computed_field
 
 from listener.incident.announcements import describe
+from listener.incident.conversation import Holder
 from listener.incident.desk import Desk
 from listener.incident.follow_up.timekeeper import TimersView
 from listener.incident.mayday import Mayday, State
@@ -42,6 +45,20 @@ class Evidence(Stretch):
     @property
     def audio(self) -> str:
         return audio_url(self.channel, self.start, self.end)
+
+
+class Outcome(StrEnum):
+    ANSWERED = "answered"
+    UNCONFIRMED = "unconfirmed"
+    UNANSWERED = "unanswered"
+    FALSE_ALARM = "false_alarm"
+    MERGED = "merged"
+
+
+_NO_MAYDAY_OF_ITS_OWN = {
+    **dict.fromkeys(("false_alarm", "accidental"), Outcome.FALSE_ALARM),
+    **dict.fromkeys(("merged", "joined", "lost"), Outcome.MERGED),
+}
 
 
 class MaydayView(View):
@@ -86,6 +103,33 @@ class MaydayView(View):
     """What the latest move that made it quieter rested on: as a key, and for a person to read."""
     stale_at: str | None = None
     merged_into: int | None = None
+    by_command: bool = False
+    """Command made the call, and so is not the one to answer it."""
+    answered: bool | None = None
+    """The latest call has had its answer. Null in a record from before that was kept."""
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def outcome(self) -> Outcome:
+        """So far, if it is still open."""
+        if self.cleared_reason in _NO_MAYDAY_OF_ITS_OWN:
+            return _NO_MAYDAY_OF_ITS_OWN[self.cleared_reason]
+        if self.acknowledged_at is None or self.answered is False or self.state is State.UNACKNOWLEDGED:
+            return Outcome.UNANSWERED
+        return Outcome.UNCONFIRMED if self.provisional else Outcome.ANSWERED
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def seconds_to_answer(self) -> float | None:
+        """From the end of the first call to the first answer that was not taken back."""
+        return self.seconds_until(self.acknowledged_at)
+
+    def seconds_until(self, time: str | None) -> float | None:
+        """From the end of the first call."""
+        if time is None:
+            return None
+        since_start = (datetime.fromisoformat(time) - datetime.fromisoformat(self.called_at)).total_seconds()
+        return round(max(0.0, since_start - (self.call.end - self.call.start)), 1)
 
     @property
     def is_transmission(self) -> bool:
@@ -140,6 +184,15 @@ class MaydayRecord(View):
     checklist: Checklist
 
 
+class HolderView(View):
+    """Who holds Command."""
+
+    call_sign: str
+    since: str
+    by: str | None
+    """The operator who set it. Null if it was heard."""
+
+
 class UnitView(View):
     unit: str
     status: str
@@ -185,6 +238,9 @@ class Viewer:
 
     def time(self, at: float | None) -> str | None:
         return None if at is None else self.stamp(at)
+
+    def holder(self, holder: Holder) -> HolderView:
+        return HolderView(call_sign=holder.call_sign.text, since=self.stamp(holder.since), by=holder.by or None)
 
     def timers(self, timers: TimersView) -> Timers:
         return Timers.model_validate(timers, context=self.stamp)
@@ -232,4 +288,6 @@ class Viewer:
             because=mayday.evidence.sentence if mayday.evidence else None,
             stale_at=self.time(mayday.stale_at),
             merged_into=mayday.merged_into,
+            by_command=mayday.by_command,
+            answered=mayday.answered,
         )

@@ -65,7 +65,8 @@ def test_users_text_stays_text_in_the_page_and_the_spreadsheet(incident):
     command(folder, "report", 1, "-o", folder / "report.csv")
     rows = list(csv.DictReader(io.StringIO((folder / "report.csv").read_text("utf-8-sig"))))
     assert f"'{NASTY}" in [row["value"] for row in rows]
-    assert {row["section"] for row in rows} == {"summary", "worksheet", "checklist", "timeline", "transcript"}
+    sections = {"summary", "evidence", "worksheet", "checklist", "timeline", "transcript"}
+    assert {row["section"] for row in rows} == sections
 
 
 def test_a_mayday_becomes_a_fixture_that_replays_as_labelled_and_a_false_alarm_one_with_none(incident, setup):

@@ -3,7 +3,10 @@
 from datetime import datetime
 from typing import Any
 
+from pydantic import Field
+
 from listener.runtime.views import MaydayRecord, View
+from listener.service.state.quietings import Quieting, quietings
 from listener.store.archive import Archive, Entry
 from models import WatchdeskError
 
@@ -28,7 +31,7 @@ class Line(View):
 
 
 class Seconds(View):
-    """From the end of the first call. Null if it has not happened."""
+    """From the end of the first call. Null if it has not happened, or was taken back."""
 
     to_acknowledge: float | None
     to_send_ric: float | None
@@ -37,6 +40,8 @@ class Seconds(View):
 
 class Report(MaydayRecord):
     seconds: Seconds
+    quietings: list[Quieting] = Field(default_factory=list)
+    """Each move that made it quieter, with its evidence."""
     timeline: list[Line]
     transcript: list[Line]
     complete: bool
@@ -55,10 +60,6 @@ def build_report(archive: Archive, record: MaydayRecord) -> Report:
     mayday = record.mayday
     called_at = _unix(mayday.called_at)
 
-    def after_call(time: str | None) -> float | None:
-        length_s = mayday.call.end - mayday.call.start
-        return None if time is None else round(max(0.0, _unix(time) - called_at - length_s), 1)
-
     def line(entry: Entry) -> Line:
         fields: dict[str, Any] = dict.fromkeys(("mayday", "by", "start", "end", "audio")) | entry.fields()
         after_s = (
@@ -72,10 +73,11 @@ def build_report(archive: Archive, record: MaydayRecord) -> Report:
     return Report(
         **dict(record),
         seconds=Seconds(
-            to_acknowledge=after_call(mayday.acknowledged_at),
-            to_send_ric=after_call(ric),
-            to_clear=after_call(mayday.cleared_at),
+            to_acknowledge=mayday.seconds_to_answer,
+            to_send_ric=mayday.seconds_until(ric),
+            to_clear=mayday.seconds_until(mayday.cleared_at),
         ),
+        quietings=quietings(fields for fields in map(Entry.fields, entries) if fields.get("mayday") == mayday.id),
         timeline=[line for line in lines if line.type != "transcript"],
         transcript=sorted((line for line in lines if line.type == "transcript"), key=lambda line: line.after_s),
         complete=len(entries) <= MAX_LINES,

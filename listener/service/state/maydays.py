@@ -9,7 +9,7 @@ from listener.incident.desk import Desk
 from listener.incident.mayday import Mayday, State
 from listener.incident.plans import IncidentPlan, plan_finder
 from listener.runtime.context import Context
-from listener.runtime.views import MaydayRecord, MaydayView, Viewer
+from listener.runtime.views import HolderView, MaydayRecord, MaydayView, Viewer
 from listener.store import archive
 from listener.store.writer import Write
 
@@ -30,11 +30,17 @@ class Maydays:
         self._shelved: FIFOCache[int, bytes] = FIFOCache(_AT_HAND)
         """The last that the desk gave away, for the same reason."""
         self._epoch = self.viewer.time(0)
+        self._desk: Desk | None = None
 
     def incidents(self, channels: Iterable[str]) -> list[IncidentPlan]:
         """The configured ones, then one for each other channel among these or with an open Mayday."""
         every = (*channels, *(view.channel for view in self.open()))
         return list(dict.fromkeys([*self.plans, *map(self.incident_of, every)]))
+
+    def holder(self, where: str) -> HolderView | None:
+        """One read of a frozen value, which is safe without the desk in hand."""
+        holder = self._desk.holder(where, self._context.clock.now()) if self._desk else None
+        return self.viewer.holder(holder) if holder else None
 
     def at_hand(self, mayday_id: int) -> MaydayRecord | None:
         """Without touching the disk."""
@@ -57,6 +63,7 @@ class Maydays:
 
     def refresh(self, desk: Desk, touched: Sequence[Mayday], mentioned: Collection[int | None]) -> list[Write]:
         """Call with the desk in hand. Returns what the log needs to catch up."""
+        self._desk = desk
         if (epoch := self.viewer.time(0)) != self._epoch:  # the wall clock was set, so every time reads differently
             self._epoch, touched = epoch, desk.maydays()
         if not touched:

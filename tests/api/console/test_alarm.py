@@ -53,10 +53,10 @@ def test_a_spoken_mayday_counts_down_escalates_and_is_answered_on_both_views(scr
         shows(card(phone), "Command has it · still open", "Recorded by administrator")
         sounds(phone, "")
 
-        press(phone, "End this Mayday…")
+        press(phone, "End Mayday…")
         is_accessible(phone)
-        press(phone, "Clear")
-        shows(desk.locator(".ended"), f"Cleared ({by})")
+        press(phone, "End Mayday")
+        shows(desk.locator(".ended"), f"Ended ({by})")
         expect(card(desk)).to_have_count(0)
 
 
@@ -103,7 +103,9 @@ def test_several_stand_side_by_side_and_what_is_unsure_says_so(screens, site):
 
     press(desk, "Captain Sullivan, T12?")
     expect(card(phone, 2).locator(".name")).to_have_text("Captain Sullivan")
-    press(card(desk, 2), "False alarm")
+    press(card(desk, 2), "End Mayday…")
+    press(desk.get_by_role("dialog"), "False alarm")
+    shows(phone.locator(".ended"), "False alarm, no emergency")
     expect(card(phone, 2)).to_have_count(0)
     desk.get_by_role("button", name="Undo: reopen").click()
     shows(card(phone, 2), "NOT ANSWERED")

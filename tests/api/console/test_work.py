@@ -83,7 +83,7 @@ def test_the_worksheet_checklist_timers_and_roll_call_are_editable(screens, site
     press(desk, "Use this member")
     expect(card(desk).locator(".name")).to_have_text("Firefighter Cole")
 
-    timers = desk.locator("details", has_text="Timers: Elm Street")
+    timers = desk.locator("details", has_text="Incident: Elm Street")
     for label, text in (("Minutes so far", "5"), ("Units, with commas", "E26, T12"), ("Crew", "L4")):
         timers.get_by_label(label).fill(text)
         desk.keyboard.press("Enter")

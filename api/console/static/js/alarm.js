@@ -9,8 +9,17 @@ const TROUBLE_S = 120;
 const quietUntil = new Map();
 
 export const openMaydays = () => state.picture?.maydays.filter((mayday) => mayday.state !== "cleared") ?? [];
+export const liveMaydays = () => openMaydays().filter((mayday) => !mayday.stale_at);
 export const needsAnswer = (mayday) => mayday.state === "waiting" || mayday.state === "unacknowledged";
-export const alarming = () => openMaydays().filter(needsAnswer);
+export const needsConfirming = (mayday) => mayday.state === "acknowledged" && mayday.provisional && mayday.prompted;
+
+/** One that Command declares on a screen is answered from the start, and the desk has yet to learn of it. */
+export const isNewsToDesk = (mayday) =>
+  state.isDesk && mayday.by_command && Boolean(mayday.declared_by) && !mayday.seen_by.length;
+
+/** 0 for one that makes no sound. */
+export const urgency = (mayday) => (needsAnswer(mayday) ? 2 : Number(needsConfirming(mayday) || isNewsToDesk(mayday)));
+export const alarming = () => liveMaydays().filter(urgency);
 
 /** It changes when a Mayday escalates or is called again, so that an earlier "Seen" does not cover that. */
 export const alarmKey = (mayday) => `mayday ${mayday.id} ${mayday.state} ${mayday.raised_by}`;
@@ -39,7 +48,8 @@ export function toneNeeded() {
   for (const key of quietUntil.keys()) if (!present.has(key)) quietUntil.delete(key); // if it comes back, it is news
   const unseen = alarming().filter((mayday) => !quietForS(alarmKey(mayday)));
   const real = unseen.filter((mayday) => !mayday.drill);
-  if (real.length) return real.some((mayday) => mayday.state === "unacknowledged") ? "unanswered" : "mayday";
+  if (real.some((mayday) => mayday.state === "unacknowledged")) return "unanswered";
+  if (real.length) return real.every(needsConfirming) ? "unconfirmed" : "mayday";
   if (loud.some((trouble) => !quietForS(trouble.key))) return "trouble";
   return unseen.length ? "drill" : null;
 }

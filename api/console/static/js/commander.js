@@ -1,17 +1,19 @@
 // The incident commander's view: one incident, read at a glance and worked in gloves.
 
-import { needsAnswer, openMaydays } from "./alarm.js";
+import { liveMaydays, needsAnswer, openMaydays, urgency } from "./alarm.js";
+import { answer, question } from "./answer.js";
 import { attempt, signOut } from "./api.js";
 import { keepAwake } from "./awake.js";
 import { banners, missed } from "./banners.js";
 import { healthTag } from "./channels.js";
 import { button, mark } from "./controls.js";
 import { askToDeclare } from "./declare.js";
-import { closeDialog, openDialog } from "./dialogs.js";
+import { openDialog } from "./dialogs.js";
 import { h } from "./dom.js";
-import { act } from "./feed.js";
+import { endButtons, justEnded, staleMaydays } from "./ending.js";
 import { checklist, survival, worksheet } from "./follow-up.js";
 import { since, stopwatch, timeOf } from "./format.js";
+import { holder } from "./holder.js";
 import * as part from "./mayday.js";
 import { isFresh, noticePanel, recentNotices } from "./notices.js";
 import { run } from "./screen.js";
@@ -19,60 +21,42 @@ import { testSound } from "./sound.js";
 import { isLost, mayAct, now, state } from "./state.js";
 import { overdue, timers } from "./timers.js";
 import { troubles } from "./troubles.js";
-import { kindOf, sayToCaller, STATES } from "./wording.js";
+import { kindOf, sayToCaller, stateOf } from "./wording.js";
 
 function card(mayday) {
   const toAnswer = () => [
-    part.sentence(`Say on channel ${mayday.channel}`, sayToCaller(mayday)),
+    !mayday.by_command && part.sentence(`Say on channel ${mayday.channel}`, sayToCaller(mayday)),
     h(
       "div.actions",
       {},
-      part.answerButton(mayday, "I have answered"),
+      part.answerButton(mayday, mayday.by_command ? "Someone has answered" : "I have answered"),
       part.seenButton(mayday),
-      part.replayButton(mayday),
+      part.replayCallButton(mayday),
     ),
     part.words(mayday),
     part.candidates(mayday),
   ];
   const toWork = () => [
+    question(mayday),
     part.candidates(mayday),
-    mayday.answer?.speaker_assumed && part.answer(mayday),
     worksheet(mayday),
-    !mayday.answer?.speaker_assumed && part.answer(mayday),
-    h(
-      "div.actions",
-      { key: "answered" },
-      part.actionButton(mayday, "Undo the answer", "reopen"),
-      part.replayButton(mayday),
-      part.changeButton("End this Mayday…", () => askToEnd(mayday), { class: "wide" }),
-    ),
+    answer(mayday),
+    h("div.actions", { key: "answered" }, part.undoAnswerButton(mayday), part.replayCallButton(mayday)),
+    mayAct() && h("div.ending", {}, endButtons(mayday)),
     checklist(mayday, "ic", "Checklist"),
     survival(mayday),
   ];
   return part.card(mayday, part.caller(mayday), needsAnswer(mayday) ? toAnswer() : toWork());
 }
 
-/** It takes two presses here, where a sleeve or a hose stream can make one. */
-function askToEnd(mayday) {
-  const choice = (label, action) =>
-    button(label, () => {
-      closeDialog();
-      act(`“${label}”`, "POST", `maydays/${mayday.id}/${action}`);
-    });
-  openDialog("End this Mayday?", () => [
-    h("p", {}, `From ${mayday.who}.`),
-    h("div.choices", {}, choice("Clear", "clear"), choice("False alarm", "false-alarm")),
-  ]);
-}
-
 /** Only one card fits a phone, so the others are named above it. */
 function others(maydays) {
   const jump = (mayday) => {
-    const label = `Also ${mayday.drill ? "a drill" : kindOf(mayday)}: ${mayday.member ? mayday.who : "name unsure"} · ${STATES[mayday.state]}`;
+    const label = `Also ${mayday.drill ? "a drill" : kindOf(mayday)}: ${mayday.member ? mayday.who : "name unsure"} · ${stateOf(mayday)}`;
     const go = () => document.getElementById(`mayday-${mayday.id}`).scrollIntoView();
     return button([mark("▼"), label], go, {
       key: mayday.id,
-      class: needsAnswer(mayday) && !mayday.drill && "alarming",
+      class: urgency(mayday) > 0 && !mayday.drill && "alarming",
     });
   };
   return maydays.length > 1 && h("nav.others", { "aria-label": "Other Maydays" }, maydays.slice(1).map(jump));
@@ -91,8 +75,9 @@ function cautions() {
 function calm() {
   const unsure = isLost() || troubles().some(({ key, loud }) => (loud && key !== "sound") || key === "none");
   const flags = cautions();
-  const troubled = troubles().length + flags.length > 0;
-  const [sign, text] = unsure ? ["?", "Cannot tell"] : [troubled ? "▲" : "●", "No Mayday open"];
+  const stale = openMaydays().length;
+  const troubled = troubles().length + flags.length + stale > 0;
+  const [sign, text] = unsure ? ["?", "Cannot tell"] : [troubled ? "▲" : "●", `No ${stale ? "new Mayday" : "Mayday open"}`];
   const clocks = state.picture.incidents.filter((incident) => incident.timers?.running);
   return h(
     "section.calm",
@@ -116,7 +101,7 @@ function choice() {
 
 function view() {
   const { incidents, channels } = state.picture;
-  const maydays = openMaydays().sort((one, other) => one.drill - other.drill || needsAnswer(other) - needsAnswer(one));
+  const maydays = liveMaydays().sort((one, other) => one.drill - other.drill || urgency(other) - urgency(one));
   const notices = recentNotices().filter(isFresh);
   const title = incidents.length === 1 ? incidents[0].name : "All incidents";
   return [
@@ -127,8 +112,9 @@ function view() {
       {},
       others(maydays),
       maydays.length ? [h("div.cards", { key: maydays[0].id, made: toTop }, maydays.map(card)), cautions()] : calm(),
+      staleMaydays(),
       missed(),
-      part.justEnded(),
+      justEnded(),
       notices.length > 0 && noticePanel(notices),
       h(
         "ul.hearing",
@@ -137,9 +123,10 @@ function view() {
       ),
       incidents.length > 1
         ? choice()
-        : incidents.map((incident) =>
+        : incidents.map((incident) => [
+            h("div.panel", {}, holder(incident)),
             h("details.panel", {}, h("summary", {}, h("h2", {}, "Timers and roll call")), timers(incident)),
-          ),
+          ]),
       h(
         "div.choices",
         {},

@@ -1,13 +1,15 @@
 // A Mayday as the dispatcher sees it.
 
-import { needsAnswer } from "./alarm.js";
+import { isNewsToDesk, needsAnswer } from "./alarm.js";
+import { answer, question } from "./answer.js";
 import { get } from "./api.js";
 import { button, editButton, focus, form, input, stopEditing, submitButton } from "./controls.js";
 import { h } from "./dom.js";
+import { endButtons } from "./ending.js";
 import { checklist, survival, worksheet } from "./follow-up.js";
 import * as part from "./mayday.js";
 import { change, isLost, mayAct, state } from "./state.js";
-import { nameOf, sayToCommand } from "./wording.js";
+import { nameOf, sayFromDispatch } from "./wording.js";
 
 let members = [];
 
@@ -15,16 +17,19 @@ export function deskCard(mayday) {
   // Command cannot be expected to know of these, so there is nothing to wait for.
   const isUnheard = !mayday.spoken || mayday.command_elsewhere;
   const urgent = needsAnswer(mayday) && (mayday.state === "unacknowledged" || isUnheard || isLost());
-  const when = isLost() ? "Unless you heard an answer, say" : "Say to Command";
+  const when = isLost() ? "Unless you heard an answer, say" : mayday.by_command ? "Say" : "Say to Command";
+  const rename = mayday.member ? "Change name" : "Name the caller";
   return part.card(
     mayday,
     h(
       "div.alert",
       {},
       h("div.identity", {}, part.caller(mayday), part.candidates(mayday)),
-      h("div.speech", {}, urgent && part.sentence(when, sayToCommand(mayday)), part.words(mayday), part.answer(mayday)),
+      h("div.speech", {}, urgent && part.sentence(when, sayFromDispatch(mayday)), part.words(mayday), answer(mayday)),
     ),
+    question(mayday),
     actions(mayday),
+    mayAct() && h("div.ending", {}, editButton(`name ${mayday.id}`, rename), endButtons(mayday)),
     state.editing === `name ${mayday.id}` && naming(mayday),
     needsAnswer(mayday) && whoKnows(mayday),
     h(
@@ -45,20 +50,9 @@ function whoKnows({ unseen, seen_by: seenBy }) {
 
 function actions(mayday) {
   const first = needsAnswer(mayday)
-    ? [part.answerButton(mayday, "Command has it"), part.seenButton(mayday)]
-    : part.actionButton(mayday, "Undo the answer", "reopen");
-  return h(
-    "div.actions",
-    {},
-    h("div", {}, first, part.replayButton(mayday)),
-    h(
-      "div.lesser",
-      {},
-      mayAct() && editButton(`name ${mayday.id}`, mayday.member ? "Change name" : "Name the caller"),
-      part.actionButton(mayday, "Clear", "clear"),
-      part.actionButton(mayday, "False alarm", "false-alarm"),
-    ),
-  );
+    ? [part.answerButton(mayday, mayday.by_command ? "Someone has answered" : "Command has it"), part.seenButton(mayday)]
+    : [isNewsToDesk(mayday) && part.seenButton(mayday), part.undoAnswerButton(mayday)];
+  return h("div.actions", {}, first, part.replayCallButton(mayday));
 }
 
 function naming(mayday) {

@@ -1,6 +1,6 @@
 // The dispatcher's console.
 
-import { needsAnswer, openMaydays } from "./alarm.js";
+import { liveMaydays, openMaydays, urgency } from "./alarm.js";
 import { attempt, signOut } from "./api.js";
 import { banners, missed } from "./banners.js";
 import { channelPanel, healthOf } from "./channels.js";
@@ -9,11 +9,14 @@ import { askToDeclare } from "./declare.js";
 import { deliveryPanel } from "./deliveries.js";
 import { deskCard } from "./desk-card.js";
 import { h } from "./dom.js";
+import { justEnded, staleMaydays } from "./ending.js";
 import { since, stopwatch, timeOf } from "./format.js";
 import { historyPage } from "./history.js";
-import { flag, justEnded } from "./mayday.js";
+import { holder, holderText } from "./holder.js";
+import { flag } from "./mayday.js";
 import { noticePanel, recentNotices } from "./notices.js";
 import { askToPair } from "./pairing.js";
+import { possiblePrompts } from "./possible.js";
 import { rosterPage } from "./roster.js";
 import { headline, run } from "./screen.js";
 import { testSound } from "./sound.js";
@@ -27,12 +30,13 @@ const SIDE_BY_SIDE = 3;
 function topBar() {
   const tab = ([page, [label]]) =>
     button(label, () => change({ page }), { "aria-current": state.page === page ? "page" : null });
-  const real = openMaydays().some((mayday) => !mayday.drill);
+  const real = liveMaydays().some((mayday) => !mayday.drill);
+  const troubled = troubles().length > 0 || openMaydays().some((mayday) => mayday.stale_at);
   return h(
     "header.top",
     {},
     h("h1", {}, "Watchdesk"),
-    h("p.headline", { class: real ? "emergency" : troubles().length ? "troubled" : "" }, headline()),
+    h("p.headline", { class: real ? "emergency" : troubled ? "troubled" : "" }, headline()),
     h("nav", { "aria-label": "Pages" }, Object.entries(PAGES).map(tab)),
     mayAct() && button("Declare Mayday", askToDeclare, { class: "danger" }),
     mayDispatch() && button("Pair a phone", askToPair),
@@ -44,13 +48,14 @@ function topBar() {
 }
 
 function watchPage() {
-  const maydays = openMaydays();
+  const maydays = liveMaydays();
   // Cards keep their places, unless that would leave one that needs an answer out of sight.
   const crowded = maydays.length > SIDE_BY_SIDE;
-  maydays.sort((one, other) => one.drill - other.drill || crowded * (needsAnswer(other) - needsAnswer(one)));
-  const rank = (channel) => (channel.open_maydays.length ? 0 : healthOf(channel)[0] === "fault" ? 1 : 2);
+  maydays.sort((one, other) => one.drill - other.drill || crowded * (urgency(other) - urgency(one)));
+  const isInvolved = (channel) => maydays.some(({ id }) => channel.open_maydays.includes(id));
+  const rank = (channel) => (isInvolved(channel) ? 0 : healthOf(channel)[0] === "fault" ? 1 : 2);
   const channels = [...state.picture.channels].sort((one, other) => rank(one) - rank(other)).map(channelPanel);
-  const involved = state.picture.channels.filter((channel) => channel.open_maydays.length).length;
+  const involved = state.picture.channels.filter(isInvolved).length;
   const flags = state.picture.incidents.flatMap((incident) =>
     overdue(incident).map((text) => flag(`${incident.name}: ${text}`)),
   );
@@ -60,7 +65,7 @@ function watchPage() {
     return h(
       "main.watch",
       {},
-      h("div.stage", {}, flags, missed(), justEnded(), h("div.channels", {}, channels)),
+      h("div.stage", {}, flags, missed(), staleMaydays(), justEnded(), h("div.channels", {}, channels)),
       h("div.rail", {}, notices, incidents, deliveryPanel()),
     );
   }
@@ -74,6 +79,7 @@ function watchPage() {
       flags,
       missed(),
       channels.slice(0, involved),
+      staleMaydays(),
       justEnded(),
       notices,
       incidents,
@@ -88,23 +94,24 @@ function incidentPanel(incident) {
   const { running, started_at: started } = incident.timers ?? {};
   const open =
     isActive(incident) ||
-    openMaydays().some((mayday) => mayday.incident === name) ||
+    liveMaydays().some((mayday) => mayday.incident === name) ||
     state.picture.incidents.length === 1;
   const summary = h(
     "summary",
     {},
-    h("h2", {}, `Timers: ${name}`),
-    running && h("small", {}, stopwatch(since(started))),
+    h("h2", {}, `Incident: ${name}`),
+    h("small.folded", {}, holderText(incident.command), running && ` · ${stopwatch(since(started))}`),
   );
-  return h("details.panel", { key: name, open }, summary, timers(incident));
+  return h("details.panel", { key: name, open }, summary, holder(incident), timers(incident));
 }
 
 function view() {
   if (state.session.incident) location.replace("/ic");
-  const back = state.page !== "watch" && openMaydays().length > 0;
+  const back = state.page !== "watch" && liveMaydays().length > 0;
   return [
     topBar(),
     banners(),
+    possiblePrompts(),
     back && button(`${headline()}: back to the watch`, () => change({ page: "watch" }), { class: "back" }),
     PAGES[state.page][1](),
   ];

@@ -6,10 +6,11 @@ import { change, state } from "./state.js";
 
 export const closeDialog = () => change({ dialog: null });
 
-/** `content` is called at each redraw. */
-export const openDialog = (title, content) => change({ dialog: { title, content } });
+/** `content` is called at each redraw, for as long as `isNeeded` says so. */
+export const openDialog = (title, content, isNeeded = () => true) => change({ dialog: { title, content, isNeeded } });
 
 export function dialog() {
+  if (!state.dialog?.isNeeded()) state.dialog = null;
   if (!state.dialog) return null;
   const { title, content } = state.dialog;
   const opener = document.activeElement;

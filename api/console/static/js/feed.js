@@ -4,7 +4,7 @@
 import { attempt, send } from "./api.js";
 import { fetchPicture } from "./picture.js";
 import { change, isLost, state } from "./state.js";
-import { isRoutine } from "./story.js";
+import { isRepeated, isRoutine } from "./story.js";
 
 const POLL_MS = 900;
 const MISSED_KEPT = 100;
@@ -58,7 +58,7 @@ async function update() {
   remember(missed ? missed.after : picture.cursor);
 }
 
-const isWorthTelling = ({ type, to }) => (to?.length || type === "service.started") && !type.endsWith(".reminder");
+const isWorthTelling = (event) => (event.to?.length || event.type === "service.started") && !isRepeated(event);
 
 function listen() {
   if (stream && stream.readyState !== EventSource.CLOSED) return;

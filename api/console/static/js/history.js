@@ -7,7 +7,7 @@ import { dateOf } from "./format.js";
 import { actionButton } from "./mayday.js";
 import { audioOf } from "./notices.js";
 import { table } from "./table.js";
-import { ENDINGS, kindOf, STATES } from "./wording.js";
+import { kindOf, outcomeOf } from "./wording.js";
 import { state } from "./state.js";
 
 const PAGE = 50;
@@ -61,7 +61,7 @@ function maydayRow(listed) {
     h("time", {}, dateOf(mayday.called_at)),
     mayday.channel,
     [mayday.who, tag, h("small.under", {}, mayday.words)],
-    [STATES[mayday.state] ?? ENDINGS[mayday.cleared_reason], " ", reopen],
+    [outcomeOf(mayday), " ", reopen],
     playButton(mayday.audio, `call ${mayday.id}`),
     [report("html", "Report"), " ", report("csv", "CSV")],
   ];

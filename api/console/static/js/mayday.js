@@ -1,22 +1,25 @@
 // The parts of a Mayday's card that the console and the commander's view share.
 
-import { alarmKey, markSeen, needsAnswer, openMaydays, quietForS } from "./alarm.js";
+import { alarmKey, markSeen, needsAnswer, needsConfirming, openMaydays, quietForS } from "./alarm.js";
 import { button, mark } from "./controls.js";
 import { h } from "./dom.js";
 import { act } from "./feed.js";
 import { since, stopwatch, timeOf, until } from "./format.js";
+import { holderOf, holderText } from "./holder.js";
+import { audioOf } from "./notices.js";
 import { toggleReplay } from "./sound.js";
 import { isLost, mayAct, state } from "./state.js";
-import { ENDINGS, kindOf, nameOf, unitOf } from "./wording.js";
+import { kindOf, nameOf, stateOf, unitOf } from "./wording.js";
 
 const SETTLE_MS = 600;
 let arrangement = { cards: "", at: -Infinity };
 
 /** Just after the cards have changed, a press was meant for what stood there before. */
 function isSettling() {
-  const cards = openMaydays()
-    .map((mayday) => `${mayday.id} ${mayday.state}`)
-    .join();
+  const cards = [
+    ...openMaydays().map((mayday) => `${mayday.id} ${stateOf(mayday)} ${mayday.stale_at}`),
+    ...(state.isDesk ? state.picture.possibles.map(({ id }) => id) : []),
+  ].join();
   if (cards !== arrangement.cards) arrangement = { cards, at: performance.now() };
   return performance.now() - arrangement.at < SETTLE_MS;
 }
@@ -36,12 +39,19 @@ export function answerButton(mayday, label) {
   return changeButton([h("span.box", {}), label], send, { key: "acknowledge", class: "primary" });
 }
 
+/** An assumed answer has its own "No", and Command's own declaration had no answer. */
+export function undoAnswerButton(mayday) {
+  const isOwn = mayday.by_command && mayday.declared_by;
+  return !mayday.provisional && !isOwn && actionButton(mayday, "Undo the answer", "reopen");
+}
+
 export function card(mayday, ...children) {
   const looks = [
     mayday.state,
     mayday.drill ? "drill" : "real",
-    isLost() && "stale",
-    mayday.answer?.speaker_assumed && "assumed",
+    isLost() && "lost",
+    mayday.provisional && "assumed",
+    needsConfirming(mayday) && "unconfirmed",
   ];
   const label = `${mayday.drill ? "Drill" : kindOf(mayday)} ${mayday.id}`;
   const attributes = { key: mayday.id, id: `mayday-${mayday.id}`, tabindex: -1, "aria-label": label };
@@ -74,13 +84,11 @@ function heading(mayday) {
 function standing(mayday) {
   const open = [stopwatch(since(mayday.called_at)), "since the call"];
   if (mayday.state === "unacknowledged") return ["▲", isLost() ? "Last known: NOT ANSWERED" : "NOT ANSWERED", ...open];
-  if (isLost())
-    return ["?", mayday.state === "acknowledged" ? "Last known: answered" : "Not known if answered", ...open];
-  if (mayday.answer?.speaker_assumed) return ["?", "Answered, but was it Command?", ...open];
-  if (mayday.state === "acknowledged")
-    return ["✓", `${mayday.answer ? "Command has it" : "Answered"} · still open`, ...open];
+  const isSure = mayday.state === "acknowledged" && !mayday.provisional;
+  if (isLost()) return ["?", isSure ? "Last known: answered" : "Not known if answered", ...open];
+  if (mayday.state === "acknowledged") return [isSure ? "✓" : "▲", stateOf(mayday), ...open];
   if (isCalling(mayday)) return ["●", "Calling now", "– –", "countdown follows"];
-  return ["●", "Waiting for Command", `${Math.max(0, Math.ceil(until(mayday.due_at)))} s`, "left to answer"];
+  return ["●", stateOf(mayday), `${Math.max(0, Math.ceil(until(mayday.due_at)))} s`, "left to answer"];
 }
 
 /** Until the first call is over, its end is only the latest that it could be, and there is nothing to count down. */
@@ -94,6 +102,7 @@ export function caller(mayday) {
     mayday.spoken && mayday.button && "emergency button pressed",
     `called ${timeOf(mayday.called_at)}`,
     `no. ${mayday.id}`,
+    holderText(holderOf(mayday.incident)),
   ];
   const unit = unitOf(mayday) && h("strong", {}, member ? unitOf(mayday) : `${unitOf(mayday)}?`);
   return h(
@@ -103,7 +112,9 @@ export function caller(mayday) {
     h("p.where", {}, unit, " ", h("span", {}, "channel ", h("strong", {}, mayday.channels.join(", ")))),
     h("p.facts", {}, facts.filter(Boolean).join(" · ")),
     mayday.repeated_at && needsAnswer(mayday) && flag(`Called again at ${timeOf(mayday.repeated_at)}.`),
+    mayday.by_command && needsAnswer(mayday) && flag("Command made this call, so someone else must answer."),
     mayday.command_elsewhere &&
+      !mayday.by_command &&
       needsAnswer(mayday) &&
       flag(`Command is not on channel ${mayday.channel}, and has not heard this.`),
   );
@@ -119,7 +130,8 @@ function unnamed(mayday) {
 export const flag = (text) => h("p.flag", {}, mark("▲"), text);
 
 export function words(mayday) {
-  if (mayday.words) return h("p.words", {}, h("span.label", {}, "Heard"), " ", h("q", {}, mayday.words));
+  const heard = mayday.words || mayday.declared_from?.words;
+  if (heard) return h("p.words", {}, h("span.label", {}, "Heard"), " ", h("q", {}, heard));
   const none = mayday.declared_by ? `Declared by ${mayday.declared_by}.` : "No words yet.";
   return h("p.words", {}, mayday.spoken ? none : "The radio’s emergency button was pressed. No spoken call was heard.");
 }
@@ -137,51 +149,19 @@ export const identify = (mayday, member) => act("Naming the caller", "POST", `ma
 
 export const sentence = (label, text) => h("p.say", {}, h("span.label", {}, label), " ", h("q", {}, text));
 
-export function answer({ answer }) {
-  if (!answer) return null;
-  const how = answer.by ? `Recorded by ${answer.by}` : "Heard on the radio";
-  return h(
-    "div.answer",
-    {},
-    h(
-      "p",
-      {},
-      h("span.label", {}, "Answer"),
-      ` ${how} at ${timeOf(answer.time)}`,
-      answer.words && [": ", h("q", {}, answer.words)],
-    ),
-    answer.speaker_assumed && flag("The speaker did not say who they were. If it was not Command, undo the answer."),
-  );
-}
-
 export function seenButton(mayday) {
   const left = quietForS(alarmKey(mayday));
   return button(left ? `Quiet ${left} s` : "Seen", () => markSeen(mayday), { key: "seen", "aria-keyshortcuts": "S" });
 }
 
-export function replayButton(mayday) {
-  const label = state.playing === mayday.audio ? [mark("■"), "Stop"] : [mark("▶\ufe0e"), "Replay"];
-  return button(label, () => toggleReplay(mayday.audio), {
-    key: "replay",
-    off: isCalling(mayday),
-    "aria-keyshortcuts": "R",
-  });
+export function replayButton(url, label, attributes) {
+  const shown = state.playing === url ? [mark("■"), "Stop"] : [mark("▶\ufe0e"), label];
+  return button(shown, () => toggleReplay(url), { key: label, ...attributes });
 }
 
-export function justEnded() {
-  const ended = state.picture.maydays.filter(
-    (mayday) => mayday.state === "cleared" && mayday.cleared_reason !== "joined",
-  );
-  const line = (mayday) => {
-    const how = `${ENDINGS[mayday.cleared_reason] ?? "Cleared"}${mayday.cleared_by ? ` (${mayday.cleared_by})` : ""}`;
-    const what = `${mayday.drill ? "Drill" : kindOf(mayday)} no. ${mayday.id} from ${mayday.who}`;
-    const text = h("p", {}, h("strong", {}, how), ` at ${timeOf(mayday.cleared_at)}: ${what}`);
-    return h(
-      "li",
-      { key: mayday.id },
-      text,
-      actionButton(mayday, "Undo", "reopen", { "aria-label": `Undo: reopen ${what}` }),
-    );
-  };
-  return ended.length > 0 && h("ul.ended", { "aria-label": "Just ended" }, ended.map(line));
+export const audioOfCall = (mayday) => (mayday.declared_from && audioOf(mayday.declared_from)) ?? mayday.audio;
+
+export function replayCallButton(mayday) {
+  const label = mayday.provisional ? "Replay call" : "Replay";
+  return replayButton(audioOfCall(mayday), label, { off: isCalling(mayday), "aria-keyshortcuts": "R" });
 }

@@ -1,16 +1,17 @@
-// What is worth a glance. None of it is an alarm, so none of it sounds or takes over the screen.
+// What is worth a glance. This list neither sounds nor takes over the screen.
 
 import { mark, playButton } from "./controls.js";
 import { h } from "./dom.js";
 import { since, whenOf } from "./format.js";
 import { state } from "./state.js";
+import { isSettled } from "./story.js";
 
 const SHOWN = 30;
 const FRESH_S = 120;
 
 function isNotice({ type, to }) {
   if (type === "alert.seen" || type === "alert.unseen") return false;
-  if (/^(mayday\.possible|notice\.|alert\.|service\.|roster\.|health\.)/.test(type)) return true;
+  if (/^(mayday\.possible|notice\.|alert\.|service\.|roster\.|health\.|command\.|radio\.rebroadcast)/.test(type)) return true;
   return Boolean(to?.length) && !/^(mayday|emergency|checklist)\./.test(type); // those are on the Mayday's card
 }
 
@@ -18,7 +19,12 @@ export function audioOf({ audio, channel, start, end }) {
   return audio ?? (end > start ? `/api/v1/audio?${new URLSearchParams({ channel, start, end })}` : null);
 }
 
-export const isFresh = ({ type, time }) => /^(mayday\.possible|notice\.|sound\.)/.test(type) && since(time) < FRESH_S;
+export function isFresh(event) {
+  if (since(event.time) >= FRESH_S || event.type === "notice.dismissed") return false;
+  if (event.type === "mayday.possible") return !isSettled(event, state.picture.events);
+  return /^(notice|sound)\./.test(event.type);
+}
+
 export const recentNotices = () => state.picture.events.filter(isNotice).slice(-SHOWN).reverse();
 
 export function noticePanel(notices) {

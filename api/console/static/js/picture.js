@@ -3,7 +3,7 @@
 
 import { get } from "./api.js";
 import { state } from "./state.js";
-import { isRoutine, recentlyEnded, storyOf, worthKeeping } from "./story.js";
+import { isRoutine, recentlyEnded, storyOf, undecided, worthKeeping } from "./story.js";
 
 const PATIENCE_MS = 3000;
 const WHOLE_EVERY_MS = 10000;
@@ -65,7 +65,7 @@ async function readDetails(before, health, whole, readTo) {
   ]);
   const fresh = page?.events ?? [];
   const cursor = page ? Math.max(health.last_event, fresh.at(-1)?.id ?? 0) : after;
-  const events = worthKeeping([...before.events, ...fresh], openIds, RECENT);
+  const events = worthKeeping([...before.events, ...fresh], openIds, RECENT, health.time);
   const changed = whole || !fresh.every(isRoutine);
 
   const withFollowUp = async (mayday) => {
@@ -127,6 +127,7 @@ function narrowed(picture) {
   return {
     ...picture,
     events: picture.events.filter(shown),
+    possibles: undecided(picture.events, picture.time),
     maydays: picture.maydays.filter(shown).sort((one, other) => one.id - other.id),
     channels: picture.channels.filter(({ name }) => shown({ channel: name })),
     problems: picture.problems.filter(

@@ -1,16 +1,18 @@
 // Runs a screen: signs in, keeps it fresh, redraws it, and lets a new alarm take it over.
 
-import { alarming, alarmKey, markSeen, openMaydays, toneNeeded } from "./alarm.js";
+import { alarming, alarmKey, liveMaydays, markSeen, needsConfirming, openMaydays, toneNeeded } from "./alarm.js";
 import { attempt, signIn } from "./api.js";
 import { banners, refusal } from "./banners.js";
 import { focus, form, input, stopEditing, submitButton } from "./controls.js";
 import { dialog } from "./dialogs.js";
 import { draw, h } from "./dom.js";
 import { poll, refresh } from "./feed.js";
+import { audioOfCall } from "./mayday.js";
+import { possibles, soundNewPossibles } from "./possible.js";
 import { keepSounding, stopReplay, toggleReplay } from "./sound.js";
 import { change, state, watch } from "./state.js";
 import { troubles } from "./troubles.js";
-import { kindOf, STATES } from "./wording.js";
+import { kindOf, stateOf } from "./wording.js";
 
 const root = document.getElementById("screen");
 const isTyping = () => document.activeElement.matches("input, select");
@@ -39,7 +41,7 @@ async function useCode() {
 }
 
 function redraw(view, bringIntoView) {
-  const onlyDrills = openMaydays().every((mayday) => mayday.drill);
+  const onlyDrills = liveMaydays().every((mayday) => mayday.drill);
   const news = alarming().filter((mayday) => !known.has(alarmKey(mayday)) && (onlyDrills || !mayday.drill));
   known = new Set(alarming().map(alarmKey));
   if (news.length) {
@@ -62,6 +64,7 @@ function redraw(view, bringIntoView) {
   }
   root.dataset.tone = tone ?? "";
   keepSounding(tone);
+  if (!tone) soundNewPossibles();
 }
 
 function content(view) {
@@ -82,20 +85,24 @@ function show(mayday, bringIntoView) {
 }
 
 const summary = (mayday) =>
-  `${mayday.drill ? "Drill" : kindOf(mayday)} from ${mayday.who}, channel ${mayday.channel}: ${STATES[mayday.state]}.`;
+  `${mayday.drill ? "Drill" : kindOf(mayday)} from ${mayday.who}, channel ${mayday.channel}: ${stateOf(mayday)}.`;
 
 /** The worst thing, for the tab's title and the top bar. */
 export function headline() {
   if (state.signedOut) return "Signed out";
-  const real = openMaydays().filter((mayday) => !mayday.drill);
+  const real = liveMaydays().filter((mayday) => !mayday.drill);
   const late = real.filter((mayday) => mayday.state === "unacknowledged").length;
   const all = troubles();
   const trouble = all.find(({ loud }) => loud) ?? all[0];
   if (trouble?.key === "lost") return trouble.title;
-  if (real.length > 1) return `${real.length} EMERGENCIES${late ? `, ${late} NOT ANSWERED` : " OPEN"}`;
-  if (real.length) return `${kindOf(real[0]).toUpperCase()} ${late ? "NOT ANSWERED" : "OPEN"}`;
+  const doubted = real.filter(needsConfirming).length;
+  const [count, worst] = late ? [late, "NOT ANSWERED"] : [doubted, "ANSWER NOT CONFIRMED"];
+  if (real.length > 1) return `${real.length} EMERGENCIES${count ? `, ${count} ${worst}` : " OPEN"}`;
+  if (real.length) return `${kindOf(real[0]).toUpperCase()} ${count ? worst : "OPEN"}`;
+  if (possibles().length) return "POSSIBLE MAYDAY";
   if (trouble) return trouble.title;
   if (!state.picture) return "Connecting";
+  if (openMaydays().some((mayday) => !mayday.drill)) return "Stale Mayday still open";
   return openMaydays().length ? "Drill" : "No Mayday open";
 }
 
@@ -105,9 +112,9 @@ function onKey(event) {
   if (isTyping() || event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;
   const key = event.key?.toLowerCase();
   const focused = openMaydays().find(({ id }) => document.activeElement.closest(`#mayday-${id}`));
-  const mayday = focused ?? alarming()[0] ?? openMaydays()[0];
+  const mayday = focused ?? alarming()[0] ?? liveMaydays()[0];
   if (key === "s") alarming().forEach(markSeen);
-  if (key === "r" && mayday) toggleReplay(mayday.audio);
+  if (key === "r" && mayday) toggleReplay(audioOfCall(mayday));
 }
 
 function signInPage() {

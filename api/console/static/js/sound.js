@@ -27,6 +27,25 @@ const TONES = {
     gain: 0.35,
     buzz: [200, 100, 200, 100, 200],
   },
+  unconfirmed: {
+    notes: [
+      [784, 0.2],
+      [0, 0.06],
+      [1175, 0.4],
+    ],
+    everyS: 3,
+    gain: 0.35,
+    buzz: [200, 100, 500],
+  },
+  possible: {
+    notes: [
+      [988, 0.3],
+      [0, 0.15],
+      [988, 0.3],
+    ],
+    gain: 0.35,
+    buzz: [300],
+  },
   trouble: {
     notes: [
       [440, 0.35],
@@ -59,7 +78,8 @@ for (const gesture of ["click", "keydown"]) addEventListener(gesture, () => cont
 context.onstatechange = () => change();
 if (navigator.audioSession) navigator.audioSession.type = "playback"; // else an iPhone's mute switch silences it
 
-export const isBlocked = () => context.state !== "running" && performance.now() - madeAt > GRACE_MS;
+export const canSound = () => context.state === "running";
+export const isBlocked = () => !canSound() && performance.now() - madeAt > GRACE_MS;
 
 /** Call often, with the tone that should be repeating, or null. */
 export function keepSounding(name) {
@@ -71,7 +91,7 @@ export function sound(name) {
   const { notes, gain, buzz } = TONES[name];
   last = { name, at: performance.now() };
   if (navigator.userActivation?.hasBeenActive !== false) navigator.vibrate?.(buzz);
-  if (context.state !== "running") return;
+  if (!canSound()) return;
   const oscillator = new OscillatorNode(context, { type: "square" });
   const volume = new GainNode(context, { gain: 0 });
   let at = context.currentTime;

@@ -8,6 +8,7 @@ export const state = {
   heardAt: performance.now(),
   heardOn: null,
   missed: null,
+  isDesk: document.documentElement.classList.contains("desk"),
   incident: null,
   page: "watch",
   dialog: null,

@@ -1,21 +1,41 @@
-// What only a Mayday's events tell: who answered it, whether that was assumed, and what last raised its alarm.
+// What only events tell: who answered a Mayday, what last raised its alarm, and which possible ones await a decision.
 
 const UNDO_FOR_MS = 10 * 60 * 1000;
 const ENDED_SHOWN = 3;
+const ASK_FOR_MS = 60 * 60 * 1000;
+const SAME_CALL_MS = 60 * 1000;
 
 export const isRoutine = ({ type }) => type === "transcript" || type === "radio.identified";
+export const isRepeated = ({ type }) => /\.(reminder|unconfirmed)$/.test(type);
 const isAlert = ({ type }) => /^(mayday|emergency)\./.test(type);
+const isEnding = (event) => isAlert(event) && /\.(cleared|merged)$/.test(event.type);
+const msBetween = (earlier, later) => Date.parse(later) - Date.parse(earlier);
 
-/** The last `count`, and the alerts of the open Maydays however old. */
-export function worthKeeping(events, openIds, count) {
-  const isOfOpen = (event) => isAlert(event) && openIds.includes(event.mayday) && !event.type.endsWith(".reminder");
-  return events.filter((event, index) => index >= events.length - count || isOfOpen(event));
+/** The last `count`, and however old, the alerts of the open Maydays and the possible ones that still ask. */
+export function worthKeeping(events, openIds, count, time) {
+  const isOfOpen = (event) =>
+    (isAlert(event) || event.type === "alert.seen") && openIds.includes(event.mayday) && !isRepeated(event);
+  const asking = new Set(undecided(events, time));
+  return events.filter((event, index) => index >= events.length - count || isOfOpen(event) || asking.has(event));
 }
 
 export function recentlyEnded(events, time) {
-  const isRecent = (event) => Date.parse(time) - Date.parse(event.time) < UNDO_FOR_MS;
-  const endings = events.filter((event) => isAlert(event) && event.type.endsWith(".cleared") && isRecent(event));
+  const endings = events.filter((event) => isEnding(event) && msBetween(event.time, time) < UNDO_FOR_MS);
   return [...new Set(endings.reverse().map((event) => event.mayday))].slice(0, ENDED_SHOWN);
+}
+
+/** Someone has decided on it, or it led up to a Mayday that has since ended. */
+export function isSettled(possible, events) {
+  const later = events.filter((event) => event.id > possible.id && event.channel === possible.channel);
+  const ledTo = (event) => event.type === "mayday.declared" && msBetween(possible.time, event.time) < SAME_CALL_MS;
+  const hasEnded = ({ mayday }) => later.some((event) => event.mayday === mayday && event.type === "mayday.cleared");
+  return later.some((event) => event.possible === possible.id || (ledTo(event) && !event.drill && hasEnded(event)));
+}
+
+/** The possible Maydays that are more than a mention of the word, until they are settled. */
+export function undecided(events, time) {
+  const asks = ({ type, reason }) => type === "mayday.possible" && (reason === "plea" || reason === "doubtful_call");
+  return events.filter((event) => asks(event) && msBetween(event.time, time) < ASK_FOR_MS && !isSettled(event, events));
 }
 
 export function storyOf(mayday, events) {
@@ -24,12 +44,13 @@ export function storyOf(mayday, events) {
   const raised = latest("declared", "button", "unacknowledged");
   const sinceRaised = (type) => own.filter((event) => event.type === type && event.id > (raised?.id ?? 0));
   const lastLook = own.findLast((event) => event.by || event.type === "alert.unseen");
-  const isAnswered = mayday.state === "acknowledged";
+  const declared = latest("declared");
   return {
     raised_by: raised?.id,
-    answer: isAnswered ? latest("acknowledged") : null,
+    answered_by: latest("acknowledged", "confirmed"),
     repeated_at: latest("repeated")?.time,
-    declared_by: latest("declared")?.by,
+    declared_by: declared?.by,
+    declared_from: declared?.possible ? declared : null,
     cleared_by: latest("cleared")?.by,
     command_elsewhere: latest("declared", "unacknowledged", "reminder")?.command_elsewhere,
     seen_by: [...new Set(sinceRaised("alert.seen").map((event) => event.by))],

@@ -4,19 +4,38 @@ export const nameOf = (member) => `${member.rank} ${member.last_name}`.trim();
 export const kindOf = (mayday) => (mayday.spoken ? "Mayday" : "emergency button");
 export const unitOf = (mayday) => mayday.unit ?? mayday.member?.unit ?? "";
 
-export const ENDINGS = {
-  command: "Ended by Command on the radio",
-  operator: "Cleared",
-  false_alarm: "False alarm",
+const ENDINGS = {
+  command: "Ended on the radio",
+  operator: "Ended",
+  false_alarm: "False alarm, no emergency",
   accidental: "Pressed by accident",
   joined: "Joined to its spoken Mayday",
   lost: "Declared again after a restart",
 };
-export const STATES = {
-  waiting: "Waiting for Command",
-  unacknowledged: "NOT ANSWERED",
-  acknowledged: "Answered, still open",
+export const OUTCOMES = {
+  answered: "Answered",
+  unconfirmed: "Answer never confirmed",
+  unanswered: "Never answered",
+  false_alarm: "False alarm",
+  merged: "Part of another",
 };
+
+export const endingOf = ({ cleared_reason: reason, merged_into: other }) =>
+  reason === "merged" ? `Merged into no. ${other}` : (ENDINGS[reason] ?? "Ended");
+
+export function outcomeOf({ outcome, state, acknowledged_at: answeredAt }) {
+  if (outcome === "unanswered" && answeredAt) return "Last call not answered";
+  return state === "cleared" ? OUTCOMES[outcome] : OUTCOMES[outcome].replace("Never", "Not").replace("never", "not");
+}
+
+/** Of an open one. */
+export function stateOf(mayday) {
+  if (mayday.state === "unacknowledged") return "NOT ANSWERED";
+  if (mayday.state === "waiting") return mayday.by_command ? "Waiting for an answer" : "Waiting for Command";
+  if (mayday.provisional) return mayday.prompted ? "ANSWER NOT CONFIRMED" : "Answered, but was it Command?";
+  if (!mayday.by_command) return "Command has it · still open";
+  return `${mayday.declared_by ? "Declared by Command" : "Answered"} · still open`;
+}
 
 /** An unsure name is never put in anyone's mouth. */
 function callerOf(mayday) {
@@ -25,10 +44,12 @@ function callerOf(mayday) {
   return mayday.radio_id === null ? "an unknown member" : `radio ${mayday.radio_id}`;
 }
 
-export function sayToCommand(mayday) {
-  const what = mayday.drill ? "practice emergency" : kindOf(mayday);
-  const sentence = `you have an unanswered ${what} from ${callerOf(mayday)}, on channel ${mayday.channel}. Acknowledge.`;
-  return `${mayday.drill ? "This is a drill. " : ""}Command from Dispatch: ${sentence}`;
+export function sayFromDispatch(mayday) {
+  const [what, where] = [mayday.drill ? "practice emergency" : kindOf(mayday), `on channel ${mayday.channel}`];
+  const sentence = mayday.by_command
+    ? `All units from Dispatch: Command has called a ${what} ${where}. Next officer in command, acknowledge.`
+    : `Command from Dispatch: you have an unanswered ${what} from ${callerOf(mayday)}, ${where}. Acknowledge.`;
+  return `${mayday.drill ? "This is a drill. " : ""}${sentence}`;
 }
 
 export function sayToCaller(mayday) {

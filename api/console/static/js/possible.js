@@ -1,0 +1,53 @@
+// A plea, or a call that Watchdesk is unsure of: it sounds once at the desk, and waits there for a decision.
+
+import { mark } from "./controls.js";
+import { h } from "./dom.js";
+import { act } from "./feed.js";
+import { timeOf } from "./format.js";
+import { changeButton, replayButton } from "./mayday.js";
+import { audioOf } from "./notices.js";
+import { canSound, sound } from "./sound.js";
+import { mayDispatch, state } from "./state.js";
+
+const TITLES = { plea: "A firefighter may be in trouble", doubtful_call: "Possible Mayday" };
+let sounded = new Set();
+
+export const possibles = () => (state.isDesk && state.picture?.possibles) || [];
+
+/** Call while no other tone is needed. One that could not be heard yet keeps its turn. */
+export function soundNewPossibles() {
+  if (!canSound()) return;
+  const ids = possibles().map(({ id }) => id);
+  if (ids.some((id) => !sounded.has(id))) sound("possible");
+  sounded = new Set(ids);
+}
+
+export function possiblePrompts() {
+  const attributes = { "aria-label": "Possible Maydays" };
+  return possibles().length > 0 && h("section.possibles", attributes, [...possibles()].reverse().map(prompt));
+}
+
+function prompt(event) {
+  const decide = (label, action, attributes) =>
+    mayDispatch() && changeButton(label, () => act(`“${label}”`, "POST", `possible/${event.id}/${action}`), attributes);
+  return h(
+    "div.possible",
+    { key: event.id },
+    h(
+      "p",
+      { role: "alert" },
+      h("strong", {}, mark("?"), TITLES[event.reason]),
+      " ",
+      h("q", {}, event.words),
+      " ",
+      h("small", {}, `channel ${event.channel} · ${timeOf(event.time)}`),
+    ),
+    h(
+      "div.row",
+      {},
+      replayButton(audioOf(event), "Replay"),
+      decide("Declare", "declare", { class: "danger" }),
+      decide("Dismiss", "dismiss"),
+    ),
+  );
+}
