@@ -48,10 +48,15 @@ class Naming(Body):
     """A member of the roster, by as much as it takes to single one out; or anyone else, by all that is known."""
 
     last_name: Name
-    unit: Name | None = None
+    unit: Text | None = None
     first_name: Text = ""
     rank: Text = ""
     radio_id: Annotated[int, NOT_BOOLEAN] | None = None
+    seat: Text = ""
+    call_sign: Text = ""
+    shift: Text = ""
+    on_duty: bool | None = None
+    """With these, a member can be sent back just as the API gave them."""
 
 
 @router.get("/maydays")
@@ -185,7 +190,8 @@ def identify(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Na
         raise HTTPException(422, f"That could be {' or '.join(map(str, fitting[:5]))}. Give the unit or first name.")
     if not (fitting or body.unit):
         raise HTTPException(422, f"The roster has no such {body.last_name}. For someone who is not on it, give a unit.")
-    return _act(service, caller, record, "identify", fitting[0] if fitting else Member(**body.model_dump()))
+    member = fitting[0] if fitting else Member(**body.model_dump(exclude_none=True))
+    return _act(service, caller, record, "identify", member)
 
 
 def _require_channel(caller: Caller, channel: str) -> None:

@@ -212,7 +212,8 @@ def test_a_paired_commander_sees_and_touches_only_that_incident(site):
         for path, methods in client.get("/openapi.json").json()["paths"].items():
             for method in methods.keys() - {"delete"} if "{" in path else ():
                 elsewhere = re.sub(r"{\w+}", "x", path.replace("{mayday_id}", "2").replace("{incident}", "ems"))
-                assert client.request(method, elsewhere).status_code == 404, path
+                is_its_kind = "{mayday_id}" in path or "{incident}" in path
+                assert client.request(method, elsewhere).status_code == (404 if is_its_kind else 403), path
         assert phone.post("maydays/1/acknowledge")["state"] == "acknowledged"
         assert phone.post("incidents/North/East/clock/start")["running"]
         with client.stream("GET", "/api/v1/events/stream") as stream:

@@ -33,6 +33,8 @@ def test_an_operator_names_the_caller_from_the_roster_or_off_it(site):
     assert site.post("maydays/1/identify", last_name="sullivan", unit="e26")["member"]["rank"] == "Firefighter"
     assert site.client.post("/api/v1/maydays/1/identify", json={"last_name": "Stranger"}).status_code == 422
     assert site.post("maydays/1/identify", last_name="Stranger", unit="E99")["who"] == "Stranger, E99"
+    member = site.get("roster")["members"][0]
+    assert site.post("maydays/1/identify", **member)["member"] == member
 
 
 def test_a_press_from_a_console_alerts_at_once_on_the_channel_where_the_radio_was_heard(site, setup):

@@ -15,7 +15,7 @@ class Quieting(View):
     event: int
     time: str
     move: str
-    """`assumed`, `acknowledged`, `confirmed`, `rebroadcast`, `merged`, `joined`, `stale`, `cleared` or `false_alarm`."""
+    """`assumed`, `false_alarm`, or else the last part of its event's type."""
     evidence: str | None
     because: str | None
     """Null if the log does not say."""
