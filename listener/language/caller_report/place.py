@@ -153,10 +153,28 @@ def _letter(text: str) -> str:
     return next(sounded, "")[:1].upper()
 
 
+def _ends_a_call_sign(said: Utterance, at: int) -> bool:
+    """As in "841 Bravo" and "Medic 4 Alpha". Not "Engine 4, Bravo side", nor "division 2 Bravo"."""
+    if at < 1 or not (number := said.words[at - 1]).is_number:
+        return False
+    if number.mark and (number.mark != "," or len(number.text) < 3 or number.text.endswith("00")):
+        return False  # though a recognizer may put a comma into "841, Bravo"
+    following = said.following(at + 1)
+    if following in _SIDE_WORDS and not _letter(said.following(at + 2)):
+        return False
+    if _letter(following) and said.following(at + 2) == "corner":
+        return False
+    is_a_unit = any(after == at for _, after in said.marked["unit"])
+    is_a_measure = _NUMBERED.union(("side", "air", "psi")).intersection(said.before(at - 1, 1))
+    return is_a_unit or not (is_a_measure or any(floor.after == at for floor in _floors(said)))
+
+
 def _sides(said: Utterance) -> Iterator[Finding]:
     at = 0
     while at < len(said.texts):
-        found = _corner(said, at) or _side(said, at)
+        found = (
+            None if _letter(said.texts[at]) and _ends_a_call_sign(said, at) else _corner(said, at) or _side(said, at)
+        )
         if found:
             yield found
         at = found.after if found else at + 1
@@ -190,7 +208,8 @@ def _side(said: Utterance, at: int) -> Finding | None:
         return (
             Finding(letter, at, at + 2) if following in ("side", "corner") or len(text) > 3 or len(text) == 1 else None
         )
-    if previous in (["side"], ["division"], ["sector"]) and not _letter(said.text_at(at - 2)):
+    is_taken = _letter(said.text_at(at - 2)) and not _ends_a_call_sign(said, at - 2)
+    if previous in (["side"], ["division"], ["sector"]) and not is_taken:
         is_article = text in ("a", "be", "see") and following and following not in _GOES_ON | set(ORDINALS) | _NUMBERED
         return None if is_article else Finding(letter, at - 1, at + 1)
     return Finding(letter, at, at + 1) if text in _PLAINLY_SIDES and following != "exposure" else None
