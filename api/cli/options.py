@@ -12,10 +12,17 @@ from models import WatchdeskError
 if TYPE_CHECKING:
     from listener.config.configuration import Configuration
     from listener.hearing.setup import Setup
+    from listener.language.identity import Member
+    from listener.roster.loading import Reading
     from models.store import ModelStore
+
+_WARNINGS_SHOWN = 5
 
 RosterOption = Annotated[
     Path | None, typer.Option("--roster", metavar="CSV", help="Who is on duty, and on which unit.")
+]
+ShiftOption = Annotated[
+    str | None, typer.Option("--shift", metavar="NAME", help="The shift on duty, where the roster has several.")
 ]
 ProcedureOption = Annotated[
     str | None, typer.Option("--procedure", metavar="NAME|FILE", help="The department's Mayday procedure.")
@@ -39,6 +46,33 @@ def configuration_from(
     return loaded.model_copy(update={key: value for key, value in changes.items() if value is not None})
 
 
+def require_shift(reading: "Reading", shift: str | None) -> None:
+    """For the flag. A wrong name in the configuration only warns, since it must not keep the service from starting."""
+    from listener.config.validation import shown, suggestion
+    from listener.roster.duty import find_shift
+
+    if shift is not None and len(reading.shifts) > 1 and not find_shift(shift, reading.shifts):
+        raise WatchdeskError(f"The roster has no shift {shown(shift)}. {suggestion(shift, reading.shifts[:20])}")
+
+
+def members_on_duty(configuration: "Configuration", shift: str | None = None) -> tuple["Member", ...]:
+    """The calendar is left to the service: it says who is on duty now, not who was when a recording was made."""
+    from api.cli.terminal import say
+    from listener.roster.loading import read_roster
+
+    if not configuration.roster:
+        return ()
+    reading = read_roster(configuration.roster)
+    require_shift(reading, shift)
+    shift = shift or configuration.shifts.on_duty
+    warnings = reading.doubts if configuration.shifts.calendar and not shift else reading.warnings(shift)
+    for warning in warnings[:_WARNINGS_SHOWN]:
+        say(f"Roster: {warning}")
+    if more := len(warnings[_WARNINGS_SHOWN:]):
+        say(f"Roster: {more:,} more warnings, which `watchdesk roster check` shows.")
+    return reading.on_duty(shift)
+
+
 def model_store() -> "ModelStore":
     from api.cli.terminal import DownloadBar
     from models.store import ModelStore
@@ -50,10 +84,9 @@ def prepare(configuration: "Configuration", workers: int = 1) -> "Setup":
     from api.cli.terminal import say
     from listener.config.procedures import load_procedure
     from listener.hearing.setup import load_setup
-    from listener.roster.loading import load_members
 
     profile = load_procedure(configuration.procedure)
-    members = load_members(configuration.roster) if configuration.roster else ()
+    members = members_on_duty(configuration)
     setup = load_setup(configuration.tuning, profile, members, model_store(), workers)
     roster = f"{len(members)} on the roster" if members else "no roster"
     spotter = "on" if setup.spots else "off"

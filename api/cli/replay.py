@@ -5,7 +5,15 @@ from typing import Annotated
 
 import typer
 
-from api.cli.options import ConfigOption, JsonOption, ProcedureOption, RosterOption, configuration_from
+from api.cli.options import (
+    ConfigOption,
+    JsonOption,
+    ProcedureOption,
+    RosterOption,
+    ShiftOption,
+    configuration_from,
+    members_on_duty,
+)
 from api.cli.timeline import show
 from models import WatchdeskError
 
@@ -20,6 +28,7 @@ def replay(
     as_json: JsonOption = False,
     procedure: ProcedureOption = None,
     config: ConfigOption = None,
+    shift: ShiftOption = None,
 ) -> None:
     """Show what written radio traffic would raise. It needs no audio and no speech model."""
     from api.cli.terminal import say
@@ -27,11 +36,10 @@ def replay(
     from listener.evaluation import log_replay
     from listener.evaluation.radio_log import read_log
     from listener.language.roster import Roster
-    from listener.roster.loading import load_members
 
     configuration, failed = configuration_from(config, roster, procedure), False
     profile = load_procedure(configuration.procedure)
-    on_duty = Roster(load_members(configuration.roster) if configuration.roster else (), profile.words)
+    on_duty = Roster(members_on_duty(configuration, shift), profile.words)
     for log in logs:
         try:
             show(log, log_replay.replay(read_log(Path(log)), profile, on_duty), as_json=as_json)

@@ -1,8 +1,10 @@
 """Understand one cell of a roster: a heading, a whole name, a radio's tag or its ID."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 
+MAX_CELL_LENGTH = 100
 MAX_RADIO_ID = 2**32 - 1
 
 
@@ -19,20 +21,48 @@ class Name:
 
 # Headings without case, spaces or punctuation. Where a file has several for one field, the earlier group wins.
 _HEADINGS = {
-    "last_name": ("lastname", "surname familyname last lname namelast"),
-    "first_name": ("firstname", "givenname forename first fname namefirst"),
+    "last_name": ("lastname", "surname familyname last lname namelast employeelastname memberlastname"),
+    "first_name": ("firstname", "givenname forename first fname namefirst employeefirstname memberfirstname"),
     "name": (
         "name fullname membername employeename firefightername lastfirst lastnamefirstname",
+        "staffname personname personnelname volunteername respondername displayname namelastfirst firstlast "
+        "firstandlastname namerank rankname rankandname nameandrank empname",
         "member employee firefighter personnel",
+        "person staffmember crewmember volunteer responder who assignedperson filledby names",
     ),
-    "unit": ("unit", "apparatus unitname assignedunit rig", "company unitid unitnumber unitno", "callsign assignment"),
-    "rank": ("rank", "title grade", "position"),
+    "crew": ("crew crewmembers staff staffing members riders",),
+    "unit": (
+        "unit",
+        "apparatus unitname assignedunit rig",
+        "vehicle appliance apparatusname apparatusid assignedapparatus unitassignment unitabbreviation unitapparatus "
+        "apparatusunit units app truck",
+        "company unitid unitnumber unitno",
+        "assignment",
+        "co assignedto",
+    ),
+    "rank": ("rank", "title grade", "jobtitle ranktitle classification"),
+    "position": ("position", "pos role rankposition positionrank positionname job"),
+    "seat": ("seat ridingposition seatassignment ridingassignment seatposition",),
+    "call_sign": ("callsign", "radiocallsign radiodesignation radiodesignator designator radioname callnumber callno"),
+    "number": (
+        "membernumber memberno memberid membernum",
+        "badge badgenumber badgeno badgeid rosternumber rosterno firenumber ffnumber ffno firefighternumber fdnumber",
+        "number no num id idnumber idno",
+    ),
     "radio_id": (
         "radioid",
         "radionumber radiono portableid portableradioid rid subscriberid",
         "mdcid mdc1200 mdc1200id",
         "radio portable portableradio",
     ),
+    "shift": ("shift", "platoon plt shiftname assignedshift shiftplatoon", "tour group watch rotation"),
+    "date": ("date shiftdate workdate dutydate rosterdate day weekday",),
+    "status": (
+        "status dutystatus workstatus memberstatus employeestatus workcode worktype paycode code activitycode "
+        "exception attendance availability available duty onduty working present active",
+    ),
+    "leave": ("leave onleave leavetype leavecode off offduty timeoff absent absence",),
+    "notes": ("notes note comments comment remarks reason",),
 }
 _FIELDS = {
     heading: (field, order)
@@ -55,6 +85,9 @@ _SEATS = (
     "officer oic driver chauffeur engineer captain capt lieutenant lt chief ff firefighter medic emt nozzle irons "
     "hydrant backup roof ov crew seat portable port mobile mob radio base console dispatch spare fire ems"
 )
+_DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:.*")
+_GARBLED = re.compile("\ufffd|[ÂÃÄÅ][¡-¿€‚ƒ„…†‡ˆ‰‹‘“”•–—˜™›]|â€|Ã[šœžŸ]")  # UTF-8 that was taken for Windows-1252
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _MARKED_HEX = re.compile(r"(?:0x|\$)([0-9a-f]+)|([0-9a-f]+)h", re.IGNORECASE)
 _BARE_HEX = re.compile(r"[0-9a-f]+", re.IGNORECASE)
 _DECIMAL = re.compile(r"([0-9]+)(?:[.,]00?)?|([0-9]{1,3}(?:[,. '’][0-9]{3})+)(?:[.,]00?)?")
@@ -64,10 +97,31 @@ def _key(text: str) -> str:
     return re.sub(r"[\W_]", "", text.casefold())
 
 
+def heading_key(heading: str) -> str:
+    """Without case, spaces, punctuation or remarks in brackets."""
+    return _key(re.sub(r"\([^()]*\)", "", heading))
+
+
 def field_of(heading: str) -> tuple[str, int] | None:
     """The field that a heading names, and how far down the choices for that field it comes."""
-    key = _key(re.sub(r"\([^()]*\)", "", heading))
-    return _FIELDS.get(re.sub(r"(hex|hexadecimal|dec|decimal)$", "", key))
+    key = re.sub(r"(hex|hexadecimal|dec|decimal)$", "", heading_key(heading))
+    numbered = _FIELDS.get(f"{key}number") if heading.endswith("#") else None
+    if numbered and numbered[0] in ("number", "call_sign"):  # "Member #" is no name
+        return numbered
+    return _FIELDS.get(key)
+
+
+def puts_surname_first(heading: str) -> bool:
+    return _key(heading).endswith(("lastfirst", "lastnamefirstname"))
+
+
+def require_readable(cell: str, longest: int = MAX_CELL_LENGTH) -> None:
+    if len(cell) > longest:
+        raise CellError(f"the cell {cell[:20]!r}... is over the limit of {longest:,} characters. Shorten it.")
+    if _GARBLED.search(cell) or not cell.isprintable():
+        raise CellError(f"{cell!r} has a letter that cannot be read. Type it again, and save the file as UTF-8.")
+    if _DATE.fullmatch(cell) or _SPREADSHEET_ERROR.fullmatch(cell):
+        raise CellError(f"the spreadsheet has turned a cell into {cell!r}. Format it as text, and type it again.")
 
 
 def base_of(heading: str) -> int | None:
@@ -122,6 +176,12 @@ def split_tag(tag: str) -> tuple[Name, str] | None:
     if not words or words[-1].casefold() in _SEATS.split() or re.search(r"\d", surname(rest)):
         return None
     return split_name(rest), unit.group()
+
+
+def plain_number(cell: str) -> str:
+    """2314 for the "2,314" or "2314.0" that a spreadsheet makes of it. Other text stays as it is."""
+    number = _DECIMAL.fullmatch(unicodedata.normalize("NFKC", cell))
+    return re.sub(r"\D", "", number[1] or number[2]) if number else cell
 
 
 def is_bare_hex(cell: str) -> bool:

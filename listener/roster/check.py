@@ -13,6 +13,7 @@ from listener.language.roster import spoken_forms
 from listener.language.sounds import blurred, likeness, sound
 from listener.language.units import parse_unit
 from listener.language.vocabulary import Vocabulary
+from listener.roster.terms import shift_key
 
 SOUNDS_ALIKE = 0.85
 _NAMES_AT_ONCE = 256
@@ -22,7 +23,14 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 def warnings_for(members: Sequence[Member], vocabulary: Vocabulary) -> list[str]:
-    """The most serious first."""
+    """The most serious first. While no shift is chosen, each is checked by itself."""
+    shifts = _grouped(members, lambda member: shift_key(member.shift) if member.on_duty is None else None)
+    always = shifts.pop(None, [])
+    crews = [[*always, *shift] for shift in shifts.values()] or [always]
+    return list(dict.fromkeys(warning for crew in crews for warning in _warnings(crew, vocabulary)))
+
+
+def _warnings(members: Sequence[Member], vocabulary: Vocabulary) -> list[str]:
     units = {text: parse_unit(text, vocabulary) for text in dict.fromkeys(member.unit for member in members)}
     radios = _grouped(members, lambda member: member.radio_id)
     crews = _grouped(members, lambda member: units[member.unit] or member.unit)
@@ -33,17 +41,23 @@ def warnings_for(members: Sequence[Member], vocabulary: Vocabulary) -> list[str]
         if radio is not None and len(holders) > 1
     ]
     warnings += [
+        f"The call sign {call_sign} is shared, so it names nobody: {_listed(holders)}."
+        for call_sign, holders in _grouped(members, lambda member: member.call_sign).items()
+        if call_sign and len(holders) > 1
+    ]
+    personal = {"", *(member.call_sign for member in members)}
+    warnings += [
         f"The unit {text!r} is not one of the procedure's types with a number, so it may not be recognised."
         for text, unit in units.items()
-        if not (unit and unit.number and unit.kind in vocabulary.units)
+        if text not in personal and not (unit and unit.number and unit.kind in vocabulary.units)
     ]
     told = set()
-    for crew in crews.values():
-        names = _grouped(crew, _surname)
-        warnings += [f"Same surname on one unit: {_listed(same)}." for same in names.values() if len(same) > 1]
+    for unit, crew in crews.items():
+        names, where = _grouped(crew, _surname), "on one unit" if unit else "with no unit"
+        warnings += [f"Same surname {where}: {_listed(same)}." for same in names.values() if len(same) > 1]
         for pair in _alike(names):
             told.add(pair)
-            warnings.append(f"Names sound alike on one unit: {_listed(names[pair[0]][:1] + names[pair[1]][:1])}.")
+            warnings.append(f"Names sound alike {where}: {_listed(names[pair[0]][:1] + names[pair[1]][:1])}.")
     warnings += [
         f"Names sound alike, so the unit must be heard: {_listed(namesakes[first][:2] + namesakes[second][:2])}."
         for first, second in _alike(namesakes)

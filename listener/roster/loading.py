@@ -1,26 +1,25 @@
-"""Read a roster as people keep it. What could mean two things is refused with its row, never guessed."""
+"""Read a roster as people keep it. Nobody is dropped or guessed at without a warning."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, islice
 from pathlib import Path
 
 from listener.config import text_files
 from listener.language.identity import Member
-from listener.roster import cells as roster_cells
-from listener.roster import tables as roster_tables
-from listener.roster.cells import CellError, Name
+from listener.roster import duty, tables, terms, unit_tags
+from listener.roster.cells import MAX_CELL_LENGTH as MAX_CELL_LENGTH
+from listener.roster.cells import field_of
+from listener.roster.findings import Entry, Findings
+from listener.roster.layout import headless_layout
+from listener.roster.sections import Section, under_title
+from listener.roster.sheet_reader import HEADER_WITHIN_ROWS as HEADER_WITHIN_ROWS
+from listener.roster.sheet_reader import find_header, read_sheet
+from listener.roster.table_reader import TableReader
 from listener.roster.tables import Row
 from models import WatchdeskError
-
-MAX_CELL_LENGTH = 100
-HEADER_WITHIN_ROWS = 50
-
-_DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:.*")
-_GARBLED = re.compile("\ufffd|[ÂÃÄÅ][¡-¿€‚ƒ„…†‡ˆ‰‹‘“”•–—˜™›]|â€|Ã[šœžŸ]")  # UTF-8 that was taken for Windows-1252
-_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 
 
 @dataclass(frozen=True)
@@ -28,25 +27,37 @@ class Reading:
     """What was understood of a roster file."""
 
     members: tuple[Member, ...]
+    """Those who are on duty, or may be while no shift is chosen."""
     columns: Mapping[str, str]
     """The heading that each field was read from. Empty for unit tags."""
     left_out: tuple[str, ...]
     """Each row that gave no member, and why."""
+    places: tuple[Member, ...] = ()
+    """Everyone in the file, and its open seats, which have no surname. Here only leave makes `on_duty` false."""
+    shifts: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    """What was guessed, and what was left out that may be a person."""
+
+    def everyone(self, shift: str | None = None) -> tuple[Member, ...]:
+        """With `on_duty` as that shift leaves it."""
+        return duty.on_shift([place for place in self.places if place.last_name], self.shifts, shift)
+
+    def on_duty(self, shift: str | None = None) -> tuple[Member, ...]:
+        return tuple(member for member in self.everyone(shift) if member.on_duty is not False)
+
+    def warnings(self, shift: str | None = None) -> list[str]:
+        nobody = None if self.on_duty(shift) else "Nobody on the roster is on duty, so no caller can be named."
+        return [*filter(None, [duty.shift_warning(shift, self.shifts), nobody]), *self.doubts]
 
 
-@dataclass(frozen=True)
-class _Table:
-    header: Row
-    rows: Iterable[Row]
+def load_members(path: Path, shift: str | None = None) -> tuple[Member, ...]:
+    """Those who are or may be on duty."""
+    return read_roster(path).on_duty(shift)
 
 
-def load_members(path: Path) -> tuple[Member, ...]:
-    return read_roster(path).members
-
-
-def parse_members(data: bytes, name: str) -> tuple[Member, ...]:
+def parse_members(data: bytes, name: str, shift: str | None = None) -> tuple[Member, ...]:
     """`name` is only for messages: the contents tell the format."""
-    return parse_roster(data, name).members
+    return parse_roster(data, name).on_duty(shift)
 
 
 def read_roster(path: Path) -> Reading:
@@ -57,215 +68,144 @@ def parse_roster(data: bytes, name: str) -> Reading:
     name = name if name.isprintable() else repr(name)
     if len(data) > text_files.MAX_TEXT_BYTES:
         raise WatchdeskError(f"The roster {name} is over the limit of 5 MB. Check that it is the right file.")
-    reading = _read_workbook(data, name) if roster_tables.is_workbook(data) else _read_text(data, name)
-    if not reading.members:
-        example = f" ({reading.left_out[0]})" if reading.left_out else ""
-        raise WatchdeskError(f"The roster {name} has no members{example}. Give each a row with a surname and a unit.")
-    return reading
-
-
-def _read_workbook(data: bytes, name: str) -> Reading:
-    sheets = roster_tables.sheets(data, name)
-    tables = {title: table for title, rows in sheets.items() if (table := _find_table(iter(rows)))}
-    if len(tables) > 1:
-        first, second, *_ = tables
+    findings = Findings(name)
+    (_read_workbook if tables.is_workbook(data) else _read_text)(data, findings)
+    people = [entry for entry in findings.entries if entry.member.last_name]
+    if not people:
+        example = f" ({findings.left_out[0]})" if findings.left_out else ""
+        raise WatchdeskError(f"The roster {name} has no members{example}. Give each a row with a surname.")
+    if all(entry.unclear for entry in people):  # so nothing shows that first names come first
         raise WatchdeskError(
-            f"The roster {name} has members on the sheets {first!r} and {second!r}. "
-            "Put everyone on one sheet, and hide or remove the others."
+            f"The roster {name}, {people[0].where}: it is not clear which part of {people[0].unclear!r} is the "
+            'surname. Write it as "Surname, First name".'
         )
-    if not tables:
-        raise _no_header(chain.from_iterable(sheets.values()), name)
-    return _read_table(tables.popitem()[1], name)
+    return _reading(findings)
 
 
-def _read_text(data: bytes, name: str) -> Reading:
-    tops = []
+def _read_workbook(data: bytes, findings: Findings) -> None:
+    sheets = {title: rows for title, rows in tables.sheets(data, findings.name).items() if rows}
+    headed = [title for title, rows in sheets.items() if find_header(rows)[0]]
+    unread = []
+    for title, rows in sheets.items():
+        findings.sheet = title if len(sheets) > 1 else ""
+        section = under_title(Section(shift=terms.shift_named(title)), [title])
+        if title in headed:
+            read_sheet(rows, section, findings)
+        elif layout := headless_layout(rows):
+            TableReader(layout, rows, section, findings).read()
+        else:
+            unread.append(title)
+    if len(unread) == len(sheets):
+        raise _no_header(chain.from_iterable(sheets.values()), findings.name)
+    findings.warnings += [f"The sheet {title!r} has no header with names, and was not read." for title in unread]
+    _take_rival_sheets_as_shifts(findings)
+
+
+def _take_rival_sheets_as_shifts(findings: Findings) -> None:
+    """Sheets that staff the same unit, such as "Monday" and "Tuesday", cannot both be on duty."""
+    plain = [entry for entry in findings.entries if not entry.member.shift and entry.member.on_duty]
+    staffed = {(entry.sheet, entry.member.unit.casefold()) for entry in plain if entry.member.unit}
+    sheets_of_unit = Counter(unit for _, unit in staffed)
+    rivals = {sheet for sheet, unit in staffed if sheets_of_unit[unit] > 1}
+    findings.entries = [
+        replace(entry, member=replace(entry.member, shift=entry.member.shift or entry.sheet))
+        if entry.sheet in rivals
+        else entry
+        for entry in findings.entries
+    ]
+
+
+def _read_text(data: bytes, findings: Findings) -> None:
+    splits: list[tuple[list[Row], Iterator[Row]]] = []
     fault = None
-    for rows in roster_tables.text_tables(data, name):
+    for rows in tables.text_tables(data, findings.name):
         top: list[Row] = []
         try:
-            table = _find_table(_remembering(rows, top))
+            top.extend(islice(rows, HEADER_WITHIN_ROWS))
         except WatchdeskError as error:  # quotes may make sense with another delimiter
+            if find_header(top)[0] > 1:
+                raise
             fault = fault or error
             continue
-        if table:
-            return _read_table(_Table(table.header, rows), name)
-        tops.append((top, rows))
-    for top, rows in tops:
-        tags = [row.cells for row in top if not _is_comment(row)]
-        if tags and all(_is_tag(cells) for cells in tags):
-            return _read_tags(chain(top, rows), name)
-    raise fault or _no_header(chain.from_iterable(top for top, _ in tops), name)
+        splits.append((top, rows))
+        if find_header(top)[0] > 1:
+            break
+    # With one column, the best delimiter is one that leaves "Smith, John" whole.
+    for top, rows in sorted(splits, key=lambda split: _fit(split[0]), reverse=True):
+        if find_header(top)[0]:
+            return read_sheet([*top, *rows], Section(), findings)
+    for top, rows in splits:
+        if unit_tags.are_tags(top):
+            return unit_tags.read_tags(chain(top, rows), findings)
+    for top, rows in sorted(splits, key=lambda split: len({len(row.cells) for row in split[0]} - {1}) != 1):
+        if layout := headless_layout(top):
+            return TableReader(layout, [*top, *rows], Section(), findings).read()
+    raise fault or _no_header(chain.from_iterable(top for top, _ in splits), findings.name)
 
 
-def _remembering(rows: Iterator[Row], seen: list[Row]) -> Iterator[Row]:
-    for row in rows:
-        seen.append(row)
-        yield row
-
-
-def _fields(row: Row) -> set[str]:
-    short = (cell for cell in row.cells if len(cell) <= MAX_CELL_LENGTH)
-    return {found[0] for cell in short if (found := roster_cells.field_of(cell))}
-
-
-def _find_table(rows: Iterator[Row]) -> _Table | None:
-    for row in islice(rows, HEADER_WITHIN_ROWS):
-        fields = _fields(row)
-        if "unit" in fields and fields & {"last_name", "name"}:
-            return _Table(row, rows)
-    return None
+def _fit(top: list[Row]) -> tuple[int, bool, int]:
+    strength, place = find_header(top)
+    if not strength:
+        return 0, False, 0
+    width = len(top[place].cells)
+    return strength, all(len(row.cells) <= width for row in top[place:]), width
 
 
 def _no_header(rows: Iterable[Row], name: str) -> WatchdeskError:
     def fields_of(row: Row) -> set[str]:
-        return set() if any(map(str.isdecimal, row.cells)) else _fields(row)  # "Firefighter" may be someone's rank
+        short = (cell for cell in row.cells if len(cell) <= MAX_CELL_LENGTH)
+        fields = {found[0] for cell in short if (found := field_of(cell))}
+        return set() if any(map(str.isdecimal, row.cells)) else fields  # "Firefighter" may be someone's rank
 
     likeliest = max(islice(rows, 10 * HEADER_WITHIN_ROWS), key=lambda row: len(fields_of(row)), default=None)
     if likeliest is None:
         return WatchdeskError(f"The roster {name} is empty. Give it the columns last_name and unit, and its members.")
-    fields = fields_of(likeliest)
-    missing = "unit" if fields & {"last_name", "name"} else "last_name" if "unit" in fields else "last_name or unit"
+    missing = "last_name" if "unit" in fields_of(likeliest) else "last_name or unit"
     return WatchdeskError(
-        f"The roster {name}, row {likeliest.number}: there is no {missing} column. "
-        f"The header, in the first {HEADER_WITHIN_ROWS} rows, needs last_name and unit, "
-        "and may have rank, first_name and radio_id."
+        f"The roster {name}, row {likeliest.number}: there is no {missing} column. The header, in the first "
+        f"{HEADER_WITHIN_ROWS} rows, needs last_name or Name, or else Unit and seats such as Officer and Driver."
     )
 
 
-@contextmanager
-def _at(row: Row, name: str) -> Iterator[None]:
-    try:
-        yield
-    except CellError as error:
-        raise WatchdeskError(f"The roster {name}, row {row.number}: {error}") from error
+def _reading(findings: Findings) -> Reading:
+    shifts = duty.shifts_in(entry.member.shift for entry in findings.entries)
+    places = _without_repeats(findings)
+    if len(shifts) == 1 and not findings.has_shift_column:  # a title's shift is the file's, and sets nobody apart
+        places = [replace(place, shift="") for place in places]
+    crews = Counter((place.unit, place.shift) for place in places)
+    places = [
+        replace(place, call_sign=place.unit)
+        if not place.call_sign and re.fullmatch(r"\d[\d-]+", place.unit) and crews[place.unit, place.shift] == 1
+        else place
+        for place in places
+    ]
+    doubts = tuple(dict.fromkeys(findings.warnings))
+    reading = Reading((), findings.columns, tuple(findings.left_out), tuple(places), shifts, doubts)
+    return replace(reading, members=reading.on_duty())
 
 
-def _columns(header: Row) -> dict[str, int]:
-    named = [(roster_cells.field_of(cell), index) for index, cell in enumerate(header.cells)]
-    columns: dict[str, int] = {}
-    orders: dict[str, int] = {}
-    for (field, order), index in sorted((found, index) for found, index in named if found):
-        if field not in columns:
-            columns[field], orders[field] = index, order
-        elif orders[field] == order:
-            first, second = header.cells[columns[field]], header.cells[index]
-            raise CellError(f"the columns {first!r:.40} and {second!r:.40} could both be {field}. Rename one.")
-    if "last_name" in columns:
-        columns.pop("name", None)
-    return columns
+def _without_repeats(findings: Findings) -> list[Member]:
+    def person(member: Member) -> tuple[str, str]:
+        return member.last_name.casefold(), member.first_name.casefold()
 
-
-def _read_table(table: _Table, name: str) -> Reading:
-    header = table.header
-    with _at(header, name):
-        columns = _columns(header)
-    headings = {field: header.cells[index] for field, index in columns.items()}
-    base = roster_cells.base_of(headings.get("radio_id", ""))
-    found: list[tuple[Row, Member | str]] = []
-    ids: list[tuple[Row, str]] = []
-    for row in table.rows:
-        cells = {field: row.cells[index] if index < len(row.cells) else "" for field, index in columns.items()}
-        if cells == headings:  # repeated on each printed page
+    # Someone with a unit or a shift, who is also on a list of everyone.
+    placed = {
+        person(entry.member): entry
+        for entry in findings.entries
+        if entry.member.first_name and (entry.member.unit or entry.member.shift)
+    }
+    away = {(person(entry.member), entry.member.shift): entry for entry in findings.entries if not entry.member.on_duty}
+    firsts: dict[Member, Entry] = {}
+    places = []
+    for entry in findings.entries:
+        member = entry.member
+        first = firsts.setdefault(member, entry) if member.last_name else entry
+        if member.on_duty and not (member.unit or member.shift) and entry.sheet:
+            first = placed.get(person(member), first)
+        if first is not entry:
+            findings.leave_out(entry.where, f"repeats {first.where}", may_be_a_person=True)
             continue
-        with _at(row, name):
-            if _is_comment(row):
-                found.append((row, "is a comment"))
-                continue
-            _require_aligned(row, header, cells)
-            found.append((row, member := _member(cells, base)))
-            if isinstance(member, Member) and member.radio_id:
-                ids.append((row, cells["radio_id"]))
-    if base is None:
-        _require_one_base(ids, name)
-    return _reading(found, headings)
-
-
-def _is_comment(row: Row) -> bool:
-    return bool(re.match(r"#(?!\d|[A-Z/0]+[!?]|N/A)", row.cells[0]))
-
-
-def _require_aligned(row: Row, header: Row, cells: Mapping[str, str]) -> None:
-    """A comma in a name that has no quotes round it moves every later cell along."""
-    extra = row.cells[len(header.cells) :]
-    if row.delimited and (any(extra) or (extra and "name" in cells and " " not in cells["name"])):
-        raise CellError('it has more cells than the header. Put quotes round a name with a comma, as "Smith, John".')
-
-
-def _member(cells: Mapping[str, str], base: int | None) -> Member | str:
-    """The member, or why the row holds none."""
-    for cell in cells.values():
-        _require_readable(cell)
-    written, first = cells.get("last_name", cells.get("name", "")), cells.get("first_name", "")
-    if roster_cells.is_blank(written):
-        if not roster_cells.is_blank(first):
-            raise CellError(f"{first!r} has no surname. Fill it in, or remove the row.")
-        return "names nobody"
-    if roster_cells.is_blank(cells["unit"]):
-        raise CellError(f"{written!r} has no unit. Fill it in, or remove the row.")
-    whole = "name" in cells and not (first and first not in re.split(r",? ", written))
-    person = roster_cells.split_name(written) if whole else Name(roster_cells.surname(written))
-    if not any(letter.isalpha() for letter in person.last):
-        raise CellError(f"{written!r} is not a surname. Check that the cells are under the right headings.")
-    radio_id = roster_cells.radio_id(cells.get("radio_id", ""), base)
-    return Member(person.last, cells["unit"], cells.get("rank") or person.rank, first or person.first, radio_id)
-
-
-def _require_readable(cell: str) -> None:
-    if len(cell) > MAX_CELL_LENGTH:
-        raise CellError(f"the cell {cell[:20]!r}... is over the limit of {MAX_CELL_LENGTH} characters. Shorten it.")
-    if _GARBLED.search(cell) or not cell.isprintable():
-        raise CellError(f"{cell!r} has a letter that cannot be read. Type it again, and save the file as UTF-8.")
-    if _DATE.fullmatch(cell) or _SPREADSHEET_ERROR.fullmatch(cell):
-        raise CellError(f"the spreadsheet has turned a cell into {cell!r}. Format it as text, and type it again.")
-
-
-def _require_one_base(ids: list[tuple[Row, str]], name: str) -> None:
-    lettered = next(((row, cell) for row, cell in ids if roster_cells.is_bare_hex(cell)), None)
-    plain = next(((row, cell) for row, cell in ids if cell.isdecimal() and int(cell) > 9), None)
-    if lettered and plain:
-        with _at(plain[0], name):
-            raise CellError(
-                f"the radio ID {plain[1]} could be decimal or hexadecimal, as row {lettered[0].number} has "
-                f'{lettered[1]}. Head the column "Radio ID (hex)", or write 0x before each hexadecimal ID.'
-            )
-
-
-def _is_tag(cells: tuple[str, ...]) -> bool:
-    return len(cells) > 1 and not any(cells[2:]) and bool(re.match(r"[0-9]+$|[/^]|.*[\\\[(]", cells[0]))
-
-
-def _read_tags(rows: Iterable[Row], name: str) -> Reading:
-    """trunk-recorder's unit tags: a decimal ID or a pattern, then a name, with no header."""
-    found: list[tuple[Row, Member | str]] = []
-    for row in rows:
-        if _is_comment(row):
-            continue
-        with _at(row, name):
-            if not _is_tag(row.cells):
-                raise CellError("a unit tag is a decimal radio ID, a comma and a name. Correct that row.")
-            radio, tag = row.cells[:2]
-            if not radio.isdecimal():
-                found.append((row, "is a pattern, not one radio"))
-                continue
-            _require_readable(radio)
-            _require_readable(tag)
-            if parts := roster_cells.split_tag(tag):
-                person, unit = parts
-                found.append(
-                    (row, Member(person.last, unit, person.rank, person.first, roster_cells.radio_id(radio, 10)))
-                )
-            else:
-                found.append((row, f"has the tag {tag!r}, which is not a unit and a surname"))
-    return _reading(found, {})
-
-
-def _reading(found: list[tuple[Row, Member | str]], columns: Mapping[str, str]) -> Reading:
-    rows: dict[Member, int] = {}
-    left_out = []
-    for row, member in found:
-        if isinstance(member, str):
-            left_out.append(f"row {row.number} {member}")
-        elif rows.setdefault(member, row.number) != row.number:
-            left_out.append(f"row {row.number} repeats row {rows[member]}")
-    return Reading(tuple(rows), columns, tuple(left_out))
+        if member.last_name and member.on_duty and (off := away.get((person(member), member.shift))):
+            findings.warnings.append(f"{member} is on duty in {entry.where} and off in {off.where}, so counts as on.")
+        places.append(member)
+    return places

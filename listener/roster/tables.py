@@ -2,11 +2,12 @@
 
 import csv
 import io
+import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from listener.config import text_files
@@ -28,6 +29,7 @@ MAX_SHEET_ROWS = 2_000_000
 _STAND_INS = {"Cc": " ", "Cf": "", "Cs": ""}  # for controls, invisible marks and halves of a letter
 _DELIMITERS = ",;\t|"
 _OLD_EXCEL = bytes.fromhex("D0CF11E0")  # also an xlsx with a password
+_MERGED = re.compile(rb"mergeCell\s+ref=[\"']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})")
 _SAVE_AGAIN = "Save it as .xlsx or CSV, with no password."
 
 
@@ -38,6 +40,22 @@ class Row:
     cells: tuple[str, ...]
     delimited: bool
     """From a text file, where a stray delimiter can move cells along."""
+    lines: Mapping[int, tuple[str, ...]] = field(default_factory=dict, compare=False)
+    """Of each cell that has several."""
+    merged: frozenset[int] = frozenset()
+    """The cells that are merged with the one above, and so repeat it."""
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+    def cut(self, columns: slice) -> "Row":
+        lines = {index - columns.start: text for index, text in self.lines.items()}
+        merged = frozenset(index - columns.start for index in self.merged)
+        return Row(self.number, self.cells[columns], False, lines, merged)
+
+    @property
+    def is_comment(self) -> bool:
+        return bool(re.match(r"#(?!\d|[A-Z/0]+[!?]|N/A)", self.cells[0]))
 
 
 def is_workbook(data: bytes) -> bool:
@@ -74,12 +92,37 @@ def sheets(data: bytes, name: str) -> dict[str, list[Row]]:
             for sheet in visible:
                 sheet.reset_dimensions()  # some programs state the size wrongly
                 values = _counted(sheet.iter_rows(max_col=MAX_COLUMNS, values_only=True), rows_left, name)
-                tables[sheet.title] = list(_rows(values, name, delimited=False))
+                # A read-only sheet does not tell its merged cells.
+                with sheet._get_source() as source:  # type: ignore[attr-defined]
+                    merges = _merges(source.read())
+                tables[sheet.title] = list(_merged_down(_rows(values, name, delimited=False), merges))
             return tables
     except WatchdeskError:
         raise
     except Exception as error:  # openpyxl lets through whatever its zip and XML readers raise
         raise WatchdeskError(f"The roster {name} is damaged, or is not an .xlsx workbook. {_SAVE_AGAIN}") from error
+
+
+def _merges(xml: bytes) -> dict[tuple[int, int], int]:
+    """The last row of each merged range, by the row and the column index of its first cell."""
+    from openpyxl.utils import column_index_from_string
+
+    return {
+        (int(top), column_index_from_string(column.decode()) - 1): int(bottom)
+        for column, top, bottom in _MERGED.findall(xml)
+    }
+
+
+def _merged_down(rows: Iterable[Row], merges: Mapping[tuple[int, int], int]) -> Iterator[Row]:
+    """Not across: a heading merged over several columns is still one cell."""
+    reach: dict[int, tuple[int, str]] = {}
+    for row in rows:
+        above = {index: text for index, (last, text) in reach.items() if row.number <= last}
+        for index, cell in enumerate(row.cells if merges else ()):
+            if last := merges.get((row.number, index)):
+                reach[index] = last, cell
+        cells = tuple(above.get(index, cell) for index, cell in enumerate(row.cells))
+        yield replace(row, cells=cells, merged=frozenset(above))
 
 
 def _require_small(data: bytes, name: str) -> None:
@@ -139,7 +182,12 @@ def _rows(records: Iterable[tuple[int, Sequence[object]]], name: str, delimited:
             count += 1
             if count > MAX_ROWS:
                 raise WatchdeskError(f"The roster {name} is over the limit of {MAX_ROWS:,} rows. Remove some.")
-            yield Row(number, cells, delimited)
+            lines = {
+                index: tuple(filter(None, map(_text, value.splitlines())))
+                for index, value in enumerate(islice(values, MAX_COLUMNS))
+                if isinstance(value, str) and "\n" in value
+            }
+            yield Row(number, cells, delimited, lines)
 
 
 def _text(value: object) -> str:

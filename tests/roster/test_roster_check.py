@@ -1,3 +1,4 @@
+import json
 import random
 
 from typer.testing import CliRunner
@@ -43,3 +44,33 @@ def test_five_thousand_members(tmp_path):
     output = check(tmp_path, [*rows, "Schaefer,E1,", "Shafer,E1,"])
     assert "Members: 5,000" in output and "and 4,950 more" in output
     assert "Names sound alike on one unit: Schaefer, E1; Shafer, E1." in warnings_in(output)
+
+
+SHIFTS = "Shift,Surname,Unit,Radio ID,Status\nA,Meyer,E1,7,\nB,Meier,E1,7,\nB,Okafor,714,,Sick\n"
+
+
+def run(tmp_path, *arguments):
+    (tmp_path / "crew.csv").write_text(SHIFTS)
+    return CliRunner().invoke(build(), [*map(str, arguments), str(tmp_path / "crew.csv")])
+
+
+def test_json_gives_everyone_and_whether_they_are_on_duty(tmp_path):
+    unchosen = json.loads(run(tmp_path, "roster", "check", "--json").stdout)
+    assert [member["on_duty"] for member in unchosen["members"]] == [None, None, False]
+    assert ["none is chosen" in warning for warning in unchosen["warnings"]] == [True]
+    chosen = json.loads(run(tmp_path, "roster", "check", "--json", "--shift", "b").stdout)
+    assert ([member["on_duty"] for member in chosen["members"]], chosen["warnings"]) == ([False, True, False], [])
+    assert {"rank": "", "first_name": "", "last_name": "Meier", "unit": "E1"}.items() <= chosen["members"][1].items()
+
+
+def test_those_off_duty_are_listed_apart_and_an_unknown_shift_is_refused(tmp_path):
+    on, _, off = run(tmp_path, "roster", "check", "--shift", "B").stdout.partition("Off duty: 2")
+    assert "Meier" in on and "Meyer" in off and "Okafor" in off
+    assert 'no shift "D". Use one of: A, B' in str(run(tmp_path, "roster", "check", "--shift", "D").exception)
+
+
+def test_replay_takes_the_shift_or_says_that_none_is_chosen(tmp_path):
+    (log := tmp_path / "log.txt").write_text("0\t3\tMayday, Mayday, Mayday. Meyer, Engine 1.\n")
+    assert "none is chosen" in run(tmp_path, "replay", log, "--roster").stderr
+    chosen = run(tmp_path, "replay", log, "--json", "--shift", "B", "--roster")
+    assert '"Meier"' in chosen.stdout and chosen.stderr == ""

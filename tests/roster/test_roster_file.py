@@ -152,11 +152,9 @@ def test_a_whole_name(written, rank, first, last):
 REFUSED = {
     "is empty": "\n \n",
     "has no members": HEADER,
-    "row 2: there is no unit column": "A shift\nSurname,Station\nSmith,4",
     "row 1: there is no last_name column": "first_name,unit\nJohn,E41",
     "row 1: there is no last_name or unit column": BODY,
     "row 1: the columns 'Unit' and 'unit'": "Surname,Unit,unit\nSmith,E41,T7",
-    "row 4: 'Jones' has no unit": "Surname,Unit\nSmith,E41\n\nJones",
     "row 5: 'Ann' has no surname": CLEAN + "Captain,Ann,,E1,",
     "row 2: '4101' is not a surname": "Surname,Unit\n4101,E41",
     "row 2: it is not clear which part of 'Ana Garcia Lopez'": "Name,Unit\nAna Garcia Lopez,E41",
@@ -171,7 +169,7 @@ REFUSED = {
     "row 5: 'Ren.' has a letter that cannot be read": CLEAN.encode() + "Captain,René,Roy,E1,".encode("cp1252"),
     "row 2: the spreadsheet has turned": workbook(Crew=[["Surname", "Unit"], ["Smith", datetime.date(2020, 4, 1)]]),
     "no members .row 1 has the tag 'E96'": "1410967,E96\n911005,Fire Main\n",
-    "sheets 'A' and 'B'": workbook(A=ROWS, B=ROWS),
+    "sheet 'B', row 5: 'Ann' has no surname": workbook(A=ROWS, B=[*ROWS, ["Captain", "Ann", None, "E1"]]),
     "is damaged": workbook(Crew=ROWS)[:900],
     "is not an .xlsx": zipped("content.xml", "<ods/>"),
     "no password": bytes.fromhex("D0CF11E0A1B11AE1") + bytes(600),
@@ -228,5 +226,5 @@ def test_fuzz_gives_clean_members_or_one_line():
             assert str(error).isprintable()
         else:
             read += 1
-            assert all(one.last_name and one.unit and f"{one}{one.first_name}".isprintable() for one in members)
+            assert all(one.last_name and f"{one}{one.first_name}".isprintable() for one in members)
     assert 100 < read < 1400

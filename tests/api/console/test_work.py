@@ -97,8 +97,8 @@ def test_the_worksheet_checklist_timers_and_roll_call_are_editable(screens, site
 def test_a_roster_is_previewed_first_and_whatever_it_or_the_radio_holds_stays_text(screens, site):
     desk, phone = screens.desk(site), screens.phone(site)
     press(desk, "Roster")
-    upload(desk, "bad.csv", "last_name,unit\nJones,\n")
-    shows(desk.locator(".refusal"), "has no unit")
+    upload(desk, "bad.csv", "first_name,last_name,unit\nAnn,,E1\n")
+    shows(desk.locator(".refusal"), "has no surname")
     upload(
         desk, "<i>b.csv", f'rank,last_name,unit,radio_id\n{FORMULA},"{MARKUP}\nsecond line",E1,77\n,Ng,E2,\n,Ng,E2,9\n'
     )
