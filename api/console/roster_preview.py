@@ -8,10 +8,8 @@ from starlette.concurrency import run_in_threadpool
 
 from api.routes.common import Name, ServiceDep, guarded_router
 from api.routes.roster import Members
-from listener.hearing.setup import Setup
 from listener.language.identity import Member
-from listener.roster.check import warnings_for
-from listener.roster.loading import parse_roster
+from listener.service.state.rosters import Rosters
 from models import WatchdeskError
 
 router = guarded_router("roster")
@@ -22,6 +20,7 @@ _FILE = {"content": {"application/octet-stream": {}}, "required": True}
 class Preview(Members):
     added: list[Member]
     removed: list[Member]
+    off_duty: list[Member]
     left_out: list[str] = Field(description="Each row that gave no member, and why.")
     warnings: list[str] = Field(description="What could leave a caller unnamed, or name the wrong one.")
 
@@ -29,21 +28,20 @@ class Preview(Members):
 @router.post("/roster", openapi_extra={"requestBody": _FILE})
 async def preview_roster(service: ServiceDep, request: Request, name: Annotated[Name, Query()] = "upload") -> Preview:
     """Reads the file in the body as `PUT` would, and changes nothing."""
-    return await run_in_threadpool(_preview, await request.body(), name, service.context.setup)
+    return await run_in_threadpool(_preview, await request.body(), name, service.rosters)
 
 
-def _preview(data: bytes, name: str, setup: Setup) -> Preview:
+def _preview(data: bytes, name: str, rosters: Rosters) -> Preview:
     try:
-        reading = parse_roster(data, name)
+        before, after = rosters.lineup, rosters.preview(data, name)
     except WatchdeskError as error:
         raise HTTPException(422, str(error)) from error
-    if not reading.members:
-        raise HTTPException(422, f"The roster {name} lists nobody. Add its members.")
-    old, new = set(setup.roster.members), set(reading.members)
+    old, new = set(before.members), set(after.members)
     return Preview(
-        members=list(reading.members),
-        added=[member for member in reading.members if member not in old],
-        removed=[member for member in setup.roster.members if member not in new],
-        left_out=list(reading.left_out),
-        warnings=warnings_for(reading.members, setup.profile.words),
+        members=list(after.members),
+        added=[member for member in after.members if member not in old],
+        removed=[member for member in before.members if member not in new],
+        off_duty=list(after.off_duty.values()),
+        left_out=list(after.reading.left_out),
+        warnings=after.warnings,
     )

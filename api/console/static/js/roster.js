@@ -1,19 +1,45 @@
-// The roster in force, and a preview of a new one before it replaces that.
+// The roster page: the shift, who is on duty and off, and a preview of a new file before it replaces that.
 
 import { attempt, get, send } from "./api.js";
-import { button } from "./controls.js";
+import { button, stopEditing } from "./controls.js";
+import { closeDialog, openDialog } from "./dialogs.js";
 import { h } from "./dom.js";
-import { counted } from "./format.js";
+import { counted, dateOf } from "./format.js";
 import { flag } from "./mayday.js";
-import { change, mayDispatch } from "./state.js";
+import { crews, fullName, offDuty } from "./roster-seats.js";
+import { change, mayDispatch, state } from "./state.js";
 import { table } from "./table.js";
-import { nameOf } from "./wording.js";
 
 const MAX_BYTES = 5 * 1024 * 1024;
-let members = null;
+const WARNINGS_IN_SIGHT = 3;
+const MOST_WARNINGS = 200;
+let roster = null;
 let preview = null;
+let asked = 0;
 
-const load = () => attempt("Loading the roster", async () => ({ members } = await get("roster")));
+const styles = { rel: "stylesheet", href: "/console/css/roster.css" };
+document.head.append(Object.assign(document.createElement("link"), styles));
+
+/** An answer that a later one has overtaken is dropped. */
+async function show(answer) {
+  const mine = ++asked;
+  const fresh = await answer;
+  if (mine === asked) roster = fresh;
+}
+
+// Success must not wipe the message of a change that has just failed.
+const load = () =>
+  show(get("roster")).then(
+    () => change(),
+    (error) => change({ refusal: `Loading the roster failed. ${error.message}` }),
+  );
+
+function alter(what, method, path, body) {
+  return attempt(what, async () => {
+    await send(method, path, body).finally(load);
+    stopEditing();
+  });
+}
 
 function choose({ target }) {
   const [file] = target.files;
@@ -29,7 +55,7 @@ function choose({ target }) {
 
 function confirm() {
   attempt("Replacing the roster", async () => {
-    ({ members } = await send("PUT", `roster?${preview.query}`, preview.data));
+    await show(send("PUT", `roster?${preview.query}`, preview.data));
     preview = null;
   });
 }
@@ -40,28 +66,81 @@ function discard() {
 }
 
 export function rosterPage() {
+  const lastChange = state.picture.events.findLast(({ type }) => type.startsWith("roster."));
   const picker = h("input", { type: "file", onchange: choose });
   return h(
-    "main.page",
-    { key: "roster", made: load },
-    mayDispatch() && h("label.field", {}, h("span", {}, "Preview a new roster (CSV or Excel)"), picker),
+    "main.page.roster",
+    { key: "roster" },
+    h("span", { key: lastChange?.id, made: load, hidden: true }), // made anew at each change, whoever made that
+    h(
+      "div.choosing",
+      {},
+      roster?.shifts.length > 1 && shiftChoice(),
+      mayDispatch() && h("label.field", {}, h("span", {}, "Preview a new roster (CSV or Excel)"), picker),
+    ),
     preview && previewPanel(),
-    members &&
+    roster && [
+      roster.warnings.length > 0 && h("section", { "aria-label": "Warnings" }, warningList(roster.warnings)),
+      crews(roster, alter),
+      offDuty(roster, alter),
+    ],
+  );
+}
+
+function chooseShift(shift) {
+  const go = () => alter("Choosing the shift", "PUT", "roster/shift", { shift });
+  const changed = roster.seats.filter((seat) => seat.is_changed).length;
+  if (!changed || shift === roster.shift) return go();
+  openDialog(`Put shift ${shift} on duty?`, () => [
+    h("p", {}, `That undoes ${counted(changed, "change")} of seat on shift ${roster.shift}.`),
+    button(`Put shift ${shift} on duty`, () => go().then(closeDialog), { class: "primary" }),
+  ]);
+}
+
+function shiftChoice() {
+  const { shifts, shift, planned_shift: planned, next_change: next } = roster;
+  const option = (name) =>
+    button(name, () => chooseShift(name), {
+      "aria-pressed": name === shift,
+      class: name === shift ? "primary" : "",
+    });
+  const facts = [
+    planned && planned !== shift && `Chosen by hand, in place of ${planned}.`,
+    next && `The calendar next changes it on ${dateOf(next)}.`,
+  ];
+  return h(
+    "section.shifts",
+    { "aria-label": "Shift" },
+    h("h2", {}, shift ? `Shift ${shift} is on duty` : "No shift is chosen"),
+    mayDispatch() && h("div.row", {}, h("span", {}, "Put on duty:"), shifts.map(option)),
+    h("p.facts", {}, facts.filter(Boolean).join(" ")),
+  );
+}
+
+function warningList(warnings) {
+  const rest = warnings.slice(WARNINGS_IN_SIGHT);
+  const unshown = warnings.length - MOST_WARNINGS;
+  return h(
+    "div.warnings",
+    {},
+    warnings.slice(0, WARNINGS_IN_SIGHT).map(flag),
+    rest.length > 0 &&
       h(
-        "section.panel",
-        { "aria-label": "Roster in force" },
-        h("header", {}, h("h2", {}, `In force: ${counted(members.length, "member")}`)),
-        members.length ? memberTable(members) : flag("With no roster, no caller can be named."),
+        "details",
+        {},
+        h("summary", {}, counted(rest.length, "more warning")),
+        warnings.slice(WARNINGS_IN_SIGHT, MOST_WARNINGS).map(flag),
+        unshown > 0 && h("p.facts", {}, `And ${unshown} more, which “watchdesk roster check” shows.`),
       ),
   );
 }
 
 function previewPanel() {
-  const { name, added, removed, left_out: leftOut, warnings } = preview;
+  const { name, added, removed, off_duty: off, left_out: leftOut, warnings } = preview;
   const listed = (some) =>
     some
       .slice(0, 40)
-      .map((member) => `${nameOf(member)}, ${member.unit}`)
+      .map((member) => [fullName(member), member.unit].filter(Boolean).join(", "))
       .join("; ") + (some.length > 40 ? "; …" : "");
   const difference = (label, some) =>
     h("p", {}, h("strong", {}, `${some.length} ${label}`), some.length > 0 && `: ${listed(some)}`);
@@ -80,13 +159,26 @@ function previewPanel() {
       {},
       difference("new or changed", added),
       difference("gone or changed", removed),
-      [...leftOut.map((row) => `Left out: ${row}`), ...warnings].slice(0, 100).map(flag),
+      off.length > 0 && difference("off duty", off),
+      warningList(warnings),
+      leftOut.length > 0 && h("p.facts", {}, `Gave no member: ${leftOut.slice(0, 40).join("; ")}`),
     ),
     memberTable(preview.members),
   );
 }
 
 function memberTable(some) {
-  const row = (member) => [member.unit, member.rank, member.last_name, member.first_name, member.radio_id];
-  return table(["Unit", "Rank", "Last name", "First name", "Radio ID"], some.map(row));
+  const fields = {
+    Unit: "unit",
+    Seat: "seat",
+    Rank: "rank",
+    "Last name": "last_name",
+    "First name": "first_name",
+    Shift: "shift",
+    "Call sign": "call_sign",
+    "Radio ID": "radio_id",
+  };
+  const used = Object.keys(fields).filter((title) => some.some((member) => member[fields[title]]));
+  const row = (member) => used.map((title) => member[fields[title]]);
+  return some.length > 0 && table(used, some.map(row));
 }
