@@ -47,7 +47,7 @@ _HEADINGS = {
     "number": (
         "membernumber memberno memberid membernum",
         "badge badgenumber badgeno badgeid rosternumber rosterno firenumber ffnumber ffno firefighternumber fdnumber",
-        "number no num id idnumber idno",
+        "number no num id idnumber idno carnumber carno",
     ),
     "radio_id": (
         "radioid",

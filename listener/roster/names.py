@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 from listener.roster import status, terms
-from listener.roster.cells import CellError, Name, is_blank, split_name, surname
+from listener.roster.cells import MAX_CELL_LENGTH, CellError, Name, is_blank, split_name, surname
 
 _BRACKETS = re.compile(r"\(([^()]*)\)|\[([^][]*)]|\(([^()]*)$")
 _LAST_BRACKETS = re.compile(r"(?: ?(?:\([^()]*\)|\[[^][]*]))+$")
@@ -42,8 +43,11 @@ class Person:
     """Which words are the surname."""
 
 
+@lru_cache(maxsize=4096)
 def looks_like_name(cell: str) -> bool:
     """For a cell that no heading vouches for."""
+    if len(cell) > MAX_CELL_LENGTH:
+        return False
     try:
         person = person_in(cell)
     except CellError:
@@ -79,7 +83,7 @@ def split_people(cell: str, commas_divide: bool) -> list[str]:
     parts, start = [], 0
     edges = [*sorted(cuts), (len(cell), len(cell))]
     for (end, after), (following, _) in pairwise(edges):
-        if looks_like_name(cell[start:end]) and looks_like_name(cell[after:following]):
+        if looks_like_name(cell[after:following]) and looks_like_name(cell[start:end]):
             parts.append(cell[start:end].strip())
             start = after
     return [*parts, cell[start:].strip()]

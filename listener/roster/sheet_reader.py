@@ -13,6 +13,8 @@ from listener.roster.tables import Row
 
 HEADER_WITHIN_ROWS = 50
 
+_SURE_HEADINGS = {field_of(heading) for heading in ("Last name", "Surname", "Name", "Unit", "Apparatus")}
+
 
 def find_header(rows: Sequence[Row]) -> tuple[int, int]:
     """The strength and the place of the first header. One word alone, such as "Name", may be only a title."""
@@ -72,11 +74,7 @@ def _is_another_header(row: Row, header: Row) -> bool:
         return True
     if (strength := header_strength(row)) < 2:
         return False
-    fields = [field_of(cell) for cell in filled if not terms.is_seat(cell)]
-    has_title = any(found and found[0] in ("last_name", "name", "unit") for found in fields)
-    is_grid = not any((field_of(cell) or ("",))[0] in ("last_name", "rank") for cell in header.cells)
-    return has_title or (strength == len(filled) and is_grid and not any(map(_is_name_heading, header.cells)))
-
-
-def _is_name_heading(cell: str) -> bool:
-    return field_of(cell) == ("name", 0)
+    if any(field_of(cell) in _SURE_HEADINGS for cell in filled):  # "Volunteer" and "Truck" may be values
+        return True
+    fields = [found[0] for cell in header.cells if (found := field_of(cell)) and not terms.is_seat(cell)]
+    return strength == len(filled) and not {"last_name", "name", "rank"} & set(fields)

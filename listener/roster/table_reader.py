@@ -82,7 +82,7 @@ class TableReader:
             return True
         if len(people) > 1 or names.is_vacancy(people[0]):
             return False
-        is_alone = len(filled) == 1 or (filled[:1] == people and _is_a_unit(people[0]))
+        is_alone = len(filled) == 1 or (_is_a_unit(people[0]) and not (self._layout.grid or self._field(row, "rank")))
         return is_alone and sections.is_heading(names.split_people(people[0], commas_divide=True)[0])
 
     def _is_filled_down(self, name: str) -> bool:

@@ -229,6 +229,11 @@ FORMS = {
         "No.|Name|Radio #\n1|Joy Abara|701\n2|Ed Brandt|7-14",
         "Abara #701, Brandt #7-14",
     ),
+    "values that could be headings": (
+        "Title|Employee|Type|Status|Company\nFirefighter|Joy Abara|Volunteer|Active|Truck\nFirefighter||Volunteer||\n"
+        "Captain|Person|Volunteer|Active|",
+        "Abara Truck, Person",
+    ),
     "only names": ("Name\nAbara, Joy\nAmy Tower\nBrush\nDavid Eng", "Abara, Tower, Brush, Eng"),
     "call signs as units": (
         "Surname|Unit|ID\nAbara|714|1\nBrandt|Engine 7-2|2\nCho|Medic 652B|3\nDietz|41|4\nEze|41|5",
