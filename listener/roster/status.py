@@ -87,5 +87,7 @@ def is_status(cell: str) -> bool:
 
 
 def is_off_heading(cell: str) -> bool:
-    """Such as "Off duty", "Sick:" or "Personnel on leave"."""
+    """Such as "Off duty", "Sick:" or "Personnel on leave". Not "Annual roster" or "Medical staff"."""
+    if re.fullmatch(r"(?i)[\d\W]*(?:(?:annual|medical|personal)(?! leave)|holiday (?:roster|list|staff))\b.*", cell):
+        return False
     return of_note(re.sub(r"(?i)\b(?:members?|personnel|staff|roster|list|and|or)\b", "", cell)) is Status.OFF

@@ -234,7 +234,7 @@ FORMS = {
         "Captain|Person|Volunteer|Active|",
         "Abara Truck, Person",
     ),
-    "only names": ("Name\nAbara, Joy\nAmy Tower\nBrush\nDavid Eng", "Abara, Tower, Brush, Eng"),
+    "only names": ("Annual roster\nName\nAbara, Joy\nAmy Tower\nBrush\nDavid Eng", "Abara, Tower, Brush, Eng"),
     "call signs as units": (
         "Surname|Unit|ID\nAbara|714|1\nBrandt|Engine 7-2|2\nCho|Medic 652B|3\nDietz|41|4\nEze|41|5",
         "Abara 714 #714, Brandt Engine 7-2, Cho Medic 652B, Dietz 41, Eze 41",
