@@ -65,18 +65,18 @@ def scan(
 
 def _events(path: Path, seconds: float | None, setup: "Setup") -> "Iterator[Event]":
     from api.cli.terminal import printable, progress_bar
-    from listener.audio.decoding import read_blocks
-    from listener.hearing import scanner
+    from listener.audio.decoding import read_sides
+    from listener.hearing.stereo_scan import scan_sides
 
     with progress_bar() as bar:
         task = bar.add_task(printable(path.name), total=seconds)
 
         def blocks() -> Iterator[Samples]:
-            for block in read_blocks(path):
-                bar.advance(task, len(block) / RATE)
+            for block in read_sides(path):
+                bar.advance(task, block.shape[1] / RATE)
                 yield block
 
-        yield from scanner.scan(blocks(), setup)
+        yield from scan_sides(blocks(), setup)
 
 
 def _scan_folder(folder: str, configuration: "Configuration", setup: "Setup", *, as_json: bool) -> bool:

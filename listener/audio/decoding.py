@@ -1,11 +1,11 @@
-"""Stream any file that FFmpeg reads as mono at `RATE`, in constant memory."""
+"""Stream any file that FFmpeg reads at `RATE`, as mono or with its two sides, in constant memory."""
 
 import errno
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from itertools import groupby
+from contextlib import contextmanager, suppress
+from itertools import groupby, takewhile
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import av
 import numpy as np
@@ -20,6 +20,7 @@ MAX_CHANNELS = 64
 _BLOCK_S = 0.75
 _TOLERATED_BAD_PACKETS = 3  # a recording of a stream starts and stops in the middle of one
 _SHORTFALL_S = 0.3
+_RUN_UP_S = 0.5  # a codec's frame leans on those before it
 _UNFINISHED_WAV_SIZE = 0x7FFF_0000  # recorders write this or more while the length is unknown
 _LONGEST_OGG_PAGE = 65_307
 _TAGS = (b"ID3", b"id3", b"TAG", b"APET", b"LIST")  # which programs append to a finished WAV
@@ -58,13 +59,43 @@ class MonoConverter:
 
 def read_blocks(path: Path) -> Iterator[Samples]:
     """Yield the audio. A damaged or truncated file yields what it holds, and then raises."""
+    return (block[0] for block in _read(path, 0.0, keeps_sides=False))
+
+
+def read_sides(path: Path, from_s: float = 0.0) -> Iterator[Samples]:
+    """Like `read_blocks`, but channel by time: stereo keeps its two. What comes before `from_s` costs little."""
+    return _read(path, from_s, keeps_sides=True)
+
+
+def seconds_within(path: Path, size: int) -> float:
+    """Of the audio in the file's first `size` bytes."""
+    with _opened(path) as (_, container), suppress(av.FFmpegError):
+        packets = container.demux(container.streams.audio[0])
+        return sum(map(_length_s, takewhile(lambda packet: (packet.pos or 0) + packet.size <= size, packets)))
+    return 0.0
+
+
+def _length_s(packet: "av.Packet[Any]") -> float:
+    return float(packet.duration * packet.time_base) if packet.duration and packet.time_base else 0.0
+
+
+def _pass_over(container: InputContainer, seconds: float) -> float:
+    """Returns how far it got, without decoding."""
+    passed_s, packets = 0.0, container.demux(container.streams.audio[0])
+    with suppress(av.FFmpegError):
+        while passed_s < seconds and (packet := next(packets, None)) is not None:
+            passed_s += _length_s(packet)
+    return passed_s
+
+
+def _read(path: Path, from_s: float, keeps_sides: bool) -> Iterator[Samples]:
     with _opened(path) as (file, container):
         stated = _stated_seconds(path, container)
-        seconds = 0.0
+        seconds = _pass_over(container, from_s - _RUN_UP_S)
         bad_packets: list[av.FFmpegError] = []
-        for block in decode_container(container, bad_packets):
-            seconds += len(block) / RATE
-            yield block
+        for block in decode_sides(container, bad_packets, keeps_sides):
+            yield block[:, max(0, round((from_s - seconds) * RATE)) :]
+            seconds += block.shape[1] / RATE
         if seconds == 0:
             raise WatchdeskError(f"{_shown(path)} holds no audio that can be decoded. Record or copy it again.")
         if seconds < stated - _SHORTFALL_S or len(bad_packets) > _TOLERATED_BAD_PACKETS or _cut_short(file):
@@ -85,13 +116,22 @@ def duration(path: Path) -> float | None:
 
 def decode_container(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator[Samples]:
     """Decode the first audio stream, passing over bad packets. The first few errors are added to `errors`."""
+    return (block[0] for block in decode_sides(container, errors, keeps_sides=False))
+
+
+def decode_sides(
+    container: InputContainer, errors: list[av.FFmpegError], keeps_sides: bool = True
+) -> Iterator[Samples]:
+    """Like `decode_container`, but channel by time."""
     for (rate, channels, _), frames in groupby(_frames(container, errors), _shape):
-        converter, to_floats = MonoConverter(rate), av.AudioResampler(format="flt")
+        rows = [slice(0, 1), slice(1, 2)] if keeps_sides and channels == 2 else [slice(None)]
+        converters, to_floats = [(MonoConverter(rate), own) for own in rows], av.AudioResampler(format="flt")
         for batch in _batches(frames, max(1, int(rate * _BLOCK_S))):
             for floats in to_floats.resample(batch):
                 interleaved = np.frombuffer(floats.planes[0], np.float32, floats.samples * channels)  # type: ignore[call-overload]
-                yield converter.convert(interleaved.reshape(-1, channels).T)
-        yield converter.flush()
+                block = interleaved.reshape(-1, channels).T
+                yield np.stack([converter.convert(block[own]) for converter, own in converters])
+        yield np.stack([converter.flush() for converter, _ in converters])
 
 
 def _shape(frame: av.AudioFrame) -> tuple[int, int, str]:

@@ -20,6 +20,9 @@ _SPLIT_OVERLAP_BLOCKS = 20  # a call can straddle the cut that ends a stuck micr
 _IDLE_BLOCKS = 6
 _TAIL_S = 0.2
 _PAUSE_S = 0.12
+_LATE_ID_S = 1.5  # a radio's ID can be decoded this far into its transmission, or be the last speaker's until then
+_BETWEEN_SPEAKERS_S = 0.2
+_WORD_S = 0.4
 
 
 @dataclass(frozen=True)
@@ -56,6 +59,8 @@ class _Open:
     speech_ends: int = 0
     called: bool = False
     bursts: list[tuple[float, float]] = field(default_factory=list)
+    borrowed: int = 0
+    """Samples of its lead that were given to the last speaker, and stay only if the call began in them."""
 
     @property
     def audio(self) -> Samples:
@@ -68,6 +73,15 @@ class _Open:
     def add(self, block: Samples) -> None:
         self.buffer[self.length : self.length + len(block)] = block
         self.length += len(block)
+
+    def give_back(self) -> None:
+        borrowed_s = self.borrowed / RATE
+        if not self.borrowed or (self.called and any(hit.at < borrowed_s + _WORD_S for hit in self.hits)):
+            return
+        self.buffer, self.length = self.buffer[self.borrowed :], self.length - self.borrowed
+        self.lead, self.speech_ends = self.lead - self.borrowed, max(0, self.speech_ends - self.borrowed)
+        if self.spotting:
+            self.spotting.hits = [Hit(hit.at - borrowed_s, hit.score) for hit in self.hits if hit.at >= borrowed_s]
 
 
 Heard = Observation | Transmission
@@ -88,6 +102,8 @@ class Channel:
         self._radio_id: int | None = None
         self._lone_words: list[Hit] = []
         self._stream: tuple[Hints, Stream | None] | None = None
+        self._cut_off: Samples | None = None
+        """The end of what a change of speaker has just cut short."""
 
     @property
     def now(self) -> float:
@@ -102,14 +118,29 @@ class Channel:
         return self._cutter.level_db
 
     def push(self, samples: Samples, radio_id: int | None = None) -> list[Heard]:
-        """A change of `radio_id` is a change of speaker, and ends the transmission."""
-        heard = self.flush() if self._open and radio_id and self._open.radio_id not in (None, radio_id) else []
+        """A change of `radio_id` is taken as in `next_turn`."""
+        is_another = self._open and radio_id and self._open.radio_id not in (None, radio_id)
+        heard = self.next_turn(radio_id) if is_another else []
         self._radio_id = radio_id
         joined = np.concatenate([self._waiting, samples], dtype=np.float32)
         whole = len(joined) // BLOCK * BLOCK
         self._waiting = joined[whole:]
         for block in joined[:whole].reshape(-1, BLOCK):
             heard += self._take(block)
+        return heard
+
+    def next_turn(self, radio_id: int | None) -> list[Heard]:
+        """The sender says that another speaker begins here. It is often late or wrong, so no phrase is lost to it."""
+        if (current := self._open) is None:
+            return []
+        has_paused = current.length - current.speech_ends >= _BETWEEN_SPEAKERS_S * RATE
+        if self.now - current.start < _LATE_ID_S and (current.radio_id is None or not has_paused):
+            current.radio_id = radio_id or current.radio_id
+            return []
+        self._cutter.close()
+        self._recent.clear()
+        heard = self._close()
+        self._cut_off = None if has_paused or current.called else current.audio[-_SPLIT_OVERLAP_BLOCKS * BLOCK :]
         return heard
 
     def flush(self) -> list[Heard]:
@@ -121,6 +152,7 @@ class Channel:
         heard += self._signals(self._decode_bursts())
         self._cutter.close()
         self._recent.clear()
+        self._cut_off = None
         return heard + self._close()
 
     def skip_to(self, time: float) -> None:
@@ -174,10 +206,14 @@ class Channel:
         setup, lead = self.setup, list(self._recent)[-lead_blocks:] if lead_blocks else []
         spotting = Spotting(setup.spotter, setup.tuning.hop_s) if setup.spotter and setup.spots else None
         origin = start - len(lead) * BLOCK / RATE
+        cut_off, self._cut_off = self._cut_off if len(self._recent) <= lead_blocks else None, None
         carried = [
             Hit(hit.at - origin, hit.score) for hit in self._lone_words if start - hit.at < thresholds.IN_A_ROW_S
         ]
         self._open = _Open(start, len(lead) * BLOCK, CallWatch(setup), spotting, carried, self._radio_id)
+        if cut_off is not None:
+            self._open.add(cut_off)
+            self._open.borrowed, self._open.lead, self._open.carried = len(cut_off), self._open.lead + len(cut_off), []
         if self._stream is None or self._stream[0] is not setup.hints:
             self._stream = setup.hints, setup.recognizer.stream(setup.hints)
         for block in lead:
@@ -225,6 +261,7 @@ class Channel:
             return []
         heard = self._look(current) if current.spotting and current.spotting.has_unseen(current.speech_ends) else []
         self.setup.meter.speech_s += spoken_s
+        current.give_back()
         start, end, lead_s = current.start, current.start + spoken_s, current.lead / RATE
         # Someone out of breath may leave so long between Maydays that each is cut as a transmission.
         lone = spoken_s < thresholds.LONE_WORD_S and not current.called

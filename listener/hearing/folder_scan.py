@@ -11,17 +11,21 @@ from pathlib import Path
 from listener.audio.cutter import BLOCK
 from listener.config.configuration import Configuration
 from listener.hearing.channel import Channel, Heard
+from listener.hearing.recorded_call import heard_in
 from listener.hearing.scanner import decide
 from listener.hearing.setup import Setup
 from listener.incident.desk import Desk
 from listener.incident.events import DISPATCHER, Event
-from listener.incident.observations import RadioSignal
 from listener.incident.plans import IncidentPlan, plan_finder
-from listener.sources.base import RecordedCall
+from listener.sources.copies import Copies, Copy
+from listener.sources.file_names import WholeCalls, may_be_a_transmission, stem_of
 from listener.sources.folder_tree import FolderTree
+from listener.sources.patches import Patches
 from listener.sources.recorded import Description, plain
 from listener.sources.recorder_files import CallFiles
 from models import WatchdeskError
+
+_LONGEST_TAPE_S = 3700  # a file an hour
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class FoundCall:
 
 
 def find_calls(folder: Path, configuration: Configuration, complain: Callable[[str], None]) -> list[FoundCall]:
-    """Each wanted call once, in the order spoken."""
+    """The wanted calls, in the order spoken."""
 
     def unreadable(path: Path, error: OSError) -> None:
         complain(f"Cannot list {plain(str(path))}: {error.strerror}. Check its permissions.")
@@ -40,26 +44,45 @@ def find_calls(folder: Path, configuration: Configuration, complain: Callable[[s
     by_stem = defaultdict(list)
     try:
         for path in FolderTree(folder).new_files(unreadable):
-            by_stem[path.with_suffix("")].append(path)
+            by_stem[stem_of(path)].append(path)
     except OSError as error:
         unreadable(folder, error)
         return []
     except WatchdeskError as error:
         complain(str(error))
         return []
-    found: dict[str, FoundCall] = {}
-    for files in (CallFiles.among(by_stem[stem]) for stem in sorted(by_stem)):
-        description, flaw = files.describe()
+    described = []
+    for stem in sorted(by_stem):
+        description, flaw = (files := CallFiles.among(by_stem[stem])).describe()
         if flaw:
             complain(flaw)
-        for call in description.as_patched() if description else ():
-            if channel := configuration.talkgroups.channel_for(call.talkgroup.id, call.talkgroup.system, "talkgroup"):
-                if call.key not in found or not found[call.key].files.audio:
-                    found[call.key] = FoundCall(channel, call, files)
-                break
+        if description:
+            described.append((stem, _at_its_time(description.as_patched()[0]), files))
+    found = _without_copies(described, Patches(configuration))
     if not found:
         complain(f"{plain(str(folder))} holds no calls on a wanted talkgroup. Give a recorder's folder.")
-    return sorted(found.values(), key=lambda call: call.description.started)
+    return found
+
+
+def _at_its_time(call: Description) -> Description:
+    """A start that is hours before the first speaker would put the call among the wrong neighbours."""
+    first = call.turns[0].time if call.turns else None
+    is_borne_out = first and first > call.started and any(0 <= hint - first < 3600 for hint in call.end_hints[:1])
+    return replace(call, started=first) if first and is_borne_out else call
+
+
+def _without_copies(described: list[tuple[Path, Description, CallFiles]], patches: Patches) -> list[FoundCall]:
+    """Leaves out what is filtered, and the copies of a call's transmissions. Other copies are told by their audio."""
+    found, whole_calls = list[FoundCall](), WholeCalls()
+    for stem, call, files in sorted(described, key=lambda it: it[1].started + 2 * may_be_a_transmission(it[0])):
+        is_a_copy = not files.sidecar and whole_calls.hold(stem)
+        if not is_a_copy and (channel := patches.channel(call.talkgroup, "talkgroup", call.started)):
+            found.append(FoundCall(channel, call, files))
+        if files.audio and files.audio.exists() and files.audio.stat().st_size:
+            whole_calls.add(stem, call)
+    with_audio = {call.description.key for call in found if call.files.audio}
+    kept = (call for call in found if call.files.audio or call.description.key not in with_audio)
+    return sorted(kept, key=lambda call: call.description.started)
 
 
 class _Timeline:
@@ -86,37 +109,31 @@ class FolderScanner:
         self._timelines: dict[IncidentPlan, _Timeline] = {}
         self._watched: dict[_Timeline, None] = {}
         """Those that may have a deadline."""
+        self._copies = Copies()
         self._waiting: list[tuple[float, int, Heard]] = []
 
     def push(self, found: FoundCall, complain: Callable[[str], None]) -> list[Event]:
         """Calls overlap, so what one holds is judged only when no earlier word can still come."""
         start = found.description.started - self._origin
         events = self._run_until(start)
-        samples, flaw = found.files.read(found.description, self._uploads.max_s)
-        if flaw:
-            complain(flaw)
-        if found.description.encrypted:
+        described = found.description
+        reading = found.files.read_sides(described, self._uploads.max_s if found.files.sidecar else _LONGEST_TAPE_S)
+        if reading.flaw:
+            complain(reading.flaw)
+        if described.encrypted:
             message = f"A call on {found.channel} is encrypted, and cannot be heard."
             events.append(Event("notice.encrypted", start, found.channel, message, {"to": list(DISPATCHER)}))
-        for now, heard in self._hear(found.description.with_audio(samples), found.channel, start):
-            heapq.heappush(self._waiting, (now, next(self._order), heard))
+        flags = [described.flag()] if described.emergency else []
+        for call in (*flags, *replace(described, emergency=False).with_sides(reading.channels)):
+            if not self._copies.repeats(copy := Copy.of(call)):
+                self._copies.add(copy)
+                name = call.talkgroup.beside(found.channel)
+                for now, heard in heard_in(call, Channel(name, self._setup, start), BLOCK):
+                    heapq.heappush(self._waiting, (now, next(self._order), heard))
         return events
 
     def finish(self) -> list[Event]:
         return self._run_until(math.inf)
-
-    def _hear(self, call: RecordedCall, name: str, start: float) -> Iterator[tuple[float, Heard]]:
-        if call.emergency:
-            radios = {piece.radio_id for piece in call.pieces}  # the flag does not say whose button it was
-            yield start, RadioSignal(name, start, radios.pop() if len(radios) == 1 else None, emergency=True)
-        channel = Channel(name, self._setup, start)
-        for piece in call.pieces:
-            channel.skip_to(max(channel.now, start + piece.offset_s))
-            for first in range(0, len(piece.samples), BLOCK):
-                for heard in channel.push(piece.samples[first : first + BLOCK], piece.radio_id):
-                    yield channel.now, heard
-            for heard in channel.flush():
-                yield channel.now, heard
 
     def _run_until(self, end: float) -> list[Event]:
         events = []

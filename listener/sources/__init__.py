@@ -27,5 +27,8 @@ def schemes() -> dict[str, Callable[[Address], Source]]:
 
 def create_source(address: Address) -> Source:
     if create := schemes().get(address.scheme):
-        return create(address)
+        source = create(address)
+        if address.settings.sides and source.channels != address.settings.sides:
+            raise address.error("`sides` is for a stream, a file, or raw audio with channels=2. Remove it.")
+        return source
     raise address.error(f"{address.scheme}:// is no kind of source. Use one of {', '.join(sorted(schemes()))}.")

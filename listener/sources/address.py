@@ -45,6 +45,11 @@ class Address:
         return self.settings.name
 
     @property
+    def sides(self) -> tuple[str, ...]:
+        """The channels of a source that may be stereo, as far as they are known beforehand."""
+        return self.settings.sides or (self.name,)
+
+    @property
     def url(self) -> str:
         """As given, with its password. In a message, use `str(address)`."""
         return self.settings.url

@@ -1,7 +1,8 @@
 """What a source is, what it delivers, and to whom.
 
 A source only moves audio. The service supervises it, reconnects it, places its audio in time, filters and names its
-talkgroups, takes each call once and watches its health, so no source does any of that.
+talkgroups, takes each call once and watches its health, so no source does any of that. A call that a source does
+not offer is reported through `accounts.py`.
 """
 
 import time
@@ -12,14 +13,27 @@ from typing import Protocol
 
 from models import RATE, Samples
 
+MAX_LANES = 4
+EARLIEST_TIME = 1e9
+"""In 2001. A recorder that gives a time before this has no clock."""
+
 
 @dataclass(frozen=True)
 class Talkgroup:
     id: int
+    """0 if it could not be read."""
     system: str = ""
     """The sender's short name for the radio system, where it gives one."""
     label: str = ""
     """The sender's name for the talkgroup. It is shown, but never names the channel."""
+    patches: tuple[int, ...] = field(default=(), compare=False)
+    """The talkgroups that it is patched with just now."""
+    side: str = ""
+    """Of a stereo recording, where that is a channel of its own."""
+
+    def beside(self, channel: str) -> str:
+        """The channel of this side, given the talkgroup's."""
+        return f"{channel}-{self.side}" if self.side else channel
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +49,11 @@ class AudioChunk:
     samples: Samples
     """Mono float32 at `RATE`, from -1 to 1, as `MonoConverter` gives. May be empty."""
     radio_id: int | None = None
-    """Who is speaking, if the sender says. A change from one radio to another ends the transmission."""
+    """Who is speaking, if the sender says. A change from one radio to another may end the transmission."""
     last: bool = False
     """The sender says that the transmission ends with these samples."""
+    lane: int = 0
+    """Below `MAX_LANES`. Senders that use one channel at once each have their own, and are heard apart."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +65,8 @@ class Piece:
     samples: Samples
     """Mono float32 at `RATE`."""
     radio_id: int | None = None
+    emergency: bool = False
+    """The recorder flagged this speaker."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +83,21 @@ class RecordedCall:
     emergency: bool = False
     """The recorder flagged it, which is taken as an emergency button."""
     encrypted: bool = False
+    end_hints: tuple[float, ...] = ()
+    """Other evidence of when it ended, any of which may be garbage: its stop time, or when its file was written."""
+    backlog: bool = False
+    """It lay in its folder before the start, so its age says nothing of the recorder's clock."""
+    is_only_a_flag: bool = False
+    """The emergency of a call whose audio is offered, and counted, by itself."""
+
+    @property
+    def presses(self) -> list[tuple[float, int | None]]:
+        """The offset and the radio of each emergency. A flag on the call, or on all of several speakers, names none."""
+        radios = {piece.radio_id for piece in self.pieces}
+        flagged = {piece.radio_id: piece.offset_s for piece in reversed(self.pieces) if piece.emergency}
+        if flagged and flagged.keys() != radios:
+            return [(offset_s, radio) for radio, offset_s in reversed(flagged.items())]
+        return [(0.0, radios.pop() if len(radios) == 1 else None)] if self.emergency else []
 
     @property
     def audio_s(self) -> float:
@@ -73,6 +106,20 @@ class RecordedCall:
     @property
     def ended(self) -> float:
         return self.started + max((piece.offset_s + len(piece.samples) / RATE for piece in self.pieces), default=0.0)
+
+
+@dataclass(frozen=True)
+class Bookmark:
+    """How far a file that may grow has been heard."""
+
+    size: int
+    checksum: int
+    """Shows whether its first `size` bytes are still the same recording."""
+    written: float
+    samples: int | None = None
+    """None if they were never counted."""
+    started: float | None = None
+    in_speech: bool = False
 
 
 def call_key(talkgroup: Talkgroup, started: float, radio_id: int | None = None) -> str:
@@ -104,7 +151,7 @@ class Sink(Protocol):
     def call(self, call: RecordedCall) -> Receipt: ...
 
     def wants(self, talkgroup: Talkgroup, key: str | None = None) -> bool:
-        """False if the talkgroup is filtered out, or the call with this key was taken. Ask, to save decoding it."""
+        """False if the talkgroup is filtered out, or no copy of the call with this key is needed. It saves decoding."""
 
     def alive(self) -> None:
         """The source works though it has no audio: comfort noise came, or the folder could be listed.

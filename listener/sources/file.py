@@ -2,13 +2,13 @@
 
 from threading import Event
 
-import numpy as np
 from pydantic import Field
 
-from listener.audio.decoding import duration, read_blocks
+from listener.audio.decoding import duration, read_sides
 from listener.config.configuration import Section
 from listener.sources.address import Address
-from listener.sources.base import AudioChunk, Pacer, Sink
+from listener.sources.base import Pacer, Sink
+from listener.sources.pcm import StereoOutlet
 from models import RATE, WatchdeskError
 
 SCHEMES = ("file",)
@@ -23,7 +23,7 @@ class FileSource:
     continuous = True
 
     def __init__(self, address: Address) -> None:
-        self.channels = (address.name,)
+        self.channels = address.sides
         self._path = address.path
         self._speed = address.options(Options).speed
 
@@ -31,17 +31,17 @@ class FileSource:
         duration(self._path)  # raises if it is not audio
 
     def run(self, sink: Sink, stop: Event) -> None:
-        pacer = Pacer(stop, self._speed)
+        pacer, outlet = Pacer(stop, self._speed), StereoOutlet(sink, self.channels)
         try:
-            for block in read_blocks(self._path):
-                for start in range(0, len(block), _STEP):
-                    samples = block[start : start + _STEP]
-                    if not pacer.wait_for(samples):
+            for block in read_sides(self._path):
+                for start in range(0, block.shape[1], _STEP):
+                    samples = block[:, start : start + _STEP]
+                    if not pacer.wait_for(samples[0]):
                         return
-                    sink.audio(AudioChunk(self.channels[0], samples))
+                    outlet.push(samples, RATE)
         except WatchdeskError as error:  # playing it again would raise its Maydays again
             sink.warn(str(error))
-        sink.audio(AudioChunk(self.channels[0], np.zeros(0, np.float32), last=True))
+        outlet.end()
 
     def close(self) -> None:
         pass

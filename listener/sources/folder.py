@@ -1,11 +1,11 @@
 """A recorder's folder, watched for finished calls: `folder://PATH`, or a plain path."""
 
+import heapq
 import math
 import os
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
 from pathlib import Path
 from threading import Event
 
@@ -13,11 +13,13 @@ from pydantic import Field
 
 from listener.config.configuration import Section
 from listener.sources.address import Address
-from listener.sources.base import Piece, Receipt, RecordedCall, Sink
+from listener.sources.base import Sink
+from listener.sources.file_names import WholeCalls, is_trunk_recorders, stem_of
+from listener.sources.folder_call import FolderCall, Watch
 from listener.sources.folder_tree import FolderTree
-from listener.sources.recorded import Description, joined, plain
+from listener.sources.growing_file import unheard_bookmark
+from listener.sources.recorded import plain
 from listener.sources.recorder_files import CallFiles
-from models import RATE, Samples
 
 SCHEMES = ("folder",)
 
@@ -26,42 +28,17 @@ SETTLE_S = 0.75
 """A call is read once its files have stayed the same for this long."""
 PATIENCE_S = 5.0
 """One that is plainly unfinished is given this long, and then heard as it is."""
+MAX_RESTING = 5000
+"""Files that are looked at in turn for growth, the newest kept."""
 
-_FOLLOWED_S = 300.0  # a file that grows within this time has the rest heard too
+_FOLLOWED_S = 300.0  # a file that changed within this time is looked at on every listing
+_RESTING_AT_ONCE = 100
 _RETRY_S = 2.0
-_LEAST_GROWTH = RATE // 2
-_HEARD_AGAIN = 2 * RATE  # so that a Mayday across the join is whole in one of the parts
 
 
 class Options(Section):
     catch_up_s: float | None = Field(default=None, ge=0)
     """Of the files that are there at the start, those this new are heard. Unset, it is `uploads.alarm_age_s`."""
-
-
-@dataclass
-class _Call:
-    paths: set[Path] = field(default_factory=set)
-    stamps: dict[Path, tuple[int, int]] = field(default_factory=dict)
-    changed: float = 0.0
-    due: float = math.inf
-    """When to read it next."""
-    described: tuple[Description | None, str | None] | None = None
-    taken: Description | None = None
-    heard: int = 0
-    """Samples."""
-
-    @property
-    def files(self) -> CallFiles:
-        return CallFiles.among(self.stamps)
-
-    def look(self, now: float) -> None:
-        stamps = {}
-        for path in self.paths:
-            with suppress(OSError):
-                status = path.stat()
-                stamps[path] = status.st_size, status.st_mtime_ns
-        if stamps != self.stamps:
-            self.stamps, self.changed, self.due, self.described = stamps, now, now + SETTLE_S, None
 
 
 class FolderSource:
@@ -73,7 +50,10 @@ class FolderSource:
         catch_up_s = address.options(Options).catch_up_s
         self._catch_up_s = address.uploads.alarm_age_s if catch_up_s is None else catch_up_s
         self._tree = FolderTree(self._root)
-        self._calls: dict[Path, _Call] = {}
+        self._calls: dict[Path, FolderCall] = {}
+        self._resting: dict[Path, FolderCall] = {}
+        self._round: list[Path] = []
+        self._whole_calls = WholeCalls()
         self._is_new = True
         self._was_mounted = False
         self._retry_at = {False: 0.0, True: 0.0}
@@ -83,100 +63,99 @@ class FolderSource:
         """What it knows outlasts a failure, so calls that come while a share is away are heard on its return."""
         if self._is_new:
             self._was_mounted = os.path.ismount(self._root)
-            self._find(lambda message: None, since=time.time() - self._catch_up_s)
+            self._catch_up(self._new_files(lambda message: None), time.time() - self._catch_up_s)
             self._is_new = False
 
     def run(self, sink: Sink, stop: Event) -> None:
+        watch = Watch(sink, self._address.uploads, self._whole_calls, SETTLE_S, PATIENCE_S)
         while not stop.is_set():
-            self._find(sink.warn)
+            for path in self._new_files(sink.warn):
+                self._follow(path)
+            self._wake_what_has_grown()
             sink.alive()
-            self._hear_what_is_due(sink, stop)
+            self._hear_what_is_due(watch, stop)
             stop.wait(POLL_S)
 
     def close(self) -> None:
         pass
 
-    def _find(self, warn: Callable[[str], None], since: float | None = None) -> None:
+    def _new_files(self, warn: Callable[[str], None]) -> list[Path]:
         def unreadable(folder: Path, error: OSError) -> None:
             warn(f"Calls in {plain(str(folder))} go unheard: {error.strerror}. Check its permissions.")
 
         if self._was_mounted and not os.path.ismount(self._root):  # what is left looks like an empty folder
             raise self._address.error("the folder is no longer mounted. Mount it again.")
+        found: list[Path] = []
         try:
-            for path in self._tree.new_files(unreadable):
-                with suppress(OSError):
-                    if since is None or path.stat().st_mtime >= since:
-                        self._calls.setdefault(path.with_suffix(""), _Call()).paths.add(path)
-        except OSError as error:
-            raise self._address.error(
-                f"cannot list it: {error.strerror}. Check the path and its permissions."
-            ) from None
+            found.extend(self._tree.new_files(unreadable))
+        except BaseException as error:
+            for path in found if not self._is_new else ():  # the tree will not give these again
+                self._follow(path)
+            if isinstance(error, OSError):
+                cause = f"cannot list it: {error.strerror}. Check the path and its permissions."
+                raise self._address.error(cause) from None
+            raise
+        return found
 
-    def _hear_what_is_due(self, sink: Sink, stop: Event) -> None:
+    def _catch_up(self, paths: list[Path], since: float) -> None:
+        old = []
+        for path in paths:
+            with suppress(OSError):
+                if (written := path.stat().st_mtime) >= since:
+                    self._follow(path, backlog=True)
+                elif CallFiles.among([path]).audio and not is_trunk_recorders(path):
+                    old.append((written, path))
+        for written, path in reversed(heapq.nlargest(MAX_RESTING, old)):
+            with suppress(OSError):
+                if (stem := stem_of(path)) not in self._calls:
+                    status = path.stat()
+                    stamps = {path: (status.st_size, status.st_mtime_ns)}
+                    bookmark = unheard_bookmark(path, status.st_size, written)
+                    self._resting[stem] = FolderCall(stem, paths={path}, stamps=stamps, bookmark=bookmark)
+
+    def _follow(self, path: Path, backlog: bool = False) -> None:
+        if (stem := stem_of(path)) not in self._calls:
+            self._calls[stem] = self._resting.pop(stem, None) or FolderCall(stem, backlog)
+        self._calls[stem].paths.add(path)
+
+    def _wake_what_has_grown(self) -> None:
+        """Adding to a file does not change its folder, so no listing shows it."""
+        self._round = self._round or list(self._resting)
+        now, turn = time.monotonic(), self._round[-_RESTING_AT_ONCE:]
+        del self._round[-_RESTING_AT_ONCE:]
+        for stem in turn:
+            if call := self._resting.get(stem):
+                call.look(now, SETTLE_S)
+                if call.due < math.inf:
+                    self._calls[stem] = self._resting.pop(stem)
+
+    def _rest(self, stem: Path) -> None:
+        call = self._calls.pop(stem)
+        if call.stamps and not call.is_complete:
+            self._resting[stem] = call
+        if len(self._resting) > MAX_RESTING:
+            del self._resting[next(iter(self._resting))]
+
+    def _hear_what_is_due(self, watch: Watch, stop: Event) -> None:
         """In the order spoken, but a backlog of old calls comes last, and only for a moment between listings."""
         now, too_old = time.monotonic(), time.time() - self._address.uploads.alarm_age_s
         due = []
         for stem, call in list(self._calls.items()):
-            call.look(now)
+            call.look(now, SETTLE_S)
             if call.due <= now:
-                call.described = call.described or call.files.describe()
-                started = call.described[0].started if call.described[0] else math.inf
-                due.append((started < too_old, started, stem))
-                sink.alive()
+                described = call.describe()[0]
+                times = (described.started, *described.end_hints) if described else (math.inf,)
+                due.append((max(times) < too_old, times[0], stem))
+                watch.sink.alive()
             elif call.due == math.inf and now - call.changed > _FOLLOWED_S:
-                del self._calls[stem]
+                self._rest(stem)
         now = time.monotonic()
         for is_old, _, stem in sorted(due):
             if stop.is_set() or now < self._retry_at[is_old] or (is_old and time.monotonic() > now + 1):
                 break
-            if not self._hear(self._calls[stem], sink):
+            if not self._calls[stem].hear(watch):
                 self._retry_at[is_old] = time.monotonic() + _RETRY_S
                 break
-
-    def _hear(self, call: _Call, sink: Sink) -> bool:
-        """False if the service has no room for it yet."""
-        assert call.described
-        description, flaw = call.described
-        if description and description.emergency and not _offer_emergency(description, sink):
-            return False
-        if description and call.taken:
-            description = replace(description, talkgroup=call.taken.talkgroup, started=call.taken.started)
-        elif description and not (description := description.wanted_by(sink)):
-            flaw = None
-        samples = joined([])
-        if description:
-            samples, audio_flaw = call.files.read(description, self._address.uploads.max_s)
-            flaw = audio_flaw or flaw
-        if flaw and time.monotonic() - call.changed < PATIENCE_S:
-            call.due = call.changed + PATIENCE_S
-            return True
-        if description and not _offer_audio(call, description, samples, sink):
-            return False
-        if flaw and (call.files.audio or not call.heard):  # recorders may delete audio once it is uploaded
-            sink.dropped("malformed")
-            sink.warn(flaw)
-        call.due = math.inf
-        return True
-
-
-def _offer_emergency(description: Description, sink: Sink) -> bool:
-    """The flag goes by itself: it must not wait for the audio, nor be lost because an upload brought that first."""
-    if not (flag := replace(description, name="emergency").wanted_by(sink)):
-        return True
-    speakers = tuple(Piece(0, joined([]), turn.src) for turn in flag.turns)
-    return sink.call(RecordedCall(flag.key, flag.talkgroup, flag.started, speakers, emergency=True)) is not Receipt.BUSY
-
-
-def _offer_audio(call: _Call, description: Description, samples: Samples, sink: Sink) -> bool:
-    """Only what is new since the last offer."""
-    if len(samples) > call.heard + (_LEAST_GROWTH if call.heard else 0) or (description.encrypted and not call.taken):
-        part = replace(
-            description, emergency=False, name=f"{description.name}+{call.heard}" if call.taken else description.name
-        )
-        if sink.call(part.with_audio(samples, skip=max(0, call.heard - _HEARD_AGAIN))) is Receipt.BUSY:
-            return False
-        call.taken, call.heard = description, len(samples)
-    return True
 
 
 def create(address: Address) -> FolderSource:

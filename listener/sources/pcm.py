@@ -6,7 +6,9 @@ import numpy as np
 from pydantic import Field
 
 from listener.audio.decoding import MonoConverter
+from listener.audio.sides import SIDES, Splitter
 from listener.config.configuration import Section
+from listener.sources.address import Address
 from listener.sources.base import AudioChunk, Sink, Talkgroup
 from models import Samples
 
@@ -51,11 +53,14 @@ class PcmOptions(Section):
     rate: int = Field(default=16_000, ge=LOWEST_RATE, le=HIGHEST_RATE)
     format: Encoding = "s16le"
     channels: int = Field(default=1, ge=1, le=2)
-    """Two are mixed into one."""
+    """Two are one channel until they differ."""
 
     @property
     def frame_bytes(self) -> int:
         return np.dtype(_TYPES[self.format]).itemsize * self.channels
+
+    def channels_of(self, address: Address) -> tuple[str, ...]:
+        return address.sides if self.channels == 2 else (address.name,)
 
     def decode(self, data: bytes) -> Samples:
         return decode_samples(data, self.format, self.channels)
@@ -64,8 +69,8 @@ class PcmOptions(Section):
 class Outlet:
     """Resamples one channel for the sink. The resampler holds a little back, so call `rest` when the sender pauses."""
 
-    def __init__(self, sink: Sink, channel: str | Talkgroup) -> None:
-        self._sink, self.channel = sink, channel
+    def __init__(self, sink: Sink, channel: str | Talkgroup, lane: int = 0) -> None:
+        self._sink, self.channel, self._lane = sink, channel, lane
         self._converter: MonoConverter | None = None
         self._radio_id: int | None = None
         self._ended = True
@@ -92,7 +97,42 @@ class Outlet:
         self._ended = True
 
     def _send(self, samples: Samples, last: bool = False) -> None:
-        self._sink.audio(AudioChunk(self.channel, np.clip(samples, -1, 1), self._radio_id, last))
+        self._sink.audio(AudioChunk(self.channel, np.clip(samples, -1, 1), self._radio_id, last, self._lane))
+
+
+class StereoOutlet(Outlet):
+    """Some feeds have a radio on each side. Mixed, one would cover the other, or seem to answer it."""
+
+    def __init__(self, sink: Sink, channels: tuple[str, ...], splitter: Splitter | None = None) -> None:
+        """`channels` is the source's name, or the left's and the right's. A `splitter` can outlast a connection."""
+        super().__init__(sink, channels[0])
+        self._splitter = splitter or Splitter(apart=len(channels) == 2)
+        self._second = Outlet(sink, channels[1]) if len(channels) == 2 else None
+
+    def push(self, samples: Samples, rate: int, radio_id: int | None = None) -> None:
+        samples, second = self._splitter.push(samples, rate) if len(samples) == 2 else (samples, None)
+        super().push(samples, rate, radio_id)
+        if second is not None:
+            self._second = self._second or self._open_second()
+            self._second.push(second, rate, radio_id)
+
+    def rest(self) -> None:
+        super().rest()
+        if self._second:
+            self._second.rest()
+
+    def end(self) -> None:
+        super().end()
+        if self._second:
+            self._second.end()
+
+    def _open_second(self) -> Outlet:
+        side = SIDES[self._splitter.second or 0]
+        self._sink.warn(
+            f"The left and right sides of the stereo source {self.channel} differ, so the {side} is now heard as "
+            f"{self.channel}-{side}. Name both with `sides`, or they may change places at the next start."
+        )
+        return Outlet(self._sink, f"{self.channel}-{side}")
 
 
 class RateWatch:

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import BaseModel, BeforeValidator, Field
+from pydantic import BaseModel, BeforeValidator, Field, ValidatorFunctionWrapHandler, field_validator
 
-from listener.sources.base import Piece, RecordedCall, Sink, Talkgroup, call_key
+from listener.audio.sides import parted
+from listener.sources.base import Piece, Receipt, RecordedCall, Sink, Talkgroup, call_key
 from models import RATE, Samples
 
 MAX_TURNS = 1000
@@ -29,6 +30,20 @@ def plain(value: object) -> str:
     return "".join(filter(str.isprintable, value[:_LONGEST_TEXT])).strip() if isinstance(value, str) else ""
 
 
+def is_set(flag: object) -> bool:
+    return str(flag).lower() in ("1", "true")
+
+
+def on_frequency(talkgroup: Talkgroup, hertz: object) -> Talkgroup:
+    """With no talkgroup, only the frequency tells one channel from another."""
+    with suppress(ValueError):
+        if not talkgroup.id and 1e6 < (number := float(str(hertz))) < 1e10:
+            megahertz = f"{number / 1e6:.5f}".rstrip("0").rstrip(".")
+            return replace(talkgroup, system=f"{talkgroup.system}_{megahertz}MHz".lstrip("_"))
+    return talkgroup
+
+
+Flag = Annotated[bool, BeforeValidator(is_set)]
 RadioId = Annotated[int | None, BeforeValidator(radio_id)]
 Text = Annotated[str, BeforeValidator(plain)]
 TalkgroupId = Annotated[int, Field(ge=0, lt=2**32)]
@@ -41,9 +56,18 @@ class Turn(BaseModel, frozen=True):
     pos: float = Field(default=0, ge=0, le=_LONGEST_CALL_S)
     """Seconds into the audio, from which the gaps are cut."""
     src: RadioId = None
-    time: float | None = None
+    time: UnixTime | None = None
     """Unix seconds, whole."""
     len: float = Field(default=0, ge=0, le=_LONGEST_CALL_S)
+    emergency: Flag = False
+
+    @field_validator("time", "len", mode="wrap")
+    @classmethod
+    def _is_zero_if_garbage(cls, given: object, validate: ValidatorFunctionWrapHandler) -> object:
+        """It must not lose the speaker or the flag."""
+        with suppress(ValueError):
+            return validate(given)
+        return 0
 
 
 def turns_in(entries: object) -> list[Turn]:
@@ -71,6 +95,8 @@ class Description:
     encrypted: bool = False
     name: str = ""
     """Tells apart calls of which nothing else is known for sure."""
+    end_hints: tuple[float, ...] = ()
+    backlog: bool = False
 
     @property
     def key(self) -> str:
@@ -79,26 +105,64 @@ class Description:
 
     def as_patched(self) -> list[Self]:
         """The call on its own talkgroup, then on each that it was patched to."""
-        others = (Talkgroup(number, self.talkgroup.system) for number in self.patches)
-        return [self, *(replace(self, talkgroup=other) for other in others)]
+        own = replace(self.talkgroup, patches=self.patches)
+        others = (Talkgroup(number, own.system, patches=self.patches) for number in self.patches)
+        return [replace(self, talkgroup=talkgroup) for talkgroup in (own, *others)]
 
-    def wanted_by(self, sink: Sink) -> Self | None:
-        """None if it was taken before, or none of its talkgroups is wanted."""
+    def wanted_by(self, sink: Sink, even_if_taken: bool = False) -> Self | None:
+        """None if no copy of it is needed, or none of its talkgroups is wanted."""
         wanted = next((call for call in self.as_patched() if sink.wants(call.talkgroup)), None)
-        return wanted if wanted and sink.wants(wanted.talkgroup, wanted.key) else None
+        return wanted if wanted and (even_if_taken or sink.wants(wanted.talkgroup, wanted.key)) else None
+
+    def why_unwanted(self, sink: Sink) -> Receipt:
+        return Receipt.REPEAT if self.wanted_by(sink, even_if_taken=True) else Receipt.FILTERED
+
+    def flag(self) -> RecordedCall:
+        """Its emergency, with no audio."""
+        turns = zip(self.turns, self._offsets([turn.pos for turn in self.turns]), strict=True)
+        speakers = (Piece(offset_s, joined([]), turn.src, turn.emergency) for turn, offset_s in turns)
+        return replace(self._call(speakers), encrypted=False, is_only_a_flag=True)
+
+    def offer_emergency(self, sink: Sink) -> bool:
+        """The flag goes by itself: it must not wait for the audio, nor be lost with it. False if there is no room."""
+        wanted = replace(self, name="emergency").wanted_by(sink)
+        return not wanted or sink.call(wanted.flag()) is not Receipt.BUSY
 
     def with_audio(self, samples: Samples, skip: int = 0) -> RecordedCall:
         """The first `skip` samples are left out."""
         turns = self.turns or (Turn(),)
-        cuts = [0, *(round(turn.pos * RATE) for turn in turns[1:]), len(samples)]
-        pieces, offset_s = [], 0.0
-        for turn, start, end in zip(turns, cuts, cuts[1:], strict=False):
-            if turn.time and 0 < turn.time - self.started < _LONGEST_CALL_S:
-                offset_s = max(offset_s, turn.time - self.started)
-            if len(spoken := samples[max(start, skip) : end]):
-                pieces.append(Piece(offset_s + max(0, skip - start) / RATE, spoken, turn.src))
-            offset_s += len(samples[start:end]) / RATE
-        return RecordedCall(self.key, self.talkgroup, self.started, tuple(pieces), self.emergency, self.encrypted)
+        cuts = [0, *(min(round(turn.pos * RATE), len(samples)) for turn in turns[1:]), len(samples)]
+        offsets = self._offsets([cut / RATE for cut in cuts[:-1]])
+        return self._call(
+            Piece(offset_s + max(0, skip - start) / RATE, spoken, turn.src, turn.emergency and self.emergency)
+            for turn, offset_s, start, end in zip(turns, offsets, cuts, cuts[1:], strict=False)
+            if len(spoken := samples[max(start, skip) : end])
+        )
+
+    def with_sides(self, channels: Samples, offset_s: float = 0.0) -> list[RecordedCall]:
+        """One call, or one for each side of stereo audio whose sides differ. `channels` is channel by time."""
+        calls = []
+        for side, samples in parted(channels).items():
+            own = replace(self, talkgroup=replace(self.talkgroup, side=side), name=self.name + side)
+            call = own.with_audio(samples)
+            calls.append(replace(call, pieces=tuple(replace(p, offset_s=p.offset_s + offset_s) for p in call.pieces)))
+        return calls
+
+    def _call(self, pieces: Iterable[Piece]) -> RecordedCall:
+        flags = self.emergency, self.encrypted
+        return RecordedCall(self.key, self.talkgroup, self.started, tuple(pieces), *flags, self.end_hints, self.backlog)
+
+    def _offsets(self, places_s: list[float]) -> list[float]:
+        """When each turn was spoken, given its place in the audio, from which the gaps are cut."""
+        times = [turn.time for turn in self.turns] or [None]
+        # On a conventional channel, `started` can be hours before the first word.
+        origin = times[0] if times[0] and times[0] - self.started >= _LONGEST_CALL_S else self.started
+        offsets, gaps_s = [], 0.0
+        for time, place_s in zip(times, places_s, strict=False):
+            if time and 0 < time - origin < _LONGEST_CALL_S:
+                gaps_s = max(gaps_s, time - origin - place_s)
+            offsets.append(place_s + gaps_s)
+        return offsets
 
 
 class TooLongError(Exception):
@@ -109,9 +173,16 @@ def gather(blocks: Iterable[Samples], into: list[Samples], max_s: float) -> None
     """Stops at the limit, since a small file can hold hours. If `blocks` raises, `into` keeps what came before."""
     length = 0
     for block in blocks:
-        if (length := length + len(block)) > max_s * RATE:
+        if (length := length + block.shape[-1]) > max_s * RATE:
             raise TooLongError
         into.append(block)
+
+
+def stacked(blocks: list[Samples]) -> Samples:
+    """Channel by time. A recorded stream can be mono in one part and stereo in another."""
+    rows = max(map(len, blocks), default=1)
+    parts = [np.zeros((rows, 0), np.float32), *(np.broadcast_to(block, (rows, block.shape[1])) for block in blocks)]
+    return np.clip(np.concatenate(parts, axis=1), -1, 1)
 
 
 def joined(blocks: list[Samples]) -> Samples:

@@ -1,57 +1,25 @@
-"""The files that trunk-recorder and SDRTrunk leave for a call, and what they say about it."""
+"""The files that a recorder leaves for a call, and what they say about it."""
 
-import json
 import os
-import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from datetime import datetime
+from dataclasses import dataclass
 from pathlib import Path
 
-from pydantic import BaseModel
-
-from listener.audio.decoding import duration, read_blocks
+from listener.audio.decoding import duration, read_sides
+from listener.audio.sides import mixed
 from listener.config.text_files import read_text
-from listener.sources.base import Talkgroup
-from listener.sources.recorded import (
-    Description,
-    TalkgroupId,
-    Text,
-    TooLongError,
-    Turn,
-    UnixTime,
-    gather,
-    joined,
-    patches_in,
-    plain,
-    radio_id,
-    turns_in,
-)
+from listener.sources.call_json import from_call_json
+from listener.sources.file_names import RAW, UNFINISHED, from_name, is_trunk_recorders, stem_of
+from listener.sources.recorded import Description, TooLongError, gather, plain, stacked
 from models import RATE, Samples, WatchdeskError
 
 MAX_FILES = 1_000_000
 
-_AUDIO = (".wav", ".flac", ".m4a", ".mp3", ".ogg", ".opus", ".aac")  # of several for one call, the first is used
+# Of several for one call, the first is used.
+_AUDIO = (".wav", ".flac", ".m4a", ".mp3", ".ogg", ".opus", ".aac", RAW, UNFINISHED)
 _SIDECAR = ".json"
-_TRUNK_RECORDER = re.compile(r"(?P<to>\d{1,9})-(?P<time>[1-7]\d{9}(?:\.\d+)?)_\d")
-_SDRTRUNK = re.compile(r"(?P<time>\d{8}_\d{6})(?:\.\d+)?_?(?P<rest>.*)", re.DOTALL)
 _SHORTFALL_S = 1.0
-_SAME_PLACE_S = 0.1
-
-
-class _Sidecar(BaseModel):
-    """Only the first two must be right: a flaw elsewhere is no reason to lose the call."""
-
-    talkgroup: TalkgroupId
-    start_time: UnixTime
-    short_name: Text = ""
-    talkgroup_tag: Text = ""
-    emergency: object = 0
-    encrypted: object = 0
-    srcList: object = None
-    freqList: object = None
-    patched_talkgroups: object = None
 
 
 def list_folder(folder: Path) -> tuple[set[str], list[Path]]:
@@ -69,6 +37,15 @@ def list_folder(folder: Path) -> tuple[set[str], list[Path]]:
 
 
 @dataclass(frozen=True)
+class Reading:
+    channels: Samples
+    """Channel by time: one, or a left and a right."""
+    flaw: str | None = None
+    has_more: bool = False
+    """It stopped at the limit."""
+
+
+@dataclass(frozen=True)
 class CallFiles:
     """Those that differ only in their suffix."""
 
@@ -77,105 +54,55 @@ class CallFiles:
 
     @classmethod
     def among(cls, paths: Iterable[Path]) -> "CallFiles":
-        by_suffix = {path.suffix.lower(): path for path in paths}
+        by_suffix = {path.name.removeprefix(stem_of(path).name).lower(): path for path in paths}
         return cls(by_suffix.get(_SIDECAR), next((by_suffix[suffix] for suffix in _AUDIO if suffix in by_suffix), None))
 
     def describe(self) -> tuple[Description | None, str | None]:
         """What is known of the call, and any flaw in that. Neither, for a JSON file that is about something else."""
         flaw = None
         if self.sidecar:
-            try:
-                return _from_sidecar(self.sidecar), None
-            except WatchdeskError as error:
-                flaw = str(error) if _TRUNK_RECORDER.match(self.sidecar.name) else None
+            with suppress(WatchdeskError, OSError):
+                if call := from_call_json(read_text(self.sidecar, "call"), self.sidecar.stat().st_mtime):
+                    return call, None
+            if is_trunk_recorders(stem_of(self.sidecar)):
+                flaw = (
+                    f"{_name(self.sidecar)} is not trunk-recorder's JSON, so its radio IDs and any emergency are lost. "
+                    "Copy it again."
+                )
+        if not self.audio:
+            return None, flaw
+        length_s = 0.0
+        with suppress(WatchdeskError):  # reading it will say why
+            length_s = duration(self.audio) or 0.0
         try:
-            return _from_name(self.audio) if self.audio else None, flaw
-        except (WatchdeskError, OSError) as error:
-            return None, str(error)
+            return from_name(stem_of(self.audio), self.audio.stat().st_mtime, length_s), flaw
+        except OSError as error:
+            return None, f"Cannot read {_name(self.audio)}: {error.strerror}. Check its permissions."
 
     def read(self, description: Description, max_s: float) -> tuple[Samples, str | None]:
-        """As much audio as there is, and any flaw in it."""
+        """As much audio as there is, mixed into one channel, and any flaw in it."""
+        reading = self.read_sides(description, max_s)
+        return mixed(reading.channels), reading.flaw
+
+    def read_sides(self, description: Description, max_s: float, from_s: float = 0.0) -> Reading:
         blocks: list[Samples] = []
         if description.encrypted:
-            return joined(blocks), None
+            return Reading(stacked(blocks))
         if not self.audio:
-            return joined(blocks), f"{_name(self.sidecar)} has no audio beside it. Have the recorder keep its audio."
+            flaw = f"{_name(self.sidecar)} has no audio beside it. Have the recorder keep its audio."
+            return Reading(stacked(blocks), flaw)
         try:
-            gather(read_blocks(self.audio), blocks, max_s)
+            gather(read_sides(self.audio, from_s), blocks, max_s)
         except TooLongError:
-            return joined(blocks), f"Only the first {max_s:g} s of {_name(self.audio)} are heard. Raise uploads.max_s."
+            flaw = f"Only the first {max_s:g} s of {_name(self.audio)} are heard. Raise uploads.max_s."
+            return Reading(stacked(blocks), flaw, has_more=True)
         except WatchdeskError as error:
-            return joined(blocks), str(error)
-        samples = joined(blocks)
-        if len(samples) / RATE < max((turn.pos + turn.len for turn in description.turns), default=0) - _SHORTFALL_S:
-            return samples, f"{_name(self.audio)} is shorter than its JSON says. Check the recorder's disk."
-        return samples, None
+            return Reading(stacked(blocks), str(error))
+        channels, stated_s = stacked(blocks), max((turn.pos + turn.len for turn in description.turns), default=0)
+        if from_s + channels.shape[1] / RATE < stated_s - _SHORTFALL_S:
+            return Reading(channels, f"{_name(self.audio)} is shorter than its JSON says. Check the recorder's disk.")
+        return Reading(channels)
 
 
 def _name(path: Path | None) -> str:
     return plain(path and path.name)
-
-
-def _from_sidecar(path: Path) -> Description:
-    try:
-        call = _Sidecar.model_validate(json.loads(read_text(path, "call"), strict=False))
-    except (ValueError, RecursionError):
-        raise WatchdeskError(
-            f"{_name(path)} is not trunk-recorder's JSON, so its radio IDs and any emergency are lost. Copy it again."
-        ) from None
-    return Description(
-        Talkgroup(call.talkgroup, call.short_name, call.talkgroup_tag),
-        call.start_time,
-        _merged(turns_in(call.srcList), turns_in(call.freqList)),
-        patches_in(call.patched_talkgroups),
-        emergency=_is_set(call.emergency),
-        encrypted=_is_set(call.encrypted),
-    )
-
-
-def _is_set(flag: object) -> bool:
-    return str(flag).lower() in ("1", "true")
-
-
-def _merged(speakers: list[Turn], transmissions: list[Turn]) -> tuple[Turn, ...]:
-    """One list has the radios. The other has the lengths, and can show that one radio keyed up twice."""
-    turns = list(speakers)
-    for transmission in transmissions:
-        before = [turn for turn in speakers if turn.pos <= transmission.pos + _SAME_PLACE_S]
-        if before and before[-1] in turns and transmission.pos - before[-1].pos <= _SAME_PLACE_S:
-            turns[turns.index(before[-1])] = before[-1].model_copy(update={"len": transmission.len})
-        else:
-            turns.append(transmission.model_copy(update={"src": before[-1].src if before else None}))
-    return tuple(sorted(turns, key=lambda turn: turn.pos))
-
-
-def _from_name(path: Path) -> Description:
-    """Audio is never passed over for its name: with no clue there, it is talkgroup 0 of its folder."""
-    if match := _TRUNK_RECORDER.match(path.stem):
-        return Description(Talkgroup(int(match["to"]), _system_of(path)), float(match["time"]))
-    length_s, written = duration(path) or 0.0, path.stat().st_mtime
-    call = Description(Talkgroup(0, plain(path.absolute().parent.name)), written - length_s, name=plain(path.stem))
-    if match := _SDRTRUNK.match(path.stem):
-        with suppress(ValueError, OverflowError):
-            return _from_sdrtrunk(call, match["rest"], _local_time(match["time"], near=written) - length_s)
-    return call
-
-
-def _system_of(path: Path) -> str:
-    """trunk-recorder files its calls under SYSTEM/YEAR/MONTH/DAY."""
-    parts = path.absolute().parts
-    return plain(parts[-5]) if len(parts) > 5 and all(part.isdecimal() for part in parts[-4:-1]) else ""
-
-
-def _from_sdrtrunk(call: Description, rest: str, started: float) -> Description:
-    to, sender = (re.search(rf"(?:^|_){word}_[A-Z]?[:_]?(\d{{1,9}})(?!\d)", rest) for word in ("TO", "FROM"))
-    place = re.split(r"(?:^|_)(?:TO|FROM)_|_V\d+$", rest)[0].strip("_")
-    # With no talkgroup, only the channel's name tells one conventional channel from another.
-    talkgroup = Talkgroup(int(to[1]), plain(place.partition("_")[0])) if to else Talkgroup(0, plain(place))
-    return replace(call, talkgroup=talkgroup, started=started, turns=(Turn(src=radio_id(sender and sender[1])),))
-
-
-def _local_time(text: str, near: float) -> float:
-    """When the clocks go back, an hour comes twice."""
-    time = datetime.strptime(text, "%Y%m%d_%H%M%S")
-    return min((time.replace(fold=fold).timestamp() for fold in (0, 1)), key=lambda stamp: abs(stamp - near))

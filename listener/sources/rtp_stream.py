@@ -64,6 +64,9 @@ class Stream:
         self._lost = False
         self.last_heard = 0.0
 
+    def expects(self, packet: Packet) -> bool:
+        return 0 <= _ahead(packet.sequence, self._next, 16) < _LATE_IN_A_ROW
+
     def add(self, packet: Packet, now: float) -> list[Samples]:
         self.last_heard = now
         ahead = _ahead(packet.sequence, self._next, 16)

@@ -1,16 +1,20 @@
 """trunk-recorder's simplestream plugin, with a channel for each talkgroup: `simplestream://HOST:PORT`."""
 
 import json
+import math
 from collections.abc import Hashable
+from dataclasses import replace
 from typing import Literal
 
+from cachetools import LRUCache
 from pydantic import BaseModel, Field
 
 from listener.sources.address import Address
 from listener.sources.base import Sink, Talkgroup
 from listener.sources.datagrams import DatagramSource, NetworkOptions, PacketError
-from listener.sources.pcm import HIGHEST_RATE, LOWEST_RATE, PAUSE_S, Outlet, decode_samples
-from listener.sources.recorded import RadioId, TalkgroupId, Text
+from listener.sources.lanes import Lanes, Packet
+from listener.sources.pcm import HIGHEST_RATE, LOWEST_RATE, PAUSE_S, decode_samples
+from listener.sources.recorded import RadioId, TalkgroupId, Text, on_frequency, patches_in
 
 SCHEMES = ("simplestream",)
 MAX_TALKGROUPS = 2048
@@ -33,6 +37,8 @@ class Header(BaseModel):
     talkgroup_tag: Text = ""
     short_name: Text = ""
     src: RadioId = None
+    freq: object = None
+    patched_talkgroups: object = None
     audio_sample_rate: int | None = Field(default=None, ge=LOWEST_RATE, le=HIGHEST_RATE)
 
 
@@ -61,38 +67,54 @@ def _after_json(data: bytes, stated: int) -> tuple[Header, bytes]:
 class SimplestreamReceiver:
     def __init__(self, sink: Sink, options: Options) -> None:
         self._sink, self._options = sink, options
-        self._outlets: dict[tuple[str, int], Outlet] = {}
-        self._talking: dict[Outlet, float] = {}
+        self._lanes: dict[tuple[str, int], Lanes] = {}
+        self._talking: set[Lanes] = set()
+        self._carriers: LRUCache[Hashable, tuple[int, float]] = LRUCache(MAX_TALKGROUPS)
+        """For each patch: the talkgroup whose copy is heard, and when it last came."""
 
     def receive(self, data: bytes, sender: Hashable, now: float) -> None:
         header, pcm = parse_message(data, self._options.header)
         self._sink.alive()
-        talkgroup = Talkgroup(header.talkgroup, header.short_name, header.talkgroup_tag)
+        patches = patches_in(header.patched_talkgroups)
+        talkgroup = Talkgroup(header.talkgroup, header.short_name, header.talkgroup_tag, patches)
+        talkgroup, frequency = on_frequency(talkgroup, header.freq), str(header.freq)[:20]
         if not self._sink.wants(talkgroup):
             return
-        outlet = self._outlet(talkgroup)
+        lanes = self._lanes_of(talkgroup)
         if header.event == "call_end":
-            outlet.end()
-        elif header.event == "audio" and pcm:
-            outlet.push(decode_samples(pcm, "s16le"), header.audio_sample_rate or self._options.rate, header.src)
-            self._talking[outlet] = now
+            lanes.end()
+        elif header.event == "audio" and pcm and not self._is_a_copy(talkgroup, frequency, now):
+            rate = header.audio_sample_rate or self._options.rate
+            lanes.push(Packet(frequency, sender, header.src, decode_samples(pcm, "s16le"), rate), now)
+            self._talking.add(lanes)
 
     def tick(self, now: float) -> None:
-        for outlet in [outlet for outlet, heard in self._talking.items() if now - heard >= PAUSE_S]:
-            outlet.rest()
-            del self._talking[outlet]
+        for lanes in self._talking:
+            lanes.tick(now)
+        self._talking = {lanes for lanes in self._talking if lanes.is_busy}
 
-    def _outlet(self, talkgroup: Talkgroup) -> Outlet:
+    def _is_a_copy(self, talkgroup: Talkgroup, frequency: str, now: float) -> bool:
+        """Each packet of a patched call comes once for every talkgroup."""
+        if len(members := frozenset((talkgroup.id, *talkgroup.patches))) == 1:
+            return False
+        patch = talkgroup.system, frequency, members
+        carrier, heard = self._carriers.get(patch, (talkgroup.id, now))
+        if carrier != talkgroup.id and now - heard < 2 * PAUSE_S:
+            return True
+        self._carriers[patch] = talkgroup.id, now
+        return False
+
+    def _lanes_of(self, talkgroup: Talkgroup) -> Lanes:
         key = talkgroup.system, talkgroup.id
-        outlet = self._outlets.pop(key, None) or Outlet(self._sink, talkgroup)
-        self._outlets[key] = outlet  # so the first is the one used longest ago
-        if talkgroup.label:  # only the start of a call carries it
-            outlet.channel = talkgroup
-        if len(self._outlets) > MAX_TALKGROUPS:
-            idlest = self._outlets.pop(next(iter(self._outlets)))
-            idlest.rest()
-            self._talking.pop(idlest, None)
-        return outlet
+        lanes = self._lanes.pop(key, None) or Lanes(self._sink, talkgroup)
+        self._lanes[key] = lanes  # so the first is the one used longest ago
+        # Only the start of a call carries the label.
+        lanes.talkgroup = replace(talkgroup, label=talkgroup.label or lanes.talkgroup.label)
+        if len(self._lanes) > MAX_TALKGROUPS:
+            idlest = self._lanes.pop(next(iter(self._lanes)))
+            idlest.tick(math.inf)
+            self._talking.discard(idlest)
+        return lanes
 
 
 def create(address: Address) -> DatagramSource:

@@ -9,7 +9,7 @@ from threading import Event
 
 from listener.sources.address import Address
 from listener.sources.base import Pacer, Sink
-from listener.sources.pcm import PAUSE_S, Outlet, PcmOptions, RateWatch
+from listener.sources.pcm import PAUSE_S, PcmOptions, RateWatch, StereoOutlet
 from models import RATE
 
 SCHEMES = ("stdin",)
@@ -20,8 +20,8 @@ class StdinSource:
     continuous = True
 
     def __init__(self, address: Address) -> None:
-        self.channels = (address.name,)
         self._address, self._options = address, address.options(PcmOptions)
+        self.channels = self._options.channels_of(address)
         self._part_of_a_frame = b""
 
     def open(self) -> None:
@@ -31,7 +31,7 @@ class StdinSource:
     def run(self, sink: Sink, stop: Event) -> None:
         options, descriptor = self._options, sys.stdin.fileno()
         is_file = stat.S_ISREG(os.fstat(descriptor).st_mode)
-        outlet, watch = Outlet(sink, self._address.name), RateWatch(sink, self._address.name, options.rate)
+        outlet, watch = StereoOutlet(sink, self.channels), RateWatch(sink, self._address.name, options.rate)
         pacer = Pacer(stop, options.rate / RATE)
         while not stop.is_set():
             # Windows cannot wait on a pipe with a time-out.

@@ -12,10 +12,11 @@ import numpy as np
 from av.container import InputContainer
 
 from listener.audio.decoding import past_limits
+from listener.audio.sides import Splitter
 from listener.sources.address import Address
 from listener.sources.base import Sink
 from listener.sources.overlap import Overlap
-from listener.sources.pcm import Outlet
+from listener.sources.pcm import StereoOutlet
 from models import Samples
 
 SCHEMES = ("http", "https", "icecast", "rtsp", "rtsps")
@@ -40,7 +41,7 @@ class StreamSource:
     continuous = True
 
     def __init__(self, address: Address) -> None:
-        self.channels = (address.name,)
+        self.channels = address.sides
         self._address = address
         scheme = "http" if address.scheme == "icecast" else address.scheme
         self._url = scheme + address.url[len(address.scheme) :]
@@ -54,12 +55,13 @@ class StreamSource:
             raise address.error(f"write it like {example}, and in a password write / ? # as %2F %3F %23.")
         self._is_rtsp = scheme.startswith("rtsp")
         self._overlap: Overlap[list[_Block]] = Overlap()
+        self._splitter = Splitter(apart=len(self.channels) == 2)
 
     def open(self) -> None:
         pass
 
     def run(self, sink: Sink, stop: Event) -> None:
-        outlet = Outlet(sink, self._address.name)
+        outlet = StereoOutlet(sink, self.channels, self._splitter)
 
         def play(packets: list[list[_Block]]) -> None:
             for blocks in packets:

@@ -10,7 +10,7 @@ from listener.sources.address import Address
 from listener.sources.base import Sink
 from listener.sources.datagrams import DatagramSource, NetworkOptions, PacketError
 from listener.sources.mixer import Mixer
-from listener.sources.pcm import Outlet, PcmOptions, RateWatch
+from listener.sources.pcm import PcmOptions, RateWatch, StereoOutlet
 
 SCHEMES = ("udp",)
 
@@ -34,9 +34,9 @@ class Options(NetworkOptions, PcmOptions):
 
 
 class RawReceiver:
-    def __init__(self, sink: Sink, channel: str, options: Options) -> None:
+    def __init__(self, sink: Sink, channel: str, options: Options, sides: tuple[str, ...] = ()) -> None:
         self._sink, self._options = sink, options
-        self._mixer = Mixer(Outlet(sink, channel), options.rate)
+        self._mixer = Mixer(StereoOutlet(sink, sides or (channel,)), options.rate)
         self._watch = RateWatch(sink, channel, options.rate)
 
     def receive(self, data: bytes, sender: Hashable, now: float) -> None:
@@ -59,4 +59,5 @@ def create(address: Address) -> DatagramSource:
     if "rate" not in options.model_fields_set:
         presets = ", ".join(_PRESETS)
         raise address.error(f"raw audio does not state its rate. Add ?rate=8000, or ?preset= with one of {presets}.")
-    return DatagramSource(address, options, (address.name,), lambda sink: RawReceiver(sink, address.name, options))
+    channels = options.channels_of(address)
+    return DatagramSource(address, options, channels, lambda sink: RawReceiver(sink, address.name, options, channels))
