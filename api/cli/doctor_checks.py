@@ -2,6 +2,7 @@
 
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing
 
@@ -9,7 +10,9 @@ from api.http.client import connected
 from api.http.server import bind
 from listener.config.configuration import Configuration
 from listener.service.monitor.source_probe import Finding, Probe
-from listener.service.status import ChannelView, HealthView
+from listener.service.status import CallCounts, ChannelView, HealthView, call_counts
+from listener.store.archive import Archive
+from listener.store.call_outcomes import FOLDER, load_counts
 from listener.store.database import DATABASE, explained, reading, stored_version
 from listener.store.folder import free_mb, try_writing
 
@@ -37,6 +40,24 @@ def check_disk(configuration: Configuration) -> Iterator[Finding]:
             yield Finding("ok", "log", f"Sound, at schema {version}.")
         else:
             yield Finding("FAULT", "log", f"{folder / DATABASE} is damaged. Restore a backup, or move it away.")
+
+
+def check_calls(configuration: Configuration) -> Iterator[Finding]:
+    """As the last run left them."""
+    if (configuration.data / DATABASE).exists():
+        counts = load_counts(Archive(configuration.data))
+        yield from _of_calls(call_counts(sum(counts.values(), Counter())), configuration)
+
+
+def _of_calls(calls: CallCounts, configuration: Configuration) -> Iterator[Finding]:
+    message = (
+        f"{calls.arrived:,} arrived: {calls.heard:,} heard, {calls.repeat:,} repeated, {calls.filtered:,} filtered, "
+        f"{calls.given_up:,} given up, {calls.waiting:,} waiting."
+    )
+    if calls.given_up:
+        yield Finding("warning", "calls", f"{message} The log says why, and {configuration.data / FOLDER} has audio.")
+    elif calls.arrived:
+        yield Finding("ok", "calls", message)
 
 
 def check_port(configuration: Configuration) -> Iterator[Finding]:
@@ -89,6 +110,12 @@ def check_running_service(configuration: Configuration, seconds: float, show: Sh
             time.sleep(_REFRESH_S)
         health = HealthView.model_validate(client.get("/api/v1/health").json())
     yield Finding("ok", "service", f"It has been running since {health.started_at}, so the rest comes from it.")
+    yield from _of_calls(health.calls, configuration)
+    for source in health.sources:
+        if source.last_traffic_at:
+            yield Finding("ok", source.name, f"Its last traffic was at {source.last_traffic_at}.")
+    if health.last_upload_at:
+        yield Finding("ok", "uploads", f"The last was at {health.last_upload_at}.")
     yield from (Finding("ok", name, f"At most {peak:.0f} dB.") for name, peak in peaks.items())
     yield from (
         Finding("FAULT" if item.is_fault else "warning", item.subject, item.message) for item in health.problems

@@ -15,6 +15,7 @@ from api.access.auth import Access, known_token, make_token
 from api.http import tls
 from api.http.app import create_app
 from api.http.client import ADDRESS_FILE
+from api.routes.call_upload import SecondRoute
 from listener.config.configuration import ServerSettings
 from listener.service.service import Service
 from listener.sources.ports import keep_to_itself
@@ -63,7 +64,7 @@ def serving(service: Service) -> Iterator[Running]:
         access = Access(token, configuration, service.clock.now)
         server = uvicorn.Server(
             uvicorn.Config(
-                create_app(service, access),
+                SecondRoute(create_app(service, access)),
                 log_level="error",
                 access_log=False,
                 ws="none",

@@ -7,15 +7,17 @@ from contextlib import asynccontextmanager
 from fastapi import APIRouter, Request
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import PlainTextResponse
-from starlette.datastructures import UploadFile
 from starlette.exceptions import HTTPException
-from starlette.formparsers import MultiPartException, MultiPartParser
 from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Receive, Scope, Send
 
 from api.access.auth import Access, AccessDep
 from api.routes.common import ServiceDep
+from api.routes.upload_form import read_form
 from listener.service.service import Service
+from listener.sources.accounts import Loss
 from listener.sources.base import Receipt
+from listener.sources.recorded import plain
 from listener.sources.upload import IncompleteError, deliver, describe
 
 router = APIRouter(tags=["uploads"])
@@ -25,8 +27,6 @@ TIMEOUT_S = 60
 
 _LARGEST_AT_ONCE = 8  # uploads in memory together hold no more than this many of the largest size
 _DECODERS = 2
-_MOST_FIELDS = 64
-_LONGEST_FIELD = 128 * 1024
 _BUSY = "Too many calls are waiting. Send this one again later."
 _IMPORTED = 200, "Call imported successfully."
 _REPLIES = {
@@ -37,11 +37,13 @@ _REPLIES = {
     Receipt.TOO_MANY_CHANNELS: (429, "The limit is {limits.channels} channels. Set talkgroups.only, or raise it."),
     Receipt.BUSY: (503, _BUSY),
 }
-_DROPS = {Receipt.TOO_MANY_CHANNELS: "channel_limit", Receipt.BUSY: "busy"}
 _SIZE_LIMIT = "the limit of {0.max_mb:g} MB. Raise uploads.max_mb."
-_UNHEARD = {  # nobody reads the recorder's log, and it will not get these through by trying again
-    401: "its key is wrong or revoked. Give the recorder a token with the role uploader.",
-    413: f"it is over {_SIZE_LIMIT}",
+_UNHEARD = {  # nobody reads the recorder's log
+    400: ("malformed", "its form cannot be read. Check the recorder."),
+    401: ("key", "its key is wrong or revoked. Give the recorder a token with the role uploader."),
+    408: ("malformed", "it did not arrive whole. Check the network."),
+    413: ("too_large", f"it is over {_SIZE_LIMIT}"),
+    503: ("busy", "too many were arriving at once. Filter the talkgroups on the recorder."),
 }
 _FIELDS = ("key", "system", "systemLabel", "talkgroup", "talkgroupLabel", "dateTime", "source", "sources", "patches")
 _FORM = {
@@ -60,8 +62,19 @@ _REFUSALS = {
 }
 
 
-class _InMemory(MultiPartParser):
-    spool_max_size = 2**40  # a full disk must not turn a call away
+class _NoCallError(HTTPException):
+    """A refusal of something with no audio, such as a recorder's test."""
+
+
+class SecondRoute:
+    """Makes rdio-scanner's other upload path the same route, so that it has the same limits."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        is_it = scope.get("path") == "/api/trunk-recorder-call-upload"
+        await self._app({**scope, "path": "/api/call-upload"} if is_it else scope, receive, send)
 
 
 class _Room:
@@ -96,16 +109,24 @@ class _Room:
     openapi_extra={"requestBody": {"required": True, "content": {"multipart/form-data": {"schema": _FORM}}}},
 )
 async def upload_call(request: Request, service: ServiceDep, access: AccessDep) -> PlainTextResponse:
-    """A finished call from a recorder. `key` is a token. A call that is sent again is taken once."""
+    """A finished call from a recorder. `key` is a token. A call that is sent again is taken once.
+
+    `/api/trunk-recorder-call-upload` is the same route. It is sent `key`, `audio` and `meta`, trunk-recorder's JSON.
+    """
     try:
         status, reply = await _take(request, service, access)
     except IncompleteError as error:
         status, reply = 417, f"Incomplete call data: {error}"
     except HTTPException as error:
         status, reply = error.status_code, error.detail
-        service.uploads.dropped({401: "key", 413: "too_large", 503: "busy"}.get(status, "malformed"))
-        if cause := _UNHEARD.get(status):
-            service.uploads.warn(f"An uploaded call went unheard: {cause.format(service.configuration.uploads)}")
+        reason, cause = _UNHEARD[status]
+        if isinstance(error, _NoCallError):
+            service.uploads.dropped(reason)
+            if status == 401:
+                service.uploads.warn(f"A recorder cannot upload: {cause}")
+        else:
+            message = f"An uploaded call went unheard: {cause.format(service.configuration.uploads)}"
+            await run_in_threadpool(service.uploads.turned_away, Loss(reason, message))
     return PlainTextResponse(f"{reply}\n", status)
 
 
@@ -116,38 +137,39 @@ async def _take(request: Request, service: Service, access: Access) -> tuple[int
     async with room.body_of(request) as body:
         fields, audio = await _read_form(request, body)
         if not ((caller := access.caller_for(fields.get("key", ""))) and caller.may_upload):
-            raise HTTPException(401, "Invalid API key. Give the uploader a token with the role uploader as its key.")
-        try:
-            description = describe(fields)  # SDRTrunk's test post must be told first that it has no talkgroup
-        except IncompleteError as error:
-            if audio:
-                service.uploads.dropped("malformed")
-                service.uploads.warn(f"An uploaded call went unheard: it has {error}. Check the recorder.")
-            raise
-        if len(audio) > largest:
-            raise HTTPException(413, f"The audio is over {_SIZE_LIMIT.format(configuration.uploads)}")
+            refusal = HTTPException if audio else _NoCallError
+            raise refusal(401, "Invalid API key. Give the uploader a token with the role uploader as its key.")
         async with room.decoders:
-            receipt = await run_in_threadpool(deliver, description, audio, service.uploads, configuration.uploads.max_s)
-    if receipt in _DROPS:
-        service.uploads.dropped(_DROPS[receipt])
-    status, reply = _REPLIES[receipt]
+            return await run_in_threadpool(_deliver, fields, audio, service, is_too_large=len(audio) > largest)
+
+
+def _deliver(fields: dict[str, str], audio: bytes, service: Service, is_too_large: bool) -> tuple[int, str]:
+    configuration, sink = service.configuration, service.uploads
+    try:
+        call = describe(fields)  # SDRTrunk's test post must be told first that it has no talkgroup
+    except IncompleteError as error:
+        if audio:
+            where = f" on talkgroup {plain(fields['talkgroup'])}" if fields.get("talkgroup") else ""
+            message = f"An uploaded call{where} went unheard: it has {error}. Check the recorder."
+            sink.lost(Loss("malformed", message, audio))
+        raise
+    if is_too_large and call.wanted_by(sink):
+        if call.emergency:
+            call.offer_emergency(sink)
+        limit = _SIZE_LIMIT.format(configuration.uploads)
+        message = f"An uploaded call on talkgroup {call.talkgroup.id} went unheard: it is over {limit}"
+        sink.lost(Loss("too_large", message, audio, call.talkgroup, started=call.started))
+        return 413, f"The audio is over {limit}"
+    status, reply = _REPLIES[deliver(call, audio, sink, configuration.uploads.max_s)]
     return status, reply.format(uploads=configuration.uploads, limits=configuration.limits)
 
 
 async def _read_form(request: Request, body: AsyncGenerator[bytes, None]) -> tuple[dict[str, str], bytes]:
-    if not request.headers.get("content-type", "").lower().startswith("multipart/"):
-        raise HTTPException(400, "Send the call as multipart/form-data.")
-    parser = _InMemory(request.headers, body, max_files=4, max_fields=_MOST_FIELDS, max_part_size=_LONGEST_FIELD)
+    content_type = request.headers.get("content-type", "")
+    if not content_type.lower().startswith("multipart/"):
+        raise _NoCallError(400, "Send the call as multipart/form-data.")
     try:
         async with asyncio.timeout(TIMEOUT_S):
-            form = await parser.parse()
-    except MultiPartException as error:
-        raise HTTPException(400, f"The form cannot be read. {error.message}") from None
+            return await read_form(content_type, body)
     except (TimeoutError, ClientDisconnect):
         raise HTTPException(408, f"The call did not arrive whole within {TIMEOUT_S} s. Send it again.") from None
-    try:
-        # SDRTrunk leaves a line end on its last field.
-        fields = {name: value.strip() for name, value in form.items() if isinstance(value, str)}
-        return fields, await audio.read() if isinstance(audio := form.get("audio"), UploadFile) else b""
-    finally:
-        await form.close()

@@ -1,6 +1,6 @@
 """A recorded call through a channel's quick stages, with each turn at the time it was spoken."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from listener.hearing.channel import Channel, Heard
 from listener.incident.observations import RadioSignal
@@ -14,7 +14,9 @@ def presses_in(call: RecordedCall, channel: str, start: float) -> list[RadioSign
     return [RadioSignal(channel, start + offset_s, radio_id, emergency=True) for offset_s, radio_id in call.presses]
 
 
-def heard_in(call: RecordedCall, channel: Channel, step: int) -> Iterator[tuple[float, Heard]]:
+def heard_in(
+    call: RecordedCall, channel: Channel, step: int, beat: Callable[[], None] = lambda: None
+) -> Iterator[tuple[float, Heard]]:
     """Each with the time at which it was known. The call starts at the channel's `now`; `step` is in samples."""
     start, ended_s = channel.now, 0.0
     yield from ((press.at, press) for press in presses_in(call, channel.name, start))
@@ -24,6 +26,7 @@ def heard_in(call: RecordedCall, channel: Channel, step: int) -> Iterator[tuple[
             yield channel.now, heard
         channel.skip_to(max(channel.now, start + piece.offset_s))
         for first in range(0, len(piece.samples), step):
+            beat()
             for heard in channel.push(piece.samples[first : first + step], piece.radio_id):
                 yield channel.now, heard
     for heard in channel.flush():

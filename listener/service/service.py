@@ -29,7 +29,7 @@ from listener.runtime.journal import Journal
 from listener.runtime.metrics import Metrics
 from listener.runtime.worker import Shift, Worker
 from listener.service.ingest.channels import Channels
-from listener.service.ingest.intake import Intake
+from listener.service.ingest.intake import UPLOADS, Intake
 from listener.service.ingest.recognition import Recognition
 from listener.service.ingest.recorded_calls import Calls
 from listener.service.ingest.supervisor import Supervisor
@@ -73,8 +73,8 @@ class Service:
             self.kept_audio = KeptAudio(context, lambda channel: channel in self.keeper.alarmed)
             self.recognition = Recognition(context, self.keeper, lambda: self._spotters_are_behind)
             self.calls = Calls(context, self.keeper, self._keep)
-            self.channels = Channels(context, self._deliver)
-            uploads = SourceSettings(name="upload", url="upload:", quiet_limit_s=configuration.uploads.quiet_limit_s)
+            self.channels = Channels(context, self._deliver, lambda: self.keeper.alarmed)
+            uploads = UPLOADS.model_copy(update={"quiet_limit_s": configuration.uploads.quiet_limit_s})
             self.uploads = Intake(context, self.channels, self.calls, uploads)
             """The sink for calls that come through the API."""
             self.rosters = Rosters(context, self.keeper.use_roster)
@@ -131,6 +131,8 @@ class Service:
         _wait(lambda: not (self.recognition.waiting or self.calls.waiting) and self.kept_audio.is_idle, deadline)
         _stop(list(self._workers()), time.monotonic() + _DRAIN_S)
         self.closed = True
+        for intake in (self.uploads, *(supervisor.intake for supervisor in self.supervisors)):
+            intake.save()
         if self.started_at is not None:
             self.context.writer.write([put_state("running", False)])
             self.journal.announce(
@@ -176,7 +178,7 @@ class Service:
 
     def _workers(self) -> Iterator[Worker]:
         yield from (self.keeper.worker, self.kept_audio.worker, *self.recognition.workers, *self.calls.workers)
-        yield from (self.rosters.worker, self.self_test.worker, self._heartbeat.worker)
+        yield from (*self.calls.spotters, self.rosters.worker, self.self_test.worker, self._heartbeat.worker)
 
     def _announce_start(self) -> None:
         state, now = self.context.archive.state, self.clock.now()
@@ -204,7 +206,7 @@ class Service:
         parts += [self.kept_audio, self.rosters, self.self_test, self._heartbeat, self._monitor, self.alerts]
         for part in parts:
             yield from part.check()
-        yield from self.uploads.problems()
+        yield from self.uploads.problems() + self.uploads.unusual_silences()
         if self.started_at and (self.uploads.last_audio or self.uploads.source.quiet_limit_s):
             yield from self.uploads.quiet((), self.started_at)
 
@@ -214,7 +216,8 @@ class Service:
             self.health.update(self._problems())
             feeds = self.channels.feeds()
             self._spotters_are_behind = any(feed.needs_processor for feed in feeds)
-            hearing = (*self.recognition.workers, *self.calls.workers, *(feed.worker for feed in feeds))
+            hearing = (*self.recognition.workers, *self.calls.workers, *self.calls.spotters)
+            hearing += tuple(feed.worker for feed in feeds)
             before, mishaps = mishaps, sum(worker.mishaps for worker in hearing)
             if mishaps > before:
                 self.self_test.hurry()

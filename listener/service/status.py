@@ -1,5 +1,6 @@
 """The service's health, sources and channels at this moment, for the API and for Prometheus."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Literal
 
@@ -7,10 +8,12 @@ from prometheus_client.metrics_core import CounterMetricFamily, GaugeMetricFamil
 
 from listener.runtime.health import Problem, Trouble
 from listener.runtime.views import View
+from listener.service.ingest.call_accounts import audio_url
 from listener.service.ingest.channels import ChannelState
 from listener.service.ingest.supervisor import SourceState, Supervisor
 from listener.service.service import Service
 from listener.sources.address import Address
+from listener.store.call_outcomes import OUTCOMES, Outcome
 
 Status = Literal["ok", "warning", "fault"]
 
@@ -29,7 +32,13 @@ class SourceView(View):
     """Without its password or keys."""
     state: SourceState
     continuous: bool
+    steady: bool
+    """It has sent for a minute without a pause, so a pause is a fault."""
     last_audio_at: str | None
+    last_traffic_at: str | None
+    """Its last transmission or call, even from before a restart."""
+    usual_gap_s: float | None
+    """The longest silence of an ordinary day, once that is learned."""
     dropped: dict[str, int]
     """Packets and files, by reason."""
 
@@ -51,6 +60,35 @@ class ChannelView(View):
     open_maydays: list[int]
 
 
+class CallCounts(View):
+    arrived: int
+    """The sum of the others."""
+    heard: int
+    repeat: int
+    filtered: int
+    given_up: int
+    waiting: int
+
+
+class GivenUpView(View):
+    id: int
+    time: str
+    source: str
+    channel: str
+    talkgroup: int | None
+    reason: str
+    message: str
+    partial: bool
+    """The rest of it was heard."""
+    audio: str | None
+
+
+class CallsView(View):
+    sources: dict[str, CallCounts]
+    given_up: list[GivenUpView]
+    """The newest first."""
+
+
 class HealthView(View):
     status: Status
     time: str
@@ -61,6 +99,10 @@ class HealthView(View):
     last_event: int
     problems: list[ProblemView]
     sources: list[SourceView]
+    last_upload_at: str | None
+    """Even from before a restart."""
+    calls: CallCounts
+    """Recorded calls, from uploads and folders."""
 
 
 def health_view(service: Service, concerns: Callable[..., bool] = lambda *channels: True) -> HealthView:
@@ -77,7 +119,27 @@ def health_view(service: Service, concerns: Callable[..., bool] = lambda *channe
         last_event=service.journal.last_id,
         problems=[ProblemView.model_validate(problem) for problem in problems],
         sources=[_source_view(service, each) for each in service.supervisors if concerns(*each.source.channels)],
+        last_upload_at=time(service.uploads.last_traffic),
+        calls=call_counts(
+            sum(service.calls.accounts.counts.values(), Counter()), service.calls.waiting_by_source.total()
+        ),
     )
+
+
+def call_counts(counts: Counter[Outcome], waiting: int = 0) -> CallCounts:
+    return CallCounts(arrived=counts.total() + waiting, waiting=waiting, **{name: counts[name] for name in OUTCOMES})
+
+
+def calls_view(service: Service) -> CallsView:
+    accounts, waiting = service.calls.accounts, service.calls.waiting_by_source
+    counts = {name: Counter[Outcome]() for name in (service.uploads.source.name, *waiting)} | accounts.counts
+    given_up = [
+        GivenUpView.model_validate(
+            vars(call) | {"time": service.clock.stamp(call.at), "partial": call.is_partial, "audio": audio_url(call)}
+        )
+        for call in reversed(accounts.given_up.latest)
+    ]
+    return CallsView(sources={name: call_counts(own, waiting[name]) for name, own in counts.items()}, given_up=given_up)
 
 
 def channel_views(service: Service) -> list[ChannelView]:
@@ -103,6 +165,11 @@ def gauges(service: Service) -> Iterator[Metric]:
             name: name not in service.alerts.outbox.failing for name in service.alerts.routing.channels
         },
         ("source_up", "source", "1 while it runs"): {view.name: view.state == "running" for view in health.sources},
+        ("source_silent_seconds", "source", "Since its last transmission or call"): {
+            intake.source.name: service.clock.now() - last
+            for intake in (service.uploads, *(each.intake for each in service.supervisors))
+            if (last := intake.last_traffic) is not None
+        },
         ("channel_delay_seconds", "channel", "The wait for the spotter"): {c.name: c.delay_s for c in channels},
         ("channel_level_db", "channel", "Relative to full scale"): {
             view.name: view.level_db for view in channels if view.level_db is not None
@@ -113,6 +180,11 @@ def gauges(service: Service) -> Iterator[Metric]:
         for key, value in values.items():
             family.add_metric([key], value)
         yield family
+    outcomes = CounterMetricFamily("watchdesk_call_outcomes", "How recorded calls ended", labels=["source", "outcome"])
+    for source, counts in calls_view(service).sources.items():
+        for outcome in OUTCOMES:
+            outcomes.add_metric([source, outcome], getattr(counts, outcome))
+    yield outcomes
     yield CounterMetricFamily("watchdesk_lost_writes", "Rows never logged", service.context.writer.given_up)
 
 
@@ -128,6 +200,9 @@ def _source_view(service: Service, supervisor: Supervisor) -> SourceView:
         state=supervisor.state,
         continuous=intake.continuous,
         last_audio_at=service.keeper.maydays.viewer.time(intake.last_audio),
+        steady=intake.is_steady,
+        last_traffic_at=service.keeper.maydays.viewer.time(intake.last_traffic),
+        usual_gap_s=intake.usual_gap_s,
         dropped=intake.drops,
     )
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Protocol, runtime_checkable
 
 from listener.sources.base import Bookmark, Receipt, Sink, Talkgroup
+from listener.sources.recorded import Description
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Loss:
     talkgroup: Talkgroup | None = None
     is_partial: bool = False
     """The rest of it is heard, and it is counted as that."""
+    started: float | None = None
 
 
 @runtime_checkable
@@ -28,15 +30,16 @@ class Accountant(Protocol):
     def bookmarks(self) -> MutableMapping[str, Bookmark]:
         """By file. They outlast a restart."""
 
-    def passed_over(self, receipt: Receipt) -> None: ...
+    def passed_over(self, receipt: Receipt, talkgroup: Talkgroup) -> None: ...
 
     def lost(self, loss: Loss) -> None: ...
 
 
-def pass_over(sink: Sink, receipt: Receipt) -> Receipt:
+def pass_over(sink: Sink, call: Description) -> Receipt:
     """For a repeat, or a call that is filtered out."""
+    receipt = Receipt.REPEAT if call.wanted_by(sink, even_if_taken=True) else Receipt.FILTERED
     if isinstance(sink, Accountant):
-        sink.passed_over(receipt)
+        sink.passed_over(receipt, call.talkgroup)
     return receipt
 
 

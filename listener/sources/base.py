@@ -6,7 +6,7 @@ not offer is reported through `accounts.py`.
 """
 
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from threading import Event
 from typing import Protocol
@@ -93,11 +93,20 @@ class RecordedCall:
     @property
     def presses(self) -> list[tuple[float, int | None]]:
         """The offset and the radio of each emergency. A flag on the call, or on all of several speakers, names none."""
+        if not self.emergency:
+            return []
         radios = {piece.radio_id for piece in self.pieces}
         flagged = {piece.radio_id: piece.offset_s for piece in reversed(self.pieces) if piece.emergency}
         if flagged and flagged.keys() != radios:
             return [(offset_s, radio) for radio, offset_s in reversed(flagged.items())]
-        return [(0.0, radios.pop() if len(radios) == 1 else None)] if self.emergency else []
+        return [(0.0, radios.pop() if len(radios) == 1 else None)]
+
+    def as_flag(self) -> "RecordedCall":
+        """Its emergency alone."""
+        if self.is_only_a_flag:
+            return self
+        speakers = tuple(replace(piece, samples=piece.samples[:0]) for piece in self.pieces)
+        return replace(self, key=f"{self.key}:emergency", pieces=speakers, encrypted=False, is_only_a_flag=True)
 
     @property
     def audio_s(self) -> float:

@@ -115,7 +115,7 @@ class FolderSource:
 
     def _follow(self, path: Path, backlog: bool = False) -> None:
         if (stem := stem_of(path)) not in self._calls:
-            self._calls[stem] = self._resting.pop(stem, None) or FolderCall(stem, backlog)
+            self._calls[stem] = self._resting.pop(stem, FolderCall(stem, backlog))
         self._calls[stem].paths.add(path)
 
     def _wake_what_has_grown(self) -> None:

@@ -98,7 +98,7 @@ class FolderCall:
         wanted = call.wanted_by(sink, even_if_taken=self.bookmark is not None)
         if not wanted or (not files.sidecar and watch.whole_calls.hold(self.stem)):
             if not self._is_counted:
-                pass_over(sink, call.why_unwanted(sink))
+                pass_over(sink, call)
             self._is_counted = True
             return True
         is_raw = files.audio is not None and files.audio.name.lower().endswith(RAW)
@@ -119,8 +119,9 @@ class FolderCall:
 
     def _offer_what_is_new(self, watch: Watch, call: Description, flaw: str | None, is_growing: bool) -> bool:
         kept = {} if is_one_call(self.stem) else bookmarks_of(watch.sink)
+        name = ascii(str(self.stem))  # a file's name need not be valid text
         try:
-            at = self.bookmark or kept.get(str(self.stem))
+            at = self.bookmark or kept.get(name)
             part = next_part(self.files, call, at, watch.uploads.max_s, is_growing)
         except OSError as error:
             cause = f"Cannot read {plain(self.stem.name)}: {error.strerror}. Check its permissions."
@@ -131,7 +132,7 @@ class FolderCall:
             return False
         self.bookmark = part.bookmark
         if part.calls:
-            kept[str(self.stem)] = part.bookmark
+            kept[name] = part.bookmark
             watch.whole_calls.add(self.stem, call)
         if part.has_more or is_growing:
             self._offered, self.due = None, time.monotonic() + (0 if part.has_more else watch.settle_s)
@@ -165,7 +166,7 @@ class FolderCall:
                 flaw = f"{plain(self.stem.name)} was removed before it could be read. Have the recorder keep its files."
                 self._give_up(watch, flaw, call)
             else:
-                pass_over(watch.sink, call.why_unwanted(watch.sink))
+                pass_over(watch.sink, call)
 
     def _give_up(self, watch: Watch, flaw: str, call: Description | None) -> None:
         self._is_counted = True

@@ -98,7 +98,7 @@ def _checksum(path: Path, size: int) -> int:
 
 def _last_pause(channels: Samples) -> int:
     """The sample at which the last silence ends, or 0."""
-    length = channels.shape[1]
+    length = int(channels.shape[1])
     if length < _PAUSE_FRAMES * _FRAME:
         return 0
     frames = channels[:, length % _FRAME :].reshape(len(channels), -1, _FRAME)

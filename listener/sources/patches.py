@@ -25,7 +25,7 @@ class Patches:
 
     def wanted(self, talkgroup: Talkgroup, source: str) -> list[str]:
         """The channels of the talkgroup and its patch that are not filtered out, the best first."""
-        system, names = plain(talkgroup.system)[:_LONGEST_SYSTEM], {}
+        system, names = plain(talkgroup.system)[:_LONGEST_SYSTEM], dict[str, None]()
         # A supergroup lasts only as long as its patch. Where it is listed among the members, its number is high.
         for number in (*sorted(filter(None, talkgroup.patches)), talkgroup.id, *talkgroup.patches):
             if name := self._talkgroups.channel_for(number, system, source):

@@ -114,19 +114,18 @@ class Description:
         wanted = next((call for call in self.as_patched() if sink.wants(call.talkgroup)), None)
         return wanted if wanted and (even_if_taken or sink.wants(wanted.talkgroup, wanted.key)) else None
 
-    def why_unwanted(self, sink: Sink) -> Receipt:
-        return Receipt.REPEAT if self.wanted_by(sink, even_if_taken=True) else Receipt.FILTERED
-
     def flag(self) -> RecordedCall:
         """Its emergency, with no audio."""
         turns = zip(self.turns, self._offsets([turn.pos for turn in self.turns]), strict=True)
         speakers = (Piece(offset_s, joined([]), turn.src, turn.emergency) for turn, offset_s in turns)
-        return replace(self._call(speakers), encrypted=False, is_only_a_flag=True)
+        return self._call(speakers).as_flag()
 
     def offer_emergency(self, sink: Sink) -> bool:
         """The flag goes by itself: it must not wait for the audio, nor be lost with it. False if there is no room."""
-        wanted = replace(self, name="emergency").wanted_by(sink)
-        return not wanted or sink.call(wanted.flag()) is not Receipt.BUSY
+        wanted = self.wanted_by(sink, even_if_taken=True)
+        if not wanted or not sink.wants(wanted.talkgroup, (flag := wanted.flag()).key):
+            return True
+        return sink.call(flag) is not Receipt.BUSY
 
     def with_audio(self, samples: Samples, skip: int = 0) -> RecordedCall:
         """The first `skip` samples are left out."""
@@ -134,7 +133,7 @@ class Description:
         cuts = [0, *(min(round(turn.pos * RATE), len(samples)) for turn in turns[1:]), len(samples)]
         offsets = self._offsets([cut / RATE for cut in cuts[:-1]])
         return self._call(
-            Piece(offset_s + max(0, skip - start) / RATE, spoken, turn.src, turn.emergency and self.emergency)
+            Piece(offset_s + max(0, skip - start) / RATE, spoken, turn.src, turn.emergency)
             for turn, offset_s, start, end in zip(turns, offsets, cuts, cuts[1:], strict=False)
             if len(spoken := samples[max(start, skip) : end])
         )

@@ -73,11 +73,11 @@ def deliver(description: Description, audio: bytes, sink: Sink, max_s: float) ->
         description.offer_emergency(sink)
     if not (wanted := replace(description, emergency=False).wanted_by(sink)):
         sink.alive()
-        return pass_over(sink, description.why_unwanted(sink))
+        return pass_over(sink, description)
 
     def lose(reason: str, what: str, is_partial: bool = False) -> None:
         message = f"An uploaded call on talkgroup {wanted.talkgroup.id} {what}"
-        report(sink, Loss(reason, message, audio, wanted.talkgroup, is_partial))
+        report(sink, Loss(reason, message, audio, wanted.talkgroup, is_partial, wanted.started))
 
     blocks: list[Samples] = []
     errors: list[av.FFmpegError] = []

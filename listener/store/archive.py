@@ -107,8 +107,13 @@ def add_clip(clip: Clip, routine: bool = True) -> Write:
     return Write("REPLACE INTO clips VALUES (?, ?, ?, ?, ?)", (clip.name, clip.channel, clip.at, clip.until, routine))
 
 
-def add_call(key: str, at: float) -> Write:
-    return Write("REPLACE INTO calls VALUES (?, ?)", (key, at), expendable=True)
+def copy_name(key: str, digest: str) -> str:
+    """Of one copy of a call. The first release kept no digest."""
+    return f"{key}#{digest}" if digest else key
+
+
+def add_call(key: str, at: float, digest: str = "") -> Write:
+    return Write("REPLACE INTO calls VALUES (?, ?)", (copy_name(key, digest), at), expendable=True)
 
 
 def remove_clip(clip: Clip) -> Write:
@@ -212,7 +217,16 @@ class Archive:
         return [Clip(*row) for row in self._rows(sql, (batch.since, batch.until))]
 
     def has_call(self, key: str) -> bool:
-        return bool(self._value("SELECT 1 FROM calls WHERE key = ?", (key,)))
+        """Any copy of it."""
+        return bool(self._value("SELECT 1 FROM calls WHERE key = ?1 OR key BETWEEN ?1 || '#' AND ?1 || '$'", (key,)))
+
+    def has_copy(self, key: str, digest: str) -> bool:
+        return bool(self._value("SELECT 1 FROM calls WHERE key IN (?, ?)", (key, copy_name(key, digest))))
+
+    def states(self, prefix: str) -> dict[str, Any]:
+        """By the rest of their names."""
+        rows = self._rows("SELECT name, value FROM state WHERE name GLOB ?", (f"{prefix}*",))
+        return {name.removeprefix(prefix): value for name, value in rows}
 
     def state(self, name: str) -> Any:
         return self._value("SELECT value FROM state WHERE name = ?", (name,))

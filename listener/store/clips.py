@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from listener.sources.base import RecordedCall
 from listener.store.archive import Clip
 from models import RATE, Samples
 
@@ -34,6 +35,11 @@ def wav_bytes(samples: Samples) -> bytes:
         file.setparams((1, 2, RATE, len(samples), "NONE", ""))
         file.writeframes((np.clip(samples, -1, 1) * 32767).round().astype("<i2").tobytes())
     return buffer.getvalue()
+
+
+def call_as_wav(call: RecordedCall) -> bytes:
+    """Empty if it has no audio."""
+    return wav_bytes(np.concatenate([piece.samples for piece in call.pieces])) if call.audio_s else b""
 
 
 def wav_samples(data: bytes) -> Samples:

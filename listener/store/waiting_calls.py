@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from listener.sources.base import Piece, RecordedCall, Talkgroup
-from listener.store.archive import put_state
+from listener.store.archive import copy_name, put_state
 from listener.store.database import DATABASE, explained, reading
 from listener.store.writer import Write
 
@@ -24,19 +24,26 @@ class TakenCall:
     """On the desk's clock."""
     too_old: bool
     """To raise an alarm, when it arrived."""
+    source: str = "upload"
+    digest: str = ""
+    """Tells it from other copies of the call."""
+
+    @property
+    def name(self) -> str:
+        return copy_name(self.call.key, self.digest)
 
 
 def put_waiting_call(taken: TakenCall) -> Write:
     """A line of JSON, then the 16-bit samples."""
     call = taken.call
     head = {
-        "taken": {"channel": taken.channel, "start": taken.start, "too_old": taken.too_old},
-        "call": {"key": call.key, "started": call.started, "emergency": call.emergency, "encrypted": call.encrypted},
+        "taken": {name: getattr(taken, name) for name in ("channel", "start", "too_old", "source", "digest")},
+        "call": {name: getattr(call, name) for name in ("key", "started", "emergency", "encrypted", "is_only_a_flag")},
         "talkgroup": asdict(call.talkgroup),
-        "pieces": [(piece.offset_s, len(piece.samples), piece.radio_id) for piece in call.pieces],
+        "pieces": [(piece.offset_s, len(piece.samples), piece.radio_id, piece.emergency) for piece in call.pieces],
     }
     audio = ((np.clip(piece.samples, -1, 1) * _FULL_SCALE).round().astype("<i2").tobytes() for piece in call.pieces)
-    return put_state(_CALL.format(call.key), b"".join([json.dumps(head).encode(), b"\n", *audio]))
+    return put_state(_CALL.format(taken.name), b"".join([json.dumps(head).encode(), b"\n", *audio]))
 
 
 def put_deaths(key: str, times: int) -> Write:
@@ -50,7 +57,7 @@ def remove_waiting_call(key: str) -> list[Write]:
 
 
 def load_waiting_calls(folder: Path) -> Iterator[tuple[str, TakenCall | None, int]]:
-    """Each one's key, the call or None if it cannot be read, and how many later runs died while hearing it."""
+    """Each one's name, the call or None if it cannot be read, and how many later runs died while hearing it."""
     with explained(folder / DATABASE), reading(folder) as connection:
         for name, data in connection.execute("SELECT name, value FROM state WHERE name GLOB ?", (_CALL.format("*"),)):
             key = name.removeprefix(_CALL.format(""))
@@ -62,9 +69,9 @@ def _decoded(data: bytes) -> TakenCall | None:
     try:
         line, _, audio = data.partition(b"\n")
         head, pieces, first = json.loads(line), [], 0
-        for offset_s, length, radio_id in head["pieces"]:
+        for offset_s, length, *speaker in head["pieces"]:
             samples = np.frombuffer(audio, "<i2", length, 2 * first).astype(np.float32)
-            pieces.append(Piece(offset_s, samples / np.float32(_FULL_SCALE), radio_id))
+            pieces.append(Piece(offset_s, samples / np.float32(_FULL_SCALE), *speaker))
             first += length
         call = RecordedCall(talkgroup=Talkgroup(**head["talkgroup"]), pieces=tuple(pieces), **head["call"])
         return TakenCall(call, **head["taken"])

@@ -1,7 +1,7 @@
 """The channels that the service knows, whether their audio is live or comes as finished calls."""
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass, field
 
 from listener.config.configuration import SourceSettings
@@ -9,6 +9,10 @@ from listener.hearing.channel import Heard, Transmission
 from listener.runtime.context import Context
 from listener.runtime.health import Lingering, Problem, Trouble
 from listener.service.ingest.live_feed import Feed
+from listener.service.ingest.site_watch import SiteWatch
+from listener.sources.base import Talkgroup
+from listener.sources.patches import Patches
+from listener.sources.recorded import plain
 
 _ENCRYPTED_STAYS_S = 600
 _REFUSAL_STAYS_S = 60
@@ -31,9 +35,15 @@ class ChannelState:
 
 
 class Channels:
-    def __init__(self, context: Context, deliver: Callable[[list[Heard]], None]) -> None:
-        self._context, self._deliver = context, deliver
+    def __init__(
+        self,
+        context: Context,
+        deliver: Callable[[list[Heard]], None],
+        alarmed: Callable[[], Collection[str]] = frozenset,
+    ) -> None:
+        self._context, self._deliver, self._alarmed = context, deliver, alarmed
         configuration = context.configuration
+        self.patches, self._sites = Patches(configuration), SiteWatch(configuration)
         self._named = {*configuration.talkgroups.names.values()}
         self._named.update(channel for incident in configuration.incidents for channel in incident.channels)
         self._lock = threading.Lock()
@@ -51,6 +61,17 @@ class Channels:
     def get(self, name: str) -> ChannelState | None:
         return self._states.get(name)
 
+    def name_for(self, talkgroup: Talkgroup, source: str, radios: set[int | None]) -> str | None:
+        """Where audio that has just come is heard. None if it is filtered out."""
+        now, alarmed = self._context.clock.now(), self._alarmed()
+        with self._lock:
+            name = self.patches.channel(talkgroup, source, now, alarmed)
+            if name and not talkgroup.side:
+                self._sites.note(
+                    talkgroup.id, plain(talkgroup.system), name, frozenset(filter(None, radios)), now, alarmed
+                )
+            return name
+
     def admit(self, name: str, source: str, permanent: bool = False) -> ChannelState | None:
         """None if that would be one too many."""
         now, permanent = self._context.clock.now(), permanent or name in self._named
@@ -62,10 +83,22 @@ class Channels:
             self._states[name].last_used = now
             return self._states[name]
 
-    def feed(self, state: ChannelState, sender: Hashable, source: SourceSettings, continuous: bool) -> Feed:
+    def feed(
+        self,
+        state: ChannelState,
+        sender: Hashable,
+        source: SourceSettings,
+        continuous: bool,
+        on_traffic: Callable[[], None] = lambda: None,
+    ) -> Feed:
+        def deliver(heard: list[Heard]) -> None:
+            self._deliver(heard)
+            if any(isinstance(item, Transmission) for item in heard):
+                on_traffic()
+
         with self._lock:
             if sender not in state.feeds:
-                state.feeds[sender] = Feed(self._context, state.name, source, continuous, self._deliver)
+                state.feeds[sender] = Feed(self._context, state.name, source, continuous, deliver)
                 state.feeds[sender].worker.start()
             return state.feeds[sender]
 
@@ -77,7 +110,8 @@ class Channels:
     def check(self) -> list[Problem]:
         problems = [problem for feed in self.feeds() for problem in feed.check()]
         problems += [problem for state in self.all() for problem in state.encrypted.problems()]
-        return problems + self._refusal.problems()
+        with self._lock:
+            return problems + self._refusal.problems() + self._sites.problems(self._context.clock.now())
 
     def _make_room(self, name: str, now: float) -> bool:
         limit = self._context.configuration.limits.channels

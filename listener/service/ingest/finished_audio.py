@@ -1,16 +1,16 @@
 """Hear finished audio from end to end, on a desk of its own: a recorded call, or the self-test's."""
 
-from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 
 from listener.hearing.channel import Channel, Heard, Transmission
 from listener.hearing.interpreter import interpret
+from listener.hearing.recorded_call import heard_in
 from listener.hearing.setup import Setup
 from listener.incident.desk import Desk
 from listener.incident.events import Event
-from listener.incident.observations import Observation, RadioSignal
+from listener.incident.observations import CallHeard, Observation, RadioSignal, Unkeyed
 from listener.language.identity import Identity
 from listener.sources.base import RecordedCall
 from models import RATE
@@ -33,7 +33,8 @@ class Replay:
 
     def __post_init__(self) -> None:
         self.desk = Desk(self.setup.profile, self.setup.roster, count(1))
-        self._spotted: deque[tuple[Heard, float]] = deque()
+        self._spotted: list[tuple[Heard, float]] = []
+        self._done = 0
 
     def hear(self, call: RecordedCall, start: float) -> None:
         """`start` is the call's, on the desk's clock."""
@@ -41,45 +42,60 @@ class Replay:
         while not self.is_over:
             self.recognize_next()
 
-    def spot(self, call: RecordedCall, start: float) -> None:
-        """The quick stages, over the whole call."""
-        channel = Channel(self.channel, self.setup, start)
-        if call.emergency:
-            # The recorder does not say whose button it was, so only a call with one speaker names a radio.
-            radios = {piece.radio_id for piece in call.pieces}
-            self._note([RadioSignal(self.channel, start, radios.pop() if len(radios) == 1 else None, True)], start)
-        for piece in call.pieces:
-            channel.skip_to(max(channel.now, start + piece.offset_s))
-            for first in range(0, len(piece.samples), RATE):
-                self._note(channel.push(piece.samples[first : first + RATE], piece.radio_id), channel.now)
-            self._note(channel.flush(), channel.now)
-
-    def recognize_next(self) -> None:
-        """The slow stage, as far as the end of one transmission. If it raises, it can be tried again."""
-        while self._spotted:
-            item, now = self._spotted[0]
-            if isinstance(item, Transmission):
-                for observation in interpret(item, self.setup, [*self.callers, *self.desk.callers(self.channel)]):
-                    self._observe(observation, now)
-                self.transmissions.append(item)
-                self._spotted.popleft()
-                break
-            self._observe(item, now)
-            self._spotted.popleft()
-        self.beat()
-
-    @property
-    def is_over(self) -> bool:
-        return not self._spotted
-
-    def _note(self, heard: list[Heard], now: float) -> None:
-        for item in heard:
+    def spot(self, call: RecordedCall, start: float, setup: Setup | None = None) -> None:
+        """The quick stages, over the whole call. They may have a `setup` of their own."""
+        for now, item in heard_in(call, Channel(self.channel, setup or self.setup, start), RATE, self.beat):
             self._spotted.append((item, now))
             if isinstance(item, Transmission):
                 self.is_urgent |= item.urgent
             elif isinstance(item, RadioSignal):
                 self.is_urgent |= item.emergency
+
+    def from_the_start(self) -> "Replay":
+        """With what was spotted, and none of the words."""
+        again = Replay(self.setup, self.channel, self.beat, is_urgent=self.is_urgent)
+        again._spotted = list(self._spotted)
+        return again
+
+    def recognize_next(self) -> None:
+        """The slow stage, as far as the end of one transmission. If it raises, it can be tried again."""
+        while not self.is_over:
+            item, now = self._spotted[self._done]
+            if isinstance(item, Transmission):
+                for observation in interpret(item, self.setup, [*self.callers, *self.desk.callers(self.channel)]):
+                    self._observe(observation, now)
+                self.transmissions.append(item)
+                self._done += 1
+                break
+            self._observe(item, now)
+            self._done += 1
         self.beat()
+
+    @property
+    def is_over(self) -> bool:
+        return self._done == len(self._spotted)
+
+    @property
+    def spotted_transmissions(self) -> list[Transmission]:
+        return [item for item, _ in self._spotted if isinstance(item, Transmission)]
+
+    @property
+    def alarms(self) -> list[Observation]:
+        """What raises one without any words: each call for help with its end, and each emergency."""
+        items = [item for item, _ in self._spotted]
+        starts = {item.start for item in items if isinstance(item, CallHeard)}
+        return [
+            item
+            for item in items
+            if (isinstance(item, CallHeard | Unkeyed) and item.start in starts)
+            or (isinstance(item, RadioSignal) and item.emergency)
+        ]
+
+    @property
+    def all_observations(self) -> list[Observation]:
+        """Those so far, and then what was spotted in the part that has no words yet."""
+        rest = (item for item, _ in self._spotted[self._done :] if not isinstance(item, Transmission))
+        return [*self.observations, *rest]
 
     def _observe(self, observation: Observation, now: float) -> None:
         self.observations.append(observation)

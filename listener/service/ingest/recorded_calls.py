@@ -1,25 +1,34 @@
-"""Finished calls from uploads and folders: each is taken once, kept until it is heard, and placed by its own time."""
+"""Finished calls from uploads and folders: each is kept until it is heard or given up, and placed by its own time.
+
+The spotter has workers of its own, so a Mayday reaches the desk whatever becomes of the recognizer.
+"""
 
 import threading
+import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-
-from cachetools import FIFOCache
+from functools import partial
 
 from listener.hearing.channel import Transmission
-from listener.incident.announcements import describe, who_fields
-from listener.incident.events import DISPATCHER, Event
-from listener.incident.observations import Speech
+from listener.hearing.recorded_call import presses_in
+from listener.hearing.setup import Setup
 from listener.runtime.clock import spoken_duration
 from listener.runtime.context import Context
 from listener.runtime.health import Lingering, Problem, Trouble
-from listener.runtime.views import audio_url
 from listener.runtime.worker import Shift, Worker
+from listener.service.ingest.call_accounts import CallAccounts
+from listener.service.ingest.call_timing import age_of
 from listener.service.ingest.finished_audio import Replay
-from listener.service.state.live_desk import DeskKeeper, transcript, with_notes
+from listener.service.ingest.second_opinion import ImpatientRecognizer
+from listener.service.ingest.waiting_call import WaitingCall
+from listener.service.state.live_desk import DeskKeeper
+from listener.sources.accounts import Loss
 from listener.sources.base import Receipt, RecordedCall
+from listener.sources.copies import Copies, Copy
 from listener.store.archive import add_call
+from listener.store.clips import call_as_wav
 from listener.store.waiting_calls import (
     TakenCall,
     load_waiting_calls,
@@ -29,7 +38,6 @@ from listener.store.waiting_calls import (
 )
 from models import WatchdeskError
 
-_KEYS_AT_HAND = 10_000  # enough to know a repeat while the disk cannot be written
 _LONGEST_WAIT_S = 30.0
 _MOST_TRIES = 2
 # A call may be what brings the process down, or only be in hand when something else does. So a suspect is held back,
@@ -37,63 +45,61 @@ _MOST_TRIES = 2
 _SUSPECT_DEATHS, _MOST_DEATHS = 3, 10
 _HELD_BACK_S = 30.0
 _DISK_WAIT_S = 2.0
-_LOSS_STAYS_S = 300
-
-
-class _Waiting:
-    def __init__(self, taken: TakenCall, arrived: float, deaths: int | None = None) -> None:
-        self.call, self.channel, self.start, self.too_old = taken.call, taken.channel, taken.start, taken.too_old
-        self.end = taken.start + taken.call.ended - taken.call.started
-        self.cost_s = max(taken.call.audio_s, 1.0)
-        self.arrived, self.tries = arrived, 0
-        self.deaths = deaths
-        """For a call from an earlier run: how many runs since have died while hearing it."""
-        self.held_until = arrived + _HELD_BACK_S if (deaths or 0) >= _SUSPECT_DEATHS else 0.0
-        self.replay: Replay | None = None
-        """Once the spotter has been over it."""
-
-    @property
-    def is_urgent(self) -> bool:
-        return self.call.emergency or bool(self.replay and self.replay.is_urgent)
+_OPINION_WAIT_S = 3.0
 
 
 class Calls:
     def __init__(self, context: Context, keeper: DeskKeeper, keep: Callable[[Transmission, bool], None]) -> None:
         self._context, self._keeper, self._keep = context, keeper, keep
+        self.accounts = CallAccounts(context)
         self._changed = threading.Condition()
-        self._queue: list[_Waiting] = []
-        self._in_hand: dict[Shift, _Waiting] = {}
-        self._keys: FIFOCache[str, None] = FIFOCache(_KEYS_AT_HAND)
-        self._given_up: list[str] = []
-        self._announced: list[str] = []
-        self._overload, self._lost = Lingering(), Lingering(_LOSS_STAYS_S)
-        self.workers = [
-            Worker(f"recorded calls {number + 1}", self._work, context.configuration.health.hang_s, self._changed)
-            for number in range(context.configuration.workers)
-        ]
+        self._queue: list[WaitingCall] = []
+        self._in_hand: dict[Shift, WaitingCall] = {}
+        self._ending: list[WaitingCall] = []
+        self._copies = Copies()
+        self._overload = Lingering()
+        self._impatient: tuple[Setup, Setup] | None = None
+        self.spotters, self.workers = (
+            [
+                Worker(f"{name} {number + 1}", work, context.configuration.health.hang_s, self._changed)
+                for number in range(context.configuration.workers)
+            ]
+            for name, work in (
+                ("spotting recorded calls", partial(self._work, self._next_to_spot, self._spot)),
+                ("recorded calls", partial(self._work, self._next_to_transcribe, self._transcribe)),
+            )
+        )
+        self._unreadable: list[str] = []
         self._restore()
 
     def was_taken(self, key: str) -> bool:
+        """Some copy of the call was."""
         try:
-            return key in self._keys or self._context.archive.has_call(key)
+            return key in self._copies or self._context.archive.has_call(key)
         except WatchdeskError:
-            return False  # to hear a call twice is better than not at all
+            return False
 
-    def offer(self, call: RecordedCall, channel: str) -> Receipt:
+    def offer(self, call: RecordedCall, channel: str, source: str = "upload") -> Receipt:
         """Unless the disk fails, a call that is taken is on it when this returns: its sender will not try again."""
         clock, configuration = self._context.clock, self._context.configuration
-        now = clock.now()
-        age_s = max(0.0, clock.wall() - call.ended)  # a recorder's fast clock must not put off a deadline
-        start = now - age_s - (call.ended - call.started)
-        taken = TakenCall(call, channel, start, age_s > configuration.uploads.alarm_age_s)
-        waiting, row = _Waiting(taken, now), put_waiting_call(taken)
+        age_s = age_of(call, clock.wall())
+        start, too_old = clock.now() - age_s - (call.ended - call.started), age_s > configuration.uploads.alarm_age_s
+        if call.emergency and not too_old:
+            receipt = self._raise_flag(call, channel, start, age_s)
+            if call.is_only_a_flag:
+                return receipt
+            call = replace(call, emergency=False)
+        copy = Copy.of(call)
+        taken = TakenCall(call, channel, start, too_old, source, copy.digest)
+        waiting, row = WaitingCall(self._context, self._keeper, taken, copy, None), put_waiting_call(taken)
         # Old calls may fill only half of the queue, so that catching up never turns a fresh one away.
-        room_s = configuration.limits.call_queue_s / (2 if waiting.too_old else 1)
+        room_s = configuration.limits.call_queue_s / (2 if too_old else 1)
         with self._changed:
-            if self.was_taken(call.key):
+            if self._is_a_repeat(copy):
                 return Receipt.REPEAT
-            if self._queue and sum(other.cost_s for other in self._queue) + waiting.cost_s > room_s:
-                if not waiting.too_old:
+            others = [*self._queue, *self._in_hand.values()]
+            if others and sum(other.cost_s for other in others) + waiting.cost_s > room_s:
+                if not too_old:
                     self._note_overload("Recorded calls come faster than they can be heard, and some are turned away.")
                 return Receipt.BUSY
             self._context.writer.write([row])  # before a worker can ask for its removal
@@ -103,148 +109,222 @@ class Calls:
 
     @property
     def waiting(self) -> int:
-        with self._changed:
-            return len(self._queue) + len(self._in_hand)
+        return len(self._all())
+
+    @property
+    def waiting_by_source(self) -> Counter[str]:
+        return Counter(each.taken.source for each in self._all() if not each.taken.call.is_only_a_flag)
 
     def check(self) -> list[Problem]:
-        now = self._context.clock.now()
+        """Also takes calls away from hung workers, and tells the desk what has waited too long for its words."""
+        of_workers = [problem for worker in (*self.spotters, *self.workers) for problem in worker.check()]
+        now, hang_s = self._context.clock.now(), self._context.configuration.health.hang_s
         with self._changed:
             waited_s = max((now - waiting.arrived for waiting in self._queue if not waiting.too_old), default=0.0)
-            held = [waiting for waiting in self._queue if waiting.held_until > now]
-            # A call that is given up stays on disk until the last check's warning of it is in the log.
-            announced, self._announced, self._given_up = self._announced, self._given_up, []
-        for key in announced:
-            self._context.writer.write(remove_waiting_call(key))
+            held = [waiting for waiting in self._queue if waiting.held_until > now and not _is_deadly(waiting)]
+            hung = [it for it in self._in_hand if it.over.is_set() and time.monotonic() - it.last_beat > hang_s]
+        for shift in hung:
+            self._failed(shift, "hung")
+        for waiting in self._all():
+            waiting.tell_what_is_overdue()
+        self._give_up_on_the_saved()
         if waited_s > _LONGEST_WAIT_S:
             self._note_overload(f"Recorded calls wait {spoken_duration(waited_s)} to be heard.")
-        of_workers = [problem for worker in self.workers for problem in worker.check()]
-        return self._overload.problems() + self._lost.problems() + list(map(_held_back, held)) + of_workers
+        return self._overload.problems() + self.accounts.check() + list(map(_held_back, held)) + of_workers
+
+    def _all(self) -> list[WaitingCall]:
+        with self._changed:
+            return [*self._queue, *self._in_hand.values(), *self._ending]
+
+    def _raise_flag(self, call: RecordedCall, channel: str, start: float, age_s: float) -> Receipt:
+        """It needs no model, and so waits in no queue."""
+        copy = Copy.of(call.as_flag())
+        with self._changed:
+            if self._is_a_repeat(copy):
+                return Receipt.REPEAT
+            self._copies.add(copy)
+        notes = {"age_s": round(age_s, 1), "talkgroup": call.talkgroup.id}
+        taken = add_call(copy.key, self._context.clock.now(), copy.digest)
+        self._keeper.observe(presses_in(call, channel, start), notes, [taken])
+        return Receipt.TAKEN
+
+    def _is_a_repeat(self, copy: Copy) -> bool:
+        try:
+            if self._context.archive.has_copy(copy.key, copy.digest):
+                return True
+        except WatchdeskError:
+            pass  # to hear a call twice is better than not at all
+        if not self._copies.repeats(copy):
+            return False
+        if not any(waiting.copy.key == copy.key for waiting in self._all()):  # or it may yet be given up
+            self._context.writer.write([add_call(copy.key, self._context.clock.now(), copy.digest)])
+        return True
 
     def _restore(self) -> None:
-        for key, taken, deaths in load_waiting_calls(self._context.archive.folder):
+        for name, taken, deaths in load_waiting_calls(self._context.archive.folder):
             if taken is None:
-                self._give_up(key, "its saved copy cannot be read")
-            elif deaths >= _MOST_DEATHS:
-                self._give_up(key, f"Watchdesk died {deaths} times while hearing it", taken.channel)
-            else:
-                with self._changed:
-                    self._add(_Waiting(taken, self._context.clock.now(), deaths))
+                self._unreadable.append(name)
+                continue
+            copy = replace(Copy.of(taken.call), digest=taken.digest)  # its samples were rounded when it was saved
+            waiting = WaitingCall(self._context, self._keeper, taken, copy, deaths)
+            waiting.held_until = waiting.arrived + _HELD_BACK_S if deaths >= _SUSPECT_DEATHS else 0.0
+            with self._changed:
+                self._add(waiting)
 
-    def _add(self, waiting: _Waiting) -> None:
-        self._keys[waiting.call.key] = None
+    def _give_up_on_the_saved(self) -> None:
+        """Not while starting, when nobody would be told."""
+        while self._unreadable:
+            name = self._unreadable.pop()
+            message = f"The recorded call {name} went unheard: its saved copy cannot be read. Send it again."
+            self.accounts.give_up("upload", Loss("malformed", message), along_with=remove_waiting_call(name))
+        with self._changed:
+            deadly = [waiting for waiting in self._queue if _is_deadly(waiting)]
+            self._queue, self._ending = [it for it in self._queue if it not in deadly], self._ending + deadly
+        for waiting in deadly:
+            self._end(waiting, f"Watchdesk died {waiting.deaths} times while hearing it")
+
+    def _add(self, waiting: WaitingCall) -> None:
+        self._copies.add(waiting.copy)
         self._queue.append(waiting)
         self._changed.notify_all()
-
-    def _give_up(self, key: str, cause: str, *channels: str) -> None:
-        message = f"The recorded call {key} went unheard: {cause}. Listen to it on the recorder."
-        self._lost.note(Problem(Trouble.UNHEARD, "recorded calls", message, channels))
-        with self._changed:
-            self._given_up.append(key)
 
     def _note_overload(self, cause: str) -> None:
         message = f"{cause} Filter the talkgroups, or use a faster computer."
         self._overload.note(Problem(Trouble.OVERLOAD, "recorded calls", message))
 
-    def _work(self, shift: Shift) -> None:
+    def _work(
+        self, choose: Callable[[], WaitingCall | None], step: Callable[[WaitingCall, Shift], bool], shift: Shift
+    ) -> None:
         while shift.goes_on():
-            if waiting := self._take(shift):
-                is_over = False
-                try:
-                    is_over = self._step(waiting, shift)
-                except BaseException:
-                    waiting.tries += 1
-                    if is_over := waiting.tries >= _MOST_TRIES:
-                        self._give_up(waiting.call.key, "hearing it failed twice", waiting.channel)
-                    raise
-                finally:
-                    with self._changed:
-                        del self._in_hand[shift]
-                        if not is_over:
-                            self._queue.append(waiting)
+            with self._changed:
+                if (waiting := choose()) is None:
+                    self._changed.wait(0.25)
+                    continue
+                self._queue.remove(waiting)
+                self._in_hand[shift] = waiting
+            try:
+                with self._answerable(waiting):
+                    is_over = step(waiting, shift)
+            except BaseException:
+                self._failed(shift, "failed")
+                raise
+            if self._put_down(shift, is_over) and is_over:
+                self._end(waiting)
 
-    def _take(self, shift: Shift) -> _Waiting | None:
+    def _put_down(self, shift: Shift, is_over: bool) -> bool:
+        """False if it was taken away from this worker."""
+        with self._changed:
+            if waiting := self._in_hand.pop(shift, None):
+                (self._ending if is_over else self._queue).append(waiting)
+                self._changed.notify_all()
+            return waiting is not None
+
+    def _failed(self, shift: Shift, how: str) -> None:
+        with self._changed:
+            if (waiting := self._in_hand.get(shift)) is None:
+                return
+            waiting.tries += 1
+            is_over = waiting.tries >= _MOST_TRIES
+            if how == "hung" and waiting.replay and not is_over:
+                waiting.replay = waiting.replay.from_the_start()  # the hung worker may wake up in the old one
+            self._put_down(shift, is_over)
+        if is_over:
+            self._end(waiting, f"hearing it {how} twice")
+
+    def _free(self, is_spotted: bool) -> list[WaitingCall]:
+        """Of this stage, on the channels that none of its workers has in hand."""
+        now = self._context.clock.now()
+        busy = {waiting.channel for waiting in self._in_hand.values() if waiting.is_spotted is is_spotted}
+        ready = (waiting for waiting in self._queue if waiting.held_until <= now and not _is_deadly(waiting))
+        return [waiting for waiting in ready if waiting.is_spotted is is_spotted and waiting.channel not in busy]
+
+    def _next_to_spot(self) -> WaitingCall | None:
+        alarmed = self._keeper.alarmed
+        return min(self._free(False), key=lambda it: (it.too_old, it.channel not in alarmed, it.start), default=None)
+
+    def _next_to_transcribe(self) -> WaitingCall | None:
         """Emergencies first and old calls last, but each channel's fresh calls in the order spoken.
 
         Routine calls are all spotted before any is transcribed, which finds a new Mayday among them.
         """
-        with self._changed:
-            busy = {waiting.channel for holder, waiting in self._in_hand.items() if not holder.over.is_set()}
-            pressing = self._keeper.alarmed | {waiting.channel for waiting in self._queue if waiting.is_urgent}
-            now = self._context.clock.now()
-            free = [waiting for waiting in self._queue if waiting.channel not in busy and waiting.held_until <= now]
-            if not free:
-                self._changed.wait(0.25)
-                return None
+        calls, now = self._all(), self._context.clock.now()
+        pressing = self._keeper.alarmed | {waiting.channel for waiting in calls if waiting.is_urgent}
+        unspotted = [it for it in calls if not (it.is_spotted or it.too_old) and it.held_until <= now]
+        ahead = [*unspotted, *self._ending]
 
-            def turn(waiting: _Waiting) -> tuple[bool, bool, bool, float]:
-                routine = waiting.channel not in pressing
-                return waiting.too_old, routine, routine and waiting.replay is not None, waiting.start
-
-            chosen = min(free, key=turn)
-            self._queue.remove(chosen)
-            self._in_hand[shift] = chosen
-            return chosen
-
-    def _step(self, waiting: _Waiting, shift: Shift) -> bool:
-        """Spots a call, or transcribes one of its transmissions, so that a long one gives way. True at its end."""
-        with self._answerable(waiting):
-            if (replay := waiting.replay) is None:
-                replay = Replay(self._context.setup, waiting.channel, shift.beat)
-                replay.spot(waiting.call, waiting.start)
-                waiting.replay, waiting.call = replay, replace(waiting.call, pieces=())  # hold its audio only once
+        def may_go(waiting: WaitingCall) -> bool:
+            if unspotted and (waiting.too_old or waiting.channel not in pressing):
                 return False
-            replay.beat, replay.callers = shift.beat, self._keeper.callers(waiting.channel)
-            replay.recognize_next()
-        if replay.is_over:
-            self._finish(waiting, replay)
+            return not any(other.channel == waiting.channel and other.start < waiting.start for other in ahead)
+
+        free = sorted(self._free(True), key=lambda it: (it.too_old, it.channel not in pressing, it.start))
+        return next(filter(may_go, free), None)
+
+    def _spot(self, waiting: WaitingCall, shift: Shift) -> bool:
+        setup, impatient = self._context.setup, self._impatient
+        if impatient is None or impatient[0] is not setup:
+            patience_s = min(_OPINION_WAIT_S, self._context.configuration.health.hang_s / 2)
+            recognizer = ImpatientRecognizer(setup.recognizer, patience_s)
+            impatient = self._impatient = setup, replace(setup, recognizer=recognizer)
+        replay = waiting.replay = Replay(setup, waiting.channel, shift.beat)
+        replay.spot(waiting.taken.call, waiting.start, impatient[1])
+        if waiting.replay is replay and self._in_hand.get(shift) is waiting:
+            for transmission in () if waiting.too_old else replay.spotted_transmissions:
+                self._keep(transmission, replay.is_urgent)
+            waiting.tell_what_was_spotted()
+            waiting.is_spotted = True
+        return False
+
+    def _transcribe(self, waiting: WaitingCall, shift: Shift) -> bool:
+        """One transmission, so that a long call gives way. True at its end."""
+        replay = waiting.replay
+        assert replay
+        replay.beat, replay.callers = shift.beat, self._keeper.callers(waiting.channel)
+        replay.recognize_next()
         return replay.is_over
 
     @contextmanager
-    def _answerable(self, waiting: _Waiting) -> Iterator[None]:
+    def _answerable(self, waiting: WaitingCall) -> Iterator[None]:
         """If the process dies in here, that counts against a call that has already outlived one run."""
         if waiting.deaths is None:
             yield
             return
-        self._context.writer.write([put_deaths(waiting.call.key, waiting.deaths + 1)], _DISK_WAIT_S)
+        self._context.writer.write([put_deaths(waiting.taken.name, waiting.deaths + 1)], _DISK_WAIT_S)
         yield
-        self._context.writer.write([put_deaths(waiting.call.key, waiting.deaths)])
+        if waiting in self._all():
+            self._context.writer.write([put_deaths(waiting.taken.name, waiting.deaths)])
 
-    def _finish(self, waiting: _Waiting, replay: Replay) -> None:
-        """The desk gets a whole call at once, so that an answer in it is there before its deadline is looked at."""
-        call, clock = waiting.call, self._context.clock
-        for transmission in replay.transmissions:
-            self._keep(transmission, bool(replay.desk.maydays()))
-        age_s = clock.now() - waiting.end
-        notes = {"age_s": round(age_s, 1), "talkgroup": call.talkgroup.id}
-        heard = [add_call(call.key, clock.now()), *remove_waiting_call(call.key)]
-        if waiting.too_old:
-            spoken = [transcript(item) for item in replay.observations if isinstance(item, Speech) and item.text]
-            events = [*spoken, *_notices(replay, age_s, clock.now())]
-            self._context.journal.publish(with_notes(events, notes), heard)
-        else:
-            self._keeper.observe(replay.observations, notes, heard)
+    def _end(self, waiting: WaitingCall, why_not_heard: str | None = None) -> None:
+        taken, replay = waiting.taken, waiting.replay
+        call, writes = taken.call, remove_waiting_call(taken.name)
+        try:
+            for transmission in replay.spotted_transmissions if replay and waiting.too_old else ():
+                self._keep(transmission, bool(replay and replay.desk.maydays()))
+            if why_not_heard is None:
+                writes.append(add_call(call.key, self._context.clock.now(), taken.digest))
+                writes += [] if call.is_only_a_flag else [self.accounts.counted(taken.source, "heard")]
+                waiting.tell_the_rest(writes)
+                return
+            with self._changed:
+                self._copies.remove(waiting.copy)
+            waiting.tell_the_rest(())
+            advice = "It may hold a Mayday, so listen to it now." if waiting.is_urgent else "Listen to it."
+            message = f"A recorded call on {taken.channel} went unheard: {why_not_heard}. {advice}"
+            loss = Loss("failed", message, call_as_wav(call), call.talkgroup, started=call.started)
+            self.accounts.give_up(taken.source, loss, taken.channel, writes)
+        finally:
+            with self._changed:
+                self._ending.remove(waiting)
+                self._changed.notify_all()
 
 
-def _held_back(waiting: _Waiting) -> Problem:
+def _is_deadly(waiting: WaitingCall) -> bool:
+    return (waiting.deaths or 0) >= _MOST_DEATHS
+
+
+def _held_back(waiting: WaitingCall) -> Problem:
     message = (
         f"Watchdesk died {waiting.deaths} times while hearing a recorded call on {waiting.channel}, and tries it again "
         f"in {_HELD_BACK_S:g} s. Listen to it on the recorder."
     )
-    return Problem(Trouble.UNHEARD, f"the call {waiting.call.key}", message, (waiting.channel,))
-
-
-def _notices(replay: Replay, age_s: float, now: float) -> Iterator[Event]:
-    for mayday in replay.desk.maydays():
-        what = "A Mayday" if mayday.spoken else "An emergency button"
-        outcome = "No answer is in its recording" if mayday.acknowledged_at is None else "It was answered"
-        message = (
-            f"{'DRILL: ' * mayday.drill}{what} from {describe(mayday.identity)} on channel {replay.channel} "
-            f"has arrived {spoken_duration(age_s)} late. {outcome}."
-        )
-        details = {
-            "to": list(DISPATCHER),
-            "drill": mayday.drill,
-            "words": mayday.words,
-            "audio": audio_url(replay.channel, mayday.first_call_start, mayday.first_call_end),
-        }
-        yield Event("notice.old_mayday", now, replay.channel, message, details | who_fields(mayday.identity))
+    return Problem(Trouble.UNHEARD, f"the call {waiting.taken.call.key}", message, (waiting.channel,))

@@ -78,7 +78,8 @@ class Supervisor:
             return "ended"
         if self._complaint():
             return "down"
-        if self.intake.continuous and self._silent_s > self._context.configuration.health.stall_s:
+        never_pauses = self.intake.continuous or self.intake.is_steady
+        if never_pauses and self._silent_s > self._context.configuration.health.stall_s:
             return "stalled"
         return "starting" if self.intake.continuous and self.intake.last_sign is None else "running"
 
@@ -91,7 +92,11 @@ class Supervisor:
             message = (
                 f"The source {self.name} has sent nothing for {spoken_duration(self._silent_s)}. Check its sender."
             )
+            if not self.intake.continuous:
+                message += " It was sending without a pause. If it does pause, set continuous = false."
             problems.append(Problem(Trouble.SOURCE_STALLED, self.name, message, self.source.channels))
+        elif state != "ended":
+            problems += self.intake.unusual_silences(self.source.channels)
         if state == "ended":
             return problems
         return problems + self._pauses() + self.intake.quiet(self.source.channels, self._started)

@@ -14,6 +14,7 @@ from listener.service.ingest.supervisor import cause_of
 from listener.sources import create_source
 from listener.sources.address import Address, without_secrets
 from listener.sources.base import AudioChunk, Receipt, RecordedCall, Talkgroup
+from listener.sources.patches import Patches
 from models import RATE, Samples
 
 _FAINT_DB = -55.0
@@ -64,6 +65,9 @@ class Probe:
     _failure: str | None = None
     _continuous: bool = False
     _alive: bool = False
+
+    def __post_init__(self) -> None:
+        self._patches = Patches(self.configuration)
 
     def run(self, stop: threading.Event) -> None:
         try:
@@ -120,4 +124,4 @@ class Probe:
         self._warning = without_secrets(message, self.settings.url)
 
     def _channel(self, talkgroup: Talkgroup) -> str | None:
-        return self.configuration.talkgroups.channel_for(talkgroup.id, talkgroup.system, self.settings.name)
+        return next(iter(self._patches.wanted(talkgroup, self.settings.name)), None)

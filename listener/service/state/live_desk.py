@@ -66,18 +66,30 @@ class DeskKeeper:
         self, observations: Sequence[Observation], notes: Mapping[str, object] = {}, along_with: Sequence[Write] = ()
     ) -> list[Event]:
         """No deadline is looked at between these. `notes` are added to each event."""
+        return self.change(lambda desk, now: with_notes(self._tell(observations, now), notes), along_with)
 
-        def tell(desk: Desk, now: float) -> list[Event]:
-            events = []
-            for observation in observations:
-                if isinstance(observation, Speech) and observation.text:
-                    events.append(transcript(observation))
-                if isinstance(observation, Speech | RadioSignal) and observation.radio_id is not None:
-                    self._radio_channels[observation.radio_id] = observation.channel
-                events += desk.observe(observation, now)
+    def declare_ahead_of_words(self, call: Sequence[Observation], notes: Mapping[str, object], until: float) -> bool:
+        """For a recorded call, whose deadline may be past though its answer is in the same recording.
+
+        It does not escalate before `until`, unless the call's end is told again. False, with nothing done, if a
+        Mayday is live: only the words can tell whether this is another.
+        """
+        channels = {*self.maydays.incident_of(call[0].channel).channels}
+
+        def spoken(desk: Desk) -> list[Mayday]:
+            real = (mayday for mayday in desk.maydays() if mayday.is_live and mayday.spoken and not mayday.drill)
+            return [mayday for mayday in real if channels.intersection(mayday.channels)]
+
+        def declare(desk: Desk, now: float) -> list[Event]:
+            events = self._tell(call, now)
+            for mayday in spoken(desk):
+                mayday.due_at = mayday.due_at and max(mayday.due_at, until)
             return with_notes(events, notes)
 
-        return self.change(tell, along_with)
+        with self.looking() as desk:
+            if is_first := not spoken(desk):
+                self.change(declare)
+            return is_first
 
     def change(self, how: Callable[[Desk, float], list[Event]], along_with: Sequence[Write] = ()) -> list[Event]:
         """`how` gets the desk and the time. Its events are in the log and on their way when this returns."""
@@ -109,6 +121,16 @@ class DeskKeeper:
         """Where it was last heard."""
         with self._changed:
             return None if radio_id is None else self._radio_channels.get(radio_id)
+
+    def _tell(self, observations: Sequence[Observation], now: float) -> list[Event]:
+        events = []
+        for observation in observations:
+            if isinstance(observation, Speech) and observation.text:
+                events.append(transcript(observation))
+            if isinstance(observation, Speech | RadioSignal) and observation.radio_id is not None:
+                self._radio_channels[observation.radio_id] = observation.channel
+            events += self._desk.observe(observation, now)
+        return events
 
     def _next_mayday(self) -> int:
         self._last_mayday += 1
