@@ -3,11 +3,13 @@
 import base64
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import datetime
 from typing import Literal
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from listener.config.time_zone import zone_of
 from listener.runtime.views import MaydayRecord
 from listener.service.state.after_incident import Report, build_report
 from listener.store.archive import Archive
@@ -23,16 +25,24 @@ _MOST_CLIPS = 1000
 _pages = Environment(loader=PackageLoader("api", "templates"), autoescape=True, undefined=StrictUndefined)
 
 
-def render(archive: Archive, record: MaydayRecord, kind: Format) -> bytes:
-    report = build_report(archive, record)
+def render(archive: Archive, record: MaydayRecord, kind: Format, time_zone: str | None = None) -> bytes:
+    """The page and the CSV are in `time_zone`, by default the computer's. JSON is in UTC, as all the API is."""
+    report, zone = build_report(archive, record), zone_of(time_zone)
+
+    def local(time: str) -> datetime:
+        return datetime.fromisoformat(time).astimezone(zone)
+
+    def stamp(time: str | None) -> str | None:
+        return time and local(time).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
     if kind == "json":
         return report.model_dump_json(indent=1).encode() + b"\n"
     if kind == "csv":
         text = io.StringIO()
-        csv.writer(text).writerows(map(_inert, row) for row in _rows(report))
+        csv.writer(text).writerows(map(_inert, row) for row in _rows(report, stamp))
         return text.getvalue().encode("utf-8-sig", "replace")  # without the mark, Excel misreads accents
-    page = _pages.get_template("report.html").render(report=report, audio=_audio(archive, report), policy=PAGE_POLICY)
-    return page.encode(errors="replace")
+    values = {"report": report, "audio": _audio(archive, report), "policy": PAGE_POLICY, "local": local}
+    return _pages.get_template("report.html").render(values).encode(errors="replace")
 
 
 def _audio(archive: Archive, report: Report) -> dict[int, str]:
@@ -49,7 +59,7 @@ def _audio(archive: Archive, report: Report) -> dict[int, str]:
     return found
 
 
-def _rows(report: Report) -> Iterator[tuple[object, ...]]:
+def _rows(report: Report, stamp: Callable[[str | None], str | None]) -> Iterator[tuple[object, ...]]:
     mayday = report.mayday
     yield "section", "time", "after_s", "channel", "item", "value", "by", "audio"
     summary = {
@@ -57,26 +67,27 @@ def _rows(report: Report) -> Iterator[tuple[object, ...]]:
         "caller": mayday.who,
         "state": mayday.state.value,
         "cleared_reason": mayday.cleared_reason,
-        "provisional": mayday.provisional,
+        "outcome": mayday.outcome.value,
         "drill": mayday.drill,
         "procedure": report.procedure,
         "complete": report.complete,
         **{f"seconds_{name}": value for name, value in report.seconds},
     }
     for item, value in summary.items():
-        yield "summary", mayday.called_at, None, mayday.channel, item, value, None, None
+        yield "summary", stamp(mayday.called_at), None, mayday.channel, item, value, None, None
     for quieting in report.quietings:
         move = quieting.move + " (taken back)" * quieting.taken_back
-        yield "evidence", quieting.time, None, None, move, quieting.because, quieting.by, None
+        yield "evidence", stamp(quieting.time), None, None, move, quieting.because, quieting.by, None
     for field in report.worksheet.fields:
         audio = " ".join(source.audio for source in field.sources)
         yield "worksheet", None, None, None, field.label, field.value, field.corrected_by, audio
     for step in report.checklist.steps:
         state = "done" if step.done_at else "not done" if step.needed else "not needed"
-        yield "checklist", step.done_at, None, None, step.text, state, step.by, step.source and step.source.audio
+        heard = step.source.audio if step.source else None
+        yield "checklist", stamp(step.done_at), None, None, step.text, state, step.by, heard
     for section, lines in (("timeline", report.timeline), ("transcript", report.transcript)):
         for line in lines:
-            yield section, line.time, line.after_s, line.channel, line.type, line.message, line.by, line.audio
+            yield section, stamp(line.time), line.after_s, line.channel, line.type, line.message, line.by, line.audio
 
 
 def _inert(cell: object) -> object:

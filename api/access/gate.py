@@ -27,6 +27,13 @@ def incident_for(where: str, incidents: Sequence[IncidentSettings]) -> tuple[str
     return found.name, tuple(dict.fromkeys((*found.command_channels, *found.channels)))
 
 
+def places_in(configuration: Configuration) -> list[str]:
+    """The incidents and channels that it names."""
+    incidents = (name for incident in configuration.incidents for name in (incident.name, *incident.channels))
+    sources = (source.name for source in configuration.sources)
+    return list(dict.fromkeys((*incidents, *sources, *configuration.talkgroups.names.values())))
+
+
 class Access:
     def __init__(self, token: str, configuration: Configuration, now: Callable[[], float]) -> None:
         """`token` is the administrator's."""

@@ -13,7 +13,7 @@ class Role(StrEnum):
 
 
 _ADMINISTRATION = {"delete_mayday"}
-_OWN_SIGN_IN = {"get_session", "log_out"}
+_OWN_SCREEN = {"get_session", "log_out", "screen_is_awake", "screen_is_closing"}
 # The routes in these two sets confine themselves to the caller's channels.
 _COMMAND = {
     *("declare", "acknowledge", "clear", "false_alarm", "reopen", "identify", "mark_seen"),
@@ -49,7 +49,7 @@ class Caller:
     def may(self, route: str, reads: bool) -> bool:
         if self.role is Role.UPLOADER:
             return False
-        if self.role is Role.ADMINISTRATOR or route in _OWN_SIGN_IN:
+        if self.role is Role.ADMINISTRATOR or route in _OWN_SCREEN:
             return True
         if reads:
             return self.incident is None or route in _CONFINED_READING

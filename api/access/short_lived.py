@@ -18,7 +18,9 @@ MAX_FAILURES = 10
 FAILURE_S = 60
 
 _LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # Crockford's: none is mistaken for another
-_TYPED = str.maketrans("OIL", "011", "- ")
+_TYPED = str.maketrans(
+    "OIL", "011", "- \u00a0\u2010\u2011\u2013\u2014"
+)  # a phone's keyboard has its own ideas of a dash
 _ADDRESSES = 10_000
 
 
@@ -26,6 +28,14 @@ _ADDRESSES = 10_000
 class Grant:
     role: Role
     incident: str | None
+
+
+def _as_issued(typed: str) -> str:
+    return typed.strip().upper().translate(_TYPED)
+
+
+def looks_like_a_code(typed: str) -> bool:
+    return len(letters := _as_issued(typed)) == 12 and letters.isalnum()
 
 
 class Codes:
@@ -43,7 +53,7 @@ class Codes:
 
     def redeem(self, code: str) -> Grant | None:
         with self._changing:
-            until, grant = self._waiting.pop(digest_of(code.strip().upper().translate(_TYPED)), (0.0, None))
+            until, grant = self._waiting.pop(digest_of(_as_issued(code)), (0.0, None))
         return grant if self._now() <= until else None
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from api.cli.options import ConfigOption
+from api.cli.options import ConfigOption, configuration_from
 from api.cli.service_options import DataOption, MaydayArgument, data_folder
 from models import WatchdeskError
 
@@ -30,11 +30,13 @@ def report(
     from api.report_formats import Format, render
     from listener.service.state.after_incident import stored_record
     from listener.store.archive import Archive
+    from listener.store.site import stored_site
 
     wanted = kind or (output.suffix.lower().lstrip(".") if output else "")
     chosen: Format = "json" if wanted == "json" else "csv" if wanted == "csv" else "html"
     archive = Archive.existing(data_folder(config, data))
-    document = render(archive, stored_record(archive, mayday), chosen)
+    time_zone = configuration_from(config).time_zone if config else stored_site(archive.folder).time_zone
+    document = render(archive, stored_record(archive, mayday), chosen, time_zone)
     if output is None and chosen == "html" and sys.stdout.isatty():
         output = Path(f"mayday-{mayday}.html")  # a page with its audio is nothing to read in a terminal
     if output is None:

@@ -1,11 +1,12 @@
 """`watchdesk tokens`: who may use the service. It works while the service runs."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from api.access.roles import Role
-from api.cli.options import ConfigOption
+from api.cli.options import ConfigOption, configuration_from
 from api.cli.service_options import DataOption, data_folder
 
 NameArgument = Annotated[str, typer.Argument(metavar="NAME", help="Logged with whatever its holder does.")]
@@ -27,6 +28,9 @@ def add(
     ] = None,
     data: DataOption = None,
     config: ConfigOption = None,
+    new_channel: Annotated[
+        bool, typer.Option("--new-channel", help="--incident is a channel that is not yet configured or heard.")
+    ] = False,
 ) -> None:
     """Make a token and print it. Only its hash is kept, so it is shown just this once."""
     from api.access.tokens import Tokens, new_token
@@ -36,9 +40,28 @@ def add(
     if incident is not None and not (incident := " ".join(incident.split())):
         raise WatchdeskError("--incident is empty. Name an incident or a channel, or leave it out.")
     folder, (token, secret) = data_folder(config, data), new_token(name, role, incident)
+    if incident and not new_channel:
+        _check_spelling(incident, config, folder)
     Tokens(folder).add(token)
     print(secret)
     say(f"That is the {role} token of {token.name}, for the service on {folder}. It is not shown again.")
+
+
+def _check_spelling(incident: str, config: Path | None, folder: Path) -> None:
+    """A commander who is limited to a name that nothing has would be shown no Mayday."""
+    from api.access.gate import places_in
+    from api.cli.terminal import say
+    from listener.config.validation import shown, suggestion
+    from listener.store.site import stored_site, was_heard
+    from models import WatchdeskError
+
+    known = [*places_in(configuration_from(config)), *stored_site(folder).places]
+    if incident in known or was_heard(folder, incident):
+        return
+    if known:
+        advice = f"{suggestion(incident, known)} For a channel that is yet to be heard, add --new-channel."
+        raise WatchdeskError(f"There is no incident or channel {shown(incident)}. {advice}")
+    say(f"No incident or channel is known yet, so check that {shown(incident)} is spelled right.")
 
 
 def list_tokens(data: DataOption = None, config: ConfigOption = None) -> None:

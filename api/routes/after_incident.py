@@ -27,4 +27,5 @@ def get_report(
         "Content-Security-Policy": PAGE_POLICY,
         "Content-Disposition": f'{disposition}; filename="mayday-{record.mayday.id}.{kind}"',
     }
-    return Response(render(service.context.archive, record, kind), media_type=MEDIA_TYPES[kind], headers=headers)
+    document = render(service.context.archive, record, kind, service.configuration.time_zone)
+    return Response(document, media_type=MEDIA_TYPES[kind], headers=headers)

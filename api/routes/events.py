@@ -1,6 +1,7 @@
 """The alert feed: events as a list, and as a stream."""
 
 from collections.abc import AsyncIterator
+from contextlib import nullcontext
 from typing import Annotated
 
 from fastapi import Header, Query, Request, Response
@@ -81,12 +82,13 @@ async def stream_events(
     caller: CallerDep,
     after: After = 0,
     last_event_id: Annotated[int | None, Header(ge=0, le=LARGEST_ID)] = None,
+    screen: Annotated[bool, Query(description="The reader says at /api/v1/screens whether it is awake.")] = False,
 ) -> Response:
     """The same as server-sent events, and then each new one. `Last-Event-ID` takes the place of `after`."""
     after = after if last_event_id is None else last_event_id
     if after > service.journal.last_id:
         after = service.journal.last_id_at_start  # the log was replaced: waiting for that ID would miss alerts
-    events = _follow(service, access, request.app.state.bell, caller, after)
+    events = _follow(service, access, request.app.state.bell, caller, after, screen)
     return EventSourceResponse(events, ping=_PING_S, send_timeout=_SEND_TIMEOUT_S)
 
 
@@ -94,9 +96,11 @@ def _visible(entries: list[Entry], caller: Caller) -> list[Entry]:
     return entries if caller.incident is None else [entry for entry in entries if caller.sees(*entry.channels)]
 
 
-async def _follow(service: Service, access: Access, bell: Bell, caller: Caller, after: int) -> AsyncIterator[bytes]:
+async def _follow(
+    service: Service, access: Access, bell: Bell, caller: Caller, after: int, is_screen: bool
+) -> AsyncIterator[bytes]:
     journal = service.journal
-    with bell.ringing() as news:
+    with bell.ringing() as news, nullcontext() if is_screen else service.context.screens.reading():
         yield b"retry: 1000\n\n"
         while True:
             news.clear()

@@ -8,6 +8,7 @@ from pydantic import BaseModel
 
 from api.access.auth import CallerDep
 from api.routes.common import ServiceDep, guarded_router
+from api.routes.shelving import ShelvedView, ShelvingDep, shelved_view
 from listener.runtime.health import Trouble
 from listener.runtime.views import View
 from listener.service.status import ChannelView, HealthView, channel_views, health_view
@@ -31,6 +32,10 @@ class UploadsView(View):
 
 class Health(HealthView):
     uploads: UploadsView
+    shelved: list[ShelvedView]
+    """They are still among `problems`, for as long as they last."""
+    screens: int
+    """Those that are answering."""
 
 
 class Channels(BaseModel):
@@ -47,11 +52,13 @@ async def healthz(service: ServiceDep, response: Response) -> Verdict:
 
 
 @_guarded.get("/api/v1/health")
-async def health(service: ServiceDep, caller: CallerDep) -> Health:
+async def health(service: ServiceDep, shelving: ShelvingDep, caller: CallerDep) -> Health:
     intake = service.uploads
     last_audio_at = service.keeper.maydays.viewer.time(intake.last_audio)
     uploads = UploadsView(last_audio_at=last_audio_at, waiting=service.calls.waiting, dropped=intake.drops)
-    return Health(**dict(health_view(service, caller.sees)), uploads=uploads)
+    shelved = [shelved_view(service, each) for each in shelving.in_force() if caller.sees(*each.channels)]
+    screens = service.context.screens.present
+    return Health(**dict(health_view(service, caller.sees)), uploads=uploads, shelved=shelved, screens=screens)
 
 
 @_guarded.get("/api/v1/channels")

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, model_validator
 
 from api.access.auth import COOKIE, AccessDep, CallerDep, csrf_token
 from api.access.roles import Caller, Role
-from api.access.short_lived import CODE_S
+from api.access.short_lived import CODE_S, looks_like_a_code
 from api.routes.common import BAD_BODY, Body, Name, ServiceDep, guarded_router, refusals
 from api.routes.incidents import known_incident
 
@@ -19,6 +19,7 @@ _guarded = guarded_router("access", prefix="")
 
 class Login(Body):
     token: str | None = None
+    """Whatever a person typed to sign in, which may be a code."""
     code: str | None = None
     """A one-time code from a pairing."""
 
@@ -54,11 +55,13 @@ def log_in(access: AccessDep, body: Login, request: Request, response: Response)
     """Sets the cookie. A right token or code is never turned away for others' failures."""
     if request.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
         raise HTTPException(422, "Send it as application/json.")  # which another site's page cannot
-    caller = access.redeem(body.code or "") if body.token is None else access.caller_for(body.token.strip())
+    typed = (body.token or body.code or "").strip()
+    caller = (None if body.token is None else access.caller_for(typed)) or access.redeem(typed)
     if not caller:
         if wait_s := access.failures.count(request.client.host if request.client else ""):
             raise HTTPException(429, "That is wrong too, after many wrong tries.", {"Retry-After": str(wait_s)})
-        wrong = "code is wrong, used or too old. Ask for a new one" if body.token is None else "token is not known"
+        is_code = body.token is None or looks_like_a_code(typed)
+        wrong = "code is wrong, used or too old. Ask for a new one" if is_code else "token is not known"
         raise HTTPException(401, f"That {wrong}.")
     if caller.role is Role.UPLOADER:
         raise HTTPException(403, "An uploader's token only uploads calls. Use another.")

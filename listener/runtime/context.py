@@ -1,12 +1,13 @@
 """What every part of the running service shares."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from listener.config.configuration import Configuration
 from listener.hearing.setup import Setup
 from listener.runtime.clock import Clock
 from listener.runtime.journal import Journal
 from listener.runtime.metrics import Metrics
+from listener.runtime.screens import Screens
 from listener.store.archive import Archive
 from listener.store.writer import Writer
 
@@ -21,3 +22,7 @@ class Context:
     writer: Writer
     journal: Journal
     metrics: Metrics
+    screens: Screens = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.screens = Screens(self.clock.now)

@@ -1,7 +1,7 @@
 """What is wrong right now. Each part says so when asked, and a change of the answer becomes an event."""
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -96,6 +96,15 @@ class Health:
         self._journal = journal
         self._problems: dict[tuple[Trouble, str], Problem] = {}
         self._updated = time.monotonic()
+        self._chores: tuple[Callable[[], None], ...] = ()
+
+    def after_each_update(self, chore: Callable[[], None]) -> None:
+        """It runs in the thread of the health checks, several times a second."""
+        self._chores += (chore,)
+
+    def found(self, kind: str, subject: str) -> Problem | None:
+        """As of the last update."""
+        return next((problem for key, problem in self._problems.items() if key == (kind, subject)), None)
 
     def update(self, problems: Iterable[Problem]) -> None:
         before, now = self._problems, {(problem.kind, problem.subject): problem for problem in problems}
@@ -106,6 +115,8 @@ class Health:
         for key, problem in before.items():
             if key not in now:
                 self._announce("health.recovered", problem, (FAULTS | WARNINGS)[problem.kind].format(problem.subject))
+        for chore in self._chores:
+            chore()
 
     def problems(self) -> list[Problem]:
         problems = list(self._problems.values())

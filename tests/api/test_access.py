@@ -43,6 +43,8 @@ def allowed_roles(method, path):
     """The table in docs/access.md, written without the service's own. `limited` is a commander with one incident."""
     if path == "/api/call-upload":
         return {"administrator", "uploader"}
+    if path.startswith("/api/v1/screens"):
+        return {"administrator", "dispatcher", "commander", "viewer", "limited"}
     if method == "delete":
         return {"administrator"}
     if method == "get" or path == "/logout":
@@ -108,6 +110,23 @@ def test_a_mistake_with_tokens_is_one_line_and_changes_nothing(tmp_path, argumen
     error = command(tmp_path, *arguments).exception
     assert isinstance(error, WatchdeskError) and complaint in str(error) and str(error).isprintable()
     assert [kept.name for kept in tokens.Tokens(tmp_path / "data").read()] == ["desk"]
+
+
+def test_a_misspelt_incident_is_refused_by_the_configuration_or_by_what_the_service_knows(site, tmp_path):
+    def add(folder, incident, *more):
+        return command(folder, "add", incident, "--role", "commander", "--incident", incident, *more)
+
+    site.hear("Radio check.", "4711")
+    assert 'Did you mean "North/East"' in str(add(tmp_path, "north east").exception)
+    for arguments in (["North/East"], ["4711"], ["4712", "--new-channel"]):
+        assert add(tmp_path, *arguments).exit_code == 0
+    assert [kept.name for kept in tokens.Tokens(tmp_path / "data").read()] == ["North/East", "4711", "4712"]
+
+    config = tmp_path / "watchdesk.toml"
+    config.write_text('[[incidents]]\nname = "harbour"\nchannels = ["marine"]\n')
+    assert 'Did you mean "harbour"' in str(add(tmp_path / "new", "harbor", "--config", str(config)).exception)
+    assert add(tmp_path / "new", "marine", "--config", str(config)).exit_code == 0
+    assert "spelled right" in add(tmp_path / "new", "anything").stderr
 
 
 def test_a_damaged_file_of_tokens_is_named_and_signs_nobody_out(site, tmp_path):
@@ -210,10 +229,9 @@ def test_a_paired_commander_sees_and_touches_only_that_incident(site):
         assert client.get(hidden["audio"]).status_code == 403
         assert client.post("/api/v1/maydays", json={"channel": "ems"}).status_code == 403
         for path, methods in client.get("/openapi.json").json()["paths"].items():
-            for method in methods.keys() - {"delete"} if "{" in path else ():
+            for method in methods.keys() - {"delete"} if re.search("{(mayday_id|incident)}", path) else ():
                 elsewhere = re.sub(r"{\w+}", "x", path.replace("{mayday_id}", "2").replace("{incident}", "ems"))
-                is_its_kind = "{mayday_id}" in path or "{incident}" in path
-                assert client.request(method, elsewhere).status_code == (404 if is_its_kind else 403), path
+                assert client.request(method, elsewhere).status_code == 404, path
         assert phone.post("maydays/1/acknowledge")["state"] == "acknowledged"
         assert phone.post("incidents/North/East/clock/start")["running"]
         with client.stream("GET", "/api/v1/events/stream") as stream:

@@ -3,6 +3,9 @@
 import csv
 import io
 import json
+import re
+import time
+from datetime import datetime
 
 import pytest
 from typer.testing import CliRunner
@@ -14,7 +17,7 @@ from listener.evaluation.labels import load
 from listener.hearing.scanner import scan
 from listener.store.clips import wav_samples
 from models import RATE
-from tests.service.support import CALL, Tap, audio_of, plug_in, running, wait_until, with_timers
+from tests.service.support import CALL, Clocks, Tap, audio_of, plug_in, running, wait_until, with_timers
 
 NASTY = '=HYPERLINK("x") <script>alert(1)</script>'
 
@@ -92,6 +95,20 @@ def test_the_seconds_count_from_the_end_of_the_call(tmp_path, setup):
         site.post("maydays/1/acknowledge")
         seconds = site.get("maydays/1/report")["seconds"]
     assert 70 <= seconds["to_acknowledge"] < 85 and seconds["to_clear"] is seconds["to_send_ric"] is None
+
+
+def test_a_report_is_in_the_sites_time_zone_even_as_the_clocks_change(tmp_path, setup):
+    clocks = Clocks()
+    clocks.wall_error_s = datetime.fromisoformat("2031-11-02T06:50:00Z").timestamp() - time.time()
+    with running(setup, tmp_path, clocks.clock(), time_zone="America/Chicago") as site:
+        site.post("maydays")
+        clocks.passed_s += 20 * 60
+        site.post("maydays/1/clear")
+        page = site.client.get("/api/v1/maydays/1/report?format=html").text
+        assert site.get("maydays/1/report")["mayday"]["called_at"].startswith("2031-11-02T06:5")
+    assert re.search(r"2031-11-02 at 01:5\d:\d\d CDT\.", page) and "UTC" not in page
+    assert re.search(r"Never answered\. Ended at 01:1\d:\d\d CST\.", page)
+    assert re.search(r"summary,2031-11-02T01:5[\d:.]+-05:00,", command(tmp_path, "report", 1, "--format", "csv").stdout)
 
 
 def test_a_drill_runs_from_call_to_ending_marked_as_a_drill(site, tmp_path):

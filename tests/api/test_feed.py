@@ -7,7 +7,8 @@ import httpx
 
 from api.routes.events import EventView
 from listener.runtime import journal
-from tests.service.support import CALL, running
+from listener.runtime.screens import ABSENT_S
+from tests.service.support import CALL, Clocks, running, wait_until
 
 
 def streamed(response, count):
@@ -75,6 +76,20 @@ def test_the_stream_resumes_and_then_pushes(site):
         assert next(events)["id"] == 2
         site.hear(CALL)
         assert [event["type"] for event in events] == ["transcript", "mayday.declared"]
+
+
+def test_a_program_that_never_answers_is_no_screen_and_keeps_its_stream(tmp_path, setup):
+    clocks = Clocks()
+    with running(setup, tmp_path, clocks.clock()) as site:
+        screens = site.service.context.screens
+        with site.client.stream("GET", "/api/v1/events/stream") as response:
+            events = streamed(response, 100)
+            assert next(events) and (screens.present, screens.readers) == (0, 1)
+            site.client.put("/api/v1/screens/wall", json={"audible": False}).raise_for_status()
+            assert [(screen.name, screen.audible) for screen in screens.listed()] == [("administrator", False)]
+            clocks.passed_s += ABSENT_S
+            assert screens.present == 0 and any(event["type"] == "screen.absent" for event in events)
+        wait_until(lambda: screens.readers == 0)
 
 
 def test_a_client_of_an_earlier_log_is_not_left_waiting_for_its_id(site):

@@ -1,9 +1,12 @@
 """Real Chromium on the console's pages."""
 
+import json
+from contextlib import contextmanager
+
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.service.support import PATIENCE_S
+from tests.service.support import PATIENCE_S, wait_until
 
 DESK = {"viewport": {"width": 1440, "height": 900}}
 PHONE = {"viewport": {"width": 390, "height": 780}, "is_mobile": True, "has_touch": True}
@@ -65,6 +68,42 @@ class Screens:
     def _note(self, message):
         if message.type == "error" and not message.text.startswith("Failed to load resource"):
             self.faults.append(message.text)
+
+
+class BareTab:
+    """Driven by the DevTools protocol alone. Playwright keeps its own pages visible, and those never freeze."""
+
+    def __init__(self, devtools, target):
+        self._devtools, self._replies = devtools, []
+        self._session = devtools.send("Target.attachToTarget", target | {"flatten": False})
+        devtools.on("Target.receivedMessageFromTarget", lambda got: self._replies.append(json.loads(got["message"])))
+
+    def send(self, method, **params):
+        self._replies.clear()
+        message = json.dumps({"id": 1, "method": method, "params": params})
+        self._devtools.send("Target.sendMessageToTarget", self._session | {"message": message})
+
+        def reply():
+            self._devtools.send("Browser.getVersion")  # Playwright delivers messages only during a call
+            return next((each for each in self._replies if "id" in each), None)
+
+        return wait_until(reply)["result"]
+
+    def evaluate(self, expression):
+        return self.send("Runtime.evaluate", expression=expression, awaitPromise=True)["result"].get("value")
+
+    def text(self):
+        return self.evaluate("document.body.textContent")
+
+
+@contextmanager
+def bare_tab(browser, url):
+    devtools = browser.new_browser_cdp_session()
+    context = devtools.send("Target.createBrowserContext")
+    try:
+        yield BareTab(devtools, devtools.send("Target.createTarget", context | {"url": url}))
+    finally:
+        devtools.send("Target.disposeBrowserContext", context)
 
 
 def ready(page):

@@ -1,6 +1,8 @@
 """The routes that only the console needs."""
 
 import re
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import httpx
 import segno
@@ -30,6 +32,24 @@ def test_a_mayday_is_found_by_its_caller_unit_or_worksheet(site):
     site.client.put("/api/v1/maydays/2/worksheet/where", json={"value": "attic"}).raise_for_status()
     for q, wanted in {"": [2, 1], "erin": [1], "e26": [1], "attic": [2], "elm": [1], "drill": []}.items():
         assert [mayday["id"] for mayday in site.get("history/maydays", q=q)["maydays"]] == wanted, q
+
+
+def test_history_is_filtered_by_outcome_channel_and_time(site):
+    for channel, actions in (("fire", ["clear"]), ("tac", ["acknowledge", "clear"]), ("fire", ["false-alarm"])):
+        mayday = site.post("maydays", channel=channel)
+        for action in actions:
+            site.post(f"maydays/{mayday['id']}/{action}")
+
+    def found(**filters):
+        return [mayday["id"] for mayday in site.get("history/maydays", **filters)["maydays"]]
+
+    assert [found(outcome=it, limit=1) for it in ("unanswered", "answered", "false_alarm")] == [[1], [2], [3]]
+    assert (found(channel="fire"), found(channel="fir")) == ([3, 1], [])
+    second = datetime.fromisoformat(site.get("maydays/2")["called_at"]).astimezone(ZoneInfo("Asia/Kolkata")).isoformat()
+    assert (found(since=second), found(until=second)) == ([3, 2], [1])
+    assert {event["mayday"] for event in site.get("history/events", channel="fire", since=second)["events"]} == {3}
+    for wrong in ("2031-01-01", "2031-13-01T00:00:00Z", "0001-01-01T00:00:00+09:00"):
+        assert site.client.get("/api/v1/history/events", params={"since": wrong}).status_code == 422
 
 
 def test_a_large_roster_can_be_previewed_and_changes_nothing(site):

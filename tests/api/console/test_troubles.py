@@ -1,5 +1,6 @@
 """A screen never looks well when it is not."""
 
+import re
 import socket
 
 from playwright.sync_api import expect
@@ -21,13 +22,15 @@ def test_after_a_restart_both_views_come_back_by_themselves_with_what_they_misse
     shows(views[1].locator(".calm"), "Cannot tell")
 
     with running(setup, tmp_path, incidents=INCIDENTS) as unreachable:
-        unreachable.hear("Mayday, Mayday, Mayday. Firefighter Harris, Truck 12.")
+        unreachable.hear("Mayday, Mayday, Mayday. Firefighter Harris, Truck 12.", ago=LONG_AGO)
+        unreachable.wait_for("mayday.unacknowledged")
         unreachable.post("maydays/1/clear")
         unreachable.hear(CALL, "tac", ago=LONG_AGO)
     with running(setup, tmp_path, incidents=INCIDENTS, server={"port": port}) as site:
         for page in views:
             shows(card(page, 2), "NOT ANSWERED", "Firefighter Sullivan")
             shows(page.locator(".missed"), "The Mayday from Firefighter Harris, T12 is cleared")
+            expect(page.locator(".missed li", has_text="must answer now")).to_have_text([re.compile("Sullivan")])
             expect(page.locator(".banner.loud")).to_have_count(0)
         desk = views[0]
         desk.reload()
@@ -60,6 +63,19 @@ def test_a_deaf_channel_is_loud_and_a_silent_connection_is_a_lost_one(screens, s
     sounds(desk, "")
     shows(desk.get_by_role("region", name="Channel tac"), "NOT HEARING")
     is_accessible(desk)
+
+    press(desk, "Shelve…")
+    desk.keyboard.type("New cable on its way\n")
+    for page in (desk, phone):
+        shows(page.locator(".banners"), "NOT HEARING: tac (shelved)", "New cable on its way")
+    sounds(phone, "")
+    shows(phone.locator(".calm"), "Cannot tell")
+    site.hear(CALL, "tac")
+    sounds(phone, "mayday")
+    site.post("maydays/1/false-alarm")
+    press(desk, "Unshelve")
+    for page in (desk, phone):
+        sounds(page, "trouble")
 
     desk.evaluate("() => { fetch = () => new Promise(() => {}); }")  # nothing is refused, and nothing answered
     shows(desk.locator(".banners"), "NO CONNECTION")

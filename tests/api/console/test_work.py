@@ -1,6 +1,7 @@
 """Signing in, pairing, the follow-up, history and the roster."""
 
 import re
+from datetime import datetime
 
 from playwright.sync_api import expect
 
@@ -55,6 +56,13 @@ def test_the_pairing_link_signs_one_phone_in_to_one_incident(screens, site):
     is_accessible(phone)
     shows(screens.open(site, link.removeprefix(url_of(site)), PHONE).locator(".refusal"), "wrong, used or too old")
 
+    press(desk, "Make a code")
+    expect(desk.locator(".pairing code")).not_to_have_text(link)
+    typist = screens.open(site, "/", PHONE)
+    typist.get_by_label("pairing code").fill(desk.locator(".typed").inner_text().lower().replace("-", "\u2013"))
+    press(typist, "Sign in")
+    expect(typist.locator(".hearing strong")).to_have_text(["south"])
+
     site.hear(CALL, "south")
     expect(desk.get_by_role("dialog")).to_have_count(0)
 
@@ -84,9 +92,11 @@ def test_the_worksheet_checklist_timers_and_roll_call_are_editable(screens, site
     expect(card(desk).locator(".name")).to_have_text("Firefighter Cole")
 
     timers = desk.locator("details", has_text="Incident: Elm Street")
-    for label, text in (("Minutes so far", "5"), ("Units, with commas", "E26, T12"), ("Crew", "L4")):
-        timers.get_by_label(label).fill(text)
-        desk.keyboard.press("Enter")
+    expect(timers.locator("input")).to_have_count(0)
+    expect(desk.get_by_role("region", name="Channel south")).to_be_in_viewport(ratio=1)
+    for opener, text in (("Clock…", "5"), ("PAR…", "E26, T12"), ("Air timer…", "L4")):
+        press(timers, opener)
+        desk.keyboard.type(f"{text}\n")
     press(timers, "Short: Truck 12")
     shows(desk.locator(".rail"), "Truck 12 is missing someone")
     timers.get_by_role("button", name="Off air").click()
@@ -128,6 +138,40 @@ def test_a_roster_is_previewed_first_and_whatever_it_or_the_radio_holds_stays_te
     with desk.expect_popup() as opened:
         found.get_by_role("link", name="Report").click()
     shows(opened.value.locator("body"), MARKUP)
+
+
+def test_an_unanswered_mayday_takes_two_presses_to_end_and_history_says_so_at_phone_width(screens, site):
+    site.hear(CALL, ago=LONG_AGO)
+    site.post("maydays", channel="south")
+    desk = screens.desk(site, size=PHONE)
+    dialog = desk.get_by_role("dialog")
+    press(card(desk, 2), "End Mayday…")
+    site.post("maydays/2/acknowledge")
+    site.post("maydays/2/clear")
+    expect(dialog).to_have_count(0)
+
+    press(card(desk), "End Mayday…")
+    shows(dialog, "NOBODY HAS ANSWERED")
+    desk.keyboard.press("Enter")
+    expect(dialog).to_have_count(0)
+    assert site.get("maydays/1")["state"] == "unacknowledged"
+    press(card(desk), "End Mayday…")
+    press(dialog, "End it unanswered")
+    shows(desk.locator(".ended"), "Never answered")
+
+    press(desk, "History")
+    rows = desk.get_by_role("region", name="Maydays", exact=True).locator("tbody tr")
+    expect(rows).to_have_text([re.compile(r"Answered.*\d\.\d s"), re.compile("Never answered")])
+    assert rows.first.evaluate("row => row.closest('.table').scrollWidth <= innerWidth")
+    is_accessible(desk)
+    desk.get_by_role("combobox", name="Outcome").select_option(label="Never answered")
+    expect(rows).to_have_text([re.compile("Sullivan")])
+    desk.get_by_label("To", exact=True).fill("2001-01-01")
+    expect(rows).to_have_count(0)
+    desk.get_by_label("To", exact=True).fill(
+        datetime.fromisoformat(site.get("maydays/1")["called_at"]).astimezone().strftime("%F")
+    )
+    expect(rows).to_have_count(1)
 
 
 def test_no_script_parses_markup():

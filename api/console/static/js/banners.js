@@ -1,10 +1,11 @@
 // The strips across the top: troubles, a failed action, and what happened while this screen was away.
 
-import { quietForS, quietTrouble } from "./alarm.js";
+import { openMaydays, quietForS, quietTrouble } from "./alarm.js";
 import { button, mark } from "./controls.js";
 import { h } from "./dom.js";
 import { dismissMissed } from "./feed.js";
 import { counted, stopwatch, whenOf } from "./format.js";
+import { shelveButton } from "./shelving.js";
 import { testSound } from "./sound.js";
 import { change, state } from "./state.js";
 import { troubles } from "./troubles.js";
@@ -13,7 +14,8 @@ const SHOWN = 3; // more would push a Mayday off the screen
 
 export function banners() {
   const all = troubles();
-  const [own, others] = [all.filter(({ key }) => key === "sound"), all.filter(({ key }) => key !== "sound")];
+  const isOwn = ({ key }) => key === "sound" || key === "slept";
+  const [own, others] = [all.filter(isOwn), all.filter((trouble) => !isOwn(trouble))];
   const rest = others.slice(SHOWN);
   return h(
     "section.banners",
@@ -26,7 +28,7 @@ export function banners() {
 function banner(trouble) {
   return h(
     "div.banner",
-    { key: trouble.key, class: trouble.loud ? "loud" : "warning" },
+    { key: trouble.key, class: trouble.loud || trouble.key === "slept" ? "loud" : "warning" },
     h(
       "p",
       { role: "alert" },
@@ -34,8 +36,14 @@ function banner(trouble) {
       " ",
       h("span", {}, trouble.text),
     ),
-    trouble.key === "sound" ? button("Turn sound on", testSound) : trouble.loud && quietButton(trouble),
+    buttons(trouble),
   );
+}
+
+function buttons(trouble) {
+  if (trouble.key === "sound") return button("Turn sound on", testSound);
+  if (trouble.key === "slept") return button("OK", () => change({ slept: null }));
+  return [trouble.loud && quietButton(trouble), state.isDesk && shelveButton(trouble)];
 }
 
 function quietButton(trouble) {
@@ -48,14 +56,19 @@ export function refusal() {
   return state.refusal && h("div.refusal", { role: "alert" }, h("p", {}, mark("✕"), state.refusal), dismiss);
 }
 
+/** It asks for something to be done about a Mayday that is over. */
+const isOutdated = ({ type, mayday }) =>
+  /\.unacknowledged$|^(checklist\.overdue|alert\.unseen)$/.test(type) && !openMaydays().some(({ id }) => id === mayday);
+
 export function missed() {
   if (!state.missed) return null;
+  const events = state.missed.events.filter((event) => !isOutdated(event));
   const line = (event) => h("li", { key: event.id }, h("time", {}, whenOf(event.time)), h("span", {}, event.message));
   return h(
     "section.panel.missed",
     { "aria-label": "Missed" },
     h("header", {}, h("h2", {}, mark("▲"), "While this screen was away"), button("Got it", dismissMissed)),
-    h("ol.lines", { tabindex: 0, "aria-label": "Missed alerts, newest first" }, state.missed.events.map(line)),
+    h("ol.lines", { tabindex: 0, "aria-label": "Missed alerts, newest first" }, events.map(line)),
     state.missed.cut && h("p.empty", {}, "There was more before this. The console’s History has it all."),
   );
 }

@@ -20,7 +20,7 @@ import { run } from "./screen.js";
 import { testSound } from "./sound.js";
 import { isLost, mayAct, now, state } from "./state.js";
 import { overdue, timers } from "./timers.js";
-import { troubles } from "./troubles.js";
+import { troubles, weight } from "./troubles.js";
 import { kindOf, sayToCaller, stateOf } from "./wording.js";
 
 function card(mayday) {
@@ -73,7 +73,7 @@ function cautions() {
 }
 
 function calm() {
-  const unsure = isLost() || troubles().some(({ key, loud }) => (loud && key !== "sound") || key === "none");
+  const unsure = isLost() || troubles().some((it) => (weight(it) && it.key !== "sound") || it.key === "none");
   const flags = cautions();
   const stale = openMaydays().length;
   const troubled = troubles().length + flags.length + stale > 0;

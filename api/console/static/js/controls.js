@@ -27,6 +27,13 @@ export function form(attributes, submit, ...children) {
 }
 
 export const input = (label, attributes) => h("label.field", {}, h("span", {}, label), h("input", attributes));
+
+/** `choices` are pairs of a value and its text. */
+export function select(label, attributes, choices) {
+  const options = choices.map(([value, text]) => h("option", { key: value, value }, text));
+  return h("label.field", {}, h("span", {}, label), h("select", attributes, options));
+}
+
 export const submitButton = (label) => h("button.primary", {}, label);
 export const focus = (element) => element.focus();
 

@@ -60,13 +60,14 @@ function watchPage() {
     overdue(incident).map((text) => flag(`${incident.name}: ${text}`)),
   );
   const notices = noticePanel(recentNotices());
-  const incidents = state.picture.incidents.map(incidentPanel);
+  const busy = state.picture.incidents.filter(isBusy).map(incidentPanel);
+  const idle = state.picture.incidents.filter((incident) => !isBusy(incident)).map(incidentPanel);
   if (!maydays.length) {
     return h(
       "main.watch",
       {},
       h("div.stage", {}, flags, missed(), staleMaydays(), justEnded(), h("div.channels", {}, channels)),
-      h("div.rail", {}, notices, incidents, deliveryPanel()),
+      h("div.rail", {}, notices, busy, idle, deliveryPanel()),
     );
   }
   return h(
@@ -82,20 +83,20 @@ function watchPage() {
       staleMaydays(),
       justEnded(),
       notices,
-      incidents,
+      busy,
       channels.slice(involved),
+      idle,
       deliveryPanel(),
     ),
   );
 }
 
+const isBusy = (incident) => isActive(incident) || liveMaydays().some((mayday) => mayday.incident === incident.name);
+
 function incidentPanel(incident) {
   const { name } = incident;
   const { running, started_at: started } = incident.timers ?? {};
-  const open =
-    isActive(incident) ||
-    liveMaydays().some((mayday) => mayday.incident === name) ||
-    state.picture.incidents.length === 1;
+  const open = isBusy(incident) || state.picture.incidents.length === 1;
   const summary = h(
     "summary",
     {},

@@ -62,7 +62,7 @@ const isWorthTelling = (event) => (event.to?.length || event.type === "service.s
 
 function listen() {
   if (stream && stream.readyState !== EventSource.CLOSED) return;
-  stream = new EventSource(`/api/v1/events/stream?after=${state.picture.cursor}`);
+  stream = new EventSource(`/api/v1/events/stream?screen=true&after=${state.picture.cursor}`);
   stream.onmessage = ({ data }) => isRoutine(JSON.parse(data)) || refresh();
   stream.onerror = () => stream.close();
 }

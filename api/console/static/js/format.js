@@ -7,12 +7,12 @@ const DAY = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium" });
 
 export const timeOf = (time) => TIME.format(new Date(time));
 export const dateOf = (time) => `${DAY.format(new Date(time))} ${timeOf(time)}`;
-export const since = (time) => (now() - Date.parse(time)) / 1000;
+export const since = (time) => (now() - new Date(time)) / 1000;
 export const until = (time) => -since(time);
 export const counted = (count, thing) => `${count} ${thing}${count === 1 ? "" : "s"}`;
 
 /** A time alone would pass for today's. */
-export const whenOf = (time) => (since(time) > 12 * 3600 ? dateOf(time) : timeOf(time));
+export const whenOf = (time) => (Math.abs(since(time)) > 12 * 3600 - 60 ? dateOf(time) : timeOf(time));
 
 export function stopwatch(seconds) {
   const whole = Math.max(0, Math.floor(seconds));

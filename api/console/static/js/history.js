@@ -1,39 +1,61 @@
-// Past Maydays and everything in the log, with search, playback and the reports.
+// Past Maydays and everything in the log, with search, filters, playback and the reports.
 
 import { attempt, get } from "./api.js";
-import { button, form, input, playButton, submitButton } from "./controls.js";
+import { button, form, input, playButton, select, submitButton } from "./controls.js";
 import { h } from "./dom.js";
 import { dateOf } from "./format.js";
 import { actionButton } from "./mayday.js";
 import { audioOf } from "./notices.js";
-import { table } from "./table.js";
-import { kindOf, outcomeOf } from "./wording.js";
 import { state } from "./state.js";
+import { table } from "./table.js";
+import { endingOf, kindOf, outcomeOf, OUTCOMES } from "./wording.js";
 
 const PAGE = 50;
+const MAYDAY_COLUMNS = ["No.", "Called", "Channel", "Who", "Outcome", "To answer", "Call", "Report"];
 const found = { maydays: null, events: null };
-let words = "";
+const pastChannels = new Set();
+let filters = {};
 
 function search(kind, earlier = []) {
-  const asked = words;
+  const asked = filters;
+  const query = { ...asked, before: earlier.at(-1)?.id, limit: PAGE, ...(kind === "events" && { outcome: null }) };
   return attempt("The search", async () => {
-    const rows = (await get(`history/${kind}`, { q: asked, before: earlier.at(-1)?.id, limit: PAGE }))[kind];
-    if (asked === words) found[kind] = { rows: [...earlier, ...rows], more: rows.length === PAGE };
+    const rows = (await get(`history/${kind}`, query))[kind];
+    for (const { channel } of rows) if (channel) pastChannels.add(channel);
+    if (asked === filters) found[kind] = { rows: [...earlier, ...rows], more: rows.length === PAGE };
   });
 }
 
-function searchAll({ q }) {
-  words = q;
+/** By this device's calendar, as the times in the list are. */
+function midnight(day, daysLater) {
+  const time = new Date(`${day}T00:00`);
+  time.setDate(time.getDate() + daysLater);
+  return time.getFullYear() >= 1970 ? time.toISOString() : null; // it may be empty, or half typed
+}
+
+function searchAll({ q, outcome, channel, from, to }) {
+  filters = { q, outcome: outcome || null, channel: channel || null, since: midnight(from, 0), until: midnight(to, 1) };
   Object.keys(found).forEach((kind) => search(kind));
 }
 
 export function historyPage() {
-  const field = input("A name, unit, channel or any words", { name: "q", type: "search", maxlength: 200 });
+  const channels = [...new Set([...state.picture.channels.map(({ name }) => name), ...pastChannels])].sort();
+  const onchange = ({ target }) => target.form.requestSubmit();
+  const day = (label, name) => input(label, { name, type: "date", max: "9998-12-31", onchange });
   return h(
-    "main.page",
+    "main.page.history",
     { key: "history", made: () => searchAll({ q: "" }) },
-    form({ class: "row", role: "search" }, searchAll, field, submitButton("Search")),
-    results("maydays", "Maydays", ["No.", "Called", "Channel", "Who", "Outcome", "Call", "Report"], maydayRow),
+    form(
+      { class: "row", role: "search" },
+      searchAll,
+      input("A name, unit, channel or any words", { name: "q", type: "search", maxlength: 200 }),
+      select("Outcome", { name: "outcome", onchange }, [["", "Any"], ...Object.entries(OUTCOMES)]),
+      select("Channel", { name: "channel", onchange }, [["", "Any"], ...channels.map((name) => [name, name])]),
+      day("From", "from"),
+      day("To", "to"),
+      submitButton("Search"),
+    ),
+    results("maydays", "Maydays", MAYDAY_COLUMNS, maydayRow),
     results("events", "Radio traffic and events", ["Time", "Channel", "What", "Audio"], eventRow),
   );
 }
@@ -42,7 +64,7 @@ function results(kind, title, columns, toRow) {
   const { rows, more } = found[kind] ?? {};
   return h(
     "section.panel",
-    { key: kind, "aria-label": title },
+    { key: kind, class: kind, "aria-label": title },
     h("header", {}, h("h2", {}, title), more && button("Show older", () => search(kind, rows), { class: "small" })),
     rows?.length ? table(columns, rows.map(toRow)) : h("p.empty", {}, rows ? "Nothing found." : "Searching…"),
   );
@@ -55,13 +77,18 @@ function maydayRow(listed) {
   const tag =
     (mayday.drill || !mayday.spoken) &&
     h("span.tag", { class: mayday.drill && "drill" }, mayday.drill ? "drill" : kindOf(mayday));
-  const reopen = mayday.state === "cleared" && actionButton(mayday, "Reopen", "reopen", { class: "small" });
+  const isOver = mayday.state === "cleared";
+  const ending = isOver ? endingOf(mayday) : mayday.stale_at ? "Stale, still open" : "Still open";
   return [
     mayday.id,
     h("time", {}, dateOf(mayday.called_at)),
-    mayday.channel,
+    mayday.channels.join(", "),
     [mayday.who, tag, h("small.under", {}, mayday.words)],
-    [outcomeOf(mayday), " ", reopen],
+    [
+      h("strong.outcome", { class: mayday.outcome }, outcomeOf(mayday)),
+      h("small.under", {}, ending, " ", isOver && actionButton(mayday, "Reopen", "reopen", { class: "small" })),
+    ],
+    mayday.seconds_to_answer === null ? "none" : `${mayday.seconds_to_answer.toFixed(1)} s`,
     playButton(mayday.audio, `call ${mayday.id}`),
     [report("html", "Report"), " ", report("csv", "CSV")],
   ];

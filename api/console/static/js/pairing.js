@@ -1,7 +1,7 @@
 // The QR code that signs a commander's phone in to one incident.
 
 import { send } from "./api.js";
-import { form, input, submitButton } from "./controls.js";
+import { form, input, select, submitButton } from "./controls.js";
 import { openDialog } from "./dialogs.js";
 import { h } from "./dom.js";
 import { stopwatch } from "./format.js";
@@ -15,12 +15,12 @@ let failure = null;
 export function askToPair() {
   pairing = failure = null;
   openDialog("Pair a commander’s phone", () => {
-    const options = state.picture.incidents.map(({ name }) => h("option", { key: name, value: name }, name));
+    const incidents = state.picture.incidents.map(({ name }) => [name, name]);
     return [
       form(
         { class: "row" },
         pair,
-        h("label.field", {}, h("span", {}, "Incident"), h("select", { name: "incident" }, options)),
+        select("Incident", { name: "incident" }, incidents),
         input("Watchdesk’s address, as the phone reaches it", {
           name: "origin",
           type: "url",
@@ -42,14 +42,14 @@ async function pair({ incident, origin }) {
     const url = new URL(`/ic#code=${encodeURIComponent(code)}`, origin); // a fragment reaches no proxy's log
     const picture = await send("POST", "qr", { text: url.href });
     address = url.origin;
-    pairing = { incident, url, endsAt: performance.now() + lifeS * 1000, ...picture };
+    pairing = { incident, code, url, endsAt: performance.now() + lifeS * 1000, ...picture };
   } catch (error) {
     failure = error.message;
   }
   change();
 }
 
-function shown({ incident, url, endsAt, size, path }) {
+function shown({ incident, code, url, endsAt, size, path }) {
   const leftS = (endsAt - performance.now()) / 1000;
   if (leftS <= 0) return flag("That code has run out. Make another.");
   const isLocal = /^(localhost|127\.|\[::1\])/.test(url.hostname);
@@ -68,6 +68,8 @@ function shown({ incident, url, endsAt, size, path }) {
       h("strong", {}, incident),
       ` only, works once, and runs out in ${stopwatch(leftS)}.`,
     ),
+    h("p", {}, `Or open ${url.origin}/ic on the phone, and type:`),
+    h("strong.typed", {}, code),
     h("code", {}, url.href),
     isLocal &&
       flag("No phone can reach this address. Start Watchdesk with --host, and give its network address above."),

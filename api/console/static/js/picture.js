@@ -31,10 +31,16 @@ export async function fetchPicture(last, wasAway, readTo) {
     drill: channel.source === "drill",
   }));
   return {
-    picture: narrowed({ ...details, time: health.time, lead, problems: health.problems, channels: told }),
+    picture: narrowed({ ...details, time: health.time, lead, problems: withShelving(health), channels: told }),
     fresh: fresh.filter(isShown(details)),
   };
 }
+
+const withShelving = ({ problems, shelved }) =>
+  problems.map((problem) => ({
+    ...problem,
+    shelved: shelved.find(({ kind, subject }) => kind === problem.kind && subject === problem.subject),
+  }));
 
 const isSending = ({ deliveries }) => deliveries?.routes.some((route) => route.waiting && !route.failing);
 

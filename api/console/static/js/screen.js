@@ -9,6 +9,7 @@ import { draw, h } from "./dom.js";
 import { poll, refresh } from "./feed.js";
 import { audioOfCall } from "./mayday.js";
 import { possibles, soundNewPossibles } from "./possible.js";
+import { answerService, noticeSleep, stayPresent } from "./presence.js";
 import { keepSounding, stopReplay, toggleReplay } from "./sound.js";
 import { change, state, watch } from "./state.js";
 import { troubles } from "./troubles.js";
@@ -23,8 +24,10 @@ export async function run(view, bringIntoView) {
   watch(() => redraw(view, bringIntoView));
   addEventListener("keydown", onKey);
   addEventListener("hashchange", useCode);
+  stayPresent();
   await useCode();
   const tick = () => {
+    noticeSleep();
     poll();
     change();
   };
@@ -53,6 +56,7 @@ function redraw(view, bringIntoView) {
     draw(root, content(view), refusal(), h("p.unseen", { role: "alert" }, alarming().map(summary).join(" ")));
     document.title = `${headline()} · Watchdesk`;
     if (news.length) show(news[0], bringIntoView);
+    answerService();
   } catch (error) {
     // A picture that has stopped changing would look well.
     console.error(error);
@@ -118,6 +122,8 @@ function onKey(event) {
 }
 
 function signInPage() {
+  // A phone is more often given a code, which is hard to type unseen.
+  const typing = { type: state.isDesk ? "password" : "text", autocapitalize: "off", spellcheck: "false" };
   const submit = ({ token }) => attempt("Signing in", () => signIn({ token: token.trim() }).then(refresh));
   return h(
     "main.sign-in",
@@ -127,9 +133,9 @@ function signInPage() {
     form(
       {},
       submit,
-      input("Token", { name: "token", type: "password", required: true, made: focus }),
+      input("Token or pairing code", { name: "token", required: true, made: focus, ...typing }),
       submitButton("Sign in"),
     ),
-    h("p.facts", {}, "A commander can scan a pairing code on the dispatcher’s console instead."),
+    h("p.facts", {}, "The dispatcher’s console gives a commander a pairing code, to scan or to type."),
   );
 }

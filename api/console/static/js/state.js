@@ -16,6 +16,7 @@ export const state = {
   playing: null,
   refusal: null,
   staysAwake: null,
+  slept: null,
 };
 
 const LOST_AFTER_MS = 3500;

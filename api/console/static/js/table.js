@@ -1,4 +1,4 @@
-// A table that scrolls sideways on a narrow screen.
+// A table. On a narrow screen it scrolls sideways, unless a style lays its cells out by `data-column`.
 
 import { h } from "./dom.js";
 
@@ -19,7 +19,7 @@ export function table(columns, rows) {
       h(
         "tr",
         {},
-        cells.map((cell) => h("td", {}, cell)),
+        cells.map((cell, index) => h("td", { "data-column": columns[index] }, cell)),
       ),
     ),
   );

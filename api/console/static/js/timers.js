@@ -1,10 +1,10 @@
 // An incident's clock, its roll call, and who is on air.
 
-import { button, form, input, mark } from "./controls.js";
+import { button, editButton, form, input, mark, stopEditing } from "./controls.js";
 import { h } from "./dom.js";
 import { act } from "./feed.js";
 import { since, stopwatch, timeOf, until } from "./format.js";
-import { mayAct } from "./state.js";
+import { mayAct, state } from "./state.js";
 
 const UNITS = { waiting: ["○", "no answer yet"], accounted: ["✓", "has PAR"], short: ["▲", "SOMEONE MISSING"] };
 
@@ -40,24 +40,69 @@ export function timers(incident) {
       return mayAct() && form({ key: path, class: "row" }, submit, fields, h("button.small", {}, label));
     },
   };
+  const sections = [clock, rollCall, air].map((section) => [section.name, section(incident.timers, tools)]);
   return h(
     "div.timers",
     {},
-    [clock, rollCall, air].map((section) => h("div", {}, section(incident.timers, tools))),
+    sections.map(([key, content]) => content && h("div", { key }, content)),
+    mayAct() && h("div", { key: "start" }, starters(incident, post)),
   );
+}
+
+/** One row of buttons. A form takes up room only while it is being filled in. */
+function starters({ name, timers }, post) {
+  const keyOf = ({ path }) => `timer ${name} ${path}`;
+  const offered = [!timers.running && START_CLOCK, !isCalling(timers.roll_call) && START_PAR, START_AIR].filter(Boolean);
+  const opener = (starter) => editButton(keyOf(starter), `${starter.title}…`, { key: starter.path, class: "small" });
+  const filledIn = ({ label, path, toBody, fields }) =>
+    form(
+      { key: path, class: "row", made: (element) => element.elements[0].focus() },
+      (values) => {
+        stopEditing();
+        post(label, path, toBody(values));
+      },
+      fields,
+      h("button.small.primary", {}, label),
+      button("Cancel", stopEditing, { class: "small" }),
+    );
+  return [
+    h("div.row", {}, offered.map(opener)),
+    offered.filter((starter) => state.editing === keyOf(starter)).map(filledIn),
+  ];
 }
 
 const minutesField = (label, min) => input(label, { name: "minutes", type: "number", min, max: 239, step: "any" });
 
-function clock(timers, { press, ask }) {
-  if (!timers.running) {
-    const stopped = timers.elapsed_s === null ? "not running" : `stopped at ${stopwatch(timers.elapsed_s)}`;
-    const toBody = ({ minutes }) => ({ elapsed_s: Number(minutes) * 60 });
-    return [
-      h("h3", {}, "Incident clock", h("small", {}, stopped)),
-      ask("Start clock", "clock/start", toBody, minutesField("Minutes so far", 0)),
-    ];
-  }
+const START_CLOCK = {
+  title: "Clock",
+  label: "Start clock",
+  path: "clock/start",
+  toBody: ({ minutes }) => ({ elapsed_s: Number(minutes) * 60 }),
+  fields: minutesField("Minutes so far", 0),
+};
+const START_PAR = {
+  title: "PAR",
+  label: "Start PAR",
+  path: "roll-call/start",
+  toBody: ({ units }) => ({
+    units: units
+      .split(",")
+      .map((unit) => unit.trim())
+      .filter(Boolean),
+  }),
+  fields: input("Units, with commas (optional)", { name: "units" }),
+};
+const START_AIR = {
+  title: "Air timer",
+  label: "Start timer",
+  path: "air/start",
+  toBody: ({ who, minutes }) => ({ who, minutes: Number(minutes) || null }),
+  fields: [input("Crew", { name: "who", required: true, maxlength: 200 }), minutesField("Minutes", 0.01)],
+};
+
+function clock(timers, { press }) {
+  if (timers.elapsed_s === null) return null;
+  if (!timers.running) return h("h3", {}, "Incident clock", h("small", {}, `stopped at ${stopwatch(timers.elapsed_s)}`));
   const notes = [
     timers.under_control && "under control",
     timers.next_mark_at && `next mark in ${stopwatch(until(timers.next_mark_at))}`,
@@ -76,6 +121,7 @@ function clock(timers, { press, ask }) {
 }
 
 function rollCall({ roll_call: call }, { press, ask }) {
+  if (!call) return null;
   const unitLine = ({ unit, status }) =>
     h(
       "li",
@@ -84,22 +130,14 @@ function rollCall({ roll_call: call }, { press, ask }) {
       press("PAR", "roll-call/answer", { unit, accounted: true }, `PAR: ${unit}`),
       press("Short", "roll-call/answer", { unit, accounted: false }, `Short: ${unit}`),
     );
-  const toUnits = ({ units }) => ({
-    units: units
-      .split(",")
-      .map((unit) => unit.trim())
-      .filter(Boolean),
-  });
   const another = input("Another unit", { name: "unit", required: true, maxlength: 200 });
   return [
-    h("h3", {}, "Roll call", call && rollCallStanding(call)),
-    call && h("ul", {}, call.units.map(unitLine)),
-    isCalling(call)
-      ? [
-          ask("Has PAR", "roll-call/answer", (values) => values, another),
-          press("All accounted for", "roll-call/complete"),
-        ]
-      : ask("Start PAR", "roll-call/start", toUnits, input("Units, with commas (optional)", { name: "units" })),
+    h("h3", {}, "Roll call", rollCallStanding(call)),
+    h("ul", {}, call.units.map(unitLine)),
+    isCalling(call) && [
+      ask("Has PAR", "roll-call/answer", (values) => values, another),
+      press("All accounted for", "roll-call/complete"),
+    ],
   ];
 }
 
@@ -108,7 +146,7 @@ function rollCallStanding(call) {
   return call.overdue ? h("span.tag", {}, "overdue") : h("small", {}, `${stopwatch(until(call.due_at))} left`);
 }
 
-function air({ on_air: onAir }, { press, ask }) {
+function air({ on_air: onAir }, { press }) {
   const line = ({ who, due_at: due, overdue }) =>
     h(
       "li",
@@ -122,16 +160,5 @@ function air({ on_air: onAir }, { press, ask }) {
       ),
       press("Off air", "air/stop", { who }, `Off air: ${who}`),
     );
-  const toBody = ({ who, minutes }) => ({ who, minutes: Number(minutes) || null });
-  return [
-    h("h3", {}, "On air"),
-    h("ul", {}, onAir.map(line)),
-    ask(
-      "Start timer",
-      "air/start",
-      toBody,
-      input("Crew", { name: "who", required: true, maxlength: 200 }),
-      minutesField("Minutes", 0.01),
-    ),
-  ];
+  return onAir.length > 0 && [h("h3", {}, "On air"), h("ul", {}, onAir.map(line))];
 }

@@ -1,6 +1,6 @@
-// Whatever keeps this screen from being trusted. A `loud` trouble sounds, and a fault's always does.
+// Whatever keeps this screen from being trusted. A `loud` trouble sounds, as every fault does that is not shelved.
 
-import { timeOf } from "./format.js";
+import { timeOf, whenOf } from "./format.js";
 import { isBlocked } from "./sound.js";
 import { isLost, state } from "./state.js";
 
@@ -13,7 +13,14 @@ export function troubles() {
     title: "SOUND IS OFF",
     text: "No alarm can be heard. Tap this screen or press a key to turn it on.",
   };
-  return [...(isLost() ? [lost()] : [...ofHearing(), ...ofDeliveries()]), blocked].filter(Boolean);
+  return [...(isLost() ? [lost()] : [...ofHearing(), ...ofDeliveries()]), slept(), blocked].filter(Boolean);
+}
+
+function slept() {
+  if (!state.slept) return null;
+  const [from, to] = [whenOf(state.slept.from), whenOf(state.slept.to)];
+  const advice = "Keep it in front, with the device awake.";
+  return { key: "slept", title: "THIS SCREEN WAS ASLEEP", text: `From ${from} to ${to} it could give no alarm. ${advice}` };
 }
 
 function lost() {
@@ -22,15 +29,20 @@ function lost() {
   return { key: "lost", loud: true, title, text: `This screen gets no alerts. ${since}${RADIO}` };
 }
 
+function ofProblem(problem) {
+  const { kind, subject, is_fault: isFault, channels, message, shelved } = problem;
+  const deaf = kind.startsWith("source_") ? "NOT HEARING" : "MAY MISS A MAYDAY";
+  const title = (isFault ? deaf : "Warning") + (channels.length ? `: ${channels.join(", ")}` : "");
+  const trouble = { key: `${kind} ${subject}`, problem, title, text: isFault ? `${RADIO} ${message}` : message };
+  if (!shelved) return { ...trouble, loud: isFault };
+  const text = `Until ${whenOf(shelved.until)}, by ${shelved.by}: “${shelved.reason}”. ${message}`;
+  return { ...trouble, shelved, title: `${title} (shelved)`, text };
+}
+
 function ofHearing() {
   if (!state.picture) return [];
   const { problems, channels } = state.picture;
-  const found = problems.map(({ kind, subject, is_fault: loud, channels: names, message }) => {
-    const where = names.length ? `: ${names.join(", ")}` : "";
-    const deaf = kind.startsWith("source_") ? "NOT HEARING" : "MAY MISS A MAYDAY";
-    const title = (loud ? deaf : "Warning") + where;
-    return { key: `${kind} ${subject}`, loud, title, text: loud ? `${RADIO} ${message}` : message };
-  });
+  const found = problems.map(ofProblem);
   for (const { name } of channels.filter((channel) => channel.ended && !channel.drill)) {
     found.push({
       key: `ended ${name}`,
@@ -46,8 +58,11 @@ function ofHearing() {
     const text = "Maydays are current, but transcripts, worksheets, timers or deliveries could not be read.";
     found.push({ key: "incomplete", title: "Partly out of date", text });
   }
-  return found.sort((one, other) => Boolean(other.loud) - Boolean(one.loud));
+  return found.sort((one, other) => weight(other) - weight(one));
 }
+
+/** Above 0 for whatever may mean that a Mayday goes unheard. */
+export const weight = ({ loud, problem }) => (loud ? 2 : Number(Boolean(problem?.is_fault)));
 
 function ofDeliveries() {
   const failing = state.picture?.deliveries?.routes.filter((route) => route.failing) ?? [];

@@ -1,0 +1,38 @@
+// Shelving a known fault: its tone stops on every screen for a while, and its banner stays.
+
+import { button, focus, form, input, select, submitButton } from "./controls.js";
+import { closeDialog, openDialog } from "./dialogs.js";
+import { h } from "./dom.js";
+import { act } from "./feed.js";
+import { counted, whenOf } from "./format.js";
+import { mayDispatch, now, state } from "./state.js";
+
+const HOURS = [1, 2, 4, 8, 12, 24];
+
+export function shelveButton({ problem, shelved }) {
+  if (!problem || !mayDispatch()) return null;
+  const fault = { kind: problem.kind, subject: problem.subject };
+  if (shelved) return button("Unshelve", () => act("“Unshelve”", "POST", "health/unshelve", fault), { key: "off" });
+  return problem.is_fault && button("Shelve…", () => askToShelve(fault, problem.message), { key: "on" });
+}
+
+function askToShelve(fault, message) {
+  const choices = HOURS.map((hours) => [hours * 60, `${counted(hours, "hour")}, to ${whenOf(now() + hours * 3.6e6)}`]);
+  const shelve = ({ reason, minutes }) => {
+    closeDialog();
+    act("Shelving the fault", "POST", "health/shelve", { ...fault, reason, minutes: Number(minutes) });
+  };
+  const content = () => [
+    h("p", {}, h("strong", {}, message)),
+    h("p", {}, "Its tone stops on every screen. It is still a fault, and a Mayday could still be missed."),
+    form(
+      { class: "row shelve" },
+      shelve,
+      input("Reason, for the log", { name: "reason", required: true, maxlength: 200, made: focus }),
+      select("For", { name: "minutes" }, choices),
+      submitButton("Shelve"),
+    ),
+  ];
+  const isThere = () => state.picture.problems.some((it) => it.kind === fault.kind && it.subject === fault.subject);
+  openDialog("Shelve a known fault", content, isThere);
+}

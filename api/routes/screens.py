@@ -1,0 +1,34 @@
+"""A screen says that it is awake, or that it is closing."""
+
+from typing import Annotated
+
+from fastapi import Depends, Path
+
+from api.access.auth import CallerDep
+from api.routes.common import Body, ServiceDep, guarded_router
+
+router = guarded_router("screens", "/api/v1/screens")
+
+
+class Awake(Body):
+    audible: bool = True
+    """False while its browser blocks sound."""
+
+
+async def _key(caller: CallerDep, screen_id: Annotated[str, Path(pattern=r"^[A-Za-z0-9_-]{1,64}$")]) -> str:
+    """No token can speak for another's screen."""
+    return f"{caller.digest} {screen_id}"
+
+
+KeyDep = Annotated[str, Depends(_key)]
+
+
+@router.put("/{screen_id}", status_code=204)
+async def screen_is_awake(service: ServiceDep, caller: CallerDep, key: KeyDep, body: Awake | None = None) -> None:
+    """Send it every 2 s, under an ID of your choice, for as long as a person would be shown an alarm."""
+    service.context.screens.answer(key, caller.name, caller.channels, (body or Awake()).audible)
+
+
+@router.delete("/{screen_id}", status_code=204)
+async def screen_is_closing(service: ServiceDep, key: KeyDep) -> None:
+    service.context.screens.leave(key)
