@@ -14,8 +14,7 @@ export const needsAnswer = (mayday) => mayday.state === "waiting" || mayday.stat
 export const needsConfirming = (mayday) => mayday.state === "acknowledged" && mayday.provisional && mayday.prompted;
 
 /** One that Command declares on a screen is answered from the start, and the desk has yet to learn of it. */
-export const isNewsToDesk = (mayday) =>
-  state.isDesk && mayday.by_command && Boolean(mayday.declared_by) && !mayday.seen_by.length;
+export const isNewsToDesk = (mayday) => state.isDesk && mayday.declared_by_command && !mayday.seen_by.length;
 
 /** 0 for one that makes no sound. */
 export const urgency = (mayday) => (needsAnswer(mayday) ? 2 : Number(needsConfirming(mayday) || isNewsToDesk(mayday)));

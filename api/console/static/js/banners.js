@@ -1,6 +1,6 @@
 // The strips across the top: troubles, a failed action, and what happened while this screen was away.
 
-import { openMaydays, quietForS, quietTrouble } from "./alarm.js";
+import { liveMaydays, openMaydays, quietForS, quietTrouble } from "./alarm.js";
 import { button, mark } from "./controls.js";
 import { h } from "./dom.js";
 import { dismissMissed } from "./feed.js";
@@ -26,9 +26,10 @@ export function banners() {
 }
 
 function banner(trouble) {
+  const isLarge = trouble.loud || (trouble.key === "slept" && !liveMaydays().length);
   return h(
     "div.banner",
-    { key: trouble.key, class: trouble.loud || trouble.key === "slept" ? "loud" : "warning" },
+    { key: trouble.key, class: isLarge ? "loud" : "warning" },
     h(
       "p",
       { role: "alert" },

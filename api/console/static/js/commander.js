@@ -77,7 +77,8 @@ function calm() {
   const flags = cautions();
   const stale = openMaydays().length;
   const troubled = troubles().length + flags.length + stale > 0;
-  const [sign, text] = unsure ? ["?", "Cannot tell"] : [troubled ? "▲" : "●", `No ${stale ? "new Mayday" : "Mayday open"}`];
+  const none = stale ? "No new Mayday" : "No Mayday open";
+  const [sign, text] = unsure ? ["?", "Cannot tell"] : [troubled ? "▲" : "●", none];
   const clocks = state.picture.incidents.filter((incident) => incident.timers?.running);
   return h(
     "section.calm",

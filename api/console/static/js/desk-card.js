@@ -49,8 +49,9 @@ function whoKnows({ unseen, seen_by: seenBy }) {
 }
 
 function actions(mayday) {
+  const answered = mayday.by_command ? "Someone has answered" : "Command has it";
   const first = needsAnswer(mayday)
-    ? [part.answerButton(mayday, mayday.by_command ? "Someone has answered" : "Command has it"), part.seenButton(mayday)]
+    ? [part.answerButton(mayday, answered), part.seenButton(mayday)]
     : [isNewsToDesk(mayday) && part.seenButton(mayday), part.undoAnswerButton(mayday)];
   return h("div.actions", {}, first, part.replayCallButton(mayday));
 }

@@ -15,7 +15,8 @@ const named = (mayday) => `${mayday.drill ? "Drill" : kindOf(mayday)} no. ${mayd
 
 /** One press does it only at the desk, where no sleeve or hose stream can make one, and after a sure answer. */
 export function endButtons(mayday) {
-  if (!state.isDesk || isInDoubt(mayday)) return changeButton("End Mayday…", () => askToEnd(mayday.id), { key: "end" });
+  if (!state.isDesk || isInDoubt(mayday))
+    return changeButton("End Mayday…", () => askToEnd(mayday.id), { key: "end" });
   return [actionButton(mayday, "End Mayday", "clear"), actionButton(mayday, "False alarm", "false-alarm")];
 }
 

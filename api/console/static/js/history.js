@@ -11,7 +11,7 @@ import { table } from "./table.js";
 import { endingOf, kindOf, outcomeOf, OUTCOMES } from "./wording.js";
 
 const PAGE = 50;
-const MAYDAY_COLUMNS = ["No.", "Called", "Channel", "Who", "Outcome", "To answer", "Call", "Report"];
+const MAYDAY_COLUMNS = ["No.", "Called", "Channel", "Who", "Outcome", "Answered in", "Call", "Report"];
 const found = { maydays: null, events: null };
 const pastChannels = new Set();
 let filters = {};
@@ -78,7 +78,8 @@ function maydayRow(listed) {
     (mayday.drill || !mayday.spoken) &&
     h("span.tag", { class: mayday.drill && "drill" }, mayday.drill ? "drill" : kindOf(mayday));
   const isOver = mayday.state === "cleared";
-  const ending = isOver ? endingOf(mayday) : mayday.stale_at ? "Stale, still open" : "Still open";
+  const stillOpen = mayday.stale_at ? "Stale, still open" : "Still open";
+  const ending = !isOver ? stillOpen : mayday.cleared_reason !== "false_alarm" && endingOf(mayday);
   return [
     mayday.id,
     h("time", {}, dateOf(mayday.called_at)),
@@ -88,7 +89,7 @@ function maydayRow(listed) {
       h("strong.outcome", { class: mayday.outcome }, outcomeOf(mayday)),
       h("small.under", {}, ending, " ", isOver && actionButton(mayday, "Reopen", "reopen", { class: "small" })),
     ],
-    mayday.seconds_to_answer === null ? "none" : `${mayday.seconds_to_answer.toFixed(1)} s`,
+    mayday.seconds_to_answer === null ? "–" : `${mayday.seconds_to_answer.toFixed(1)} s`,
     playButton(mayday.audio, `call ${mayday.id}`),
     [report("html", "Report"), " ", report("csv", "CSV")],
   ];

@@ -41,8 +41,7 @@ export function answerButton(mayday, label) {
 
 /** An assumed answer has its own "No", and Command's own declaration had no answer. */
 export function undoAnswerButton(mayday) {
-  const isOwn = mayday.by_command && mayday.declared_by;
-  return !mayday.provisional && !isOwn && actionButton(mayday, "Undo the answer", "reopen");
+  return !mayday.provisional && !mayday.declared_by_command && actionButton(mayday, "Undo the answer", "reopen");
 }
 
 export function card(mayday, ...children) {

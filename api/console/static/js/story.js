@@ -50,6 +50,7 @@ export function storyOf(mayday, events) {
     answered_by: latest("acknowledged", "confirmed"),
     repeated_at: latest("repeated")?.time,
     declared_by: declared?.by,
+    declared_by_command: mayday.by_command && Boolean(declared?.by) && raised === declared, // and not undone since
     declared_from: declared?.possible ? declared : null,
     cleared_by: latest("cleared")?.by,
     command_elsewhere: latest("declared", "unacknowledged", "reminder")?.command_elsewhere,

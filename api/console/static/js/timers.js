@@ -52,7 +52,8 @@ export function timers(incident) {
 /** One row of buttons. A form takes up room only while it is being filled in. */
 function starters({ name, timers }, post) {
   const keyOf = ({ path }) => `timer ${name} ${path}`;
-  const offered = [!timers.running && START_CLOCK, !isCalling(timers.roll_call) && START_PAR, START_AIR].filter(Boolean);
+  const idle = [!timers.running && START_CLOCK, !isCalling(timers.roll_call) && START_PAR];
+  const offered = [...idle.filter(Boolean), START_AIR];
   const opener = (starter) => editButton(keyOf(starter), `${starter.title}…`, { key: starter.path, class: "small" });
   const filledIn = ({ label, path, toBody, fields }) =>
     form(
@@ -102,7 +103,8 @@ const START_AIR = {
 
 function clock(timers, { press }) {
   if (timers.elapsed_s === null) return null;
-  if (!timers.running) return h("h3", {}, "Incident clock", h("small", {}, `stopped at ${stopwatch(timers.elapsed_s)}`));
+  if (!timers.running)
+    return h("h3", {}, "Incident clock", h("small", {}, `stopped at ${stopwatch(timers.elapsed_s)}`));
   const notes = [
     timers.under_control && "under control",
     timers.next_mark_at && `next mark in ${stopwatch(until(timers.next_mark_at))}`,

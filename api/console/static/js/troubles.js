@@ -20,7 +20,8 @@ function slept() {
   if (!state.slept) return null;
   const [from, to] = [whenOf(state.slept.from), whenOf(state.slept.to)];
   const advice = "Keep it in front, with the device awake.";
-  return { key: "slept", title: "THIS SCREEN WAS ASLEEP", text: `From ${from} to ${to} it could give no alarm. ${advice}` };
+  const text = `From ${from} to ${to} it could give no alarm. ${advice}`;
+  return { key: "slept", title: "THIS SCREEN WAS ASLEEP", text };
 }
 
 function lost() {
@@ -35,7 +36,7 @@ function ofProblem(problem) {
   const title = (isFault ? deaf : "Warning") + (channels.length ? `: ${channels.join(", ")}` : "");
   const trouble = { key: `${kind} ${subject}`, problem, title, text: isFault ? `${RADIO} ${message}` : message };
   if (!shelved) return { ...trouble, loud: isFault };
-  const text = `Until ${whenOf(shelved.until)}, by ${shelved.by}: “${shelved.reason}”. ${message}`;
+  const text = `Until ${whenOf(shelved.until)}, by ${shelved.by}: “${shelved.reason}”. ${trouble.text}`;
   return { ...trouble, shelved, title: `${title} (shelved)`, text };
 }
 

@@ -34,7 +34,7 @@ export function stateOf(mayday) {
   if (mayday.state === "waiting") return mayday.by_command ? "Waiting for an answer" : "Waiting for Command";
   if (mayday.provisional) return mayday.prompted ? "ANSWER NOT CONFIRMED" : "Answered, but was it Command?";
   if (!mayday.by_command) return "Command has it · still open";
-  return `${mayday.declared_by ? "Declared by Command" : "Answered"} · still open`;
+  return `${mayday.declared_by_command ? "Declared by Command" : "Answered"} · still open`;
 }
 
 /** An unsure name is never put in anyone's mouth. */
