@@ -18,9 +18,7 @@ MAX_FAILURES = 10
 FAILURE_S = 60
 
 _LETTERS = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"  # Crockford's: none is mistaken for another
-_TYPED = str.maketrans(
-    "OIL", "011", "- \u00a0\u2010\u2011\u2013\u2014"
-)  # a phone's keyboard has its own ideas of a dash
+_TYPED = str.maketrans("OIL", "011", "- \u00a0\u2010\u2011\u2013\u2014")  # phones swap in other dashes
 _ADDRESSES = 10_000
 
 
