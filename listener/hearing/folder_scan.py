@@ -25,8 +25,6 @@ from listener.sources.recorded import Description, plain
 from listener.sources.recorder_files import CallFiles
 from models import WatchdeskError
 
-_LONGEST_TAPE_S = 3700  # a file an hour
-
 
 @dataclass(frozen=True)
 class FoundCall:
@@ -117,7 +115,7 @@ class FolderScanner:
         start = found.description.started - self._origin
         events = self._run_until(start)
         described = found.description
-        reading = found.files.read_sides(described, self._uploads.max_s if found.files.sidecar else _LONGEST_TAPE_S)
+        reading = found.files.read_sides(described, self._uploads.max_s)
         if reading.flaw:
             complain(reading.flaw)
         if described.encrypted:

@@ -14,7 +14,7 @@ _ROUNDING_S = 0.002
 
 def violations(record, log):
     checks = ids_rise, nothing_told_is_lost, the_stream_is_whole, maydays_end_loudly, calls_are_declared, outages_show
-    return [*record.mishaps, *(found for check in checks for found in check(record, log))]
+    return [*record.mishaps, *(found for check in (*checks, calls_are_counted) for found in check(record, log))]
 
 
 def ids_rise(record, log):
@@ -60,9 +60,9 @@ def maydays_end_loudly(record, log):
 
 
 def is_owed(call, faults):
-    """An upload answered 200 is owed whatever happens next. Live audio is, if nothing kept it from arriving."""
+    """An upload answered 200, or a tape, is owed whatever happens next. Live audio is, if nothing kept it from arriving."""
     return not call.faltered and (
-        call.by == "upload"
+        call.by != "rtp"
         or not any(
             (fault.kind in (*RESTARTS, "long freeze") or fault.target == call.channel)
             and fault.start < call.end
@@ -88,6 +88,16 @@ def calls_are_declared(record, log):
             yield f"The upload on {call.channel} was heard {len(found)} times."
 
 
+def calls_are_counted(record, log):
+    if counts := record.counts:
+        logged = len(having(log, "notice.call_given_up", partial=False))
+        taken = sum(call.by != "rtp" and not call.faltered for call in record.calls)
+        if counts["given_up"] != logged:
+            yield f"{counts['given_up']} calls were given up, and {logged} logged."
+        if counts["heard"] < taken:
+            yield f"{taken} calls were taken, and only {counts['heard']} counted as heard."
+
+
 def is_announced(fault, log):
     since = [event for event in log if time_of(event) >= fault.start - _ROUNDING_S]
     during = [event for event in since if time_of(event) <= fault.end]
@@ -98,7 +108,9 @@ def is_announced(fault, log):
         return bool(having(during, "service.stopped") and having(during, "service.started", unclean=False))
     if fault.kind == "long freeze":
         return all(is_announced(replace(fault, kind="cut feed", target=channel), log) for channel in CHANNELS)
-    if fault.kind == "cut feed":
+    if fault.target == "recorder":
+        return bool(fault.expected and having(since, fault.expected["type"], **fault.expected))
+    if fault.kind in ("cut feed", "steady sender dies"):
         about = {"problem": "source_stalled", "subject": fault.target}
         return _stands(before, during, "health.fault", "health.recovered", about, "service.started")
     if fault.kind in ("stall receiver", "refuse receiver", "receiver answers 503"):

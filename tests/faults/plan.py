@@ -4,6 +4,8 @@ import random
 from dataclasses import dataclass
 
 CHANNELS = "north", "south", "east"
+STEADY = "west"
+"""A sender that never pauses, though no setting says so."""
 ROUTES = "webhook", "broker"
 _CALM_S = 6  # before some of the blows to the service, or few live calls would ever reach it whole
 
@@ -22,12 +24,19 @@ KINDS = {
     "stop": Kind(5),
     "short freeze": Kind(6, lasts_s=(0.3, 2)),
     "long freeze": Kind(3, lasts_s=(5, 10)),
-    "cut feed": Kind(18, CHANNELS, (2, 4)),
-    "stall receiver": Kind(14, ROUTES, (2, 6)),
-    "refuse receiver": Kind(14, ROUTES, (1, 6)),
-    "receiver answers 503": Kind(7, ("webhook",), (1, 6)),
-    "stall stream": Kind(7, ("stream",), (1, 8)),
-    "break stream": Kind(7, ("stream",), (1, 8)),
+    "cut feed": Kind(12, CHANNELS, (2, 4)),
+    "stall receiver": Kind(9, ROUTES, (2, 6)),
+    "refuse receiver": Kind(9, ROUTES, (1, 6)),
+    "receiver answers 503": Kind(6, ("webhook",), (1, 6)),
+    "stall stream": Kind(5, ("stream",), (1, 8)),
+    "break stream": Kind(5, ("stream",), (1, 8)),
+    "steady sender dies": Kind(2, (STEADY,)),
+    "call sent twice": Kind(3, ("recorder",)),
+    "short copy first": Kind(3, ("recorder",)),
+    "damaged call": Kind(4, ("recorder",)),
+    "stale start time": Kind(3, ("recorder",)),
+    "slow clock": Kind(2, ("recorder",)),
+    "tape grows": Kind(4, ("recorder",)),
 }
 
 
@@ -39,10 +48,10 @@ class Step:
     lasts_s: float
 
 
-def plan(faults, seed):
-    """Each hundred faults hold every kind in its share."""
+def plan(faults, seed, once_each=False):
+    """Each hundred faults hold every kind in its share. With `once_each`, no kind comes again before all have."""
     chance, steps = random.Random(seed), []
-    pack = [name for name, kind in KINDS.items() for _ in range(kind.share)]
+    pack = [name for name, kind in KINDS.items() for _ in range(1 if once_each else kind.share)]
     while len(steps) < faults:
         for name in chance.sample(pack, len(pack)):
             kind = KINDS[name]

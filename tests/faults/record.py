@@ -12,9 +12,11 @@ RESTARTS = (*DEATHS, "stop")
 class Fault:
     kind: str
     target: str
-    """`service`, a channel, a route, or `stream`."""
+    """`service`, a channel, a route, `stream` or `recorder`."""
     start: float
     end: float = math.inf
+    expected: dict | None = None
+    """The fields of the event that a recorder's mishap must bring."""
 
 
 @dataclass
@@ -22,7 +24,7 @@ class Call:
     """A Mayday that was played."""
 
     by: str
-    """`rtp` or `upload`."""
+    """`rtp`, `upload` or `tape`."""
     channel: str
     start: float
     end: float = math.inf
@@ -41,6 +43,8 @@ class Record:
     """Each alert, by route."""
     mishaps: list[str] = field(default_factory=list)
     """What the service did that it never should, such as to exit by itself."""
+    counts: dict | None = None
+    """Of recorded calls, as the service gave them at the end."""
 
 
 def time_of(event):

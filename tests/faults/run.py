@@ -11,7 +11,8 @@ from contextlib import ExitStack, closing, contextmanager
 from tests.alerts.support import SECRET, Broker, Hooks
 from tests.faults.checks import is_announced, violations
 from tests.faults.link import Link
-from tests.faults.plan import CHANNELS
+from tests.faults.mishaps import Recorder
+from tests.faults.plan import CHANNELS, STEADY
 from tests.faults.record import Fault, Record
 from tests.faults.subject import Subject
 from tests.faults.traffic import SCENES, Radio, Uploader, follow, in_thread, operate
@@ -42,13 +43,14 @@ class _Run:
             {"name": "webhook", "url": f"http://127.0.0.1:{self._links['webhook'].port}/webhook", "secret": SECRET},
             {"name": "broker", "url": f"mqtt://127.0.0.1:{self._links['broker'].port}/desk"},
         ]
-        ports = {channel: free_port() for channel in CHANNELS}
+        ports = {channel: free_port() for channel in (*CHANNELS, STEADY)}
         self._subject = stack.enter_context(closing(Subject(folder, ports, routes, self._record.mishaps)))
         self._radios = {name: Radio(name, port, self._subject, self._record) for name, port in ports.items()}
         self._uploader = Uploader(self._subject, self._record)
         self._enough, self._over = threading.Event(), threading.Event()
         stack.callback(self._enough.set)
         stack.callback(self._over.set)
+        self._recorder = Recorder(self._subject, self._record, self._subject.tapes, self._over)
         self._turns = defaultdict(threading.Lock)
         self._log, self._reading = [], threading.Lock()
 
@@ -61,13 +63,18 @@ class _Run:
         client = self._begin(follow, self._links["stream"].port, record.streamed, self._over)
         players = [
             self._begin(player.play, random.Random(f"{self._seed} {number}"), self._enough, self._over)
-            for number, player in enumerate([*self._radios.values(), self._uploader])
+            for number, player in enumerate([*map(self._radios.get, CHANNELS), self._uploader])
         ]
         outages = []
         for step in steps:
             time.sleep(step.after_s)
             if step.target == "service":
                 self._strike(step)
+            elif step.target == STEADY:  # it needs a minute with no restart, if it has not yet had one
+                self._wait(self._is_steady, 2 * PATIENCE_S)
+                self._interrupt(step, self._turns[STEADY])
+            elif step.target == "recorder":
+                outages.append(self._begin(self._misrecord, step, self._turns[step.kind]))
             else:  # these overlap each other, and whatever happens to the service
                 outages.append(self._begin(self._interrupt, step, self._turns[step.target]))
         for outage in outages:
@@ -76,6 +83,7 @@ class _Run:
         for player in players:
             player.join(PATIENCE_S)
         self._wait(self._is_settled, 2 * PATIENCE_S)
+        record.counts = subject.ask("GET", "v1/health").json()["calls"]
         self._over.set()
         subject.end(signal.SIGTERM)
         client.join(PATIENCE_S)
@@ -115,7 +123,7 @@ class _Run:
 
     def _interrupt(self, step, turn):
         """It lasts until it is announced, so that a slow computer is not taken for a silent service."""
-        if step.kind == "cut feed":
+        if step.target in self._radios:
             outage = self._radios[step.target].cut_off()
         elif step.kind == "receiver answers 503":
             outage = self._refusing_hooks()
@@ -124,6 +132,15 @@ class _Run:
         with turn, self._fault(step) as fault, outage:
             time.sleep(step.lasts_s)
             self._wait(lambda: is_announced(fault, self._logged()), _ANNOUNCED_WITHIN_S)
+
+    def _misrecord(self, step, turn):
+        with turn, self._fault(step) as fault:
+            fault.expected = self._recorder.commit(step.kind)
+            self._wait(lambda: is_announced(fault, self._logged()), _ANNOUNCED_WITHIN_S)
+
+    def _is_steady(self):
+        health = self._subject.ask("GET", "v1/health")
+        return health and any(source["steady"] for source in health.json()["sources"] if source["name"] == STEADY)
 
     @contextmanager
     def _refusing_hooks(self):

@@ -10,6 +10,7 @@ from api.http.client import ADDRESS_FILE
 from audio_fixtures import ROSTER
 from listener.store.archive import Archive
 from tests.alerts.support import written
+from tests.faults.plan import STEADY
 from tests.service.support import PATIENCE_S, TOKEN, WATCHDESK, client_for, environment, wait_until
 
 # Short timers, so that a Mayday runs its course between two faults. The self-test would only cost time.
@@ -28,15 +29,21 @@ channels = 2048
 [alerts]
 timeout_s = 2
 retry_s = 1
+[[sources]]
+name = "tapes"
+url = "folder://tapes"
 """
-_SOURCE = '[[sources]]\nname = "{}"\nurl = "rtp://127.0.0.1:{}"\ncontinuous = true\n'
+_SOURCE = '[[sources]]\nname = "{}"\nurl = "rtp://127.0.0.1:{}"\n{}\n'
 
 
 class Subject:
     def __init__(self, folder, ports, routes, mishaps):
         """`ports` gives each channel's RTP port."""
         (folder / "quick.toml").write_text(_PROCEDURE)
-        self._config = written(folder, routes, _SETTINGS + "".join(_SOURCE.format(*item) for item in ports.items()))
+        self.tapes = folder / "tapes"
+        self.tapes.mkdir()
+        sources = (_SOURCE.format(name, port, "continuous = true" * (name != STEADY)) for name, port in ports.items())
+        self._config = written(folder, routes, _SETTINGS + "".join(sources))
         self._data, self.output, self._mishaps = folder / "data", folder / "printed.txt", mishaps
         self._process = None
         self._client = client_for("", TOKEN)
@@ -77,14 +84,14 @@ class Subject:
         self._kill()
         self._client.close()
 
-    def ask(self, method, path, **request):
-        """The reply if it is a success, and otherwise None."""
+    def ask(self, method, path, expected=200, **request):
+        """The reply if it is a success or has the `expected` status, and otherwise None."""
         with suppress(httpx.TransportError):
             if port := self.port:
                 reply = self._client.request(method, f"http://127.0.0.1:{port}/api/{path}", **request)
                 if reply.status_code == 500:
                     self._mishaps.append(f"{method} {path} was answered 500.")
-                return reply if reply.is_success else None
+                return reply if reply.is_success or reply.status_code == expected else None
         return None
 
     def log(self, after=0):

@@ -78,6 +78,12 @@ DOCTORED = {
     "'stall receiver' of webhook": lambda record, log: everywhere(record, log, 9, route="broker"),
     "'stop' of service": lambda record, log: everywhere(record, log, 11, type="transcript"),
     "'long freeze' of service": lambda record, log: everywhere(record, log, 14, problem="delay"),
+    "1 calls were given up, and 0 logged": lambda record, log: setattr(record, "counts", {"given_up": 1, "heard": 1}),
+    "only 0 counted as heard": lambda record, log: setattr(record, "counts", {"given_up": 0, "heard": 0}),
+    "'damaged call' of recorder": lambda record, log: record.faults.append(
+        Fault("damaged call", "recorder", 1, 2, {"type": "notice.call_given_up"})
+    ),
+    "'steady sender dies' of west": lambda record, log: record.faults.append(Fault("steady sender dies", "west", 1, 9)),
     "exited by itself": lambda record, log: record.mishaps.append("The service exited by itself."),
 }
 

@@ -1,11 +1,16 @@
 import json
 
+import numpy as np
 import pytest
 from typer.testing import CliRunner
 
 from api.cli import build, scan
 from audio_fixtures import ANSWERED
+from listener.hearing.channel import Channel, Transmission
+from listener.hearing.recorded_call import heard_in
+from listener.sources.base import Piece, RecordedCall, Talkgroup
 from models import RATE
+from tests.audio.support import write_wav
 from tests.service.support import audio_of
 from tests.sources.recorders import record
 
@@ -68,3 +73,33 @@ def test_an_incident_joins_talkgroups_and_a_bad_file_spoils_only_the_exit_code(t
 def test_a_folder_without_calls_is_an_error(tmp_path, scanned):
     result = scanned(tmp_path)
     assert (result.exit_code, "holds no calls" in result.stderr) == (1, True)
+
+
+def spotted(setup, *pieces):
+    call = RecordedCall("a", Talkgroup(1), 0, tuple(pieces))
+    return [item for _, item in heard_in(call, Channel("fire", setup), RATE) if isinstance(item, Transmission)]
+
+
+@pytest.mark.parametrize("first", [None, 7009])
+def test_a_radio_id_that_comes_late_does_not_cut_the_call(setup, said, first):
+    early, rest = np.split(said[0], [round(0.55 * RATE)])
+    (whole,) = spotted(setup, Piece(0, early, first), Piece(1, rest, 7001))
+    assert (whole.radio_id, whole.called) == (7001, True)
+
+
+def test_a_new_speaker_is_cut_off_from_the_last_unless_a_call_lies_across_the_cut(setup, said):
+    talk, call = said[1][: 2 * RATE], said[0][round(0.15 * RATE) :]
+    _, second = spotted(setup, Piece(0, talk, 1), Piece(2, said[1], 2))
+    assert second.radio_id == 2 and len(second.samples) < len(said[1]) + RATE // 4
+    audio = np.concatenate([talk, call[: round(1.15 * RATE)]])  # the word twice, and the ID changes within the first
+    early, rest = np.split(audio, [round(2.3 * RATE)])
+    assert [each.called for each in spotted(setup, Piece(0, early, 1), Piece(2.3, rest, 2))] == [False, True]
+
+
+def test_an_answer_on_the_other_side_of_a_stereo_file_does_not_count(tmp_path, said, scanned):
+    left, right = np.pad(said[0], (0, 5 * RATE)), np.pad(said[1], (5 * RATE, 0))
+    write_wav(tmp_path / "two.wav", np.c_[left[: len(right)], right])
+    events = [json.loads(line) for line in scanned(tmp_path / "two.wav", "--json").stdout.splitlines()]
+    first = [event["type"] for event in events if event.get("mayday") == 1 and event["type"].startswith("mayday.")]
+    assert first == ["mayday.declared", "mayday.identified", "mayday.unacknowledged"]
+    assert {event["channel"] for event in events if event["type"] == "transcript"} == {"", "right"}

@@ -6,9 +6,10 @@ from contextlib import closing
 import pytest
 
 from listener.service.service import Service
+from listener.sources.base import Piece, Receipt, RecordedCall, Talkgroup
 from listener.store.database import DATABASE, MIGRATIONS, open_database, stored_version
 from models import WatchdeskError
-from tests.service.support import ROOT, Clocks, configured, running
+from tests.service.support import ROOT, Clocks, configured, running, silence, wait_until
 from tests.store.support import watchdesk
 
 WRITTEN_AT = 1_700_000_010
@@ -55,3 +56,20 @@ def test_every_command_refuses_a_newer_log_and_changes_no_byte_of_it(tmp_path, s
     with pytest.raises(WatchdeskError, match="newer Watchdesk"):
         Service(configured(tmp_path), setup)
     assert stored() == before and not (tmp_path / "copy").exists()
+
+
+def test_what_the_first_release_left_opens_whole_and_its_open_mayday_escalates(tmp_path, setup):
+    (tmp_path / "data").mkdir()
+    with closing(sqlite3.connect(tmp_path / "data" / DATABASE)) as old:
+        old.executescript((ROOT / "tests" / "data" / "schema-3.sql").read_text("utf-8"))
+        events = [body for (body,) in old.execute("SELECT body FROM events ORDER BY id")]
+    clocks = Clocks()
+    clocks.passed_s = 1_800_000_030 - time.time()
+    with running(setup, tmp_path, clocks.clock()) as site:
+        assert [entry.body for entry in site.service.journal.after(0, len(events))] == events
+        assert site.wait_for("mayday.unacknowledged", mayday=1)["member"]["last_name"] == "Sullivan"
+        wait_until(lambda: site.get("health")["calls"]["heard"] == 1)
+        for key in ("metro:7:1799999990:5", "metro:7:1799999990:6"):
+            again = RecordedCall(key, Talkgroup(7, "metro"), 1_799_999_990, (Piece(0, silence(0.01), 5),))
+            assert site.service.uploads.call(again) is Receipt.REPEAT
+        assert not site.events("service.state_lost")

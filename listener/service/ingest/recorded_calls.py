@@ -57,11 +57,11 @@ class Calls:
         self._in_hand: dict[Shift, WaitingCall] = {}
         self._ending: list[WaitingCall] = []
         self._copies = Copies()
-        self._overload = Lingering()
+        self._overload, self._hang_s = Lingering(), context.configuration.health.hang_s
         self._impatient: tuple[Setup, Setup] | None = None
         self.spotters, self.workers = (
             [
-                Worker(f"{name} {number + 1}", work, context.configuration.health.hang_s, self._changed)
+                Worker(f"{name} {number + 1}", work, self._hang_s, self._changed)
                 for number in range(context.configuration.workers)
             ]
             for name, work in (
@@ -118,11 +118,11 @@ class Calls:
     def check(self) -> list[Problem]:
         """Also takes calls away from hung workers, and tells the desk what has waited too long for its words."""
         of_workers = [problem for worker in (*self.spotters, *self.workers) for problem in worker.check()]
-        now, hang_s = self._context.clock.now(), self._context.configuration.health.hang_s
+        now = self._context.clock.now()
         with self._changed:
             waited_s = max((now - waiting.arrived for waiting in self._queue if not waiting.too_old), default=0.0)
             held = [waiting for waiting in self._queue if waiting.held_until > now and not _is_deadly(waiting)]
-            hung = [it for it in self._in_hand if it.over.is_set() and time.monotonic() - it.last_beat > hang_s]
+            hung = [it for it in self._in_hand if it.over.is_set() and time.monotonic() - it.last_beat > self._hang_s]
         for shift in hung:
             self._failed(shift, "hung")
         for waiting in self._all():
@@ -263,7 +263,7 @@ class Calls:
     def _spot(self, waiting: WaitingCall, shift: Shift) -> bool:
         setup, impatient = self._context.setup, self._impatient
         if impatient is None or impatient[0] is not setup:
-            patience_s = min(_OPINION_WAIT_S, self._context.configuration.health.hang_s / 2)
+            patience_s = min(_OPINION_WAIT_S, self._hang_s / 2)
             recognizer = ImpatientRecognizer(setup.recognizer, patience_s)
             impatient = self._impatient = setup, replace(setup, recognizer=recognizer)
         replay = waiting.replay = Replay(setup, waiting.channel, shift.beat)
