@@ -60,7 +60,7 @@ def maydays_end_loudly(record, log):
 
 
 def is_owed(call, faults):
-    """An upload answered 200, or a tape, is owed whatever happens next. Live audio is, if nothing kept it from arriving."""
+    """A call that was taken is owed whatever happens next. Live audio is, if nothing kept it from arriving."""
     return not call.faltered and (
         call.by != "rtp"
         or not any(
