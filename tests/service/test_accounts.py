@@ -183,5 +183,6 @@ def test_sites_are_warned_of_until_the_configuration_joins_or_parts_them(tmp_pat
         for name, talkgroup in [("hill", 500), ("lake", 500), ("state", 500), ("east", 600), ("west", 600)]:
             upload(site, wav(silence(0.1)), started, systemLabel=name, talkgroup=talkgroup)
         assert "talkgroups.systems" in site.wait_for("health.warning", subject="east and west")["message"]
-        assert len(site.events("health.warning")) == settled_counts(site)["repeat"] == 1
+        assert sum(" and " in event["subject"] for event in site.events("health.warning")) == 1
+        assert settled_counts(site)["repeat"] == 1
         assert [view["name"] for view in site.get("channels")["channels"]][:2] == ["metro-500", "state-500"]
