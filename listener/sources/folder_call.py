@@ -82,14 +82,20 @@ class FolderCall:
         if call and call.emergency and not call.offer_emergency(watch.sink):
             return False
         due, self.due, self._unread_since = self.due, math.inf, time.monotonic()
-        if not self.stamps:
-            self._note_removal(watch)
-        elif call is None:
-            if flaw and not self._waits(watch) and not self._is_counted:
-                self._give_up(watch, flaw, None)
-        elif self._has_new_audio and not self._offer(watch, replace(call, emergency=False, backlog=self.backlog), flaw):
-            self.due = due
-            return False
+        try:
+            if not self.stamps:
+                self._note_removal(watch)
+            elif call is None:
+                if flaw and not self._waits(watch) and not self._is_counted:
+                    self._give_up(watch, flaw, None)
+            elif self._has_new_audio and not self._offer(
+                watch, replace(call, emergency=False, backlog=self.backlog), flaw
+            ):
+                self.due = due
+                return False
+        except BaseException:  # a share that has gone, say: the source is opened again, and this call must still be due
+            self.due = time.monotonic() + watch.patience_s
+            raise
         return True
 
     def _offer(self, watch: Watch, call: Description, flaw: str | None) -> bool:

@@ -10,6 +10,7 @@ from listener.runtime.clock import rfc3339
 from listener.runtime.context import Context
 from listener.runtime.health import Lingering, Problem, Trouble
 from listener.sources.accounts import Loss
+from listener.sources.base import EARLIEST_TIME
 from listener.store.call_outcomes import GivenUpCall, GivenUpCalls, Outcome, count_call, load_counts
 from listener.store.writer import Write
 
@@ -52,7 +53,9 @@ class CallAccounts:
 
     def give_up(self, source: str, loss: Loss, channel: str = "", along_with: Sequence[Write] = ()) -> None:
         now, talkgroup = self._context.clock.now(), loss.talkgroup.id if loss.talkgroup else None
-        message = f"{loss.message} It began at {rfc3339(loss.started)}." if loss.started else loss.message
+        message = loss.message
+        if loss.started and EARLIEST_TIME < loss.started < 2**33:
+            message += f" It began at {rfc3339(loss.started)}."
         call = GivenUpCall(0, now, source, channel, talkgroup, loss.reason, message, loss.is_partial)
         call = self.given_up.add(call, loss.audio, self._context.writer)
         details = {"call": call.id, "talkgroup": talkgroup, "audio": audio_url(call), "partial": loss.is_partial}
