@@ -51,6 +51,8 @@ def announce(kind: str, mayday: Mayday, now: float, evidence: Evidence | None = 
     if evidence:
         details["evidence"] = evidence.value
         message += f" {evidence.sentence}" * (evidence is not Evidence.OPERATOR)
+    if details.get("reason") == "false_alarm":
+        message = f"The {what} from {who} was a false alarm."
     if kind == "identified" and not mayday.identity:
         message = "The caller has not been identified."
     message += "".join(note for key, note in _NOTES.items() if details.get(key))

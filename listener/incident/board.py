@@ -14,6 +14,7 @@ from listener.incident.evidence import Evidence
 from listener.incident.mayday import Mayday, Phase, State
 from listener.incident.observations import Speech
 from listener.incident.profile import Timers
+from listener.incident.quieting import RULES
 from listener.incident.radios import Radios
 from listener.incident.same_caller import Likeness, compare, is_one_person, merged
 from listener.incident.transitions import Move, move
@@ -143,6 +144,8 @@ class Board:
     def move(
         self, mayday: Mayday, how: Move, now: float, evidence: Evidence | None = None, **details: Any
     ) -> list[Event]:
+        if how in RULES and evidence not in RULES[how].evidence:
+            raise ValueError(f"{how} cannot rest on {evidence}")
         if how in (Move.DEADLINE, Move.REPEAT) and not self.reaches_command(*mayday.channels):
             details["command_elsewhere"] = True
         return move(mayday, how, now, self.timers, evidence, **details)

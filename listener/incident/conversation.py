@@ -54,6 +54,7 @@ class Conversation:
         if is_a_name and reading.voices[Role.DISPATCH] >= thresholds.LEARNED_NAME:
             self.dispatch = speaker.joined(self.dispatch)
         taker = reading.call_sign(Mark.HOLDER)
-        is_sure = max(reading.marks[Mark.HOLDER], default=0) >= thresholds.LEARNED_NAME
+        if not taker and reading.marked(Mark.HOLDER) and reading.says_it_is in (Party.CHIEF, Party.CREW):
+            taker = speaker  # "Car 2 has Main Street Command" may have only its last words marked
         speaks_of_it = any(token.tag is Tag.COMMAND or token.text == "charge" for token in reading.tokens)
-        return self.give_command(taker, channel, now, words=reading.text) if taker and is_sure and speaks_of_it else []
+        return self.give_command(taker, channel, now, words=reading.text) if taker and speaks_of_it else []

@@ -43,6 +43,8 @@ def follow_call(turn: Turn) -> Outcome | None:
     """None if the transmission is no call."""
     if own := turn.board.find(turn.call.mayday if turn.call else None):
         return _late_words(turn, own) or _own_words(turn, own)
+    if turn.words.only_mention_the_word and not turn.in_a_row:
+        return None
     if not (turn.in_a_row or (turn.plain.has_word and chance_of_a_call(turn) >= thresholds.A_CALL)):
         return _missed_call(turn) if _reveals_a_missed_call(turn) else None
     call = turn.call or turn.as_call()
@@ -81,7 +83,7 @@ def _knows_already(turn: Turn, mayday: Mayday) -> list[Event]:
         return answer(Case(turn, mayday))
     is_named = reading.says_it_is in (Party.COMMAND, Party.HOLDER) and evidence is not Evidence.UNCLEAR_WORDS
     is_for_another = reading.says_it_is is Party.COMMAND or reading.chance(Intent.CALL) < thresholds.LIKELY
-    if evidence and is_named and is_for_another and not turn.speaks_of_own_trouble:
+    if evidence and is_named and is_for_another and not turn.words.speak_of_own_trouble:
         return take_up(turn, mayday, Move.ASSUME, Evidence.OWN_CALL)
     return []
 
@@ -115,7 +117,7 @@ def _known(turn: Turn, call: Call, maydays: list[Mayday]) -> tuple[_Kind, Mayday
     same = [mayday for mayday in possible_ones if turn.likeness(mayday) is Likeness.SAME]
     if not same and not turn.in_a_row:
         same = [m for m in possible_ones if turn.reading(m).voices[Role.CALLER] >= thresholds.THE_CALLERS_WORDS]
-    return (_Kind.REPEAT, same[0]) if len(same) == 1 and not turn.speaks_of_another else None
+    return (_Kind.REPEAT, same[0]) if len(same) == 1 and not turn.words.speak_of_another else None
 
 
 def continues(turn: Turn, mayday: Mayday, call: Call) -> bool:
@@ -136,8 +138,11 @@ def _has_another_call_sign(turn: Turn, mayday: Mayday) -> bool:
 def _is_invited(turn: Turn, mayday: Mayday) -> bool:
     """The caller's first words after an answer, which tell Command something new."""
     reading = turn.reading(mayday)
-    if not mayday.answered or mayday.invited_at is None or turn.speaks_of_another:
+    if not mayday.answered or mayday.invited_at is None or turn.words.speak_of_another:
         return False
+    if turn.words.ask_who_heard or reading.chance(Intent.UNHEARD) >= thresholds.A_CALL:
+        return False
+    gives_a_first_name = not (mayday.call_sign or mayday.identity) and bool(reading.call_sign(Mark.SPEAKER))
     is_theirs = turn.likeness(mayday) is Likeness.SAME or (
         reading.chance(Intent.REPORT) >= thresholds.THE_CALLERS_WORDS and not _has_another_call_sign(turn, mayday)
     )
@@ -149,7 +154,7 @@ def _is_invited(turn: Turn, mayday: Mayday) -> bool:
     is_a_report = len(news) >= _NEW_WORDS or (bool(news) and reading.chance(Intent.REPORT) >= thresholds.LIKELY)
     is_a_report = is_a_report or (not mayday.call_sign and bool(reading.call_sign(Mark.SPEAKER)))
     is_in_time = 0 <= turn.speech.start - mayday.invited_at < thresholds.REPORT_WITHIN_S
-    return is_in_time and is_theirs and is_a_report and reading.chance(Intent.UNHEARD) < thresholds.A_CALL
+    return is_in_time and (gives_a_first_name or (is_theirs and (is_a_report or not turn.in_a_row)))
 
 
 def _again(turn: Turn, call: Call, kind: _Kind, mayday: Mayday) -> Outcome:
@@ -187,12 +192,12 @@ def _reveals_a_missed_call(turn: Turn) -> bool:
         readings = [turn.reading(mayday) for mayday in maydays]
         is_news = all(reading.chance(Intent.CALL, *_SECOND_HAND) >= thresholds.LIKELY for reading in readings)
         is_hail = all(reading.intent is Intent.HAIL and reading.names_other for reading in readings)
-        is_new = (turn.speaks_of_another and len(maydays) == 1) or (is_hail and all(_is_far(turn, m) for m in maydays))
+        is_new = (turn.words.speak_of_another and len(maydays) == 1) or (is_hail and all(_is_far(turn, m) for m in maydays))
         is_in_order = all(mayday.call_start < turn.speech.start for mayday in maydays)
         return is_news and is_new and is_in_order and not any(reading.names_caller for reading in readings)
     cleared = (mayday.cleared_at for mayday in turn.board.maydays if mayday.cleared_reason == "command")
     just_ended = any(at is not None and turn.now - at < thresholds.JUST_ENDED_S for at in cleared)
-    telling = (Intent.ANSWER, Intent.HAIL) if just_ended and not turn.speaks_of_another else _SECOND_HAND
+    telling = (Intent.ANSWER, Intent.HAIL) if just_ended and not turn.words.speak_of_another else _SECOND_HAND
     return plain.chance(*_FIRST_HAND, *telling) >= thresholds.LIKELY
 
 

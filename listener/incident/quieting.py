@@ -32,7 +32,7 @@ _NOT_THIS_ONE = (
 )
 
 RULES = {
-    Move.ANSWER: Rule(SHOWN_COMMAND | _OPERATOR, _TAKING_UP, 0.9, (*_NOT_THIS_ONE, never.with_a_doubt_whom_it_is_for)),
+    Move.ANSWER: Rule(SHOWN_COMMAND | _OPERATOR, _TAKING_UP, 0.8, (*_NOT_THIS_ONE, never.with_a_doubt_whom_it_is_for)),
     Move.ASSUME: Rule(SHOWN_COMMAND | MAY_BE_COMMAND | {Evidence.OWN_CALL}, _TAKING_UP, 0.5, _NOT_THIS_ONE),
     Move.REBROADCAST: Rule(
         frozenset((Evidence.RETOLD,)),
@@ -45,7 +45,7 @@ RULES = {
         SHOWN_COMMAND | MAY_BE_COMMAND,
         (Intent.ENDING,),
         0.85,
-        (never.asked_denied_or_supposed, never.about_someone_else, never.on_two_assumptions),
+        (never.asked_denied_or_supposed, never.of_something_else_or_yet_to_come, never.about_someone_else, never.on_two_assumptions),
     ),
     # On the air, only a button press with no spoken call can be dismissed.
     Move.CLEAR: Rule(

@@ -111,7 +111,9 @@ def _report(case: Case) -> list[Event]:
     """The caller speaks again without calling: perhaps with the name that the call lacked, or to ask who heard."""
     turn, mayday, reading = case.turn, case.mayday, case.reading
     speaker = turn.speaker(reading)
-    events = turn.board.identify(mayday, speaker, turn.now) if speaker else []
+    # Asked "who?", a caller who is known by a call sign may give the bare surname of the one in trouble.
+    is_of_another = bool(mayday.call_sign) and not reading.marked(Mark.SPEAKER) and speaker.radio_id is None
+    events = turn.board.identify(mayday, speaker, turn.now) if speaker and not is_of_another else []
     note_callers_words(mayday, reading)
     if reading.chance(Intent.UNHEARD) < thresholds.LIKELY:
         return events

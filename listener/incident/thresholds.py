@@ -20,10 +20,12 @@ SHOWN_COMMAND = 0.8
 """That the word Command, or its holder's call sign, names the speaker and not the one who is being hailed."""
 MAY_BE_COMMAND = 0.4
 """That Command speaks, where the words name nobody or a chief. The prompt makes good a mistake."""
+CHIEF_MAY_BE = 0.1
+"""The same for a chief, while nobody has been heard to take Command."""
 MISHEARD_COMMAND = 0.85
 """That Command speaks, under a name that we do not know. It is as often a local name for dispatch."""
 LEARNED_NAME = 0.8
-"""Before a call sign is remembered as Command's or dispatch's."""
+"""Before a call sign is remembered as dispatch's."""
 
 # Seconds.
 PATCH_LAG_S = 1.5

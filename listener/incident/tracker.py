@@ -83,6 +83,7 @@ class Tracker:
     def declare(self, channel: str, by: str, now: float, *, as_command: bool = False) -> list[Event]:
         """An operator heard a call that we missed."""
         mayday, events = self.board.declare(Call(channel, now, now, "operator"), now, by=by)
+        mayday.by_command = as_command
         return events + (self.board.move(mayday, Move.ANSWER, now, Evidence.OPERATOR, by=by) if as_command else [])
 
     def give_command(self, call_sign: CallSign, channel: str, by: str, now: float) -> list[Event]:

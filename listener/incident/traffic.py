@@ -35,10 +35,12 @@ def _doubts(turn: Turn, outcome: Outcome, reading: Reading) -> list[Event]:
     if not turn.plain.has_word:
         pleading = (Intent.PLEA, Intent.REPORT) if reading.says_it_is is Party.CREW else (Intent.PLEA,)
         is_plea = max(reading.chance(*pleading), turn.plain.chance(Intent.PLEA) * _is_unrelated(reading))
-        return [possible(turn.speech, turn.now, "plea")] * (is_plea >= thresholds.A_PLEA)
+        is_plain = turn.words.plead and not (turn.live() and reading.says_it_is is not Party.CREW)
+        return [possible(turn.speech, turn.now, "plea")] * (is_plea >= thresholds.A_PLEA or is_plain)
     if turn.drill:
         return []
-    if chance_of_a_call(turn) >= thresholds.A_DOUBTFUL_CALL:
+    may_be_a_call = chance_of_a_call(turn) >= thresholds.A_DOUBTFUL_CALL and not turn.words.only_mention_the_word
+    if may_be_a_call or turn.words.plead or (turn.words.ask_if_there_is_one and not turn.live()):
         return [possible(turn.speech, turn.now, "doubtful_call")]
     is_of_an_end = reading.chance(Intent.ENDING, Intent.PENDING) >= thresholds.LIKELY
     is_explained = is_of_an_end or (outcome.mayday is not None and not _is_unrelated(reading))

@@ -1,6 +1,5 @@
 """One transmission as the tracker sees it: read against each live Mayday, with what shows who is speaking."""
 
-import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -15,10 +14,8 @@ from listener.language.call_signs import CallSign
 from listener.language.context import Context, Stage
 from listener.language.identity import Identity
 from listener.language.meaning import Intent, Mark, Party, Reading, Role, longest_run, read_in_context
+from listener.language.plain_words import PlainWords
 from listener.language.tagging import Tag
-
-_FIRST_PERSON = re.compile(r"\b(i (am|can not|fell|need help)|we (are|can not|fell)|me|my|us)\b")
-_ANOTHER = re.compile(r"\b(a (second|2nd|third)|another) (mayday|firefighter|member|unit calling)\b")
 
 
 @dataclass(frozen=True)
@@ -67,17 +64,23 @@ class Turn:
         return self.call is not None or self.plain.run >= max(2, self.board.roster.vocabulary.repeats)
 
     @cached_property
-    def speaks_of_own_trouble(self) -> bool:
-        return bool(_FIRST_PERSON.search(self._line))
-
-    @cached_property
-    def speaks_of_another(self) -> bool:
-        """Of a second Mayday, or a second member in trouble."""
-        return bool(_ANOTHER.search(self._line))
+    def words(self) -> PlainWords:
+        return PlainWords(self.plain.tokens)
 
     def speaker(self, reading: Reading) -> Identity:
         """Who the words and the radio say is speaking. Someone who is hailed or reported missing is not."""
-        return with_radio(self._identity(reading, Mark.SUBJECT, Mark.ADDRESSEE), self.radio_id, self.board.roster)
+        roster, heard = self.board.roster, self._identity(reading, Mark.SUBJECT, Mark.ADDRESSEE)
+        others = [roster.identify(f"this is {reading.call_sign(Mark.SPEAKER).text.title()}")]
+        hailed = reading.marked(Mark.ADDRESSEE)
+        if hailed == [0] and reading.intent is Intent.CALL and not reading.marked(Mark.SUBJECT):
+            others.append(self.speech.identity)  # whoever opens a call with a bare surname is giving their own
+        for other in () if heard.member else others:
+            is_by_name = other.member is not None and other.member.last_name.lower() in other.heard.lower()
+            is_a_chief = other.rank in roster.vocabulary.command_units
+            if is_by_name and not is_a_chief and (not heard.unit or (other.unit and heard.unit.may_be(other.unit))):
+                heard = other
+                break
+        return with_radio(heard, self.radio_id, roster)
 
     def subject(self, reading: Reading) -> Identity:
         """Whose Mayday a third party speaks of, if they show it."""
@@ -103,6 +106,8 @@ class Turn:
         if said in (Party.COMMAND, Party.HOLDER):
             if reading.voices[Role.CALLER] >= thresholds.LIKELY:
                 return None  # in a panic, a caller may give the two call signs in the wrong order
+            if reading.voices[Role.DISPATCH] >= thresholds.LIKELY and len(set(reading.parties(Mark.SPEAKER))) > 1:
+                return None  # dispatch names itself, and goes on to hail Command
             if reading.sureness_of_speaker < thresholds.SHOWN_COMMAND:
                 return Evidence.UNCLEAR_WORDS
             named = Evidence.SAID_SO if said is Party.COMMAND else Evidence.CALL_SIGN
@@ -114,7 +119,7 @@ class Turn:
         holder = reading.context.holder
         if said is Party.STRANGER or (said is Party.CALLER and holder.matches(reading.call_sign(Mark.SPEAKER))):
             return Evidence.UNCLEAR_WORDS if voice >= thresholds.MISHEARD_COMMAND else None
-        if voice < thresholds.MAY_BE_COMMAND:
+        if voice < (thresholds.MAY_BE_COMMAND if holder or said is not Party.CHIEF else thresholds.CHIEF_MAY_BE):
             return None
         if said is Party.CHIEF:
             # "Chief Ellsworth" or "the Battalion" may be another name for the call sign that holds Command.
@@ -125,10 +130,6 @@ class Turn:
     def role(self, reading: Reading) -> Role:
         is_command = reading.says_it_is is not Party.NOBODY and self.shows_command(reading)
         return Role.COMMAND if is_command else reading.speaker
-
-    @cached_property
-    def _line(self) -> str:
-        return " ".join("firefighter" if token.tag is Tag.RANK else token.text for token in self.plain.tokens)
 
     def _identity(self, reading: Reading, *left_out: Mark) -> Identity:
         """The speech's identity may have been weighed against the audio, so it stands unless it is of those words."""

@@ -1,17 +1,20 @@
 """Plain reasons why some words must not quiet a Mayday, however sure the reader is. `quieting` applies them."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from listener.incident import thresholds
 from listener.incident.evidence import SHOWN_COMMAND
 from listener.incident.mayday import Mayday
 from listener.incident.same_caller import Likeness, compare
-from listener.incident.turn import Turn
 from listener.language.context import Link
 from listener.language.meaning import Intent, Mark, Party, Reading, Role
 from listener.language.tagging import Tag
 from listener.language.units import easily_confused
 from listener.language.utterance import word_set
+
+if TYPE_CHECKING:
+    from listener.incident.turn import Turn
 
 _UNREAL = word_set("if unless until till once when before whether not never nobody negative")
 _ENDS_A_CLAUSE = (",", ".", "?")
@@ -21,7 +24,7 @@ _ENDS_A_CLAUSE = (",", ".", "?")
 class Case:
     """One transmission, and one Mayday that it might quiet."""
 
-    turn: Turn
+    turn: "Turn"
     mayday: Mayday
 
     @property
@@ -102,7 +105,8 @@ def with_a_doubt_whom_it_is_for(case: Case) -> bool:
     reading = case.reading
     if reading.names_caller:
         return any(Case(case.turn, other).fit == case.fit for other in case.others)
-    to_a_stranger = case.is_direct and not reading.has_word and Party.STRANGER in reading.parties(Mark.ADDRESSEE)
+    is_theirs = reading.has_word or any(Link.ECHO in reading.links[at] for at in reading.marked(Mark.ADDRESSEE))
+    to_a_stranger = case.is_direct and not is_theirs and Party.STRANGER in reading.parties(Mark.ADDRESSEE)
     return bool(case.others) or reading.names_other or to_a_stranger
 
 
@@ -135,8 +139,8 @@ def with_a_new_unit_or_name(case: Case) -> bool:
 
 
 def with_new_trouble(case: Case) -> bool:
-    is_own = case.turn.speaks_of_own_trouble and not case.is_direct and not case.reading.names_caller
-    return case.turn.speaks_of_another or is_own
+    is_own = case.turn.words.speak_of_own_trouble and not case.is_direct and not case.reading.names_caller
+    return case.turn.words.speak_of_another or is_own
 
 
 def asked_denied_or_supposed(case: Case) -> bool:
@@ -149,6 +153,10 @@ def asked_denied_or_supposed(case: Case) -> bool:
     return all("?" in clause or _UNREAL.intersection(clause) for clause in own if clause) or (
         not case.reading.has_word and any("?" in clause for clause in clauses)
     )
+
+
+def of_something_else_or_yet_to_come(case: Case) -> bool:
+    return case.turn.words.show_that_it_goes_on
 
 
 def on_two_assumptions(case: Case) -> bool:

@@ -136,13 +136,30 @@ class Reading:
 
     def marked(self, mark: Mark) -> list[int]:
         """The tokens that play this part. One token names the speaker, the addressee or the subject, but not two."""
-        rivals = () if mark is Mark.HOLDER else (Mark.SPEAKER, Mark.ADDRESSEE, Mark.SUBJECT)
-        return [
-            index
-            for index, chance in enumerate(self.marks[mark])
-            if all(chance >= self.marks[rival][index] for rival in rivals)
-            and max(chance, sum(self.marks[rival][index] for rival in rivals)) >= thresholds.MARKED
-        ]
+        return self._marked[mark]
+
+    @cached_property
+    def _marked(self) -> dict[Mark, list[int]]:
+        parts: list[Mark | None] = []
+        holder: list[int] = []
+        for index, token in enumerate(self.tokens[: len(self.marks[Mark.HOLDER])]):
+            chances = {mark: self.marks[mark][index] for mark in (Mark.SUBJECT, Mark.ADDRESSEE, Mark.SPEAKER)}
+            part = max(chances, key=chances.__getitem__) if sum(chances.values()) >= thresholds.MARKED else None
+            before = self.tokens[index - 1] if index and token.tag is Tag.NUMBER else None
+            # The number of "Division 7" goes wherever its word does.
+            goes_on = before is not None and not before.mark and (token.unit is not None or before.tag is None)
+            parts.append(parts[-1] if goes_on and parts[-1] else part)
+            if self.marks[Mark.HOLDER][index] >= thresholds.MARKED or (goes_on and index - 1 in holder):
+                holder.append(index)
+        found = {mark: [index for index, part in enumerate(parts) if part is mark] for mark in Mark}
+        speaker = found[Mark.SPEAKER]
+        return found | {Mark.HOLDER: holder, Mark.SPEAKER: [] if all(map(self._is_a_stray, speaker)) else speaker}
+
+    def _is_a_stray(self, index: int) -> bool:
+        """An everyday word that the reader half took for a call sign."""
+        token = self.tokens[index]
+        is_plain = token.tag is None and not self.links[index] and self.text[token.start : token.end].islower()
+        return is_plain and not self.text.islower() and self.marks[Mark.SPEAKER][index] < thresholds.SURELY_MARKED
 
     def call_sign(self, mark: Mark) -> CallSign:
         return call_sign_of([self.tokens[index] for index in self.marked(mark)], self.text)

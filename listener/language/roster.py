@@ -136,9 +136,10 @@ class Roster:
         return alike[0].member if post and len(alike) == 1 and alike[0].rank > 0 else None
 
     def _is_their_own(self, heard: Unit, member: Member) -> bool:
-        """A bare number on the roster, or one with a letter, stands for a person and not for a crew."""
-        signs = (sign for sign in (self._signs[member.call_sign], self.unit_of(member)) if sign)
-        return any(sign.number == heard.number and (not sign.kind or sign.number[-1:].isalpha()) for sign in signs)
+        """A unit such as "2314" or "Medic 841B" stands for a person. One such as "411" or "23-1" is a crew."""
+        sign, unit = self._signs[member.call_sign], self.unit_of(member)
+        is_personal = unit is not None and re.fullmatch(r"\d{4,}|.*-[A-Z]", f"{unit}") is not None
+        return any(own and own.number == heard.number for own in (sign, unit if is_personal else None))
 
     def _has_seat(self, member: Member, post: str, said: tuple[str, ...]) -> bool:
         seat = plain(member.seat)

@@ -17,3 +17,5 @@ CALL_SIGN = 0.85
 # The reader's probabilities, from 0 to 1.
 MARKED = 0.5
 """That a word is part of a name or call sign."""
+SURELY_MARKED = 0.9
+"""The same, for an everyday word that would be the speaker's whole call sign."""

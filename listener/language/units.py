@@ -101,7 +101,8 @@ def parse_unit(text: str, vocabulary: Vocabulary) -> Unit | None:
 
 def parse_rank(text: str, vocabulary: Vocabulary) -> str:
     words, ranks = plain(text), terms(vocabulary.ranks)
-    return ranks.exactly(words) or ranks.exactly(words[:1]) or " ".join(words).title()
+    parts = (ranks.exactly([word]) for word in words)  # of "Acting Captain" or "Firefighter/Paramedic"
+    return ranks.exactly(words) or next(filter(None, parts), None) or " ".join(words).title()
 
 
 def find_units(words: Sequence[Word], vocabulary: Vocabulary) -> list[Found]:

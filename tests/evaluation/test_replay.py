@@ -1,0 +1,64 @@
+"""`watchdesk replay`, on logs as people save them."""
+
+import json
+
+import pytest
+from typer.testing import CliRunner
+
+from api.cli import build
+from listener.evaluation.radio_log import MAX_CHARACTERS, LogLine, read_log
+from models import WatchdeskError
+
+LOG = "1\t3.5\tMayday, Mayday, Muñoz, Engine 9\t4102\n5\t7\tMuñoz, Command, go ahead\n"
+LINES = [LogLine(1, 3.5, "Mayday, Mayday, Muñoz, Engine 9", 4102), LogLine(5, 7, "Muñoz, Command, go ahead")]
+
+
+def saved(tmp_path, content, name="log.txt"):
+    (tmp_path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return tmp_path / name
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        LOG,
+        LOG.encode("utf-16"),
+        LOG.encode("cp1252"),
+        "\ufeff" + LOG.replace("\n", "\r\n"),
+        LOG.replace("3.5", "3,5"),
+        "".join(reversed(LOG.splitlines(keepends=True))),
+        "Start\tEnd\tWords\tRadio\n\n" + LOG,
+        '1;3.5;"Mayday, Mayday, Muñoz, Engine 9";4102\n5;7;"Muñoz, Command, go ahead";\n',
+    ],
+)
+def test_every_way_of_saving_a_log_reads_alike(tmp_path, content):
+    assert read_log(saved(tmp_path, content)) == LINES
+
+
+@pytest.mark.parametrize(
+    "row", ["9\tMayday", "9\t11", "11\t9\tMayday", "nine\t11\tMayday", "9\tinf\tx", "9\t11\t" + "a" * (MAX_CHARACTERS + 1)]
+)
+def test_a_bad_row_is_named_in_one_line(tmp_path, row):
+    with pytest.raises(WatchdeskError, match=r"^[^\n]*log\.txt, line 3[^\n]*$"):
+        read_log(saved(tmp_path, f"{LOG}{row}\n"))
+
+
+def test_each_file_starts_afresh_runs_on_and_outlives_a_bad_one(tmp_path, monkeypatch):
+    monkeypatch.setenv("WATCHDESK_MODELS", str(tmp_path / "models"))
+    missed, bad = saved(tmp_path, LOG.splitlines()[0], "missed.txt"), saved(tmp_path, "", "bad.txt")
+    result = CliRunner().invoke(build(), ["replay", str(saved(tmp_path, LOG)), str(bad), str(missed), "--json"])
+    events = [event for event in map(json.loads, result.stdout.splitlines()) if event["type"].startswith("mayday.")]
+    assert result.exit_code == 1
+    assert {event["mayday"] for event in events} == {1}
+    assert [event["file"] for event in events if event["type"] == "mayday.unacknowledged"] == [str(missed)]
+    assert events[-1]["at"] == 63.5
+    assert not (tmp_path / "models").exists()
+
+
+def test_a_departments_own_words_work_with_no_training(tmp_path):
+    words = '[words]\ntriggers = ["signal zero"]\ncommand = ["fireground"]\n'
+    procedure = saved(tmp_path, f'extends = "lunar"\nname = "ours"\n{words}', "ours.toml")
+    log = saved(tmp_path, "1\t3\tSignal zero, signal zero, Engine 9\n5\t7\tEngine 9, Fireground copies your signal zero")
+    shown = CliRunner().invoke(build(), ["replay", str(log), "--procedure", str(procedure)]).stdout
+    assert "Command has answered" in shown
+    assert "NOT" not in shown

@@ -1,0 +1,78 @@
+"""Whatever words follow a call, only Command's answer keeps it quiet."""
+
+import re
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from listener.incident.evidence import SHOWN_COMMAND, Evidence
+from listener.incident.quieting import RULES
+from listener.incident.transitions import Move
+from tests.incident.support import new_desk, replay, types
+from tests.install.test_docs import ROOT
+
+PHRASES = (
+    *("Mayday", "Mayday, Mayday", "Command", "Dispatch", "County", "Battalion 2", "Engine 41", "Smith", "Truck 7"),
+    *("Ibarra", "to", "from", "this is", "go ahead", "copies", "your", "the", "is over", "cancel", "all units", "RIT"),
+    *("unit calling", "stand by", "say again", "I'm trapped", "send", "where are you?", "not", "will be", "has", ","),
+    *("received", "clear the air", "we have", "accidental", "hold traffic", "negative", "did you copy", "."),
+)
+words = st.lists(st.sampled_from(PHRASES) | st.text(max_size=6), max_size=9).map(" ".join)
+traffic = st.lists(st.tuples(st.sampled_from((0.7, 2, 5, 12)), words, st.sampled_from((None, 101, 107))), max_size=5)
+CALL = (0.0, 3.0, "Mayday, Mayday, Mayday, Firefighter Smith, Engine 41")
+
+
+def timed(lines, start):
+    log = []
+    for gap, text, radio_id in lines:
+        log.append((start + gap, start + gap + 2, text, "tac1", radio_id))
+        start += gap + 2
+    return log, start
+
+
+@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@given(traffic)
+def test_a_mayday_is_confirmed_escalated_or_prompted_for_within_40_s_of_its_call(lines):
+    desk, (log, end) = new_desk(), timed(lines, CALL[1])
+    events = replay(CALL, *log, until=end + 45, desk=desk)
+    assert desk.maydays()
+    for mayday in desk.maydays():
+        own = {mayday.id, mayday.merged_into}
+        settling = [
+            event.at
+            for event in events
+            if event.mayday in own
+            and (
+                event.type in ("mayday.unacknowledged", "mayday.unconfirmed")
+                or (event.type.startswith("mayday.") and event.details.get("evidence") in SHOWN_COMMAND)
+            )
+        ]
+        assert min(settling) <= mayday.first_call_end + 40
+
+
+@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@given(traffic, words, words, st.sampled_from((0.7, 4, 20)), st.booleans())
+def test_the_word_twice_from_a_new_speaker_always_raises_an_event(lines, before, after, gap, has_a_radio_id):
+    log, end = timed(lines, CALL[1])
+    text = f"{before}. Mayday, Mayday. {after}" if has_a_radio_id else f"Nguyen, Ladder 15, Mayday, Mayday. {after}"
+    call = (end + gap, end + gap + 3, text, "tac1", 106 if has_a_radio_id else None)
+    events = replay(CALL, *log, call, until=call[1] + 3)
+    assert {"mayday.declared", "mayday.possible"} & set(types(event for event in events if event.at > call[0]))
+
+
+@pytest.mark.parametrize("move", RULES)
+def test_no_move_makes_a_mayday_quieter_on_evidence_that_the_table_lacks(move):
+    desk = new_desk()
+    replay(CALL, until=5, desk=desk)
+    board = desk._incident("tac1").tracker.board
+    for evidence in (None, *(set(Evidence) - RULES[move].evidence)):
+        with pytest.raises(ValueError, match="cannot rest on"):
+            board.move(desk.mayday(1), move, 6, evidence)
+    assert desk.mayday(1).needs_answer
+
+
+def test_the_manual_names_every_kind_of_evidence():
+    manual = (ROOT / "docs" / "how-it-works.md").read_text(encoding="utf-8")
+    assert set(Evidence) <= set(re.findall(r"`(\w+)`", manual))
+    assert set(RULES) == set(Move) - {Move.DEADLINE, Move.REPEAT, Move.CONTRADICT, Move.REOPEN}
