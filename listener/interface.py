@@ -10,17 +10,17 @@ def scan(
     recording: str | Path, *, roster: str | Path | None = None, procedure: str | None = None, recognizer: str = "auto"
 ) -> Iterator[Event]:
     """The events in any file that FFmpeg reads, as `watchdesk scan` gives them. The first call fetches the models."""
-    from listener.audio.decoding import read_blocks
+    from listener.audio.decoding import read_sides
     from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
     from listener.config.tuning import Tuning
-    from listener.hearing import scanner
     from listener.hearing.setup import load_setup
+    from listener.hearing.stereo_scan import scan_sides
     from listener.roster.loading import load_members
     from models.store import ModelStore
 
     profile, members = load_procedure(procedure or DEFAULT_PROCEDURE), load_members(Path(roster)) if roster else ()
     setup = load_setup(Tuning(recognizer=recognizer), profile, members, ModelStore())
-    return scanner.scan(read_blocks(Path(recording)), setup)
+    return scan_sides(read_sides(Path(recording)), setup)
 
 
 def replay(log: str | Path, *, roster: str | Path | None = None, procedure: str | None = None) -> Iterator[Event]:

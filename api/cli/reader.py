@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 _EXCHANGES = Path(__file__).parents[2] / "models" / "training" / "exchanges"
 _MISHEARD = _EXCHANGES / "misheard.tsv"
-_CLEAN_ROUNDS = 3  # one round in this many is left as written
+_CLEAN_ROUNDS = 2  # one round in this many is left as written
 Folder = Annotated[Path, typer.Option("--exchanges", help="Labelled exchanges, as .txt files.", show_default=False)]
 Seed = Annotated[int, typer.Option(min=0)]
 

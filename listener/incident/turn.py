@@ -30,6 +30,11 @@ class Outcome:
         return replace(self, events=earlier + self.events)
 
 
+def _is_plainly_command(reading: Reading) -> bool:
+    is_named = reading.says_it_is in (Party.COMMAND, Party.HOLDER)
+    return is_named and min(reading.sureness_of_speaker, reading.voices[Role.COMMAND]) >= thresholds.SHOWN_COMMAND
+
+
 class Turn:
     def __init__(self, board: Board, speech: Speech, now: float) -> None:
         self.board, self.speech, self.now = board, speech, now
@@ -48,6 +53,8 @@ class Turn:
             speech, context = self.speech, self._context(mayday)
             reading = read_in_context(speech.text, speech.words, roster.vocabulary, context, drill=self.drill)
             radio = self.board.radios.role(self.radio_id, context.caller, roster, self.now)
+            if radio is Role.CALLER and _is_plainly_command(reading):
+                radio = Role.CREW  # a recorder can give a quick reply the last speaker's ID, so it is only assumed
             self._readings[key] = replace(reading, radio=radio)
         return self._readings[key]
 

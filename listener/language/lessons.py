@@ -16,6 +16,8 @@ from models.training.exchange_format import Exchange, Lesson, Turn
 
 _SKIPPED = 0.15  # the share of lines left out of the context, so that the writers' order is not learned
 _MOVED = 0.3  # the share of lines also shown in another exchange's context
+_OFTEN_MISTAKEN = (Intent.REBROADCAST, Intent.PLEA, Intent.MENTION)  # always shown there too
+_AT_ANY_STAGE = (Intent.OTHER, Intent.REBROADCAST, Intent.WORKING, Intent.MENTION)
 _SELF_EVIDENT = (Intent.ANSWER, Intent.HAIL, Intent.REBROADCAST, Intent.ENDING, Intent.PENDING)
 
 
@@ -48,7 +50,7 @@ def lessons(
         own = list(_in_context([line for line in lines if line.tokens], roster, chance))
         for line, context, role in own:
             yield line.lesson(context, role)
-            if elsewhere and chance.random() < _MOVED:
+            if elsewhere and (chance.random() < _MOVED or line.turn.intent in _OFTEN_MISTAKEN):
                 yield from _moved(line, context, chance.choice(elsewhere))
         elsewhere += [context for _, context, _ in own if context.stage is not Stage.NONE]
 
@@ -115,5 +117,5 @@ def _moved(line: _Line, context: Context, other: Context) -> Iterator[Lesson]:
         return
     if turn.intent in (Intent.CALL, Intent.PLEA) and line.sign(Mark.SPEAKER):
         yield line.lesson(other, role)
-    elif turn.intent == Intent.OTHER and not is_callers:
+    elif turn.intent in _AT_ANY_STAGE and not is_callers and not line.ties(context):
         yield line.lesson(replace(other, holder=context.holder), role)

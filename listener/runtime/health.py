@@ -14,6 +14,7 @@ LINGER_S = 5.0
 
 class Trouble(StrEnum):
     SOURCE_DOWN = "source_down"
+    RECORDER_CLOCK = "recorder_clock"
     SOURCE_STALLED = "source_stalled"
     WORKER_HUNG = "worker_hung"
     WORKER_FAILED = "worker_failed"
@@ -27,6 +28,7 @@ class Trouble(StrEnum):
     CLIPPING = "clipping"
     STUCK_MICROPHONE = "stuck_microphone"
     ENCRYPTED = "encrypted"
+    SPLIT_SYSTEM = "split_system"
     QUIET = "quiet"
     OLD_CALLS = "old_calls"
     UNHEARD = "unheard"
@@ -39,6 +41,7 @@ class Trouble(StrEnum):
 # What each means once it is over. A fault says that Watchdesk may be deaf; a warning, that someone should look.
 FAULTS = {
     Trouble.SOURCE_DOWN: "The source {} works again.",
+    Trouble.RECORDER_CLOCK: "Nothing more shows that {} is slow.",
     Trouble.SOURCE_STALLED: "The source {} is sending again.",
     Trouble.WORKER_HUNG: "The worker for {} runs again.",
     Trouble.WORKER_FAILED: "The worker for {} runs again.",
@@ -53,6 +56,7 @@ WARNINGS = {
     Trouble.CLIPPING: "The channel {} has stopped clipping.",
     Trouble.STUCK_MICROPHONE: "The channel {} is free again.",
     Trouble.ENCRYPTED: "The channel {} has had no encrypted call of late.",
+    Trouble.SPLIT_SYSTEM: "{} have shared no talkgroup of late.",
     Trouble.QUIET: "There is traffic on {} again.",
     Trouble.OLD_CALLS: "The source {} has sent no old call of late.",
     Trouble.UNHEARD: "The source {} has lost no more audio.",

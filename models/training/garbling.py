@@ -13,7 +13,7 @@ from rapidfuzz.process import extract
 
 from models.training.exchange_format import Piece, Turn
 
-_WORST = 0.5  # past this share of wrong words a line no longer bears out its label
+_WORST = 0.35  # past this share of wrong words a line no longer bears out its label
 _UNPUNCTUATED = 0.15  # Vosk writes neither capitals nor punctuation
 _NEIGHBOURS = 8
 _ENDING = re.compile(r"[,.?!]*$")

@@ -23,7 +23,7 @@ _BATCH = 64
 _RATE = 8e-3
 _PASSES = 3
 _SPREAD = 0.3
-_FORGOTTEN = {"word": 0.12, "sound": 0.3}  # how often a feature is hidden, so that unknown words are no surprise
+_FORGOTTEN = {"word": 0.07, "sound": 0.3}  # how often a feature is hidden, so that unknown words are no surprise
 
 
 @dataclass(frozen=True)

@@ -55,4 +55,4 @@ class ClockWatch:
             f"The calls of {system or self._source} keep arriving {spoken_duration(call.age_s)} old, so no Mayday in "
             "them can raise an alarm. Set the recorder's clock and time zone."
         )
-        return [Problem(Trouble.SOURCE_DOWN, f"{self._source}'s clock", message)]
+        return [Problem(Trouble.RECORDER_CLOCK, f"{self._source}'s clock", message)]

@@ -50,7 +50,7 @@ class SiteWatch:
                     f"{subject} both carry talkgroup {talkgroup}, and may be sites of one system. If so, an answer on "
                     "one does not count for a Mayday on the other. List them in talkgroups.systems, together or apart."
                 )
-                self._warnings[subject] = now, Problem(Trouble.UNHEARD, subject, message, (use.channel, channel))
+                self._warnings[subject] = now, Problem(Trouble.SPLIT_SYSTEM, subject, message, (use.channel, channel))
 
     def problems(self, now: float) -> list[Problem]:
         return [problem for at, problem in self._warnings.values() if now - at < _WARNING_STAYS_S]
