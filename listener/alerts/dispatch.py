@@ -19,7 +19,7 @@ from listener.config.configuration import IncidentSettings
 from listener.incident.events import DISPATCHER, EVERYONE, Event
 from listener.incident.mayday import State
 from listener.runtime.context import Context
-from listener.runtime.health import Problem
+from listener.runtime.health import Problem, Trouble
 from listener.runtime.views import MaydayRecord, MaydayView
 from listener.runtime.worker import Shift, Worker
 from listener.store.archive import Entry, put_state
@@ -45,6 +45,7 @@ class Dispatch:
         self._planned: dict[int, tuple[Alert, list[Delivery]]] = {}
         self._quiet_until: dict[str, float] = {}
         self._watcher = Worker("the unseen alerts", self._watch, context.configuration.health.hang_s)
+        self._audience = Audience(context.clock.now, lambda: context.screens.present)
         self._applying = threading.Lock()
         self._is_running = False
         self.outbox.restore()
@@ -104,7 +105,10 @@ class Dispatch:
             self._watcher.join(time.monotonic() + _LAST_ATTEMPT_S)
 
     def check(self) -> list[Problem]:
-        return [problem for worker in self.workers for problem in worker.check()]
+        problems = [problem for worker in self.workers for problem in worker.check()]
+        if lack := self.lack(self._audience):
+            problems.append(Problem(Trouble.MUTE if lack.is_fault else Trouble.NO_ROUTE, "alerts", lack.message))
+        return problems
 
     def lack(self, audience: Audience) -> Lack | None:
         """What keeps a Mayday from reaching anybody."""

@@ -23,7 +23,8 @@ _FAMILIES = {
     "mayday": f"declared possible {_LIFE}",
     "emergency": f"button joined {_LIFE}",
     "command": "changed",
-    "health": "fault warning recovered",
+    "health": "fault warning recovered shelved unshelved",
+    "screen": "absent returned",
     "service": "started stopped state_lost",
     "alert": "seen unseen failed recovered",
 }

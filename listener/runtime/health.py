@@ -23,6 +23,7 @@ class Trouble(StrEnum):
     OVERLOAD = "overload"
     CHANNEL_LIMIT = "channel_limit"
     SELF_TEST = "self_test"
+    MUTE = "mute"
 
     FLAT_LINE = "flat_line"
     CLIPPING = "clipping"
@@ -35,6 +36,7 @@ class Trouble(StrEnum):
     DISK_LOW = "disk_low"
     ROSTER = "roster"
     HEARTBEAT = "heartbeat"
+    NO_ROUTE = "no_route"
     HURRIED = "hurried"
 
 
@@ -50,6 +52,7 @@ FAULTS = {
     Trouble.OVERLOAD: "The overload of {} is over.",
     Trouble.CHANNEL_LIMIT: "No more talkgroups are being turned away.",
     Trouble.SELF_TEST: "The self-test passes again.",
+    Trouble.MUTE: "Somebody would be told of a Mayday again.",
 }
 WARNINGS = {
     Trouble.FLAT_LINE: "The channel {} has a signal again.",
@@ -63,6 +66,7 @@ WARNINGS = {
     Trouble.DISK_LOW: "The disk has room again.",
     Trouble.ROSTER: "The roster is good again.",
     Trouble.HEARTBEAT: "The heartbeat gets through again.",
+    Trouble.NO_ROUTE: "An alert route is configured.",
     Trouble.HURRIED: "Routine traffic is transcribed with the usual care again.",
 }
 

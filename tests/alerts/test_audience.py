@@ -3,8 +3,9 @@
 import pytest
 
 from listener.alerts.audience import GRACE_S, START_GRACE_S, Audience
+from listener.config.alert_settings import AlertSettings
 from tests.alerts.support import Broker, Hooks, settled
-from tests.service.support import wait_until
+from tests.service.support import Clocks, wait_until
 
 
 class Room:
@@ -43,6 +44,24 @@ def test_a_site_with_no_route_has_a_warning_and_never_a_fault(screens, words):
     assert room.after(0, has_routes=False) is None
     lack = room.after(3600, has_routes=False)
     assert not lack.is_fault and words in lack.message
+
+
+def test_a_mute_service_is_unwell_and_one_with_no_route_is_warned(serve):
+    down, clocks = Hooks(), Clocks()
+    site = serve(down.route("pager"), clock=clocks.clock())
+
+    def after_a_while(kind, problem):
+        clocks.passed_s += START_GRACE_S
+        return site.events(kind, problem=problem)
+
+    wait_until(lambda: after_a_while("health.fault", "mute"))
+    assert site.client.get("/healthz").json() == {"status": "fault", "faults": ["mute"]}
+    assert not site.service.health.is_well  # which stops the heartbeat
+    with down.up():
+        wait_until(lambda: after_a_while("health.recovered", "mute"))
+    site.service.alerts.apply(AlertSettings(), [])
+    site.wait_for("health.warning", problem="no_route")
+    assert site.healthz() == 200
 
 
 def test_only_a_route_that_would_carry_a_mayday_counts(serve, hooks):

@@ -47,6 +47,8 @@ def test_shelving_covers_flapping_but_not_a_fault_that_spreads_or_comes_again_on
 
         site.post("health/shelve", **SHELVE)
         have_fault(site)
+        have_fault(site, "fire")
+        have_fault(site)  # by now a review has seen it shelved
         clocks.passed_s += MENDED_S
         wait_until(lambda: "mended" in site.events("health.unshelved")[-1]["message"])
         assert site.client.post("/api/v1/health/unshelve", json=FAULT).status_code == 409

@@ -240,7 +240,8 @@ def test_a_failed_self_test_is_a_fault_and_a_passed_one_alarms_nobody(tmp_path, 
         clocks.passed_s = 10
         site.wait_for("health.recovered", problem="self_test")
         assert site.get("health")["self_test_passed_at"]
-        assert site.types("") == ["service.started", "health.fault", "health.recovered"]
+        types = [event["type"] for event in site.events() if event.get("problem") != "no_route"]
+        assert types == ["service.started", "health.fault", "health.recovered"]
 
 
 def test_the_self_test_notices_a_deaf_spotter_though_the_recognizer_hears(setup):

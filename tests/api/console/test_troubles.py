@@ -2,11 +2,13 @@
 
 import re
 import socket
+import time
 
 from playwright.sync_api import expect
 
 from tests.api.console.support import INCIDENTS, LONG_AGO, card, has_made, is_accessible, press, shows, sounds, token_of
-from tests.service.support import CALL, running, with_timers
+from tests.service.support import CALL, running, silence, with_timers
+from tests.sources.recorders import trunk_recorder_form, wav
 
 
 def test_after_a_restart_both_views_come_back_by_themselves_with_what_they_missed(screens, tmp_path, setup):
@@ -120,3 +122,12 @@ def test_a_failing_delivery_and_an_unseen_alert_are_shown(screens, tmp_path, set
             shows(desk.get_by_role("region", name="Alerts to other places"), "FAILING")
             shows(card(desk), site.wait_for("alert.unseen")["message"])
             is_accessible(desk)
+
+
+def test_the_desk_shows_the_last_traffic_and_what_became_of_each_call(site, screens):
+    desk = screens.desk(site)
+    shows(desk.get_by_label("Channel south"), "no traffic yet")
+    form = trunk_recorder_form(token_of(site), wav(silence(0.5)), time.time())
+    for _ in range(2):
+        site.client.post("/api/call-upload", **form)
+    shows(desk.get_by_label("Sources"), "2 calls: 1 heard, 1 repeated", "last traffic", "just now")

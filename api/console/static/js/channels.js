@@ -2,7 +2,7 @@
 
 import { mark, playButton } from "./controls.js";
 import { h } from "./dom.js";
-import { ago, whenOf } from "./format.js";
+import { lastTraffic, whenOf } from "./format.js";
 import { isLost, state } from "./state.js";
 
 const LINES = 60;
@@ -32,11 +32,7 @@ export function channelPanel(channel) {
     .slice(-LINES);
   const [look] = healthOf(channel);
   const meter = { min: FLOOR_DB, max: 0, value: level, "aria-label": `Level of ${name}` };
-  const facts = [
-    label,
-    channel.incident !== name && channel.incident,
-    channel.last_heard_at && `last traffic ${ago(channel.last_heard_at)}`,
-  ];
+  const facts = [label, channel.incident !== name && channel.incident, lastTraffic(lastHeard(channel))];
   return h(
     "section.panel.channel",
     { key: name, class: look, "aria-label": `Channel ${name}` },
@@ -52,6 +48,13 @@ export function channelPanel(channel) {
       ? h("ol.lines", { "aria-label": `Transcript of ${name}, newest first` }, lines.reverse().map(transcriptLine))
       : h("p.empty", {}, "No recent transcript."),
   );
+}
+
+/** A source remembers its last traffic over a restart, and speaks for a channel that is its only one. */
+function lastHeard({ last_heard_at: own, source }) {
+  const { channels, sources } = state.picture;
+  const isAlone = channels.filter((channel) => channel.source === source).length === 1;
+  return own ?? (isAlone ? sources.find(({ name }) => name === source)?.last_traffic_at : null);
 }
 
 function transcriptLine({ id, time, text, audio }) {

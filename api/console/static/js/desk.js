@@ -20,9 +20,10 @@ import { possiblePrompts } from "./possible.js";
 import { rosterPage } from "./roster.js";
 import { headline, run } from "./screen.js";
 import { testSound } from "./sound.js";
+import { sourcePanel } from "./sources.js";
 import { change, mayAct, mayDispatch, now, state } from "./state.js";
 import { isActive, overdue, timers } from "./timers.js";
-import { troubles } from "./troubles.js";
+import { isNews, troubles } from "./troubles.js";
 
 const PAGES = { watch: ["Watch", watchPage], history: ["History", historyPage], roster: ["Roster", rosterPage] };
 const SIDE_BY_SIDE = 3;
@@ -31,7 +32,7 @@ function topBar() {
   const tab = ([page, [label]]) =>
     button(label, () => change({ page }), { "aria-current": state.page === page ? "page" : null });
   const real = liveMaydays().some((mayday) => !mayday.drill);
-  const troubled = troubles().length > 0 || openMaydays().some((mayday) => mayday.stale_at);
+  const troubled = troubles().some(isNews) || openMaydays().some((mayday) => mayday.stale_at);
   return h(
     "header.top",
     {},
@@ -67,7 +68,7 @@ function watchPage() {
       "main.watch",
       {},
       h("div.stage", {}, flags, missed(), staleMaydays(), justEnded(), h("div.channels", {}, channels)),
-      h("div.rail", {}, notices, busy, idle, deliveryPanel()),
+      h("div.rail", {}, notices, busy, idle, sourcePanel(), deliveryPanel()),
     );
   }
   return h(
@@ -86,6 +87,7 @@ function watchPage() {
       busy,
       channels.slice(involved),
       idle,
+      sourcePanel(),
       deliveryPanel(),
     ),
   );

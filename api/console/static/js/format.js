@@ -26,3 +26,5 @@ export function ago(time) {
   if (minutes < 1) return "just now";
   return minutes < 120 ? `${minutes} min ago` : `${Math.floor(minutes / 60)} h ago`;
 }
+
+export const lastTraffic = (time) => (time ? `last traffic ${whenOf(time)}, ${ago(time)}` : "no traffic yet");

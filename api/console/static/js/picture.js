@@ -6,6 +6,7 @@ import { state } from "./state.js";
 import { isRoutine, recentlyEnded, storyOf, undecided, worthKeeping } from "./story.js";
 
 const PATIENCE_MS = 3000;
+const ASIDE_MS = 500;
 const WHOLE_EVERY_MS = 10000;
 const RECENT = 600;
 const FURTHEST_BACK = 10000; // events, which is the API's largest page
@@ -30,8 +31,10 @@ export async function fetchPicture(last, wasAway, readTo) {
     ended: ended.has(channel.source),
     drill: channel.source === "drill",
   }));
+  const { time, sources, last_upload_at } = health;
+  const ofHealth = { time, lead, sources, last_upload_at, problems: withShelving(health) };
   return {
-    picture: narrowed({ ...details, time: health.time, lead, problems: withShelving(health), channels: told }),
+    picture: narrowed({ ...details, ...ofHealth, ...(await readCalls(before, health)), channels: told }),
     fresh: fresh.filter(isShown(details)),
   };
 }
@@ -41,6 +44,17 @@ const withShelving = ({ problems, shelved }) =>
     ...problem,
     shelved: shelved.find(({ kind, subject }) => kind === problem.kind && subject === problem.subject),
   }));
+
+/** Only when the totals have moved. No alarm waits long for it. */
+async function readCalls(before, health) {
+  const totals = JSON.stringify(health.calls);
+  const known = { calls: before.calls, totals: before.totals };
+  if (!state.isDesk || !health.calls.arrived || totals === before.totals) return known;
+  return get("history/calls", {}, ASIDE_MS).then(
+    (calls) => ({ calls, totals }),
+    () => known,
+  );
+}
 
 const isSending = ({ deliveries }) => deliveries?.routes.some((route) => route.waiting && !route.failing);
 

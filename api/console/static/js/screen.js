@@ -12,7 +12,7 @@ import { possibles, soundNewPossibles } from "./possible.js";
 import { answerService, noticeSleep, stayPresent } from "./presence.js";
 import { keepSounding, stopReplay, toggleReplay } from "./sound.js";
 import { change, state, watch } from "./state.js";
-import { troubles } from "./troubles.js";
+import { isNews, troubles } from "./troubles.js";
 import { kindOf, stateOf } from "./wording.js";
 
 const root = document.getElementById("screen");
@@ -96,7 +96,7 @@ export function headline() {
   if (state.signedOut) return "Signed out";
   const real = liveMaydays().filter((mayday) => !mayday.drill);
   const late = real.filter((mayday) => mayday.state === "unacknowledged").length;
-  const all = troubles();
+  const all = troubles().filter(isNews);
   const trouble = all.find(({ loud }) => loud) ?? all[0];
   if (trouble?.key === "lost") return trouble.title;
   const doubted = real.filter(needsConfirming).length;

@@ -16,6 +16,9 @@ export function troubles() {
   return [...(isLost() ? [lost()] : [...ofHearing(), ...ofDeliveries()]), slept(), blocked].filter(Boolean);
 }
 
+/** A site may run for good with no alert route. The desk keeps that banner, but it takes no headline. */
+export const isNews = ({ problem }) => problem?.kind !== "no_route";
+
 function slept() {
   if (!state.slept) return null;
   const [from, to] = [whenOf(state.slept.from), whenOf(state.slept.to)];
@@ -43,7 +46,7 @@ function ofProblem(problem) {
 function ofHearing() {
   if (!state.picture) return [];
   const { problems, channels } = state.picture;
-  const found = problems.map(ofProblem);
+  const found = problems.map(ofProblem).filter((trouble) => state.isDesk || isNews(trouble));
   for (const { name } of channels.filter((channel) => channel.ended && !channel.drill)) {
     found.push({
       key: `ended ${name}`,
