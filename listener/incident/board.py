@@ -18,6 +18,7 @@ from listener.incident.quieting import RULES
 from listener.incident.radios import Radios
 from listener.incident.same_caller import Likeness, compare, is_one_person, merged
 from listener.incident.transitions import Move, move
+from listener.language.call_signs import CallSign
 from listener.language.identity import Identity
 from listener.language.roster import Roster
 
@@ -106,6 +107,7 @@ class Board:
 
     def remove(self, mayday_id: int) -> None:
         self._state.maydays = [mayday for mayday in self.maydays if mayday.id != mayday_id]
+        self.conversation.last_words, self.conversation.last_speaker = "", CallSign()  # they may name its caller
 
     def reaches_command(self, *channels: str) -> bool:
         return not self.command_channels or any(channel in self.command_channels for channel in channels)

@@ -54,7 +54,13 @@ class Conversation:
         if is_a_name and reading.voices[Role.DISPATCH] >= thresholds.LEARNED_NAME:
             self.dispatch = speaker.joined(self.dispatch)
         taker = reading.call_sign(Mark.HOLDER)
-        if not taker and reading.marked(Mark.HOLDER) and reading.says_it_is in (Party.CHIEF, Party.CREW):
+        is_a_unit = reading.says_it_is in (Party.CHIEF, Party.CREW)
+        if is_a_unit and reading.marked(Mark.HOLDER) and (not taker or _says_that_they_have_it(reading)):
             taker = speaker  # "Car 2 has Main Street Command" may have only its last words marked
         speaks_of_it = any(token.tag is Tag.COMMAND or token.text == "charge" for token in reading.tokens)
         return self.give_command(taker, channel, now, words=reading.text) if taker and speaks_of_it else []
+
+
+def _says_that_they_have_it(reading: Reading) -> bool:
+    rest = [token.text for token in reading.tokens[reading.marked(Mark.SPEAKER)[-1] + 1 :]]
+    return rest[:1] == ["has"] and "command" in rest[1:4]

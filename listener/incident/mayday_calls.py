@@ -45,7 +45,9 @@ def follow_call(turn: Turn) -> Outcome | None:
         return _late_words(turn, own) or _own_words(turn, own)
     if turn.words.only_mention_the_word and not turn.in_a_row:
         return None
-    if not (turn.in_a_row or (turn.plain.has_word and chance_of_a_call(turn) >= thresholds.A_CALL)):
+    is_commands = bool(turn.live(spoken=True)) and turn.words.come_from_command  # who says the word often, then
+    needed = thresholds.LIKELY if is_commands else thresholds.A_CALL
+    if not (turn.in_a_row or (turn.plain.has_word and chance_of_a_call(turn) >= needed)):
         return _missed_call(turn) if _reveals_a_missed_call(turn) else None
     call = turn.call or turn.as_call()
     known = _known(turn, call, turn.live(spoken=True))
@@ -112,7 +114,8 @@ def _known(turn: Turn, call: Call, maydays: list[Mayday]) -> tuple[_Kind, Mayday
             return _Kind.RETOLD, mayday
     possible_ones = [mayday for mayday in maydays if turn.likeness(mayday) is not Likeness.DIFFERENT]
     for mayday in reversed(possible_ones):
-        if continues(turn, mayday, call) or _is_invited(turn, mayday):
+        is_another_radio = turn.reading(mayday).radio is Role.CREW and mayday.identity.member is not None
+        if not is_another_radio and (continues(turn, mayday, call) or _is_invited(turn, mayday)):
             return _Kind.GOES_ON, mayday
     same = [mayday for mayday in possible_ones if turn.likeness(mayday) is Likeness.SAME]
     if not same and not turn.in_a_row:
@@ -154,7 +157,9 @@ def _is_invited(turn: Turn, mayday: Mayday) -> bool:
     is_a_report = len(news) >= _NEW_WORDS or (bool(news) and reading.chance(Intent.REPORT) >= thresholds.LIKELY)
     is_a_report = is_a_report or (not mayday.call_sign and bool(reading.call_sign(Mark.SPEAKER)))
     is_in_time = 0 <= turn.speech.start - mayday.invited_at < thresholds.REPORT_WITHIN_S
-    return is_in_time and (gives_a_first_name or (is_theirs and (is_a_report or not turn.in_a_row)))
+    return is_in_time and (
+        gives_a_first_name or (is_theirs and (is_a_report or reading.chance(Intent.CALL) < thresholds.LIKELY))
+    )
 
 
 def _again(turn: Turn, call: Call, kind: _Kind, mayday: Mayday) -> Outcome:
@@ -192,7 +197,9 @@ def _reveals_a_missed_call(turn: Turn) -> bool:
         readings = [turn.reading(mayday) for mayday in maydays]
         is_news = all(reading.chance(Intent.CALL, *_SECOND_HAND) >= thresholds.LIKELY for reading in readings)
         is_hail = all(reading.intent is Intent.HAIL and reading.names_other for reading in readings)
-        is_new = (turn.words.speak_of_another and len(maydays) == 1) or (is_hail and all(_is_far(turn, m) for m in maydays))
+        is_new = (turn.words.speak_of_another and len(maydays) == 1) or (
+            is_hail and all(_is_far(turn, m) for m in maydays)
+        )
         is_in_order = all(mayday.call_start < turn.speech.start for mayday in maydays)
         return is_news and is_new and is_in_order and not any(reading.names_caller for reading in readings)
     cleared = (mayday.cleared_at for mayday in turn.board.maydays if mayday.cleared_reason == "command")

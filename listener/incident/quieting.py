@@ -19,6 +19,9 @@ class Rule:
     sure: float = 1.0
     """The least probability that the reader must give those words."""
     vetoes: tuple[Callable[[Case], bool], ...] = ()
+    is_plain: Callable[[Case], bool] = lambda case: False
+    sure_if_plain: float = 1.0
+    """In place of `sure`, where it is said in so many words: "the Mayday is over"."""
 
 
 _OPERATOR = frozenset((Evidence.OPERATOR,))
@@ -26,6 +29,7 @@ _TAKING_UP = (Intent.ANSWER, Intent.WORKING, Intent.REBROADCAST, Intent.PENDING,
 _NOT_THIS_ONE = (
     never.where_the_caller_cannot_hear,
     never.not_plainly_about_it,
+    never.with_no_sign_that_it_was_heard,
     never.about_someone_else,
     never.as_likely_for_a_crewmate,
     never.as_likely_about_another_mayday,
@@ -45,7 +49,14 @@ RULES = {
         SHOWN_COMMAND | MAY_BE_COMMAND,
         (Intent.ENDING,),
         0.85,
-        (never.asked_denied_or_supposed, never.of_something_else_or_yet_to_come, never.about_someone_else, never.on_two_assumptions),
+        (
+            never.asked_denied_or_supposed,
+            never.of_something_else_or_yet_to_come,
+            never.about_someone_else,
+            never.on_two_assumptions,
+        ),
+        lambda case: case.turn.words.say_that_it_is_over,
+        0.4,
     ),
     # On the air, only a button press with no spoken call can be dismissed.
     Move.CLEAR: Rule(
@@ -53,6 +64,8 @@ RULES = {
         (Intent.ACCIDENTAL,),
         0.85,
         (never.of_a_spoken_call, never.asked_denied_or_supposed, never.about_someone_else),
+        lambda case: case.turn.words.call_it_an_accident,
+        0.1,
     ),
     Move.STALE: Rule(frozenset((Evidence.SILENCE,))),
 }
@@ -61,5 +74,5 @@ RULES = {
 def allows(move: Move, case: Case, evidence: Evidence | None) -> bool:
     """Whether these words, from a speaker of whom there is this evidence, may make the move."""
     rule = RULES[move]
-    is_said = case.reading.chance(*rule.words) >= rule.sure
+    is_said = case.reading.chance(*rule.words) >= (rule.sure_if_plain if rule.is_plain(case) else rule.sure)
     return evidence in rule.evidence and is_said and not any(veto(case) for veto in rule.vetoes)

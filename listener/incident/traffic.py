@@ -40,7 +40,12 @@ def _doubts(turn: Turn, outcome: Outcome, reading: Reading) -> list[Event]:
     if turn.drill:
         return []
     may_be_a_call = chance_of_a_call(turn) >= thresholds.A_DOUBTFUL_CALL and not turn.words.only_mention_the_word
-    if may_be_a_call or turn.words.plead or (turn.words.ask_if_there_is_one and not turn.live()):
+    is_of_a_live_one = outcome.mayday is not None and reading.chance(Intent.CALL) < thresholds.A_CALL
+    if (
+        (may_be_a_call and not is_of_a_live_one)
+        or turn.words.plead
+        or (turn.words.ask_if_there_is_one and not turn.live())
+    ):
         return [possible(turn.speech, turn.now, "doubtful_call")]
     is_of_an_end = reading.chance(Intent.ENDING, Intent.PENDING) >= thresholds.LIKELY
     is_explained = is_of_an_end or (outcome.mayday is not None and not _is_unrelated(reading))

@@ -81,8 +81,11 @@ class Turn:
         hailed = reading.marked(Mark.ADDRESSEE)
         if hailed == [0] and reading.intent is Intent.CALL and not reading.marked(Mark.SUBJECT):
             others.append(self.speech.identity)  # whoever opens a call with a bare surname is giving their own
+        if reading.names_caller and self.words.speak_of_own_trouble and not reading.marked(Mark.SPEAKER):
+            others += [self.speech.identity] * (reading.chance(Intent.CALL, Intent.REPORT) >= thresholds.LIKELY)
         for other in () if heard.member else others:
             is_by_name = other.member is not None and other.member.last_name.lower() in other.heard.lower()
+            is_by_name &= not any(token.text in other.name.lower().split() for token in self.words.spoken_of)
             is_a_chief = other.rank in roster.vocabulary.command_units
             if is_by_name and not is_a_chief and (not heard.unit or (other.unit and heard.unit.may_be(other.unit))):
                 heard = other
@@ -115,7 +118,7 @@ class Turn:
                 return None  # in a panic, a caller may give the two call signs in the wrong order
             if reading.voices[Role.DISPATCH] >= thresholds.LIKELY and len(set(reading.parties(Mark.SPEAKER))) > 1:
                 return None  # dispatch names itself, and goes on to hail Command
-            if reading.sureness_of_speaker < thresholds.SHOWN_COMMAND:
+            if reading.sureness_of_speaker < thresholds.SHOWN_COMMAND and not self.words.come_from_command:
                 return Evidence.UNCLEAR_WORDS
             named = Evidence.SAID_SO if said is Party.COMMAND else Evidence.CALL_SIGN
             return Evidence.OTHER_RADIO if is_others_radio else named
@@ -141,7 +144,8 @@ class Turn:
     def _identity(self, reading: Reading, *left_out: Mark) -> Identity:
         """The speech's identity may have been weighed against the audio, so it stands unless it is of those words."""
         text = self.speech.text
-        for token in (reading.tokens[index] for mark in left_out for index in reading.marked(mark)):
+        tokens = [reading.tokens[index] for mark in left_out for index in reading.marked(mark)]
+        for token in tokens + (self.words.spoken_of if Mark.SUBJECT in left_out else []):
             if token.tag not in (Tag.MAYDAY, Tag.COMMAND):
                 text = text[: token.start] + ",".ljust(token.end - token.start) + text[token.end :]
         if text == self.speech.text:

@@ -62,10 +62,14 @@ def not_plainly_about_it(case: Case) -> bool:
     reading = case.reading
     if case.is_direct:
         return False
-    if reading.says_it_is is Party.NOBODY and reading.radio is not Role.COMMAND:
-        return not (reading.has_word and reading.voices[Role.COMMAND] >= thresholds.MISHEARD_COMMAND)
     is_of_an_end = reading.chance(Intent.ENDING, Intent.PENDING) >= thresholds.LIKELY
+    if reading.says_it_is is Party.NOBODY and reading.radio is not Role.COMMAND:
+        return is_of_an_end or not (reading.has_word and reading.voices[Role.COMMAND] >= thresholds.MISHEARD_COMMAND)
     return case.mayday.needs_answer and (is_of_an_end or not (reading.has_word or reading.names_caller))
+
+
+def with_no_sign_that_it_was_heard(case: Case) -> bool:
+    return case.mayday.needs_answer and case.turn.words.only_ask_for_a_repeat
 
 
 def about_someone_else(case: Case) -> bool:
@@ -156,7 +160,7 @@ def asked_denied_or_supposed(case: Case) -> bool:
 
 
 def of_something_else_or_yet_to_come(case: Case) -> bool:
-    return case.turn.words.show_that_it_goes_on
+    return case.turn.words.show_that_it_goes_on or not case.turn.words.hold_a_word_for_an_end
 
 
 def on_two_assumptions(case: Case) -> bool:

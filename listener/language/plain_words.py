@@ -3,7 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from listener.language.introduction import NOT_NAMES
 from listener.language.tagging import Tag, Token
+from listener.language.utterance import word_set
 
 _NO_CALL = re.compile(
     r"\b(not( (calling|declaring))? a|no|(in case|in the event) of an?"
@@ -17,7 +19,7 @@ _ASKS = re.compile(
 _UNHEARD = re.compile(r"\b(any(one|body)|some(one|body)|(can|do|did) you) (\w+ )?(hear|copy|read|there|answer)\b")
 _PLEA = re.compile(
     r"\b((i|we) (can not (get out|find (the|my|our|a) (way|exit|door))|(am|are) (trapped|pinned|lost|out of air))"
-    r"|firefighter (is )?(down|trapped|missing)|get (me|us) out)\b"
+    r"|firefighter (is )?(down(?! (to|the|here|there)\b)|trapped|missing)|get (me|us) out)\b"
 )
 _OF_OTHERS = re.compile(r"\b(caller|occupant|civilian|patient|victim|resident|says|said|reports?|if|no|drill)\b")
 _OWN_TROUBLE = re.compile(r"\b(i (am|can not|fell|need help)|we (are|can not|fell)|me|my|us)\b")
@@ -25,14 +27,30 @@ _ANOTHER = re.compile(r"\b(a (second|2nd|third)|another) (mayday|firefighter|mem
 _GOES_ON = re.compile(
     r"\b(for (the |this |that |our )?mayday|(?<!longer )(have|got|working|is|s) an? (\w+ )?mayday"
     r"|mayday (in progress|continues|(is )?(still|remains|stays|stands))"
-    r"|except|all but|still (\w+ )?(inside|in there|missing|trapped|have)|(hop|work|try|prepar)\w* to|hope(fully)?"
+    r"|hold (all |your |the )?(radio )?(traffic|air)|radio silence(?! (is )?(over|lift|cancel))|except|all but|still (\w+ )?(inside|in there|missing|trapped|have)|(hop|work|try|prepar)\w* to|hope(fully)?"
     r"|(about|ready|going|want|need|close|able) to (clear|cancel|end|lift)\w*"
     r"|(should|could|might|almost|nearly) (be |have )?(clear|cancel|over|out|able|end)\w*)\b"
+)
+_ENDED = r"(over|clear|cleared|cancel+ed|terminated|resolved|concluded|lifted|ended|complete|completed|closed|done)"
+_ENDS = re.compile(
+    rf"\bmayday( \w+){{0,4}} (is|s|has been) (now )?{_ENDED}\b|\b(cancel|cancel+ing|clearing) the mayday"
+)
+_BACK_TO_NORMAL = re.compile(
+    rf"\b(resum\w+|normal|(is|s|are|everyone|everybody) (out|outside|safe)|(emergency|silence)( \w+){{0,3}} {_ENDED})\b"
+)
+_NOT_UNDERSTOOD = re.compile(r"\b(say again|repeat|not (copy|get|catch|hear)|unreadable|broken|breaking up|garbled)\b")
+_ACCIDENT = re.compile(r"\b(button|activation|press|emergency|alarm)( \w+){0,4} (was|is) (an )?accident")
+_BEFORE_ANOTHER = word_set("find lost reach locate with for see")
+_AFTER_ANOTHER = word_set("is s has went fell was just got")
+_OF_AN_END = re.compile(
+    rf"\b({_ENDED}|(cancel|clear|terminat|end|lift|resol|rescind|conclud|clos|resum|mitigat|secur|releas|call)\w*"
+    r"|out|outside|safe|normal|longer|no more|accounted|down|off|through|finished|disregard|recovered|rescued|removed)\b"
 )
 
 
 class PlainWords:
     def __init__(self, tokens: Sequence[Token]) -> None:
+        self._tokens = tokens
         self._line = " ".join(("firefighter" if t.tag is Tag.RANK else t.text) + t.mark for t in tokens)
 
     @property
@@ -60,6 +78,38 @@ class PlainWords:
     def speak_of_another(self) -> bool:
         """Of a second Mayday, or a second member in trouble."""
         return bool(_ANOTHER.search(self._line))
+
+    @property
+    def say_that_it_is_over(self) -> bool:
+        return bool(_ENDS.search(self._line))
+
+    @property
+    def hold_a_word_for_an_end(self) -> bool:
+        return bool((_OF_AN_END if "mayday" in self._line else _BACK_TO_NORMAL).search(self._line))
+
+    @property
+    def call_it_an_accident(self) -> bool:
+        return bool(_ACCIDENT.search(self._line))
+
+    @property
+    def only_ask_for_a_repeat(self) -> bool:
+        return "mayday" not in self._line and bool(_NOT_UNDERSTOOD.search(self._line))
+
+    @property
+    def come_from_command(self) -> bool:
+        return bool(re.search(r"^[^,.?]*\b(?<!orders )(from|this is) command[,.]|^command to ", self._line))
+
+    @property
+    def spoken_of(self) -> list[Token]:
+        """Words that, if they are a name, are not the speaker's: "I can't find Ruiz", "Ruiz is down"."""
+        tokens = [token for token in self._tokens if token.tag is not Tag.RANK]
+        found = []
+        for index, token in enumerate(tokens):
+            before, rest = tokens[max(0, index - 1)], [] if token.mark else [t.text for t in tokens[index + 1 :][:4]]
+            is_sought = not before.mark and before.text in _BEFORE_ANOTHER
+            is_told_of = bool(rest) and rest[0] in _AFTER_ANOTHER and "mayday" not in rest
+            found += [token] * (token.tag is None and token.text not in NOT_NAMES and (is_sought or is_told_of))
+        return found
 
     @property
     def show_that_it_goes_on(self) -> bool:

@@ -23,7 +23,7 @@ _MISHEARD_DIGITS = {
     "iii": "3",
     "iv": "4",
 }
-_NEVER_A_UNIT = {"a", "s"}  # "a 24-foot ladder", "it's 20 feet"
+_NEVER_A_UNIT = {"a", "s", "badge"}  # "a 24-foot ladder", "it's 20 feet"
 _NOT_BEFORE_A_NUMBER = {"the", "a", "all", "me", "you", "us", "your", "my", "him", "her", "them", "that"}
 _SHORTEST_BY_SOUND = 5
 _SHORTEST_MISHEARD = 6

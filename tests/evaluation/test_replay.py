@@ -36,7 +36,8 @@ def test_every_way_of_saving_a_log_reads_alike(tmp_path, content):
 
 
 @pytest.mark.parametrize(
-    "row", ["9\tMayday", "9\t11", "11\t9\tMayday", "nine\t11\tMayday", "9\tinf\tx", "9\t11\t" + "a" * (MAX_CHARACTERS + 1)]
+    "row",
+    ["9\tMayday", "9\t11", "11\t9\tMayday", "nine\t11\tMayday", "9\tinf\tx", "9\t11\t" + "a" * (MAX_CHARACTERS + 1)],
 )
 def test_a_bad_row_is_named_in_one_line(tmp_path, row):
     with pytest.raises(WatchdeskError, match=r"^[^\n]*log\.txt, line 3[^\n]*$"):
@@ -58,7 +59,9 @@ def test_each_file_starts_afresh_runs_on_and_outlives_a_bad_one(tmp_path, monkey
 def test_a_departments_own_words_work_with_no_training(tmp_path):
     words = '[words]\ntriggers = ["signal zero"]\ncommand = ["fireground"]\n'
     procedure = saved(tmp_path, f'extends = "lunar"\nname = "ours"\n{words}', "ours.toml")
-    log = saved(tmp_path, "1\t3\tSignal zero, signal zero, Engine 9\n5\t7\tEngine 9, Fireground copies your signal zero")
+    log = saved(
+        tmp_path, "1\t3\tSignal zero, signal zero, Engine 9\n5\t7\tEngine 9, Fireground copies your signal zero"
+    )
     shown = CliRunner().invoke(build(), ["replay", str(log), "--procedure", str(procedure)]).stdout
     assert "Command has answered" in shown
     assert "NOT" not in shown

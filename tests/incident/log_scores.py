@@ -17,9 +17,13 @@ def verdicts(entry, events):
     """Yields each fault that this log could show, and whether it does."""
     expected, raised = entry["expect"], Counter(event.type.removeprefix("mayday.") for event in events)
     if expected["outcome"] in ("none", "distress"):
-        yield ("false_mayday", raised["declared"] > 0) if expected["outcome"] == "none" else (
-            "plea_missed",
-            raised["declared"] + raised["possible"] == 0,
+        yield (
+            ("false_mayday", raised["declared"] > 0)
+            if expected["outcome"] == "none"
+            else (
+                "plea_missed",
+                raised["declared"] + raised["possible"] == 0,
+            )
         )
         return
     members = (event.details["member"] for event in events if event.type == "mayday.identified" and event.mayday == 1)

@@ -31,7 +31,10 @@ def test_an_unnamed_answer_is_asked_about_until_someone_says():
 
 @pytest.mark.parametrize(
     ("then", "evidence"),
-    [((12, 14, "Smith, Command, RIT is on the way to you."), "said_so"), ((12, Action("confirm", 1, "IC")), "operator")],
+    [
+        ((12, 14, "Smith, Command, RIT is on the way to you."), "said_so"),
+        ((12, Action("confirm", 1, "IC")), "operator"),
+    ],
 )
 def test_command_or_one_click_confirms_it(then, evidence):
     events = replay(CALL, UNNAMED, then, until=90)

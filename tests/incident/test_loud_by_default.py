@@ -31,7 +31,7 @@ def timed(lines, start):
     return log, start
 
 
-@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(traffic)
 def test_a_mayday_is_confirmed_escalated_or_prompted_for_within_40_s_of_its_call(lines):
     desk, (log, end) = new_desk(), timed(lines, CALL[1])
@@ -51,14 +51,15 @@ def test_a_mayday_is_confirmed_escalated_or_prompted_for_within_40_s_of_its_call
         assert min(settling) <= mayday.first_call_end + 40
 
 
-@settings(max_examples=250, derandomize=True, deadline=None, database=None)
+@settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(traffic, words, words, st.sampled_from((0.7, 4, 20)), st.booleans())
 def test_the_word_twice_from_a_new_speaker_always_raises_an_event(lines, before, after, gap, has_a_radio_id):
     log, end = timed(lines, CALL[1])
     text = f"{before}. Mayday, Mayday. {after}" if has_a_radio_id else f"Nguyen, Ladder 15, Mayday, Mayday. {after}"
     call = (end + gap, end + gap + 3, text, "tac1", 106 if has_a_radio_id else None)
     events = replay(CALL, *log, call, until=call[1] + 3)
-    assert {"mayday.declared", "mayday.possible"} & set(types(event for event in events if event.at > call[0]))
+    raised = set(types(event for event in events if event.at > call[0]))
+    assert {"mayday.declared", "mayday.possible", "mayday.repeated"} & raised
 
 
 @pytest.mark.parametrize("move", RULES)

@@ -30,19 +30,19 @@ def test_an_unanswered_call_alerts_both_and_goes_on_reminding():
     ("answer", "assumed"),
     [
         ("Command copies the Mayday.", False),
-        ("Car 31 to the firefighter calling Mayday, go ahead.", False),
+        ("Car 31 to the firefighter calling Mayday, go ahead.", True),
         ("smith from command where are you", False),
         ("Firefighter Smith, go ahead.", True),
         ("engine four one go ahead", True),
         ("Unit with the Mayday, say again.", True),
         ("Smith, Command copies your Mayday, over.", False),
-        ("Command, go ahead with your Mayday.", False),
+        ("Command, go ahead with your Mayday.", True),
         ("Smith, Command copies, stay put, Truck 7 will throw a ladder to you.", False),
     ],
 )
 def test_command_answers_with_the_word_the_name_or_the_unit(answer, assumed):
     events = replay(CALL, (5, 7, answer), until=30)
-    assert types(events) == ANSWERED
+    assert types(events) == [*ANSWERED, *["mayday.unconfirmed"] * assumed]
     assert only(events, "mayday.acknowledged").details["speaker_assumed"] is assumed
 
 
@@ -132,7 +132,6 @@ def test_another_caller_or_one_who_cannot_be_told_is_a_new_mayday_with_its_own_c
         "Mayday, Engine 41, I'm out of air!",
         "Mayday, Mayday, Mayday, clear the air, firefighter down in the basement.",
         "Mayday, Mayday, Mayday, Truck 7, Command, roof is gone.",
-        "Command to all units, Mayday, Mayday, we have a second firefighter missing.",
         "Command, Dispatch, you have a second Mayday from Truck 7.",
         "Command, Truck 7, did you copy the Mayday from Engine 23?",
     ],
@@ -141,11 +140,16 @@ def test_fresh_trouble_is_never_taken_for_talk_of_the_open_mayday(second):
     assert types(replay(CALL, ANSWER, (11, 14, second), until=25))[-1] in ("mayday.unacknowledged", "mayday.reminder")
 
 
+def test_a_second_mayday_that_command_declares_is_a_new_one_and_is_asked_about():
+    second = (11, 14, "Command to all units, Mayday, Mayday, we have a second firefighter missing.")
+    assert only(replay(CALL, ANSWER, second, until=35), "mayday.unconfirmed").mayday == 2
+
+
 def test_an_answer_that_holds_the_word_twice_is_still_an_answer():
     text = "Radio silence for a Mayday. Unit with the Mayday, go ahead."
     heard_as_a_pair = (7, CallHeard(CHANNEL, 5))
-    assert types(replay(CALL, heard_as_a_pair, (5, 8, text), until=30)) == ANSWERED
-    assert types(replay(heard_as_a_pair, (5, 8, text), until=30)) == ANSWERED
+    assert types(replay(CALL, heard_as_a_pair, (5, 8, text), until=20)) == ANSWERED
+    assert types(replay(heard_as_a_pair, (5, 8, text), until=20)) == ANSWERED
 
 
 def test_an_answer_that_fits_two_waiting_maydays_acknowledges_neither():
@@ -229,7 +233,7 @@ def test_whoever_speaks_next_is_not_taken_for_the_caller(other):
 
 
 def test_with_no_roster_everything_else_works():
-    events = replay(CALL, (5, 6, "Engine 41, go ahead."), (20, 23, CALL[2]), until=25, desk=new_desk(members=()))
+    events = replay(CALL, (5, 6, "Engine 41, go ahead."), (17, 20, CALL[2]), until=25, desk=new_desk(members=()))
     assert types(events) == [*ANSWERED, "mayday.repeated", "mayday.unacknowledged"]
     assert only(events, "mayday.identified").details["member"] is None
     assert only(events, "mayday.identified").details["heard"] == "firefighter smith engine forty one"
@@ -263,6 +267,7 @@ def test_command_ends_an_acknowledged_mayday(ending):
         "command to all units stay clear mayday in progress",
         "Command to Dispatch, we are working to clear the Mayday.",
         "Dispatch from Command, we have an all clear.",
+        "Command to all companies, hold all radio traffic.",
         "Command, we have him, you can cancel the Mayday.",
         "I'm out, cancel my Mayday.",
         "Mayday " + "on " * 60,

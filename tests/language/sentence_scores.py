@@ -1,11 +1,12 @@
 """Scores the model-labelled sentences. Print the figures with: python -m tests.language.sentence_scores"""
 
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 from listener.language.meaning import Act, Role, read
 from listener.language.words import words_of
-from tests.incident.support import new_desk, replay, types
+from tests.incident.support import new_desk, replay
 
 DATA = Path(__file__).parent.parent / "data"
 CALL = (0, 3, "Mayday, Mayday, Mayday, Lieutenant Vasquez, Engine 23.")
@@ -27,11 +28,15 @@ def confusions(name):
     return pairs
 
 
-def acknowledgements(name):
+def acknowledgements(name, assumed=(False, True)):
     """For each label, how many sentences acknowledge that Mayday when they follow it."""
-    return Counter(
-        label for label, text in labelled(name) if "mayday.acknowledged" in types(replay(CALL, (5, 8, text), until=9))
-    )
+    return Counter(label for label, is_assumed in _answers(name) if is_assumed in assumed)
+
+
+@cache
+def _answers(name):
+    events = ((label, event) for label, text in labelled(name) for event in replay(CALL, (5, 8, text), until=9))
+    return [(label, event.details["speaker_assumed"]) for label, event in events if event.type == "mayday.acknowledged"]
 
 
 def right(pairs):
@@ -44,4 +49,6 @@ if __name__ == "__main__":
         print(f"{file}: {right(found)} of {found.total()} right")
         print("  labels:", dict(Counter(label for label, _ in labelled(file))))
         print("  mistakes:", {pair: count for pair, count in found.items() if pair[0] != pair[1]})
-        print("  acknowledged:", dict(acknowledgements(file)))
+        print(
+            "  acknowledged:", dict(acknowledgements(file)), "of which assumed:", dict(acknowledgements(file, [True]))
+        )

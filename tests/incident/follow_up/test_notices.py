@@ -28,7 +28,8 @@ from tests.incident.support import CHANNEL, only, replay, types
 )
 def test_a_notice_goes_to_the_dispatcher_and_is_no_alarm(text, notice):
     events = replay((0.0, 3.0, text), until=60.0)
-    assert [(event.type, event.details["to"]) for event in events] == [(f"notice.{notice}", ["dispatcher"])]
+    assert [event.type for event in events if event.details.get("reason") != "plea"] == [f"notice.{notice}"]
+    assert all(event.details["to"] == ["dispatcher"] for event in events)
 
 
 @pytest.mark.parametrize(
