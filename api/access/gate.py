@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from api.access.files import digest_of
 from api.access.roles import Caller, Role
-from api.access.short_lived import Codes, Failures, Grant
+from api.access.short_lived import FIRST_RUN_CODE_S, Codes, Failures, Grant
 from api.access.sign_ins import SignIns, derived
 from api.access.tokens import ADMINISTRATOR, Token, Tokens, new_token
 from listener.config.configuration import Configuration, IncidentSettings
@@ -37,7 +37,7 @@ def places_in(configuration: Configuration) -> list[str]:
 class Access:
     def __init__(self, token: str, configuration: Configuration, now: Callable[[], float]) -> None:
         """`token` is the administrator's."""
-        self._incidents = configuration.incidents
+        self.incidents = configuration.incidents
         self._tokens, self._sign_ins = Tokens(configuration.data), SignIns(configuration.data)
         self._codes, self.failures = Codes(now), Failures(now)
         administrator = Token(ADMINISTRATOR, Role.ADMINISTRATOR, None, "", digest_of(token))
@@ -62,7 +62,9 @@ class Access:
         return None
 
     def still_admits(self, caller: Caller) -> bool:
-        """As of the last `refresh`."""
+        """As of the last `refresh`. A stream must also start afresh when its incident's channels change."""
+        if caller.incident and incident_for(caller.incident, self.incidents)[1] != caller.channels:
+            return False
         return bool(self._token(caller.digest) and (caller.cookie is None or self._sign_ins.find(caller.cookie)))
 
     def sign_in(self, caller: Caller) -> Caller:
@@ -81,11 +83,15 @@ class Access:
                     self._tokens.revoke(token.name)
 
     def pairing_code(self, incident: str) -> str:
-        return self._codes.issue(Grant(Role.COMMANDER, incident_for(incident, self._incidents)[0]))
+        return self._codes.issue(Grant(Role.COMMANDER, incident_for(incident, self.incidents)[0]))
 
     def dispatcher_code(self) -> str:
         """Signs one browser in as a dispatcher. No route gives one: it is for whoever started this process."""
         return self._codes.issue(Grant(Role.DISPATCHER, None))
+
+    def administrator_code(self) -> str:
+        """The same, as an administrator, for the first run."""
+        return self._codes.issue(Grant(Role.ADMINISTRATOR, None), FIRST_RUN_CODE_S)
 
     def redeem(self, code: str) -> Caller | None:
         """Makes the device a token whose secret nobody learns."""
@@ -108,5 +114,5 @@ class Access:
         return [*self._in_memory.values(), *self._tokens.by_digest.values()]
 
     def _caller(self, token: Token) -> Caller:
-        incident, channels = incident_for(token.incident, self._incidents) if token.incident else (None, ())
+        incident, channels = incident_for(token.incident, self.incidents) if token.incident else (None, ())
         return Caller(token.name, token.role, incident, channels, token.digest)

@@ -13,6 +13,7 @@ from api.access.files import digest_of
 from api.access.roles import Role
 
 CODE_S = 300
+FIRST_RUN_CODE_S = 3600
 MAX_CODES = 200
 MAX_FAILURES = 10
 FAILURE_S = 60
@@ -42,11 +43,11 @@ class Codes:
         self._changing = threading.Lock()
         self._waiting: FIFOCache[str, tuple[float, Grant]] = FIFOCache(MAX_CODES)
 
-    def issue(self, grant: Grant) -> str:
+    def issue(self, grant: Grant, lasts_s: float = CODE_S) -> str:
         """60 random bits, short enough to read out where a camera will not focus."""
         groups = ["".join(secrets.choice(_LETTERS) for _ in range(4)) for _ in range(3)]
         with self._changing:
-            self._waiting[digest_of("".join(groups))] = self._now() + CODE_S, grant
+            self._waiting[digest_of("".join(groups))] = self._now() + lasts_s, grant
         return "-".join(groups)
 
     def redeem(self, code: str) -> Grant | None:

@@ -8,6 +8,7 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
@@ -18,6 +19,7 @@ from models import WatchdeskError
 
 if TYPE_CHECKING:
     from api.http.server import Running
+    from api.setup.editor import Origin
     from listener.config.configuration import Configuration
     from listener.hearing.setup import Setup
     from listener.incident.events import Event
@@ -36,10 +38,22 @@ def listen(
     procedure: ProcedureOption = None,
     recognizer: RecognizerOption = None,
 ) -> None:
-    """Listen to live radio, print alerts, and serve them over HTTP until stopped."""
+    """Listen to live radio, print alerts, and serve them over HTTP until stopped.
+
+    With no source and no --config, it uses watchdesk.toml in this folder, or prints a link that sets that up.
+    """
+    from api.setup.configuration_file import file_for_listen
+    from api.setup.editor import Origin
+
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # nothing is open yet
-    configuration = with_flags(configuration_from(config, roster, procedure, recognizer), sources, data, host, port)
-    serve(configuration, prepare_service(configuration))
+    path = config or (None if sources else file_for_listen(has_flags=any((roster, data, procedure, recognizer))))
+
+    def loaded(file: Path | None) -> "Configuration":
+        return with_flags(configuration_from(file, roster, procedure, recognizer), sources, data, host, port)
+
+    configuration = loaded(path if config or (path and path.exists()) else None)
+    origin = Origin(path.absolute(), loaded, invites=not (config or configuration.sources)) if path else None
+    serve(configuration, prepare_service(configuration), origin)
 
 
 def prepare_service(configuration: "Configuration") -> "Setup":
@@ -47,7 +61,7 @@ def prepare_service(configuration: "Configuration") -> "Setup":
     return prepare(configuration, configuration.workers + 2)
 
 
-def serve(configuration: "Configuration", setup: "Setup") -> None:
+def serve(configuration: "Configuration", setup: "Setup", origin: "Origin | None" = None) -> None:
     """Until SIGTERM or Ctrl-C."""
     from api.http.server import serving
     from listener.service.service import Service
@@ -56,9 +70,9 @@ def serve(configuration: "Configuration", setup: "Setup") -> None:
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda number, _: signals.append(number))
     service = Service(configuration, setup)
-    with printing(service.journal), serving(service) as running:
+    with printing(service.journal), serving(service, origin) as running:
         with suppress(OSError):
-            _introduce(running)
+            _introduce(running, origin)
         while not signals and running.thread.is_alive():
             time.sleep(0.1)
     if not signals:
@@ -67,7 +81,7 @@ def serve(configuration: "Configuration", setup: "Setup") -> None:
         os._exit(0)  # all is logged; an ordinary exit would free the models under a thread that is still in them
 
 
-def _introduce(running: "Running") -> None:
+def _introduce(running: "Running", origin: "Origin | None") -> None:
     from api.access.auth import TOKEN_FILE, TOKEN_VARIABLE
     from api.cli.terminal import say
     from listener.sources.address import Address
@@ -79,6 +93,11 @@ def _introduce(running: "Running") -> None:
         say("No source is given, so only uploads and the API's signals are heard. Add one with --source NAME=URL.")
     token = TOKEN_VARIABLE if os.environ.get(TOKEN_VARIABLE, "").strip() else configuration.data / TOKEN_FILE
     say(f"Serving {running.url}. Sign in there with the token in {token}. The log is in {configuration.data}.")
+    if origin and origin.invites:
+        say("To set Watchdesk up, open this link. It signs you in, once, within an hour:")
+        say(f"    {running.url}/setup#code={running.access.administrator_code()}")
+    elif origin:
+        say(f"The settings are in {origin.path}. An administrator can change them at {running.url}/setup.")
 
 
 @contextmanager

@@ -8,25 +8,24 @@ from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.routing import Match
 
-from api import console, routes
+from api import console, routes, setup
 from api.access.auth import Access
-from api.access.gate import places_in
 from api.http.headers import SecurityHeaders
 from api.http.limits import BodyLimit, Turnstile
 from api.http.stream_wakeup import Bell
+from api.setup.editor import Editor, Origin
 from listener.config.text_files import MAX_TEXT_BYTES
 from listener.config.validation import shown
 from listener.incident.observations import RefusedError
 from listener.runtime.shelving import Shelving
 from listener.service.service import Service
 from listener.service.status import gauges
-from listener.store.site import Site, put_site
 from models import WatchdeskError
 
 _METHODS = "DELETE", "GET", "HEAD", "POST", "PUT"
 
 
-def create_app(service: Service, access: Access) -> FastAPI:
+def create_app(service: Service, access: Access, origin: Origin | None = None) -> FastAPI:
     app = FastAPI(
         title="Watchdesk",
         version="1",
@@ -40,12 +39,13 @@ def create_app(service: Service, access: Access) -> FastAPI:
     app.state.shelving = Shelving(service.context, service.health)
     service.health.after_each_update(app.state.shelving.review)
     service.health.after_each_update(lambda: _tell_of_screens(service))
-    _store_site(service)
+    app.state.editor = Editor(service, access, origin)
     service.context.metrics.read_from(lambda: gauges(service))
     for module in pkgutil.iter_modules(routes.__path__):
         if router := getattr(importlib.import_module(f"{routes.__name__}.{module.name}"), "router", None):
             app.include_router(router)
     console.install(app)
+    setup.install(app)
     form_bytes = round((service.configuration.uploads.max_mb + 1) * 1024**2)  # the audio, and the fields beside it
     app.add_middleware(BodyLimit, larger={"/api/v1/roster": MAX_TEXT_BYTES, "/api/call-upload": form_bytes})
     app.add_middleware(SecurityHeaders)
@@ -87,9 +87,3 @@ def create_app(service: Service, access: Access) -> FastAPI:
 def _tell_of_screens(service: Service) -> None:
     if events := service.context.screens.changes():
         service.journal.publish(events)
-
-
-def _store_site(service: Service) -> None:
-    channels = (channel for supervisor in service.supervisors for channel in supervisor.source.channels)
-    places = tuple(dict.fromkeys((*places_in(service.configuration), *channels)))
-    service.context.writer.write([put_site(Site(service.configuration.time_zone, places))], wait_s=0.5)

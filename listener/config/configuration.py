@@ -43,12 +43,22 @@ class TlsSettings(Section):
     certificate: Path | None = None
     key: Path | None = None
     """May be left out if the certificate's file holds it too."""
+    port: int | None = Field(default=None, ge=1, le=65535)
+    """If given, HTTPS is served here and on `host`, while the server's own port stays plain."""
+    host: Name = "0.0.0.0"
 
     @model_validator(mode="after")
     def _key_has_a_certificate(self) -> Self:
         if self.key and not self.certificate:
             raise ValueError("there is a key but no certificate; add it")
+        if self.port and not self.certificate:
+            raise ValueError("there is a port but no certificate; add it")
         return self
+
+
+class SetupSettings(Section):
+    folders: tuple[Path, ...] = ()
+    """Where the set-up pages may name a file or folder, besides the configuration's own. No page changes this."""
 
 
 class SourceSettings(Section):
@@ -194,6 +204,7 @@ class Configuration(Section):
     """Transmissions that the recognizer works on at once."""
     server: ServerSettings = ServerSettings()
     tls: TlsSettings = TlsSettings()
+    setup: SetupSettings = SetupSettings()
     sources: tuple[SourceSettings, ...] = ()
     incidents: tuple[IncidentSettings, ...] = ()
     talkgroups: TalkgroupSettings = TalkgroupSettings()
@@ -249,6 +260,7 @@ def load_configuration(path: Path | None) -> Configuration:
         return Configuration()
     given = validated(Configuration, read_toml(path, "configuration"), f"The configuration {path}")
     folder = path.absolute().parent
+    tls_files = {"certificate": given.tls.certificate, "key": given.tls.key}
     own_procedure = folder / expanded(given.procedure)
     is_file = own_procedure.suffix.lower() == ".toml" or own_procedure.is_file()
     sources = (source.model_copy(update={"relative_to": folder / source.relative_to}) for source in given.sources)
@@ -258,6 +270,7 @@ def load_configuration(path: Path | None) -> Configuration:
             "data": folder / expanded(given.data),
             "procedure": str(own_procedure) if is_file else given.procedure,
             "sources": tuple(sources),
-            "tls": TlsSettings(**{key: file and folder / expanded(file) for key, file in given.tls}),
+            "tls": given.tls.model_copy(update={key: it and folder / expanded(it) for key, it in tls_files.items()}),
+            "setup": SetupSettings(folders=tuple(folder / expanded(each) for each in given.setup.folders)),
         }
     )

@@ -224,6 +224,22 @@ class Desk:
             for call in saved.board.calls:
                 self._incident(call.channel).tracker.board.await_words(call)
 
+    def rearrange(self, profile: Profile, plans: Sequence[IncidentPlan]) -> None:
+        """Go on under another procedure or grouping. Open Maydays keep their state and their deadlines."""
+        plan = plan_finder(plans)
+
+        def is_affected(key: str) -> bool:
+            return profile != self._profile or plan(key) != self._plan(key)
+
+        affected = list(filter(is_affected, self._incidents))
+        saved = self.snapshot(*affected) if affected else b"{}"
+        _SNAPSHOT.validate_json(saved)  # nothing is let go that cannot be brought back
+        self._profile, self._plans, self._plan = profile, tuple(plans), plan
+        for key in affected:
+            del self._incidents[key]
+            self._touch(key)
+        self.restore(saved)
+
     def _incident(self, channel: str) -> Incident:
         """In order to change it."""
         plan = self._plan(channel)

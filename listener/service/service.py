@@ -14,6 +14,7 @@ from typing import Protocol, Self
 
 from audio_fixtures import DRILL
 from listener.alerts.alert import DRILL_CHANNEL as DRILL_CHANNEL
+from listener.alerts.destination import Destination
 from listener.alerts.dispatch import Dispatch
 from listener.config.configuration import Configuration, SourceSettings
 from listener.hearing.channel import Heard, Transmission
@@ -32,6 +33,7 @@ from listener.service.ingest.channels import Channels
 from listener.service.ingest.intake import UPLOADS, Intake
 from listener.service.ingest.recognition import Recognition
 from listener.service.ingest.recorded_calls import Calls
+from listener.service.ingest.source_swap import RunningSources
 from listener.service.ingest.supervisor import Supervisor
 from listener.service.monitor.heartbeat import Heartbeat, Systemd
 from listener.service.monitor.self_test import SelfTest
@@ -44,6 +46,12 @@ from listener.store.archive import Archive, put_state
 from listener.store.database import open_database
 from listener.store.folder import DataFolder
 from listener.store.writer import Writer
+
+LIVE_SETTINGS = (
+    *("sources", "talkgroups", "incidents", "alerts", "procedure", "tuning"),
+    *("roster", "shifts", "time_zone", "retention", "setup"),
+)
+"""The others are read at the start."""
 
 _DRILL_WORD = "practice emergency"
 _CHECK_S = 0.2
@@ -60,7 +68,6 @@ class Service:
     """Making one claims the data folder, and `start` opens the sources. Always `close` it, or use `with`."""
 
     def __init__(self, configuration: Configuration, setup: Setup, clock: Clock | None = None) -> None:
-        self.configuration = configuration
         self._spotters_are_behind = False
         with ExitStack() as stack:
             self.context = context = _open_context(configuration, setup, clock or Clock(), stack)
@@ -79,7 +86,7 @@ class Service:
             """The sink for calls that come through the API."""
             self.rosters = Rosters(context, self.keeper.use_roster)
             self.self_test = SelfTest(context)
-            self.supervisors = [self._supervisor(source) for source in configuration.sources]
+            self._sources = RunningSources(configuration.sources, self._supervisor, self.channels)
             stack.enter_context(
                 self.journal.listening(lambda event, _: context.metrics.events.labels(event.type).inc())
             )
@@ -87,7 +94,8 @@ class Service:
         self._heartbeat, self._systemd = Heartbeat(configuration.health, lambda: self.health.is_well), Systemd()
         self._monitor = Worker("the health checks", self._watch, configuration.health.hang_s)
         self._drill: Supervisor | None = None
-        self._drill_lock = threading.Lock()
+        self._drill_lock, self._applying = threading.Lock(), threading.Lock()
+        self._is_closing = False
         self.started_at: float | None = None
         self.closed = False
 
@@ -97,12 +105,20 @@ class Service:
     def __exit__(self, *error: object) -> None:
         self.close()
 
+    @property
+    def configuration(self) -> Configuration:
+        return self.context.configuration
+
+    @property
+    def supervisors(self) -> list[Supervisor]:
+        return self._sources.supervisors
+
     def start(self) -> None:
         """Raises WatchdeskError if a source that is new to this data folder cannot be opened."""
         known = json.loads(self.context.archive.state("sources") or "[]")
         for supervisor in self.supervisors:
             supervisor.open(has_worked=supervisor.identity in known)
-        self.context.writer.write([put_state("sources", json.dumps([each.identity for each in self.supervisors]))])
+        self._remember_sources()
         self.started_at = self.clock.now()
         self._announce_start()
         self.rosters.restore()
@@ -114,6 +130,36 @@ class Service:
             supervisor.start()
         self._monitor.start()
 
+    def apply(self, wanted: Configuration, setup: Setup | None = None, keep: Callable[[], None] = lambda: None) -> None:
+        """Go on with the `LIVE_SETTINGS` of `wanted`, and with `setup` if the models or the procedure are new.
+
+        `keep` is called once all is known to work. If it or anything before it raises, what was running goes on.
+        Do not call this from the event loop.
+        """
+        with self._applying:
+            if self._is_closing:
+                raise RefusedError("Watchdesk is stopping. Make the change when it runs again.")
+            old = self.configuration
+            new = old.model_copy(update={key: getattr(wanted, key) for key in LIVE_SETTINGS})
+            for route in new.alerts.routes:
+                if route not in old.alerts.routes:
+                    Destination(route, new.alerts.timeout_s)  # raises if it cannot be used, and opens nothing
+            supervisors = self._sources.planned(new.sources)
+            self._refuse_to_go_deaf(new, supervisors)
+            with self._sources.swapping(supervisors):
+                keep()
+                self.context.configuration = new
+            self._remember_sources()
+            if setup:
+                self.rosters.carry_into(setup)
+                self.self_test.hurry()
+            if setup or new.incidents != old.incidents:
+                self.keeper.follow_configuration()
+            if (new.incidents, new.talkgroups) != (old.incidents, old.talkgroups):
+                self.channels.follow_configuration()
+            if (new.incidents, new.alerts) != (old.incidents, old.alerts):
+                self.alerts.apply(new.alerts, new.incidents)
+
     def ready(self) -> None:
         """Call once the API answers."""
         self._systemd.tell("READY=1")
@@ -123,6 +169,8 @@ class Service:
         if self.closed:
             return
         self._systemd.tell("STOPPING=1")
+        with self._applying:
+            self._is_closing = True
         deadline = time.monotonic() + _DRAIN_S
         _stop([self._monitor, *self.supervisors, *filter(None, [self._drill])], deadline)
         _wait(lambda: not any(feed.delay_s for feed in self.channels.feeds()), deadline)
@@ -175,6 +223,21 @@ class Service:
         settings = settings.model_copy(update={"name": known_as or settings.name})
         intake = Intake(self.context, self.channels, self.calls, settings, continuous)
         return Supervisor(self.context, source, intake)
+
+    def _remember_sources(self) -> None:
+        self.context.writer.write([put_state("sources", json.dumps([each.identity for each in self.supervisors]))])
+
+    def _refuse_to_go_deaf(self, new: Configuration, supervisors: list[Supervisor]) -> None:
+        """To a channel on which an open Mayday may be answered."""
+
+        def heard(configuration: Configuration, supervisors: list[Supervisor]) -> set[str | None]:
+            sources, name = {UPLOADS.name, *(each.name for each in supervisors)}, configuration.talkgroups.channel_for
+            talkgroups = (each for each in self.channels.talkgroups() if each.source in sources)
+            own = (channel for each in supervisors for channel in each.source.channels)
+            return {*own, *(name(each.id, each.system, each.source) for each in talkgroups)}
+
+        if lost := self.keeper.alarmed & (heard(self.configuration, self.supervisors) - heard(new, supervisors)):
+            raise RefusedError(f"A Mayday is open on {min(lost)}, which would no longer be heard. Wait for its end.")
 
     def _workers(self) -> Iterator[Worker]:
         yield from (self.keeper.worker, self.kept_audio.worker, *self.recognition.workers, *self.calls.workers)

@@ -43,6 +43,8 @@ def allowed_roles(method, path):
     """The table in docs/access.md, written without the service's own. `limited` is a commander with one incident."""
     if path == "/api/call-upload":
         return {"administrator", "uploader"}
+    if path.startswith("/api/v1/setup"):
+        return {"administrator"}
     if path.startswith("/api/v1/screens"):
         return {"administrator", "dispatcher", "commander", "viewer", "limited"}
     if method == "delete":

@@ -1,15 +1,18 @@
 """The channels that the service knows, whether their audio is live or comes as finished calls."""
 
 import threading
-from collections.abc import Callable, Collection, Hashable
+import time
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+
+from cachetools import LRUCache
 
 from listener.config.configuration import SourceSettings
 from listener.hearing.channel import Heard, Transmission
 from listener.runtime.context import Context
 from listener.runtime.health import Lingering, Problem, Trouble
 from listener.service.ingest.live_feed import Feed
-from listener.service.ingest.site_watch import SiteWatch
+from listener.service.ingest.site_watch import MAX_TALKGROUPS, SiteWatch
 from listener.sources.base import Talkgroup
 from listener.sources.patches import Patches
 from listener.sources.recorded import plain
@@ -17,6 +20,19 @@ from listener.sources.recorded import plain
 _ENCRYPTED_STAYS_S = 600
 _REFUSAL_STAYS_S = 60
 _IDLE_ENOUGH_S = 600  # a talkgroup that has been idle for this long gives its place to a new one
+_LONGEST_LABEL = 100
+
+Sender = tuple[str, str | tuple[str, int], int]
+"""The source, its channel or talkgroup, and the lane."""
+
+
+@dataclass(frozen=True)
+class HeardTalkgroup:
+    id: int
+    system: str
+    label: str
+    source: str
+    at: float
 
 
 @dataclass
@@ -29,7 +45,7 @@ class ChannelState:
     label: str = ""
     last_heard: float | None = None
     transmissions: int = 0
-    feeds: dict[Hashable, Feed] = field(default_factory=dict)
+    feeds: dict[Sender, Feed] = field(default_factory=dict)
     """Two senders may share a channel's name, but never its stream of samples."""
     encrypted: Lingering = field(default_factory=lambda: Lingering(_ENCRYPTED_STAYS_S))
 
@@ -42,13 +58,48 @@ class Channels:
         alarmed: Callable[[], Collection[str]] = frozenset,
     ) -> None:
         self._context, self._deliver, self._alarmed = context, deliver, alarmed
-        configuration = context.configuration
-        self.patches, self._sites = Patches(configuration), SiteWatch(configuration)
-        self._named = {*configuration.talkgroups.names.values()}
-        self._named.update(channel for incident in configuration.incidents for channel in incident.channels)
         self._lock = threading.Lock()
         self._states: dict[str, ChannelState] = {}
         self._refusal = Lingering(_REFUSAL_STAYS_S)
+        self._talkgroups: LRUCache[tuple[str, int], HeardTalkgroup] = LRUCache(MAX_TALKGROUPS)
+        self.follow_configuration()
+
+    def follow_configuration(self) -> None:
+        """Take up the context's talkgroups and incidents. A channel whose talkgroups all go elsewhere is dropped."""
+        configuration = self._context.configuration
+        with self._lock:
+            before = self._channels_of_talkgroups()
+            self.patches, self._sites = Patches(configuration), SiteWatch(configuration)
+            self._grouping = configuration.talkgroups
+            self._named = {*configuration.talkgroups.names.values()}
+            self._named.update(channel for incident in configuration.incidents for channel in incident.channels)
+            for name in (before - self._channels_of_talkgroups()) & self._states.keys():
+                if not any(isinstance(where, str) for _, where, _ in self._states[name].feeds):
+                    self._drop(name)
+
+    def release(self, source: str, deadline: float) -> None:
+        """For a source that has stopped. What it has delivered is heard first."""
+        with self._lock:
+            own = [(state, sender) for state in self._states.values() for sender in state.feeds if sender[0] == source]
+            feeds = [state.feeds.pop(sender) for state, sender in own]
+            self._states = {name: it for name, it in self._states.items() if it.feeds or it.source != source}
+        for feed in feeds:
+            while feed.delay_s and time.monotonic() < deadline:
+                time.sleep(0.02)
+            feed.worker.stop()
+
+    def note_talkgroup(self, talkgroup: Talkgroup, source: str) -> None:
+        if talkgroup.id:
+            system, label = (plain(text[:_LONGEST_LABEL]) for text in (talkgroup.system, talkgroup.label))
+            with self._lock:
+                known = self._talkgroups.get(key := (system, talkgroup.id))
+                label = label or (known.label if known else "")
+                self._talkgroups[key] = HeardTalkgroup(talkgroup.id, system, label, source, self._context.clock.now())
+
+    def talkgroups(self) -> list[HeardTalkgroup]:
+        """Those that have come since the start, even if they are filtered out."""
+        with self._lock:
+            return [self._talkgroups[key] for key in sorted(self._talkgroups)]
 
     def all(self) -> list[ChannelState]:
         with self._lock:
@@ -64,6 +115,7 @@ class Channels:
     def name_for(self, talkgroup: Talkgroup, source: str, radios: set[int | None]) -> str | None:
         """Where audio that has just come is heard. None if it is filtered out."""
         now, alarmed = self._context.clock.now(), self._alarmed()
+        self.note_talkgroup(talkgroup, source)
         with self._lock:
             name = self.patches.channel(talkgroup, source, now, alarmed)
             if name and not talkgroup.side:
@@ -86,7 +138,7 @@ class Channels:
     def feed(
         self,
         state: ChannelState,
-        sender: Hashable,
+        sender: Sender,
         source: SourceSettings,
         continuous: bool,
         on_traffic: Callable[[], None] = lambda: None,
@@ -113,6 +165,14 @@ class Channels:
         with self._lock:
             return problems + self._refusal.problems() + self._sites.problems(self._context.clock.now())
 
+    def _channels_of_talkgroups(self) -> set[str]:
+        heard = list(self._talkgroups.values())
+        return set(filter(None, (self._grouping.channel_for(each.id, each.system, each.source) for each in heard)))
+
+    def _drop(self, name: str) -> None:
+        for feed in self._states.pop(name).feeds.values():
+            feed.worker.stop()
+
     def _make_room(self, name: str, now: float) -> bool:
         limit = self._context.configuration.limits.channels
         if len(self._states) < limit:
@@ -120,8 +180,7 @@ class Channels:
         passing = (state for state in self._states.values() if not state.permanent)
         idlest = min(passing, key=lambda state: state.last_used, default=None)
         if idlest and now - idlest.last_used > _IDLE_ENOUGH_S:
-            for feed in self._states.pop(idlest.name).feeds.values():
-                feed.worker.stop()
+            self._drop(idlest.name)
             return True
         message = f"{name} is not heard: the limit is {limit} channels. Set talkgroups.only, or raise limits.channels."
         self._refusal.note(Problem(Trouble.CHANNEL_LIMIT, "channels", message))

@@ -40,7 +40,7 @@ class Intake:
         self.bookmarks = Bookmarks(context.archive, context.writer, source.name)
         self._audio_seconds = context.metrics.audio.labels(source.name)
         self._unheard, self._old = Lingering(_WARNING_STAYS_S), Lingering(_WARNING_STAYS_S)
-        self._has_own_channels = False
+        self._has_own_channels = self._is_retired = False
         self._lock = threading.Lock()
         self._clock_watch = ClockWatch(source.name, context.configuration.uploads.alarm_age_s)
         self._row = f"traffic of {source.name}={Address(source)}"
@@ -70,7 +70,14 @@ class Intake:
         if state := self._channels.admit(channel, self.source.name, permanent=True):
             self._feed(state, channel)
 
+    def retire(self) -> None:
+        """Its source is removed. Audio from a thread that is slow to end must not bring its channels back."""
+        self._is_retired = True
+        self.save()
+
     def audio(self, chunk: AudioChunk) -> None:
+        if self._is_retired:
+            return
         self.last_sign = now = self._context.clock.now()
         if name := self._name(chunk.channel, {chunk.radio_id}):
             self.last_audio, audio_s = now, len(chunk.samples) / RATE
@@ -94,6 +101,7 @@ class Intake:
 
     def wants(self, talkgroup: Talkgroup, key: str | None = None) -> bool:
         """Even if the call was taken: only its audio shows whether this copy holds more."""
+        self._channels.note_talkgroup(talkgroup, self.source.name)
         return bool(self._channels.patches.wanted(talkgroup, self.source.name))
 
     def alive(self) -> None:

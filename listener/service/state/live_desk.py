@@ -11,6 +11,7 @@ from listener.incident.desk import Desk
 from listener.incident.events import EVERYONE, Event
 from listener.incident.mayday import Mayday
 from listener.incident.observations import Observation, RadioSignal, Speech
+from listener.incident.plans import plan_finder
 from listener.language.identity import Identity
 from listener.language.roster import Roster
 from listener.runtime.context import Context
@@ -116,6 +117,17 @@ class DeskKeeper:
     def use_roster(self, roster: Roster) -> None:
         with self.looking() as desk:
             desk.roster = roster
+
+    def follow_configuration(self) -> None:
+        """Take up the context's procedure and incidents."""
+
+        def rearranged(desk: Desk, now: float) -> list[Event]:
+            plans = self._context.configuration.plans
+            desk.rearrange(self._context.setup.profile, plans)
+            self.maydays.plans, self.maydays.incident_of = plans, plan_finder(plans)
+            return desk.advance(now)
+
+        self.change(rearranged)
 
     def channel_of_radio(self, radio_id: int | None) -> str | None:
         """Where it was last heard."""

@@ -11,6 +11,7 @@ from pathlib import Path
 from listener.config.text_files import read_bytes
 from listener.config.time_zone import zone_of
 from listener.config.validation import shown, suggestion
+from listener.hearing.setup import Setup
 from listener.incident.events import Event
 from listener.incident.observations import RefusedError
 from listener.language.identity import Member
@@ -107,6 +108,14 @@ class Rosters:
 
     def undo_trade(self, edition: str, place: int, by: str) -> None:
         self._change_seat(edition, place, by, lambda lineup: lineup.without_trade(place))
+
+    def carry_into(self, setup: Setup) -> None:
+        """Put other models or another procedure in force, with the roster as it stands."""
+        with self._lock:
+            self.lineup = replace(self.lineup, vocabulary=setup.profile.words)
+            roster = Roster(self.lineup.members, setup.profile.words)
+            self._context.setup = replace(setup, roster=roster, meter=self._context.setup.meter)
+            self._install(roster)
 
     def check(self) -> list[Problem]:
         troubles = {"roster": self._refusal, "shift": self.lineup.shift_warning}

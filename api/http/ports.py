@@ -1,0 +1,111 @@
+"""Taking a port and serving it, and the second port that gives phones HTTPS while the first goes on."""
+
+import asyncio
+import errno
+import socket
+from concurrent.futures import Future, wait
+from contextlib import ExitStack
+
+import uvicorn
+from starlette.types import ASGIApp
+
+from api.http import tls
+from listener.config.configuration import ServerSettings, TlsSettings
+from listener.sources.ports import keep_to_itself
+from models import WatchdeskError
+
+_ADVICE = {
+    errno.EADDRINUSE: "Stop whatever uses that port, or choose another with {port}.",
+    errno.EACCES: "Choose a port above 1023 with {port}.",
+}
+_GRACE_S = 2
+
+
+def bind(settings: ServerSettings | TlsSettings) -> socket.socket:
+    """Takes the port without opening it: connections are refused until it is served."""
+    with ExitStack() as stack:
+        try:
+            family, kind, protocol, _, address = socket.getaddrinfo(
+                settings.host, settings.port, 0, socket.SOCK_STREAM
+            )[0]
+            listener = stack.enter_context(socket.socket(family, kind, protocol))
+            keep_to_itself(listener)
+            listener.bind(address)
+        except (OSError, UnicodeError) as error:
+            raise _cannot_listen(settings, error) from error
+        stack.pop_all()
+        return listener
+
+
+def start_listening(listener: socket.socket, settings: ServerSettings | TlsSettings) -> None:
+    try:
+        listener.listen()
+    except OSError as error:
+        listener.close()
+        raise _cannot_listen(settings, error) from error
+
+
+def web_server(app: ASGIApp, settings: ServerSettings, secured: TlsSettings) -> uvicorn.Server:
+    return uvicorn.Server(
+        uvicorn.Config(
+            app,
+            log_level="error",
+            access_log=False,
+            ws="none",
+            lifespan="off",
+            timeout_graceful_shutdown=_GRACE_S,
+            server_header=False,
+            forwarded_allow_ips=list(settings.proxies),
+            ssl_certfile=secured.certificate,
+            ssl_keyfile=secured.key,
+        )
+    )
+
+
+class HttpsPort:
+    """`tls.port`. It shares the first port's event loop, to which the app's streams and locks belong."""
+
+    def __init__(self, server: ServerSettings) -> None:
+        self._server = server
+        self.settings = TlsSettings()
+        """What is being served."""
+        self._running: tuple[uvicorn.Server, Future[None]] | None = None
+
+    def start(self, app: ASGIApp, loop: asyncio.AbstractEventLoop, settings: TlsSettings) -> None:
+        self._app, self._loop = app, loop
+        self.follow(settings)
+
+    def check(self, settings: TlsSettings) -> None:
+        """Raises if the port cannot be had."""
+        if settings.port and settings.port != self.settings.port:
+            bind(settings).close()
+
+    def follow(self, settings: TlsSettings) -> None:
+        """On the same port, a renewed certificate is taken up and no connection ends."""
+        if not (settings.port and settings.certificate):
+            return self.stop()
+        tls.check(settings)
+        is_same_port = (settings.host, settings.port) == (self.settings.host, self.settings.port)
+        if is_same_port and self._running and (context := self._running[0].config.ssl):
+            context.load_cert_chain(settings.certificate, settings.key)
+        else:
+            self.stop()
+            server, listener = web_server(self._app, self._server, settings), bind(settings)
+            start_listening(listener, settings)
+            server.config.load()
+            self._running = server, asyncio.run_coroutine_threadsafe(server.serve([listener]), self._loop)
+        self.settings = settings
+        return None
+
+    def stop(self) -> None:
+        if self._running:
+            self._running[0].should_exit = True
+            wait([self._running[1]], _GRACE_S + 1)
+        self._running, self.settings = None, TlsSettings()
+
+
+def _cannot_listen(settings: ServerSettings | TlsSettings, error: Exception) -> WatchdeskError:
+    advice = _ADVICE.get(getattr(error, "errno", 0), "Give one of this computer's addresses with {host}.")
+    prefix = "tls." if isinstance(settings, TlsSettings) else "--"
+    cause, advice = getattr(error, "strerror", error), advice.format(port=f"{prefix}port", host=f"{prefix}host")
+    return WatchdeskError(f"Cannot listen on {settings.host} port {settings.port}: {cause}. {advice}")

@@ -1,0 +1,92 @@
+"""What a page may not put in the configuration, though a person who edits the file may."""
+
+import re
+import threading
+import time
+from collections.abc import Iterable
+from pathlib import Path
+from urllib.parse import unquote_plus
+
+from api.access.gate import places_in
+from api.access.tokens import Token
+from listener.config.alert_settings import Route
+from listener.config.configuration import Configuration, SourceSettings
+from listener.config.procedures import procedure_names
+from listener.config.validation import shown
+from listener.service.monitor.source_probe import Probe
+from listener.sources import stream
+from listener.sources.address import Address
+from models import WatchdeskError
+
+_LOCAL_SERVICES = {"dbus", "glib", "gio", "gnome", "kde", "qt", "macosx", "windows", "syslog", "blink1"}
+_FILE_OPTION = re.compile(r"[?&;][\s+:-]*(template|\w*file|pgp(?:key|pub|prv)|\w*cert)\s*=", re.IGNORECASE)
+
+
+def check_change(before: Configuration, after: Configuration, folder: Path) -> None:
+    """Only what is new is looked at."""
+    folders = [folder, *before.setup.folders]
+    for source in after.sources:
+        if source.url not in (old.url for old in before.sources):
+            _check_source(source, after, folders)
+    for route in after.alerts.routes:
+        if route.url not in (old.url for old in before.alerts.routes):
+            _check_route(route)
+    if after.procedure not in (before.procedure, *procedure_names()):
+        _require_inside(folder / after.procedure, folders)
+
+
+def check_nobody_is_cut_off(before: Configuration, after: Configuration, tokens: Iterable[Token]) -> None:
+    """Whoever is limited to a name that nothing has would silently be told of no Mayday."""
+    gone = set(places_in(before)) - set(places_in(after))
+    limited = [(f"The token or device {shown(token.name)}", token.incident, "Revoke") for token in tokens]
+    limited += [(f"The route {shown(it.name)}", name, "Change") for it in after.alerts.routes for name in it.channels]
+    for who, place, fix in limited:
+        if place in gone:
+            raise WatchdeskError(f"{who} is limited to {shown(place)}, and would get no Mayday. {fix} it first.")
+
+
+def _require_inside(path: Path, folders: list[Path]) -> None:
+    try:
+        is_inside = any(path.resolve().is_relative_to(folder.resolve()) for folder in folders)
+    except (OSError, RuntimeError, ValueError):
+        is_inside = False
+    if not is_inside:
+        raise WatchdeskError(
+            f"A page may name only what is in {' or '.join(map(str, folders))}. "
+            "Move it there, or add its folder to `folders` under [setup] in the configuration file."
+        )
+
+
+def _check_source(source: SourceSettings, configuration: Configuration, folders: list[Path]) -> None:
+    address = Address(source)
+    if address.scheme == "stdin":
+        raise address.error("a program's output can be piped in only at the start. Give it with --source.")
+    if address.scheme in ("file", "folder"):
+        _require_inside(address.path, folders)
+    if address.scheme in stream.SCHEMES:
+        _try_stream(Probe(configuration, source))
+
+
+def _try_stream(probe: Probe) -> None:
+    """The service would take a wrong address for a server that is down, and try it for ever."""
+    stop, deadline = threading.Event(), time.monotonic() + stream.OPEN_TIMEOUT_S + stream.READ_TIMEOUT_S
+    thread = threading.Thread(target=probe.run, args=(stop,), name="trying a source", daemon=True)
+    thread.start()
+    while thread.is_alive() and not probe.levels and time.monotonic() < deadline:
+        thread.join(0.05)
+    stop.set()
+    for finding in probe.findings():
+        if finding.grade == "FAULT":
+            raise WatchdeskError(finding.message)
+
+
+def _check_route(route: Route) -> None:
+    if route.kind != "apprise":
+        return
+    if route.url.partition("://")[0].lower() in _LOCAL_SERVICES:
+        cause = "uses a program of this computer"
+    elif found := _FILE_OPTION.search(unquote_plus(route.url)):
+        cause = f"has the option {shown(found[1])}, which may name a file"
+    else:
+        return
+    raise WatchdeskError(f"The route {shown(route.name)} {cause}. Add such a route in the configuration file itself.")
