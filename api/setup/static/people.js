@@ -1,0 +1,122 @@
+// Tokens and paired devices, and HTTPS for phones.
+
+import { send } from "/console/js/api.js";
+import { button, select } from "/console/js/controls.js";
+import { h } from "/console/js/dom.js";
+import { flag } from "/console/js/mayday.js";
+import { askToPair } from "/console/js/pairing.js";
+import { state } from "/console/js/state.js";
+import { confirmButton, listed, note, pairs, panel, row, settingsForm, text } from "./parts.js";
+import { loadExtra, page, save, update, work } from "./saving.js";
+
+const HTTPS_PORT = 8721;
+const ROLES = [
+  ["dispatcher", "Dispatcher: runs the console"],
+  ["commander", "Commander: acts on Maydays"],
+  ["viewer", "Viewer: only watches"],
+  ["uploader", "Uploader: a recorder’s key"],
+  ["administrator", "Administrator: also sets up"],
+];
+let fresh = null;
+let trust = null;
+
+function holder({ name, role, incident, created, paired }) {
+  const isMine = name === state.session.name;
+  const revoke = () => work("Revoked.", () => send("POST", "setup/tokens/revoke", { name }));
+  const consequence = `${isMine ? "This browser is" : "Its screens are"} signed out at once, with no more alerts.`;
+  const facts = [role, incident, `${paired ? "paired" : "made"} ${created.slice(0, 10)}`, isMine && "this browser"];
+  return panel(name, confirmButton("Revoke", name, consequence, revoke), note(facts.filter(Boolean).join(" · ")));
+}
+
+function addToken(data) {
+  const body = { name: data.get("name"), role: data.get("role"), incident: data.get("incident") || null };
+  work("The token is made.", async () => (fresh = { ...body, ...(await send("POST", "setup/tokens", body)) }));
+}
+
+export function tokensStep() {
+  const places = [["", "Every incident"], ...pairs(state.picture.incidents.map(({ name }) => name))];
+  const hide = () => {
+    fresh = null;
+    update();
+  };
+  return [
+    h("span", { key: page.round, made: () => loadExtra("tokens"), hidden: true }),
+    fresh &&
+      panel(
+        `The token of ${fresh.name}`,
+        button("I have copied it", hide),
+        h("code", {}, fresh.token),
+        note("Paste it where the console asks for a token. It is not shown again."),
+      ),
+    panel(
+      "Add a token",
+      null,
+      settingsForm(
+        "Make token",
+        addToken,
+        row(
+          text("Name", "name", { required: true, maxlength: 80, example: "Desk 1" }),
+          select("Role", { name: "role" }, ROLES),
+          select("A commander sees", { name: "incident" }, places),
+        ),
+      ),
+    ),
+    page.extra.tokens?.map(holder),
+  ];
+}
+
+function originOf({ addresses: [host], port }) {
+  return port && host ? `https://${host.includes(":") ? `[${host}]` : host}:${port}` : location.origin;
+}
+
+async function loadHttps() {
+  await loadExtra("https");
+  const url = page.extra.https?.fingerprint && `${originOf(page.extra.https)}/trust`;
+  trust = url && { url, ...(await send("POST", "qr", { text: url })) };
+  update();
+}
+
+function certificate({ is_own: isOwn, addresses, port, expires }) {
+  if (isOwn) return note(`The configuration names a certificate of its own, which runs out on ${expires}.`);
+  return settingsForm(
+    port ? "Renew the certificate" : "Make a certificate",
+    (data) => save("https", { addresses: listed(data.get("addresses")), port: Number(data.get("port")) }),
+    port && h("p.good", {}, `✓ HTTPS is on at ${originOf(page.extra.https)}, until ${expires}.`),
+    row(
+      text("This computer’s addresses, as phones reach it", "addresses", { required: true, value: addresses.join(", ") }),
+      text("Port", "port", { type: "number", min: 1, max: 65535, required: true, value: port ?? HTTPS_PORT }),
+    ),
+    note("It opens that port to your network. Give this computer a fixed address: a new one must be trusted again."),
+  );
+}
+
+function trusting({ fingerprint, is_own: isOwn }) {
+  if (!trust) return note(isOwn ? "Not needed for one from a public authority." : "Make the certificate first.");
+  const picture = { viewBox: `0 0 ${trust.size} ${trust.size}`, role: "img", "aria-label": "QR code of the link below" };
+  return h(
+    "div.pairing",
+    {},
+    h("svg.qr", picture, h("path", { d: trust.path })),
+    h("code", {}, trust.url),
+    h("p", {}, "Scan it, go past the browser’s warning this once, and follow the steps there."),
+    note(`The phone should show this SHA-256 fingerprint: ${fingerprint}`),
+  );
+}
+
+function pair() {
+  askToPair();
+  document.querySelector("dialog [name=origin]").value = originOf(page.extra.https);
+}
+
+export function phonesStep() {
+  const { https } = page.extra;
+  const canPair = state.picture.incidents.length > 0;
+  return [
+    h("span", { key: page.round, made: loadHttps, hidden: true }),
+    https && [
+      panel("First, turn on HTTPS", null, certificate(https)),
+      panel("Then have each phone trust it", null, trusting(https)),
+      panel("Last, pair it", canPair && button("Pair a phone", pair), !canPair && flag("Add a source first.")),
+    ],
+  ];
+}

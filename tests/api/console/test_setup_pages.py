@@ -1,0 +1,37 @@
+"""The set-up pages that the first run passes by."""
+
+import tomllib
+
+from tests.api.console.support import is_accessible, press, shows, token_of
+from tests.api.setup_support import office
+from tests.service.support import wait_until
+from tests.sources.support import free_port, send, simplestream
+
+
+def test_a_talkgroup_is_named_and_grouped_and_a_hand_edit_meanwhile_is_kept(screens, setup, tmp_path):
+    port = free_port()
+    with office(setup, tmp_path, f'[[sources]]\nname = "county"\nurl = "simplestream://127.0.0.1:{port}"') as site:
+        send(port, [simplestream(bytes(320), talkgroup=number) for number in (101, 102)])
+        wait_until(lambda: len(site.get("setup")["heard"]) == 2)
+        page = screens.open(site, "/setup?step=Talkgroups", token=token_of(site))
+        page.locator(".title").click()
+        site.file.write_text(f"# By hand\n{site.file.read_text()}")
+        for outcome in ("has been changed since this page read it", "Saved"):
+            page.get_by_label("Channel name of 101").fill('<b>Fire "1"')
+            page.get_by_label("Listen to 102").uncheck()
+            press(page, "Save talkgroups")
+            shows(page.locator(".outcome"), outcome)
+        is_accessible(page)
+        press(page, "Next: Incidents")
+        page.get_by_label("Name", exact=True).fill("north")
+        page.get_by_role("group", name="Its channels").get_by_label('<b>Fire "1"').check()
+        press(page, "Add incident")
+        shows(page.get_by_role("region", name="north"), '<b>Fire "1"')
+        press(page, "1. Sources")
+        press(page, "Remove county")
+        press(page, "Remove it")
+        shows(page.locator("main"), "Add the first source")
+        written = tomllib.loads(site.file.read_text())
+        assert written["talkgroups"] == {"ignore": [102], "names": {"101": '<b>Fire "1"'}}
+        assert site.file.read_text().startswith("# By hand") and "sources" not in written
+        page.close()
