@@ -3,7 +3,7 @@
 import base64
 import csv
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from datetime import datetime
 from typing import Literal
 
@@ -38,11 +38,15 @@ def render(archive: Archive, record: MaydayRecord, kind: Format, time_zone: str 
     if kind == "json":
         return report.model_dump_json(indent=1).encode() + b"\n"
     if kind == "csv":
-        text = io.StringIO()
-        csv.writer(text).writerows(map(_inert, row) for row in _rows(report, stamp))
-        return text.getvalue().encode("utf-8-sig", "replace")  # without the mark, Excel misreads accents
+        return as_csv(_rows(report, stamp))
     values = {"report": report, "audio": _audio(archive, report), "policy": PAGE_POLICY, "local": local}
     return _pages.get_template("report.html").render(values).encode(errors="replace")
+
+
+def as_csv(rows: Iterable[Iterable[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_inert, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig", "replace")  # without the mark, Excel misreads accents
 
 
 def _audio(archive: Archive, report: Report) -> dict[int, str]:

@@ -18,23 +18,16 @@ def add(
 ) -> None:
     """Save a Mayday or a false alarm from the log as a recording with labels."""
     from api.cli.terminal import say
-    from listener.evaluation.labels import save
     from listener.service.state.after_incident import stored_record
-    from listener.service.state.fixture_export import build_fixture
+    from listener.service.state.fixture_export import build_fixture, write_fixture
     from listener.store.archive import Archive
-    from listener.store.clips import wav_bytes
 
     archive = Archive.existing(data_folder(config, data))
     fixture = build_fixture(archive, stored_record(archive, mayday))
     audio, labels = folder / f"{fixture.name}.wav", folder / f"{fixture.name}.json"
     if labels.exists():
         raise WatchdeskError(f"{labels} exists, and may hold your corrections. Remove it first, or give another --to.")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        audio.write_bytes(wav_bytes(fixture.audio))
-    except OSError as error:
-        raise WatchdeskError(f"Cannot write {audio}: {error.strerror}. Choose another folder with --to.") from error
-    save(fixture.labels, labels)
+    write_fixture(fixture, folder, "Choose another folder with --to.")
     say(f"Wrote {audio} and {labels}. The labels are what Watchdesk heard and its operators recorded.")
     say(f"Listen, correct them where they are wrong, then run `watchdesk bench {folder}` with your roster.")
 

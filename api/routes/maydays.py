@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from fastapi import HTTPException, Query, Response
+from fastapi import HTTPException, Query, Request, Response
 from pydantic import BaseModel
 
 from api.access.auth import Caller, CallerDep
@@ -101,8 +101,8 @@ async def get_mayday(record: RecordDep) -> MaydayView:
 
 
 @router.delete("/maydays/{mayday_id}", status_code=204)
-def delete_mayday(service: ServiceDep, caller: CallerDep, record: RecordDep) -> None:
-    """Only a cleared one. Its events go at once; its transcripts and audio become routine traffic."""
+def delete_mayday(request: Request, service: ServiceDep, caller: CallerDep, record: RecordDep) -> None:
+    """Only a cleared one. Its events, mark and fixture go at once; its transcripts and audio become routine traffic."""
     mayday = record.mayday
 
     def delete(desk: Desk, now: float) -> list[Event]:
@@ -111,6 +111,7 @@ def delete_mayday(service: ServiceDep, caller: CallerDep, record: RecordDep) -> 
         return [Event("log.deleted", now, mayday.channel, message, {"deleted": mayday.id, "by": caller.name})]
 
     service.keeper.change(delete)
+    request.app.state.fixtures.forget(mayday.id)
 
 
 @router.get("/maydays/{mayday_id}/audio", **WAV_ROUTE)

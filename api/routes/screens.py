@@ -3,9 +3,10 @@
 from typing import Annotated
 
 from fastapi import Depends, Path
+from pydantic import Field
 
 from api.access.auth import CallerDep
-from api.routes.common import Body, ServiceDep, guarded_router
+from api.routes.common import NOT_BOOLEAN, Body, Name, ServiceDep, guarded_router
 
 router = guarded_router("screens", "/api/v1/screens")
 
@@ -13,6 +14,10 @@ router = guarded_router("screens", "/api/v1/screens")
 class Awake(Body):
     audible: bool = True
     """False while its browser blocks sound."""
+    showing: list[Annotated[int, NOT_BOOLEAN]] = Field(default_factory=list, max_length=100)
+    """The Maydays that it has drawn."""
+    channels: list[Name] = Field(default_factory=list, max_length=200)
+    """If it shows only some."""
 
 
 async def _key(caller: CallerDep, screen_id: Annotated[str, Path(pattern=r"^[A-Za-z0-9_-]{1,64}$")]) -> str:
@@ -26,7 +31,10 @@ KeyDep = Annotated[str, Depends(_key)]
 @router.put("/{screen_id}", status_code=204)
 async def screen_is_awake(service: ServiceDep, caller: CallerDep, key: KeyDep, body: Awake | None = None) -> None:
     """Send it every 2 s, under an ID of your choice, for as long as a person would be shown an alarm."""
-    service.context.screens.answer(key, caller.name, caller.channels, (body or Awake()).audible)
+    body = body or Awake()
+    service.context.screens.answer(
+        key, caller.name, caller.channels or tuple(body.channels), body.audible, body.showing
+    )
 
 
 @router.delete("/{screen_id}", status_code=204)

@@ -5,7 +5,8 @@ from typing import Annotated
 from pydantic import AwareDatetime, BaseModel, Field, WithJsonSchema
 
 from api.routes.common import NOT_BOOLEAN, Body, Name, ServiceDep, guarded_router
-from listener.incident.observations import RadioSignal
+from api.routes.radio_check import ChecksDep
+from listener.incident.observations import RadioSignal, RefusedError
 from listener.service.service import DRILL_CHANNEL, Service
 
 router = guarded_router("signals")
@@ -59,9 +60,11 @@ def radio_keyed(service: ServiceDep, body: Keyed) -> Taken:
 
 
 @router.post("/drill", status_code=202)
-def play_drill(service: ServiceDep, body: Drill | None = None) -> DrillStarted:
+def play_drill(service: ServiceDep, checks: ChecksDep, body: Drill | None = None) -> DrillStarted:
     """Play a recorded drill through the real pipeline."""
     drill, after = body or Drill(), service.journal.last_id
+    if checks.is_running_on(drill.channel):
+        raise RefusedError(f"A radio check is running on {drill.channel}, and needs a real radio. Wait for its end.")
     service.play_drill(drill.channel, drill.speed)
     return DrillStarted(channel=drill.channel, after=after)
 

@@ -34,6 +34,8 @@ _OTHER_FAMILIES = (
     "log",
     "notice",
     "radio",
+    "radio_check",
+    "review",
     "roll_call",
     "roster",
     "sound",

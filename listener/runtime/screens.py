@@ -1,7 +1,7 @@
 """Which screens are awake. An open connection shows nothing, since a browser keeps that of a frozen tab open."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -23,6 +23,8 @@ class Screen:
     audible: bool
     """Its browser lets it make sound."""
     answered_at: float
+    showing: Mapping[int, float]
+    """When it first said that it shows each Mayday."""
 
 
 class Screens:
@@ -42,14 +44,26 @@ class Screens:
         return len(self.listed())
 
     def listed(self) -> list[Screen]:
+        return list(self.by_key().values())
+
+    def by_key(self) -> dict[str, Screen]:
         """Those that are present."""
         now = self._now()
         with self._changing:
-            return [screen for screen in self._awake.values() if now - screen.answered_at < ABSENT_S]
+            return {key: screen for key, screen in self._awake.items() if now - screen.answered_at < ABSENT_S}
 
-    def answer(self, key: str, name: str, channels: tuple[str, ...], audible: bool) -> None:
+    def knows(self, key: str) -> bool:
+        """Awake or not, it has not been closed."""
         with self._changing:
-            self._awake[key] = Screen(name, channels, audible, self._now())
+            return key in self._awake or key in self._absent
+
+    def answer(
+        self, key: str, name: str, channels: tuple[str, ...], audible: bool, showing: Iterable[int] = ()
+    ) -> None:
+        with self._changing:
+            now, before = self._now(), self._awake[key].showing if key in self._awake else {}
+            since = {mayday: before.get(mayday, now) for mayday in showing}
+            self._awake[key] = Screen(name, channels, audible, now, since)
 
     def leave(self, key: str) -> None:
         """It was closed or reloaded, which is no news."""

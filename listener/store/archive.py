@@ -1,7 +1,7 @@
 """Every query of the database. `Archive` reads, also while the service runs; the functions make writes."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,6 +14,8 @@ from models import WatchdeskError
 ROUTINE_TYPES = ("transcript", "radio.identified")
 """The events that retention removes."""
 OPEN_ENDED = 1e18
+MARK = "mark "
+"""Starts the name of each of the review's marks in the `state` table."""
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,21 @@ def put_state(name: str, value: bytes | str | float | None) -> Write:
     return Write("REPLACE INTO state VALUES (?, ?)", (name, value), ("state", name))
 
 
+def remove_state(name: str) -> Write:
+    return Write("DELETE FROM state WHERE name = ?", (name,), ("state", name))
+
+
+def hold_possible(event: int, channel: str, since: float, until: float) -> Write:
+    """A possible Mayday's span goes under its event's ID, made negative."""
+    return put_span(-event, channel, since, until)
+
+
+def release_possibles(before: float) -> list[Write]:
+    """Those that nobody has marked."""
+    unmarked = f"'{MARK}possible ' || (-spans.mayday) NOT IN (SELECT name FROM state)"
+    return _released(f"spans.mayday < 0 AND spans.until < ? AND {unmarked}", before)
+
+
 def put_incident(channel: str, snapshot: bytes | None) -> Write:
     """None removes it."""
     if snapshot is None:
@@ -136,17 +153,26 @@ def remove_calls(before: float) -> Write:
 
 def remove_mayday(mayday: int) -> list[Write]:
     """Its transcripts and audio become routine, and go when retention comes to them."""
-    held = f"SELECT item.rowid FROM spans JOIN {{}} AS item ON {_WITHIN} WHERE spans.mayday = ?"
+    places = (("events", "mayday"), ("shelf", "mayday"), ("maydays", "id"))
+    return [
+        *_released("spans.mayday = ?", mayday),
+        *(Write(f"DELETE FROM {table} WHERE {column} = ?", (mayday,)) for table, column in places),
+        remove_state(f"{MARK}mayday {mayday}"),
+    ]
+
+
+def _released(spans: str, value: float) -> list[Write]:
+    held = f"SELECT item.rowid FROM spans JOIN {{}} AS item ON {_WITHIN} WHERE {spans}"
     routine = f"type IN {ROUTINE_TYPES} AND mayday IS NULL"
-    places = (("events", "mayday"), ("spans", "mayday"), ("shelf", "mayday"), ("maydays", "id"))
     statements = (
         f"UPDATE events SET routine = 1 WHERE rowid IN ({held.format('events')}) AND {routine}",
         f"UPDATE clips SET routine = 1 WHERE rowid IN ({held.format('clips')})",
-        *(f"DELETE FROM {table} WHERE {column} = ?" for table, column in places),
+        f"DELETE FROM spans WHERE {spans}",
     )
-    return [Write(sql, (mayday,)) for sql in statements]
+    return [Write(sql, (value,)) for sql in statements]
 
 
+_TIME = "json_extract(body, '$.time')"
 _WITHIN = "item.channel = spans.channel AND item.at BETWEEN spans.since AND spans.until"
 _CLIP = "item.name, item.channel, item.at, item.until"
 
@@ -178,6 +204,24 @@ class Archive:
             SELECT item.id, item.type, item.at, item.body FROM spans JOIN events AS item ON {_WITHIN}
             WHERE spans.mayday = ?1 ORDER BY 1 LIMIT ?2"""
         return [Entry(*row) for row in self._rows(sql, (mayday, limit))]
+
+    def events_between(self, types: Sequence[str], since: str, until: str, limit: int) -> list[dict[str, Any]]:
+        """The times are RFC 3339 in UTC, as the log writes them."""
+        wanted = f"type IN ({', '.join('?' * len(types))}) AND {_TIME} >= ? AND {_TIME} < ?"
+        rows = self._rows(f"SELECT body FROM events WHERE {wanted} ORDER BY id LIMIT ?", (*types, since, until, limit))
+        return [json.loads(body) for (body,) in rows]
+
+    def events_since_start(self, types: Sequence[str], time: str) -> Iterator[dict[str, Any]]:
+        """From the start of the run that was under way at that time, to the present."""
+        start = f"SELECT coalesce(max(id), 0) FROM events WHERE type = 'service.started' AND {_TIME} < ?"
+        sql = f"SELECT body FROM events WHERE id >= ({start}) AND type IN ({', '.join('?' * len(types))}) ORDER BY id"
+        with explained(self.folder / DATABASE), reading(self.folder) as connection:
+            yield from (json.loads(body) for (body,) in connection.execute(sql, (time, *types)))
+
+    def maydays_between(self, since: str, until: str, limit: int) -> list[str]:
+        called = "json_extract(body, '$.mayday.called_at')"
+        sql = f"SELECT body FROM maydays WHERE {called} >= ? AND {called} < ? ORDER BY id LIMIT ?"
+        return [body for (body,) in self._rows(sql, (since, until, limit))]
 
     def mayday(self, mayday: int) -> str | None:
         body: str | None = self._value("SELECT body FROM maydays WHERE id = ?", (mayday,))

@@ -1,13 +1,15 @@
 """Turn a Mayday or a false alarm from the log into a labelled recording, for `watchdesk bench` to replay."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
-from listener.evaluation.labels import Labels, MaydayLabel, TransmissionLabel
+from listener.evaluation.labels import Labels, MaydayLabel, TransmissionLabel, save
 from listener.runtime.views import MaydayRecord, MaydayView
 from listener.service.state.after_incident import Line, Report, build_report
+from listener.service.state.marks import Mark, read_marks
 from listener.service.state.maydays import MARGIN_S
 from listener.store.archive import Archive, Clip
-from listener.store.clips import ClipFiles, on_a_timeline
+from listener.store.clips import ClipFiles, on_a_timeline, wav_bytes
 from models import Samples, WatchdeskError
 
 MAX_FIXTURE_S = 900.0
@@ -25,8 +27,8 @@ class Fixture:
 
 
 def build_fixture(archive: Archive, record: MaydayRecord) -> Fixture:
-    """The labels say what Watchdesk heard, as its operators corrected it."""
-    mayday = record.mayday
+    """The labels say what Watchdesk heard, as its operators corrected and marked it."""
+    mayday, marks = record.mayday, read_marks(archive)
     if mayday.drill or not mayday.spoken:
         what = "a drill" if mayday.drill else "only a button press"
         raise WatchdeskError(f"Mayday {mayday.id} is {what}. Choose a spoken Mayday or a false alarm.")
@@ -41,20 +43,51 @@ def build_fixture(archive: Archive, record: MaydayRecord) -> Fixture:
     real = [
         _label(build_report(archive, other), clips, origin, end)
         for other in nearby
-        if _is_real(other.mayday) and other.mayday.channel == mayday.channel and origin < other.mayday.call.start < end
+        if _is_real(other.mayday, marks)
+        and other.mayday.channel == mayday.channel
+        and origin < other.mayday.call.start < end
     ]
     spoken = [
         TransmissionLabel(start=round(line.start - origin, 2), end=round(line.end - origin, 2), text=line.message)
         for line in build_report(archive, record).transcript
         if line.channel == mayday.channel and line.start and line.end and origin < line.start < end
     ]
-    kind = "mayday" if _is_real(mayday) else "false-alarm"
+    kind = "mayday" if _is_real(mayday, marks) else "false-alarm"
     labels = Labels(kind=kind, condition=mayday.channel, maydays=tuple(real), transmissions=tuple(spoken))
     return Fixture(f"{mayday.called_at[:10]}-{kind}-{mayday.id}", on_a_timeline(parts, origin, end - origin), labels)
 
 
-def _is_real(mayday: MaydayView) -> bool:
-    return mayday.spoken and not mayday.drill and mayday.cleared_reason != "false_alarm"
+def build_possible_fixture(archive: Archive, event_id: int, is_call: bool) -> Fixture:
+    """Of that one transmission."""
+    event = next((entry.fields() for entry in archive.events(event_id - 1, event_id + 1, 1)), {})
+    clips = archive.clips(event["channel"], event["start"], event["end"], _MOST_CLIPS) if "start" in event else []
+    if not (parts := ClipFiles(archive.folder).read(clips)):
+        raise WatchdeskError("The log no longer has its audio. Take its mark off.")
+    origin, end = parts[0][0].at - _LEAD_S, parts[-1][0].until + _TAIL_S
+    call = MaydayLabel(start=round(max(0, event["start"] - origin), 2), end=round(event["end"] - origin, 2))
+    kind = "mayday" if is_call else "false-alarm"
+    labels = Labels(kind=kind, condition=event["channel"], maydays=(call,) * is_call)
+    name = f"{event['time'][:10]}-{kind}-possible-{event_id}"
+    return Fixture(name, on_a_timeline(parts, origin, end - origin), labels)
+
+
+def write_fixture(fixture: Fixture, folder: Path, advice: str = "Check the disk.") -> tuple[Path, Path]:
+    """Its audio and its labels."""
+    audio, labels = folder / f"{fixture.name}.wav", folder / f"{fixture.name}.json"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        audio.write_bytes(wav_bytes(fixture.audio))
+    except OSError as error:
+        raise WatchdeskError(f"Cannot write {audio}: {error.strerror}. {advice}") from error
+    save(fixture.labels, labels)
+    return audio, labels
+
+
+def _is_real(mayday: MaydayView, marks: dict[tuple[str, int], Mark]) -> bool:
+    """One called in training must be caught as a real one is."""
+    mark = marks.get(("mayday", mayday.id))
+    is_false = mark.verdict == "false" if mark else mayday.cleared_reason == "false_alarm"
+    return mayday.spoken and not mayday.drill and not is_false
 
 
 def _call(mayday: MaydayView, clips: list[Clip]) -> tuple[float, float]:

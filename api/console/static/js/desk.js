@@ -17,6 +17,8 @@ import { flag } from "./mayday.js";
 import { noticePanel, recentNotices } from "./notices.js";
 import { askToPair } from "./pairing.js";
 import { possiblePrompts } from "./possible.js";
+import { checkPanel } from "./radio-check.js";
+import { reviewPage } from "./review.js";
 import { rosterPage } from "./roster.js";
 import { headline, run } from "./screen.js";
 import { testSound } from "./sound.js";
@@ -25,12 +27,19 @@ import { change, mayAct, mayDispatch, now, state } from "./state.js";
 import { isActive, overdue, timers } from "./timers.js";
 import { isNews, troubles } from "./troubles.js";
 
-const PAGES = { watch: ["Watch", watchPage], history: ["History", historyPage], roster: ["Roster", rosterPage] };
+const PAGES = {
+  watch: ["Watch", watchPage],
+  history: ["History", historyPage],
+  review: ["Review", reviewPage],
+  roster: ["Roster", rosterPage],
+};
 const SIDE_BY_SIDE = 3;
 
 function topBar() {
   const tab = ([page, [label]]) =>
     button(label, () => change({ page }), { "aria-current": state.page === page ? "page" : null });
+  // In a tab of its own, so that this one goes on watching.
+  const setUp = state.session.role === "administrator" && h("a.button", { href: "/setup", target: "_blank" }, "Set-up");
   const real = liveMaydays().some((mayday) => !mayday.drill);
   const troubled = troubles().some(isNews) || openMaydays().some((mayday) => mayday.stale_at);
   return h(
@@ -38,7 +47,7 @@ function topBar() {
     {},
     h("h1", {}, "Watchdesk"),
     h("p.headline", { class: real ? "emergency" : troubled ? "troubled" : "" }, headline()),
-    h("nav", { "aria-label": "Pages" }, Object.entries(PAGES).map(tab)),
+    h("nav", { "aria-label": "Pages" }, Object.entries(PAGES).map(tab), setUp),
     mayAct() && button("Declare Mayday", askToDeclare, { class: "danger" }),
     mayDispatch() && button("Pair a phone", askToPair),
     button("Test sound", testSound),
@@ -68,7 +77,7 @@ function watchPage() {
       "main.watch",
       {},
       h("div.stage", {}, flags, missed(), staleMaydays(), justEnded(), h("div.channels", {}, channels)),
-      h("div.rail", {}, notices, busy, idle, sourcePanel(), deliveryPanel()),
+      h("div.rail", {}, checkPanel(), notices, busy, idle, sourcePanel(), deliveryPanel()),
     );
   }
   return h(
@@ -80,6 +89,7 @@ function watchPage() {
       {},
       flags,
       missed(),
+      maydays.every(({ drill }) => drill) && checkPanel(),
       channels.slice(0, involved),
       staleMaydays(),
       justEnded(),

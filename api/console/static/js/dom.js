@@ -1,7 +1,7 @@
 // Describe the page, and change only what differs, so that focus, typing and scrolling survive each redraw.
 // A string only ever becomes a text node: nothing here parses HTML.
 
-const SVG = new Set(["svg", "path"]);
+const SVG = new Set(["svg", "path", "circle", "text"]);
 const drawn = new WeakMap();
 
 /** `key` names an element among its siblings, `on…` are handlers, and `made` is called once it is in the page. */

@@ -5,11 +5,13 @@ import { canSound } from "./sound.js";
 import { change, isLost, now, state } from "./state.js";
 
 const ANSWER_MS = 2000;
+const MOST_SHOWN = 100;
 const ASLEEP_MS = 10000; // as long as the service waits
 
 const id = crypto.getRandomValues(new Uint32Array(4)).join("-");
 const path = `/api/v1/screens/${id}`;
 let answeredAt = -Infinity;
+let told = "";
 let ticked = null;
 
 /** The wall clock counts too, as the page's own can stand still while a device sleeps. */
@@ -34,9 +36,13 @@ export function noticeSleep(wasFrozen = false) {
   change({ slept: { from, to: Math.max(now(), from + msSince(before)) } });
 }
 
-/** Call after each good redraw. */
+/** Call after each good redraw. A new card is reported at once, as the radio check times it. */
 export function answerService() {
-  if (!state.picture || isLost() || performance.now() - answeredAt < ANSWER_MS) return;
-  answeredAt = performance.now();
-  request("PUT", path, { audible: canSound() }, ANSWER_MS * 2).catch(console.warn);
+  if (!state.picture || isLost()) return;
+  const drawn = state.picture.maydays.filter(({ id }) => document.getElementById(`mayday-${id}`));
+  const showing = drawn.map(({ id }) => id).slice(-MOST_SHOWN);
+  if (String(showing) === told && performance.now() - answeredAt < ANSWER_MS) return;
+  [answeredAt, told] = [performance.now(), String(showing)];
+  const channels = state.picture.only?.slice(0, MOST_SHOWN);
+  request("PUT", path, { audible: canSound(), showing, channels }, ANSWER_MS * 2).catch(console.warn);
 }
