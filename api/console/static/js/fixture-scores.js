@@ -22,10 +22,11 @@ export function scorePanel() {
   const start = () => attempt("Scoring", () => send("POST", "review/fixtures").then(loadScores));
   const row = ({ name, error, failures }) => [name, error ? `Not scored. ${error}` : failures.join("; ") || "Right"];
   const title = "The present settings, on all marked calls";
+  const startButton = mayDispatch() && button("Save as fixtures and score", start, { off: isBusy() });
   return h(
     "section.panel",
     { "aria-label": title },
-    h("header", {}, h("h2", {}, title), mayDispatch() && button("Save as fixtures and score", start, { off: isBusy() })),
+    h("header", {}, h("h2", {}, title), startButton),
     scoring?.outdated && h("p.flag", {}, "The settings or the marks have changed since this score."),
     scoring && h("p.body", { role: "status" }, summary(scoring)),
     scoring?.scores.length > 0 && table(["Fixture", "Result"], scoring.scores.map(row)),

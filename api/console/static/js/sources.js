@@ -34,5 +34,6 @@ function counts(calls) {
 
 function givenUp({ id, time, message, audio }) {
   const link = audio && h("a", { href: audio }, "Audio");
-  return h("li", { key: `call ${id}` }, h("span", {}, mark("▲"), h("time", {}, whenOf(time)), " ", message, " ", link));
+  const text = h("span", {}, mark("▲"), h("time", {}, whenOf(time)), " ", message, " ", link);
+  return h("li", { key: `call ${id}` }, text);
 }
