@@ -231,7 +231,8 @@ class Desk:
         def is_affected(key: str) -> bool:
             return profile != self._profile or plan(key) != self._plan(key)
 
-        affected = list(filter(is_affected, self._incidents))
+        # Where incidents become one, the last one's Command stands, so those with a live Mayday go last.
+        affected = sorted(filter(is_affected, self._incidents), key=lambda key: bool(self.callers(key)))
         saved = self.snapshot(*affected) if affected else b"{}"
         _SNAPSHOT.validate_json(saved)  # nothing is let go that cannot be brought back
         self._profile, self._plans, self._plan = profile, tuple(plans), plan

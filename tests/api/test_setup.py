@@ -57,6 +57,15 @@ def test_sources_procedure_and_incidents_change_while_a_mayday_is_open_and_it_es
         assert [mayday["id"] for mayday in again.get("maydays")["maydays"]] == [1]
 
 
+def test_a_removed_source_leaves_no_channel_though_a_drill_was_played_on_it(setup, tmp_path):
+    with office(setup, tmp_path, source("fire")) as site:
+        site.post("drill", channel="fire", speed=50)
+        site.wait_for("mayday.cleared")
+        site.wait_for("source.ended")
+        site.save("remove", "POST", kind="source", name="fire")
+        assert site.channels() == set()
+
+
 def test_bad_input_is_refused_with_its_cause_and_nothing_changes(setup, tmp_path):
     folder, port = tmp_path / "station", free_port()
     folder.mkdir()

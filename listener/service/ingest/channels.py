@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from cachetools import LRUCache
 
+from listener.alerts.alert import DRILL_CHANNEL
 from listener.config.configuration import SourceSettings
 from listener.hearing.channel import Heard, Transmission
 from listener.runtime.context import Context
@@ -82,7 +83,12 @@ class Channels:
         with self._lock:
             own = [(state, sender) for state in self._states.values() for sender in state.feeds if sender[0] == source]
             feeds = [state.feeds.pop(sender) for state, sender in own]
-            self._states = {name: it for name, it in self._states.items() if it.feeds or it.source != source}
+            for state in [state for state in self._states.values() if state.source == source]:
+                # A drill that was once played on it must not leave it looking heard.
+                if others := [name for name, _, _ in state.feeds if name != DRILL_CHANNEL]:
+                    state.source = others[0]
+                else:
+                    self._drop(state.name)
         for feed in feeds:
             while feed.delay_s and time.monotonic() < deadline:
                 time.sleep(0.02)
