@@ -191,7 +191,7 @@ def _retold(turn: Turn, mayday: Mayday, reading: Reading) -> Outcome:
 
 def _reveals_a_missed_call(turn: Turn) -> bool:
     plain, maydays = turn.plain, turn.live(spoken=True)
-    if not plain.has_word:
+    if not plain.has_word or turn.words.speak_of_training:
         return False
     if maydays:
         readings = [turn.reading(mayday) for mayday in maydays]

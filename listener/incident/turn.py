@@ -144,7 +144,9 @@ class Turn:
     def _identity(self, reading: Reading, *left_out: Mark) -> Identity:
         """The speech's identity may have been weighed against the audio, so it stands unless it is of those words."""
         text = self.speech.text
-        tokens = [reading.tokens[index] for mark in left_out for index in reading.marked(mark)]
+        ranks = {index - 1 for index in reading.marked(Mark.SPEAKER) if reading.tokens[index - 1].tag is Tag.RANK}
+        kept = ranks if Mark.SPEAKER not in left_out else set()  # a rank goes with the name after it
+        tokens = [reading.tokens[index] for mark in left_out for index in reading.marked(mark) if index not in kept]
         for token in tokens + (self.words.spoken_of if Mark.SUBJECT in left_out else []):
             if token.tag not in (Tag.MAYDAY, Tag.COMMAND):
                 text = text[: token.start] + ",".ljust(token.end - token.start) + text[token.end :]

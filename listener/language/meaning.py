@@ -201,9 +201,10 @@ class Reading:
 
     @cached_property
     def names_other(self) -> bool:
-        """It is for, or about the trouble of, some other unit or member, and not the caller."""
+        """It is for, or about the trouble of, a unit or member who is not the caller, nor one whom the caller named."""
         marks = (Mark.SUBJECT, Mark.ADDRESSEE) if self.intent is Intent.ANSWER else (Mark.SUBJECT,)
-        return not self.names_caller and any(Party.CREW in self.parties(mark) for mark in marks)
+        is_an_echo = any(Link.ECHO in self.links[index] for mark in marks for index in self.marked(mark))
+        return not (self.names_caller or is_an_echo) and any(Party.CREW in self.parties(mark) for mark in marks)
 
     def _party(self, indexes: Sequence[int]) -> Party:
         tokens, context = [self.tokens[index] for index in indexes], self.context

@@ -8,7 +8,7 @@ from listener.language.tagging import Tag, Token
 from listener.language.utterance import word_set
 
 _NO_CALL = re.compile(
-    r"\b(not( (calling|declaring))? a|no|(in case|in the event) of an?"
+    r"\b(not( (calling|declaring))? a|no|for any|(in case|in the event) of an?"
     r"|(if|unless|when|whenever) (\w+ ){1,3}(gets?|have|has|is|s|calls?|hears?|declares?) (a|any)) mayday\b"
     r"|\b(your|the|our|a) mayday (channel|frequency|drills?|training|class|procedures?|policy|firefighter)\b(?![,?])"
 )
@@ -27,24 +27,31 @@ _ANOTHER = re.compile(r"\b(a (second|2nd|third)|another) (mayday|firefighter|mem
 _GOES_ON = re.compile(
     r"\b(for (the |this |that |our )?mayday|(?<!longer )(have|got|working|is|s) an? (\w+ )?mayday"
     r"|mayday (in progress|continues|(is )?(still|remains|stays|stands))"
-    r"|hold (all |your |the )?(radio )?(traffic|air)|radio silence(?! (is )?(over|lift|cancel))|except|all but|still (\w+ )?(inside|in there|missing|trapped|have)|(hop|work|try|prepar)\w* to|hope(fully)?"
+    r"|hold (all |your |the )?(radio )?(traffic|air)|radio silence(?! (is )?(over|lift|cancel))"
+    r"|except|all but|still (\w+ )?(inside|in there|missing|trapped|have)|(hop|work|try|prepar)\w* to|hope(fully)?"
     r"|(about|ready|going|want|need|close|able) to (clear|cancel|end|lift)\w*"
     r"|(should|could|might|almost|nearly) (be |have )?(clear|cancel|over|out|able|end)\w*)\b"
 )
 _ENDED = r"(over|clear|cleared|cancel+ed|terminated|resolved|concluded|lifted|ended|complete|completed|closed|done)"
 _ENDS = re.compile(
-    rf"\bmayday( \w+){{0,4}} (is|s|has been) (now )?{_ENDED}\b|\b(cancel|cancel+ing|clearing) the mayday"
+    rf"\bmayday( \w+){{0,4}} (is|s|has been) (now )?{_ENDED}\b"
+    r"|\b(cancel+(ing)?|clearing|clos(e|ing)( out)?|terminat\w+) the mayday"
 )
 _BACK_TO_NORMAL = re.compile(
     rf"\b(resum\w+|normal|(is|s|are|everyone|everybody) (out|outside|safe)|(emergency|silence)( \w+){{0,3}} {_ENDED})\b"
 )
-_NOT_UNDERSTOOD = re.compile(r"\b(say again|repeat|not (copy|get|catch|hear)|unreadable|broken|breaking up|garbled)\b")
+_NOT_UNDERSTOOD = re.compile(
+    r"\b((say again|repeat (that|your|last))(?! (your )?(location|floor|air|name))|did not (copy|get that|catch|hear)"
+    r"|unreadable|(are|were) (broken|breaking up|garbled))\b"
+)
+_OF_TRAINING = re.compile(r"(?<!not a )(?<!no )\b(drills?|training|class|topic|exercise)\b")
 _ACCIDENT = re.compile(r"\b(button|activation|press|emergency|alarm)( \w+){0,4} (was|is) (an )?accident")
 _BEFORE_ANOTHER = word_set("find lost reach locate with for see")
 _AFTER_ANOTHER = word_set("is s has went fell was just got")
 _OF_AN_END = re.compile(
     rf"\b({_ENDED}|(cancel|clear|terminat|end|lift|resol|rescind|conclud|clos|resum|mitigat|secur|releas|call)\w*"
-    r"|out|outside|safe|normal|longer|no more|accounted|down|off|through|finished|disregard|recovered|rescued|removed)\b"
+    r"|out|outside|safe|normal|longer|no more|accounted|down|off|through|finished|disregard"
+    r"|recovered|rescued|removed)\b"
 )
 
 
@@ -61,6 +68,10 @@ class PlainWords:
     @property
     def ask_if_there_is_one(self) -> bool:
         return bool(_ASKS.search(self._line))
+
+    @property
+    def speak_of_training(self) -> bool:
+        return bool(_OF_TRAINING.search(self._line))
 
     @property
     def ask_who_heard(self) -> bool:

@@ -76,6 +76,8 @@ class Roster:
         if introduction is None:
             return Identity()
         heard = text[introduction.start : introduction.end]
+        if introduction.is_a_post and introduction.name.islower() and not text.islower():
+            introduction = replace(introduction, spellings=(), name="")  # "Engine 9 captain, ceiling came down"
         if member := _singled_out(introduction, matches) or self._holder_of_post(introduction, matches):
             return self.identity_of(member, heard)
         candidates = tuple(match.member for match in matches if match.unit > 0 or match.name >= thresholds.NEAR_NAME)
@@ -133,7 +135,8 @@ class Roster:
         if seated := [match.member for match in crew if self._has_seat(match.member, post, found.seat)]:
             return seated[0] if len(seated) == 1 else None
         alike = [match for match in crew if match.rank > 0 or (match.rank == 0 and not match.member.seat)]
-        return alike[0].member if post and len(alike) == 1 and alike[0].rank > 0 else None
+        is_anyones = post == "Firefighter"  # whatever their rank, people call themselves that
+        return alike[0].member if post and not is_anyones and len(alike) == 1 and alike[0].rank > 0 else None
 
     def _is_their_own(self, heard: Unit, member: Member) -> bool:
         """A unit such as "2314" or "Medic 841B" stands for a person. One such as "411" or "23-1" is a crew."""
