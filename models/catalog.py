@@ -53,14 +53,14 @@ CATALOG: dict[str, Entry] = {
         ),
         _whisper(
             "whisper-base",
-            "the recognizer, without Vosk",
+            "routine traffic, and weighing names",
             290_403_936,
             "07cadb9f25677c8d50df603e66a98fbd842cce45047139baeb16e6219a1e807b",
             "444b3f636d2fff89dd9ecf549e2a085b61f7ff0fa0246d4628bac6a3b8cc9ba4",
         ),
         _whisper(
             "whisper-small",
-            "the benchmark's baseline, or a slower recognizer",
+            "the careful ear, for doubtful calls and open Maydays",
             966_995_080,
             "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b",
             "71565b8ef50d0bf7a1193ed4bbed195b94e70c18894d81bba2f1233dcec3ab53",
@@ -81,7 +81,8 @@ CATALOG: dict[str, Entry] = {
         ),
     )
 }
-DEFAULT_MODELS = ("whisper-tiny", "whisper-base")
+CAREFUL_MODEL = "whisper-small"
+DEFAULT_MODELS = ("whisper-tiny", "whisper-base", CAREFUL_MODEL)
 
 
 def find(name: str) -> Entry:

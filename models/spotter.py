@@ -1,4 +1,4 @@
-"""Hears the one word "Mayday": Whisper tiny's frozen encoder, then small trained heads that run in NumPy."""
+"""Hears the one word "Mayday": a frozen Whisper encoder, then small trained heads that run in NumPy."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -11,6 +11,8 @@ from models.mel import FRAME
 from models.whisper_model import WhisperModel
 
 WEIGHTS = Path(__file__).with_name("spotter.npz")
+SECOND_STAGE = WEIGHTS.with_name("spotter_careful.npz")
+"""The same kind of heads, on Whisper small's encoder."""
 WINDOW = 2 * RATE
 STEP = 4 * FRAME
 """Samples for each score: 40 ms."""

@@ -91,6 +91,8 @@ def prepare(configuration: "Configuration", workers: int = 1) -> "Setup":
     roster = f"{len(members)} on the roster" if members else "no roster"
     spotter = "on" if setup.spots else "off"
     say(f"Recognizer: {setup.recognizer.name}. Spotter: {spotter}. Procedure: {profile.name}, with {roster}.")
+    if setup.careful_note:
+        say(setup.careful_note)
     return setup
 
 

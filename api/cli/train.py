@@ -51,8 +51,12 @@ def train(
 def _recordings(folder: Path) -> list[Samples]:
     from listener.audio.decoding import read_all
 
+    return [read_all(path) for path in recordings_in(folder)]
+
+
+def recordings_in(folder: Path) -> list[Path]:
     endings = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a")
     paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in endings)
     if not paths:
         raise WatchdeskError(f"{folder} holds no recordings. Give a folder of {', '.join(endings)} files.")
-    return [read_all(path) for path in paths]
+    return paths

@@ -1,5 +1,7 @@
 """The settings that trade delay against accuracy. `watchdesk tune` searches them."""
 
+from typing import Literal
+
 from pydantic import BaseModel, ConfigDict, Field
 
 
@@ -15,9 +17,15 @@ class Tuning(BaseModel):
     """The silence that ends a transmission. Names and answers wait this long."""
     hop_s: float = Field(default=0.24, ge=0.08, le=0.96)
     """Between the spotter's looks, in steps of 0.08. It adds half of itself to the delay; cost goes with 1/hop."""
+    careful: Literal["auto", "on", "off"] = "auto"
+    """Whisper small, for doubtful calls and open Maydays. `auto` leaves it out on a computer that is too slow."""
+    declare: float = Field(default=0.8, gt=0, le=1)
+    """The score of a call from which it is a Mayday."""
+    possible: float = Field(default=0.3, gt=0, le=1)
+    """The score from which it is put before the dispatcher as a possible one."""
     sure: float = Field(default=0.94, gt=0, le=1)
-    """The spotter's score at which it declares alone."""
+    """The spotter's score for a word that goes into a transcript where the recognizer cannot check it."""
     likely: float = Field(default=0.45, gt=0, le=1)
-    """The score at which it asks the recognizer for a second opinion, which costs about 0.1 s."""
+    """The spotter's score for a word that puts its transmission ahead of routine traffic."""
     budget_s: float = Field(default=1.0, gt=0, le=60)
     """The latency budget: the 95th percentile from the end of the last "Mayday" to the alert."""

@@ -215,7 +215,7 @@ class Channel:
             self._open.add(cut_off)
             self._open.borrowed, self._open.lead, self._open.carried = len(cut_off), self._open.lead + len(cut_off), []
         if self._stream is None or self._stream[0] is not setup.hints:
-            self._stream = setup.hints, setup.recognizer.stream(setup.hints)
+            self._stream = setup.hints, setup.streaming_recognizer.stream(setup.hints)
         for block in lead:
             self._open.add(block)
             self._recognize(block)

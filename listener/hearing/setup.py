@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from listener.config.tuning import Tuning
+from listener.hearing.careful import CarefulEar, load_careful_ear
 from listener.hearing.heap import share_one_heap
 from listener.hearing.meter import Meter
 from listener.incident.profile import Profile
@@ -17,6 +18,7 @@ from models.priority import loaded_nicely
 from models.recognizer import Batching, Hints, Recognizer
 from models.spotter import Spotter
 from models.store import ModelStore
+from models.vosk_recognizer import VoskRecognizer
 from models.whisper_model import WhisperModel
 from models.whisper_recognizer import WhisperRecognizer
 
@@ -33,6 +35,19 @@ class Setup:
     meter: Meter = field(default_factory=Meter)
     rough: Batching | None = None
     """A quicker and worse recognizer, for routine traffic that would otherwise go untranscribed."""
+    careful: CarefulEar | None = None
+    careful_note: str = ""
+    """Why there is none, though one was wanted."""
+    captioner: Recognizer | None = None
+    """Vosk beside Whisper: it streams all traffic, and votes on the word."""
+
+    @property
+    def best_recognizer(self) -> Recognizer:
+        return self.careful.recognizer if self.careful else self.recognizer
+
+    @property
+    def streaming_recognizer(self) -> Recognizer:
+        return self.captioner or self.recognizer
 
     @cached_property
     def spots(self) -> bool:
@@ -59,6 +74,11 @@ def load_setup(
     share_one_heap()
     recognizer = load_recognizer(tuning.recognizer, store, workers)
     setup = Setup(None, recognizer, tuning, profile, Roster(members, profile.words))
+    if tuning.recognizer == "auto" and isinstance(recognizer, VoskRecognizer):
+        setup = replace(setup, recognizer=load_recognizer("whisper", store, workers), captioner=recognizer)
+    if tuning.careful != "off" and isinstance(setup.recognizer, WhisperRecognizer):
+        careful, note = load_careful_ear(store, workers, however_slow=tuning.careful == "on")
+        setup = replace(setup, careful=careful, careful_note=note)
     if not tuning.spotter:
         return setup
     folder = store.require("whisper-tiny")

@@ -1,14 +1,22 @@
 """The numbers that decide what was heard. `listener.config.tuning` holds the ones that a site may change."""
 
-# The spotter's scores, from 0 to 1.
-ONE_GOOD_WORD = 0.85
-"""With no word this good, the recognizer is not asked: led by its prompt, it would agree with a pair of beeps."""
-BEYOND_DOUBT = 0.98
-"""A row this strong needs no second opinion, which loud noise would not give."""
-UNMISTAKABLE = 0.99
-"""A lone word this strong stands though the sentence does not bear it out."""
+# Scores and chances, from 0 to 1.
+WORTH_ASKING = 0.6
+"""The sum of the spotter's scores in a row, from which the costlier ears are asked. Lower costs more on real traffic."""
+CERTAIN = 0.99
+"""The chance of a call, by the first stage alone, that waits for no other ear."""
+NEARLY_CERTAIN = 0.95
+"""The same by both stages, before the recognizer has been asked."""
+MAY_BE_A_PLEA = 0.2
+"""The reader's chance from which a rough transcript is made again with care."""
+WORTH_NAMING = 0.3
+"""The reader's chance that the words are a caller's, from which the roster is weighed against the audio."""
 
 # Seconds.
+ROW_OVER_S = 0.9
+"""With no further word by then, a doubtful row is judged by every ear while its speaker goes on."""
+SLOWEST_CAREFUL_LOOK_S = 0.45
+"""Of processor time, for 2 s of audio. Past this, the careful ear's words would come too late for an answer."""
 IN_A_ROW_S = 1.7
 """The longest time from one "Mayday" to the next."""
 WHOLE_WORD_S = 0.2
@@ -23,14 +31,8 @@ SHORTEST_NAME_S = 0.7
 """With less than this beside the word, a call has no room for a name."""
 
 # The recognizer's log probabilities, for the word.
-CALL_FITS = -3.0
-"""Real traffic that fools the spotter scores -4 or less."""
-CALL_LEAD = 2.0
-"""Over or under its near misses, before the second opinion overrules the spotter."""
 REPAIR_MAY_COST = 6.0
 """What putting the word in may take from a transcript, for a sure hit."""
-LEAD_BY_HITS = (3.0, 0.0, -3.0)
-"""What a written pair must have over its near misses, with 0, 1 or more of the spotter's hits."""
 
 # The recognizer's log probabilities, for names. They were fitted to Whisper base.
 NAME_LEAD = 4.5

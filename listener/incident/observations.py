@@ -37,6 +37,8 @@ class Speech:
     identity: Identity = field(default_factory=Identity)
     """The member or unit that the words name. It need not be the speaker."""
     radio_id: int | None = None
+    doubtful: bool = False
+    """It may be a call, but the ears are not sure. If the text has the word, that is in doubt too."""
 
     @cached_property
     def words(self) -> tuple[Word, ...]:

@@ -1,0 +1,71 @@
+"""Fit the few weights that turn the ears' evidence into the chance of a call."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from listener.hearing.call_evidence import full_evidence, scores_of, strongest_row, with_reading
+from listener.hearing.call_score import Evidence, Weights
+from listener.hearing.channel import Channel, Transmission
+from listener.hearing.setup import Setup
+from listener.hearing.transcription import is_stirring
+from models import Samples
+
+_SHRINK = 0.5  # with so few false calls to learn from, the weights are kept small
+_STEPS, _RATE = 20_000, 0.02
+
+
+@dataclass(frozen=True)
+class Moment:
+    """A transmission that stirred the spotter."""
+
+    start: float
+    end: float
+    evidence: tuple[Evidence, ...]
+    """As each set of ears has it. The last is the fullest."""
+
+
+def moments(blocks: Iterable[Samples], setup: Setup) -> Iterator[Moment]:
+    # With this cut nothing is declared early, which would stop the spotter from looking closely at the rest.
+    channel = Channel("", replace(setup, tuning=setup.tuning.model_copy(update={"declare": 2, "possible": 2}), careful=None, recognizer=_NoOpinion(), captioner=None))
+    heard = (item for block in (*blocks, None) for item in (channel.flush() if block is None else channel.push(block)))
+    for each in heard:
+        if isinstance(each, Transmission) and is_stirring(each.hits, setup):
+            yield Moment(each.start, each.end, _evidence(each, setup))
+
+
+def _evidence(transmission: Transmission, setup: Setup) -> tuple[Evidence, ...]:
+    hits, audio = transmission.hits, transmission.samples
+    first, row = Evidence(scores_of(strongest_row(hits))), strongest_row(hits)
+    full = full_evidence(hits, audio, setup)[0]
+    alone = with_reading(first, row, audio, setup) if len(row) > 1 and setup.careful else first
+    return tuple(dict.fromkeys((first, alone, replace(full, lead=None, fit=0.0), full)))
+
+
+class _NoOpinion:
+    name = "none"
+
+    def stream(self, hints: object) -> None: ...
+
+    def transcribe(self, samples: Samples, hints: object) -> str:
+        return ""
+
+    def score(self, samples: Samples, texts: Sequence[str], hints: object) -> None: ...
+
+
+def fit(calls: Sequence[Moment], others: Sequence[Moment]) -> Weights:
+    """Logistic regression for each set of ears. No weight may be negative: a better word never counts against a call."""
+    labelled = [(each, float(own is calls)) for own in (calls, others) for moment in own for each in moment.evidence]
+    weights = {}
+    for ears in sorted({each.ears for each, _ in labelled}):
+        features = np.array([each.features for each, _ in labelled if each.ears == ears])
+        labels = np.array([label for each, label in labelled if each.ears == ears])
+        centre, spread = features.mean(axis=0), features.std(axis=0) + 1e-6
+        inputs, own, bias = (features - centre) / spread, np.zeros(features.shape[1]), 0.0
+        for _ in range(_STEPS):
+            errors = 0.5 + 0.5 * np.tanh((inputs @ own + bias) / 2) - labels
+            own = np.maximum(own - _RATE * 10 * (inputs.T @ errors + _SHRINK * own) / len(labels), 0)
+            bias -= _RATE * 10 * errors.mean()
+        weights[ears] = np.round([*own / spread, bias - own @ (centre / spread)], 4).tolist()
+    return weights
