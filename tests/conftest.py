@@ -10,6 +10,6 @@ from models.store import ModelStore
 
 @pytest.fixture(scope="session")
 def setup():
-    """The real models, the default procedure and the fixtures' roster."""
-    tuning = Tuning(recognizer="whisper-base")
+    """The real models, the default procedure and the fixtures' roster. The careful ear has tests of its own."""
+    tuning = Tuning(recognizer="whisper-base", careful="off")
     return load_setup(tuning, load_procedure(DEFAULT_PROCEDURE), load_members(ROSTER), ModelStore(), workers=2)

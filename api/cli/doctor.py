@@ -107,6 +107,8 @@ def _check_models(configuration: "Configuration") -> Iterator["Finding"]:
 
     # Without the user's files, so that a mistake in one is not reported as the models' too.
     setup = load_setup(configuration.tuning, load_procedure(DEFAULT_PROCEDURE), (), model_store())
+    if setup.careful_note:
+        yield Finding("warning", "models", setup.careful_note)
     if failure := run_self_test(setup):
         yield Finding(
             "FAULT", "models", f"The self-test failed: {failure}. Run `watchdesk models verify`; check [tuning]."

@@ -21,6 +21,16 @@ class Holder:
     """The operator who set it. Empty if it was heard."""
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """A transmission that may have been a call."""
+
+    channel: str
+    start: float
+    end: float
+    radio_id: int | None
+
+
 @dataclass
 class Conversation:
     holder: Holder | None = None
@@ -29,6 +39,10 @@ class Conversation:
     last_words: str = ""
     last_speaker: CallSign = field(default_factory=CallSign)
     """Of the last transmission that was no caller's."""
+    doubt: Doubt | None = None
+
+    def note_doubt(self, doubt: Doubt | None) -> None:
+        self.doubt = doubt
 
     def holder_at(self, now: float) -> Holder | None:
         return self.holder if now - self.command_heard_at < thresholds.HOLDER_LASTS_S else None

@@ -2,7 +2,7 @@
 
 from enum import Enum, auto
 
-from listener.incident import quieting, thresholds
+from listener.incident import doubts, quieting, thresholds
 from listener.incident.announcements import possible, rebroadcast
 from listener.incident.board import Call
 from listener.incident.events import Event
@@ -43,12 +43,18 @@ def follow_call(turn: Turn) -> Outcome | None:
     """None if the transmission is no call."""
     if own := turn.board.find(turn.call.mayday if turn.call else None):
         return _late_words(turn, own) or _own_words(turn, own)
+    if turn.speech.doubtful and turn.call is None:
+        return _new_or_known(turn) if doubts.is_borne_out(turn) else None
     if turn.words.only_mention_the_word and not turn.in_a_row:
         return None
     is_commands = bool(turn.live(spoken=True)) and turn.words.come_from_command  # who says the word often, then
     needed = thresholds.LIKELY if is_commands else thresholds.A_CALL
     if not (turn.in_a_row or (turn.plain.has_word and chance_of_a_call(turn) >= needed)):
         return _missed_call(turn) if _reveals_a_missed_call(turn) else None
+    return _new_or_known(turn)
+
+
+def _new_or_known(turn: Turn) -> Outcome:
     call = turn.call or turn.as_call()
     known = _known(turn, call, turn.live(spoken=True))
     return _again(turn, call, *known) if known else _declare(turn, call)

@@ -32,6 +32,8 @@ PATCH_LAG_S = 1.5
 """Calls that begin this close together on two channels may be one call through a patch."""
 REPORT_WITHIN_S = 30.0
 """After an answer, what the caller says next within this time is the report that it invited."""
+DOUBT_LASTS_S = 20.0
+"""What is said this soon after a doubtful call may raise it to a Mayday."""
 JUST_ENDED_S = 120.0
 """Talk of a Mayday that was cleared this recently is no news of another."""
 LIVE_S = 300.0

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from listener.incident import thresholds
+from listener.incident import doubts, thresholds
 from listener.incident.announcements import possible
 from listener.incident.events import Event
 from listener.incident.evidence import SHOWN_COMMAND, Evidence
@@ -15,6 +15,10 @@ _UNRELATED = (Intent.OTHER, Intent.MENTION)
 
 
 def follow(turn: Turn) -> Outcome:
+    if call := doubts.raised_by(turn):
+        turn.board.conversation.note_doubt(None)
+        declared = turn.board.declare(call, turn.now)[1]
+        return follow(turn).after(declared)
     # Read against each Mayday as it stood, before this transmission moves any.
     readings = {mayday.id: turn.reading(mayday) for mayday in turn.live()}
     outcome = follow_call(turn)
@@ -32,6 +36,10 @@ def _doubts(turn: Turn, outcome: Outcome, reading: Reading) -> list[Event]:
     """What may be a call for help, but is not declared, is put before the dispatcher."""
     if outcome.events or (outcome.mayday and outcome.role is Role.CALLER and not _is_unrelated(reading)):
         return []
+    is_explained = outcome.mayday is not None and turn.plain.has_word and not _is_unrelated(reading)
+    if turn.speech.doubtful and not is_explained and not turn.drill:
+        doubts.note(turn)
+        return [possible(turn.speech, turn.now, "doubtful_call")]
     if not turn.plain.has_word:
         pleading = (Intent.PLEA, Intent.REPORT) if reading.says_it_is is Party.CREW else (Intent.PLEA,)
         is_plea = max(reading.chance(*pleading), turn.plain.chance(Intent.PLEA) * _is_unrelated(reading))

@@ -100,6 +100,10 @@ class Turn:
         heard = self._identity(reading, Mark.SPEAKER, *() if is_to_them else (Mark.ADDRESSEE,))
         return Identity() if heard.unit and heard.unit.kind in self.board.roster.vocabulary.command_units else heard
 
+    def addressee(self, reading: Reading) -> Identity:
+        spans = [reading.tokens[index] for index in reading.marked(Mark.ADDRESSEE)]
+        return self.board.roster.identify(f"this is {self.speech.text[spans[0].start : spans[-1].end]}")
+
     def likeness(self, mayday: Mayday) -> Likeness:
         """Of the speaker to this Mayday's caller."""
         reading = self.reading(mayday)

@@ -38,6 +38,7 @@ class Trouble(StrEnum):
     HEARTBEAT = "heartbeat"
     NO_ROUTE = "no_route"
     HURRIED = "hurried"
+    NO_CAREFUL_EAR = "no_careful_ear"
 
 
 # What each means once it is over. A fault says that Watchdesk may be deaf; a warning, that someone should look.
@@ -55,6 +56,7 @@ FAULTS = {
     Trouble.MUTE: "Somebody would be told of a Mayday again.",
 }
 WARNINGS = {
+    Trouble.NO_CAREFUL_EAR: "The careful ear is no longer missed.",
     Trouble.FLAT_LINE: "The channel {} has a signal again.",
     Trouble.CLIPPING: "The channel {} has stopped clipping.",
     Trouble.STUCK_MICROPHONE: "The channel {} is free again.",

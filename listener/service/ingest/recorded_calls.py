@@ -264,8 +264,9 @@ class Calls:
         setup, impatient = self._context.setup, self._impatient
         if impatient is None or impatient[0] is not setup:
             patience_s = min(_OPINION_WAIT_S, self._hang_s / 2)
-            recognizer = ImpatientRecognizer(setup.recognizer, patience_s)
-            impatient = self._impatient = setup, replace(setup, recognizer=recognizer)
+            recognizer, careful = ImpatientRecognizer(setup.recognizer, patience_s), setup.careful
+            careful = careful and replace(careful, recognizer=ImpatientRecognizer(careful.recognizer, patience_s))
+            impatient = self._impatient = setup, replace(setup, recognizer=recognizer, careful=careful)
         replay = waiting.replay = Replay(setup, waiting.channel, shift.beat)
         replay.spot(waiting.taken.call, waiting.start, impatient[1])
         if waiting.replay is replay and self._in_hand.get(shift) is waiting:

@@ -54,7 +54,9 @@ class SelfTest:
 
     def check(self) -> list[Problem]:
         message = f"The self-test failed: {self._failure}. Maydays may go unheard. Run `watchdesk doctor`."
-        return self.worker.check() + ([Problem(Trouble.SELF_TEST, _NAME, message)] if self._failure else [])
+        note = self._context.setup.careful_note
+        missing = [Problem(Trouble.NO_CAREFUL_EAR, "the careful ear", note)] * bool(note)
+        return self.worker.check() + missing + ([Problem(Trouble.SELF_TEST, _NAME, message)] if self._failure else [])
 
     def _work(self, shift: Shift) -> None:
         clock = self._context.clock
