@@ -38,6 +38,7 @@ _OTHER_FAMILIES = (
     "review",
     "roll_call",
     "roster",
+    "setup",
     "sound",
     "source",
     "timer",

@@ -28,7 +28,16 @@ class Moment:
 
 def moments(blocks: Iterable[Samples], setup: Setup) -> Iterator[Moment]:
     # With this cut nothing is declared early, which would stop the spotter from looking closely at the rest.
-    channel = Channel("", replace(setup, tuning=setup.tuning.model_copy(update={"declare": 2, "possible": 2}), careful=None, recognizer=_NoOpinion(), captioner=None))
+    channel = Channel(
+        "",
+        replace(
+            setup,
+            tuning=setup.tuning.model_copy(update={"declare": 2, "possible": 2}),
+            careful=None,
+            recognizer=_NoOpinion(),
+            captioner=None,
+        ),
+    )
     heard = (item for block in (*blocks, None) for item in (channel.flush() if block is None else channel.push(block)))
     for each in heard:
         if isinstance(each, Transmission) and is_stirring(each.hits, setup):

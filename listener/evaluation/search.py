@@ -10,7 +10,7 @@ from listener.evaluation.scoring import UNWANTED, WANTED
 from listener.evaluation.summary import Summary
 
 _HOPS_S = (0.08, 0.16, 0.24, 0.48, 0.72, 0.96)
-_THRESHOLDS = ({"sure": 0.7}, {"sure": 0.97}, {"likely": 0.15}, {"likely": 0.3}, {"likely": 0.7})
+_THRESHOLDS = (*({"declare": cut} for cut in (0.5, 0.9, 0.97)), *({"likely": cut} for cut in (0.15, 0.3, 0.7)))
 _HANGS_S = (0.4, 0.8)
 _SLOW_TO_TRY = ("whisper-small",)
 _SET_THE_COST = ("hop_s", "recognizer", "spotter")
@@ -26,6 +26,13 @@ class OutOfTimeError(Exception):
 class Goal:
     budget_s: float
     false_per_hour: float
+    most_false: int | None = None
+    """In place of the rate, where there is too little routine traffic to judge that."""
+
+    def _too_many(self, summary: Summary) -> float:
+        if self.most_false is not None:
+            return max(0, summary.needless - self.most_false)
+        return max(0.0, summary.needless_per_hour - self.false_per_hour) * summary.audio_s / 3600
 
     def faults(self, summary: Summary) -> list[str]:
         """Why the results do not meet it. Empty if they do."""
@@ -34,7 +41,9 @@ class Goal:
             faults.append("no timed Mayday was caught")
         elif not summary.within(self.budget_s):
             faults.append(f"the delay is {summary.delay_with_computing.p95.value:.2f} s against {self.budget_s:g} s")
-        if rate > self.false_per_hour:
+        if self._too_many(summary) and self.most_false is not None:
+            faults.append(f"there are {summary.needless} false Maydays against {self.most_false} at the start")
+        elif self._too_many(summary):
             faults.append(f"there are {rate:.1f} false Maydays an hour against {self.false_per_hour:g}")
         return faults
 
@@ -44,7 +53,7 @@ class Goal:
         if delay is None:
             return (float("-inf"),)
         late = max(0.0, delay.p95.value - self.budget_s)
-        noisy = max(0.0, summary.needless_per_hour - self.false_per_hour) * summary.audio_s / 3600
+        noisy = self._too_many(summary)
         return (
             -(late + noisy),  # a second over the budget is as far off as one false Mayday too many
             counts["caught"].count,
@@ -73,7 +82,8 @@ class Search:
             settled = self.best
             for change in self._changes(recognizers):
                 tuning = self.best.tuning.model_copy(update=change)
-                if tuning.likely > tuning.sure or any(tuning == candidate.tuning for candidate in self.tried):
+                is_disordered = tuning.likely > tuning.sure or tuning.possible > tuning.declare
+                if is_disordered or any(tuning == candidate.tuning for candidate in self.tried):
                     continue
                 try:
                     self.tried.append(candidate := Candidate(tuning, self._measure(tuning)))

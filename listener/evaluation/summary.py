@@ -51,11 +51,21 @@ class Summary:
     core_s: dict[str, float]
     """By stage."""
     repeats_declared: int = 0
+    routine_s: float = 0.0
+    routine_false: int = 0
+    """The length of the recordings with no Mayday, and the false ones among them."""
+
+    @property
+    def needless(self) -> int:
+        """False Maydays, but for the repeats of a real one: those trouble nobody who was not already alarmed."""
+        return self.false_maydays - self.repeats_declared
 
     @property
     def needless_per_hour(self) -> float:
-        """False Maydays, but for the repeats of a real one: those trouble nobody who was not already alarmed."""
-        return (self.false_maydays - self.repeats_declared) * 3600 / self.audio_s if self.audio_s else 0.0
+        """On routine traffic, if there is an hour of it."""
+        if self.routine_s >= 3600:
+            return self.routine_false * 3600 / self.routine_s
+        return self.needless * 3600 / self.audio_s if self.audio_s else 0.0
 
     def cost(self, stage: str | None = None) -> float | None:
         """Core-seconds for a second of speech."""
@@ -99,6 +109,8 @@ def summarise(trials: Sequence[Trial]) -> Summary:
         delay_by_stage={stage: statistics.fmean(part.get(stage, 0.0) for part in parts) for stage in stages},
         core_s=dict(core_s),
         repeats_declared=sum(trial.score.repeats_declared for trial in trials),
+        routine_s=sum(trial.run.audio_s for trial in trials if not trial.score.verdicts),
+        routine_false=sum(len(trial.score.false_maydays) for trial in trials if not trial.score.verdicts),
     )
 
 

@@ -13,6 +13,7 @@ from listener.evaluation.search import Change, Goal, OutOfTimeError, Search, is_
 from listener.evaluation.summary import Summary, summarise
 from listener.evaluation.tables import NOTHING, Table, budget_verdict, side_by_side
 from listener.evaluation.trials import try_watchdesk
+from listener.hearing.careful import CarefulEar
 from listener.hearing.setup import Setup
 from models import WatchdeskError
 from models.catalog import CATALOG, VoskEntry
@@ -20,6 +21,10 @@ from models.loading import load_recognizer
 from models.store import ModelStore
 
 _PURE_METHODS = ("transcribe", "score")
+_TOO_SHORT = (
+    "There is under an hour of routine traffic to search on, so the hourly limit cannot be judged. "
+    "No more false Maydays were allowed than the starting settings give."
+)
 
 Watch = Callable[[Sequence[Recording], str], Iterable[Recording]]
 """Passes the recordings on, and may show progress under a title."""
@@ -32,12 +37,13 @@ class Outcome:
     """False if the time ran out with settings left to try."""
     unseen: Summary
     """The best settings, on the recordings that the search did not see."""
+    unseen_goal: Goal | None = None
 
     @property
     def fault(self) -> str | None:
         if faults := self.search.goal.faults(self.search.best.summary):
             return f"Nothing fits. With the nearest settings, {' and '.join(faults)}."
-        if faults := self.search.goal.faults(self.unseen):
+        if faults := (self.unseen_goal or self.search.goal).faults(self.unseen):
             return f"The best settings fail the check on unseen recordings: {' and '.join(faults)}."
         return None
 
@@ -45,7 +51,8 @@ class Outcome:
         verdict = (
             self.fault or f"Checked on unseen recordings. {budget_verdict(self.unseen, self.search.goal.budget_s)}"
         )
-        return [verdict] if self.finished else ["The time ran out with settings left to try; see --minutes.", verdict]
+        notes = ["The time ran out with settings left to try; see --minutes."] * (not self.finished)
+        return [*notes, *[_TOO_SHORT] * (self.search.goal.most_false is not None), verdict]
 
     def tables(self) -> Iterator[Table]:
         header = ("Change from the start", "Caught", "False", "Other failures", "p95, s", "Cost", "")
@@ -78,9 +85,15 @@ def tune(
     seen, unseen = split(recordings)
     deadline, memory = time.process_time() + limit_s, Memory()
     start = setup.tuning
-    if setup.recognizer.name in CATALOG:  # "auto" could later come to mean a model that was not measured
+    if (
+        setup.recognizer.name in CATALOG and not setup.captioner
+    ):  # "auto" could later come to mean a model that was not measured
         start = start.model_copy(update={"recognizer": setup.recognizer.name})
     spotter = setup.spotter and memory.remembering(setup.spotter, "scores")
+    if setup.careful:
+        second, reader = setup.careful.spotter, setup.careful.recognizer
+        careful = CarefulEar(memory.remembering(second, "scores"), memory.remembering(reader, *_PURE_METHODS))
+        setup = replace(setup, careful=careful)
     recognizers = {start.recognizer: memory.remembering(setup.recognizer, *_PURE_METHODS)}
 
     def measure(tuning: Tuning, among: Sequence[Recording] = seen) -> Summary:
@@ -96,8 +109,13 @@ def tune(
         return summarise(trials)
 
     search = Search(start, goal, measure)
+    is_short = search.best.summary.routine_s < 3600
+    search.goal = replace(goal, most_false=search.best.summary.needless) if is_short else goal
     finished = search.run(_installed(store, spotter=spotter is not None))
-    return Outcome(search, finished, measure(search.best.tuning, unseen))
+    checked = measure(search.best.tuning, unseen)
+    if checked.routine_s < 3600:
+        goal = replace(goal, most_false=measure(start, unseen).needless if checked.needless else 0)
+    return Outcome(search, finished, checked, goal)
 
 
 def describe(tuning: Tuning, start: Tuning) -> str:

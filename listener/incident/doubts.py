@@ -14,7 +14,9 @@ def is_borne_out(turn: Turn) -> bool:
     """By more than its sound: its other words plead or give a member's name, or the same voice has just done it too."""
     if turn.words.only_mention_the_word:
         return False
-    is_again = (earlier := _latest(turn)) is not None and turn.radio_id is not None and earlier.radio_id == turn.radio_id
+    is_again = (
+        (earlier := _latest(turn)) is not None and turn.radio_id is not None and earlier.radio_id == turn.radio_id
+    )
     has_a_name = turn.speaker(turn.plain).member is not None and turn.radio_id is None
     return is_again or _pleads(turn) or (has_a_name and not turn.live(spoken=True))
 

@@ -52,7 +52,7 @@ def _doubts(turn: Turn, outcome: Outcome, reading: Reading) -> list[Event]:
     if (
         (may_be_a_call and not is_of_a_live_one)
         or turn.words.plead
-        or (turn.words.ask_if_there_is_one and not turn.live())
+        or (turn.words.ask_if_there_is_one and not turn.live() and not turn.words.speak_of_training)
     ):
         return [possible(turn.speech, turn.now, "doubtful_call")]
     is_of_an_end = reading.chance(Intent.ENDING, Intent.PENDING) >= thresholds.LIKELY

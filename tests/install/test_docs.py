@@ -1,9 +1,12 @@
 import re
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 import typer
+from typer.testing import CliRunner
 
+import listener
 from api.cli import build
 
 ROOT = Path(__file__).parents[2]
@@ -50,3 +53,16 @@ def test_every_command_and_flag_shown_exists(page):
         if command is None or not {word for word in words if word.startswith("--")} <= flags | {"--help"}:
             unknown.append(line)
     assert unknown == []
+
+
+def test_the_python_example_runs_and_the_page_lists_the_whole_interface(capsys, tmp_path):
+    page = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    exec(re.search(r"(?s)```python\n(.*?)```", page)[1], {})
+    assert "mayday.unacknowledged" in capsys.readouterr().out
+    assert sorted(re.findall(r"(?m)^\| `(\w+)", page)) == sorted(listener.__all__)
+    (tmp_path / "log.txt").write_text("0\t2\tMayday, Mayday, Engine 9")
+    assert "mayday.declared" in [event.type for event in listener.replay(tmp_path / "log.txt")]
+
+
+def test_the_version_is_the_packages():
+    assert CliRunner().invoke(build(), ["--version"]).stdout == f"watchdesk {version('watchdesk')}\n"
