@@ -11,5 +11,5 @@ from models.store import ModelStore
 @pytest.fixture(scope="session")
 def setup():
     """The real models, the default procedure and the fixtures' roster. The careful ear has tests of its own."""
-    tuning = Tuning(recognizer="whisper-base", careful="off")
+    tuning = Tuning(recognizer="whisper-base")
     return load_setup(tuning, load_procedure(DEFAULT_PROCEDURE), load_members(ROSTER), ModelStore(), workers=2)

@@ -54,8 +54,8 @@ def list_speech_models(service: ServiceDep, editor: EditorDep) -> SpeechModels:
         models=models,
         recognizer=setup.tuning.recognizer,
         in_use=setup.recognizer.name,
-        careful=getattr(setup.tuning, "careful", None),
-        careful_note=getattr(setup, "careful_note", ""),
+        careful=setup.tuning.careful,
+        careful_note=setup.careful_note,
     )
 
 

@@ -18,8 +18,8 @@ class Tuning(BaseModel):
     hop_s: float = Field(default=0.24, ge=0.08, le=0.96)
     """Between the spotter's looks, in steps of 0.08. It adds half of itself to the delay; cost goes with 1/hop."""
     careful: Literal["auto", "on", "off"] = "auto"
-    """Whisper small, for doubtful calls and open Maydays. `auto` leaves it out on a computer that is too slow."""
-    declare: float = Field(default=0.8, gt=0, le=1)
+    """Whisper small, for doubtful calls and open Maydays. `auto` omits it if it is slow, or `recognizer` is set."""
+    declare: float = Field(default=0.75, gt=0, le=1)
     """The score of a call from which it is a Mayday."""
     possible: float = Field(default=0.3, gt=0, le=1)
     """The score from which it is put before the dispatcher as a possible one."""

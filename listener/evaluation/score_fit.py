@@ -13,7 +13,7 @@ from listener.hearing.transcription import is_stirring
 from models import Samples
 
 _SHRINK = 0.5  # with so few false calls to learn from, the weights are kept small
-_STEPS, _RATE = 20_000, 0.02
+_STEPS, _RATE = 20_000, 0.2
 
 
 @dataclass(frozen=True)
@@ -27,17 +27,9 @@ class Moment:
 
 
 def moments(blocks: Iterable[Samples], setup: Setup) -> Iterator[Moment]:
-    # With this cut nothing is declared early, which would stop the spotter from looking closely at the rest.
-    channel = Channel(
-        "",
-        replace(
-            setup,
-            tuning=setup.tuning.model_copy(update={"declare": 2, "possible": 2}),
-            careful=None,
-            recognizer=_NoOpinion(),
-            captioner=None,
-        ),
-    )
+    # No score reaches this cut. Once a call is declared, the spotter would look less closely at the rest.
+    never = setup.tuning.model_copy(update={"declare": 2})
+    channel = Channel("", replace(setup, tuning=never, careful=None, recognizer=_NoOpinion(), captioner=None))
     heard = (item for block in (*blocks, None) for item in (channel.flush() if block is None else channel.push(block)))
     for each in heard:
         if isinstance(each, Transmission) and is_stirring(each.hits, setup):
@@ -64,7 +56,7 @@ class _NoOpinion:
 
 
 def fit(calls: Sequence[Moment], others: Sequence[Moment]) -> Weights:
-    """Logistic regression for each set of ears. No weight may be negative: a better word never counts against a call."""
+    """Logistic regression for each set of ears. No weight is negative: a better word never counts against a call."""
     labelled = [(each, float(own is calls)) for own in (calls, others) for moment in own for each in moment.evidence]
     weights = {}
     for ears in sorted({each.ears for each, _ in labelled}):
@@ -74,7 +66,7 @@ def fit(calls: Sequence[Moment], others: Sequence[Moment]) -> Weights:
         inputs, own, bias = (features - centre) / spread, np.zeros(features.shape[1]), 0.0
         for _ in range(_STEPS):
             errors = 0.5 + 0.5 * np.tanh((inputs @ own + bias) / 2) - labels
-            own = np.maximum(own - _RATE * 10 * (inputs.T @ errors + _SHRINK * own) / len(labels), 0)
-            bias -= _RATE * 10 * errors.mean()
+            own = np.maximum(own - _RATE * (inputs.T @ errors + _SHRINK * own) / len(labels), 0)
+            bias -= _RATE * errors.mean()
         weights[ears] = np.round([*own / spread, bias - own @ (centre / spread)], 4).tolist()
     return weights

@@ -85,9 +85,9 @@ def tune(
     seen, unseen = split(recordings)
     deadline, memory = time.process_time() + limit_s, Memory()
     start = setup.tuning
-    if (
-        setup.recognizer.name in CATALOG and not setup.captioner
-    ):  # "auto" could later come to mean a model that was not measured
+    # "auto" could later come to mean a model that was not measured.
+    start = start.model_copy(update={"careful": "on"}) if setup.careful else start
+    if setup.recognizer.name in CATALOG and not setup.captioner:
         start = start.model_copy(update={"recognizer": setup.recognizer.name})
     spotter = setup.spotter and memory.remembering(setup.spotter, "scores")
     if setup.careful:

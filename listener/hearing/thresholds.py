@@ -2,7 +2,7 @@
 
 # Scores and chances, from 0 to 1.
 WORTH_ASKING = 0.6
-"""The sum of the spotter's scores in a row, from which the costlier ears are asked. Lower costs more on real traffic."""
+"""The sum of the spotter's scores in a row, from which the costlier ears are asked. Lower costs more."""
 CERTAIN = 0.99
 """The chance of a call, by the first stage alone, that waits for no other ear."""
 NEARLY_CERTAIN = 0.95

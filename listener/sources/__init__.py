@@ -1,6 +1,6 @@
 """Where audio comes from. `base.py` says what a source must do.
 
-A new scheme is only a new module in this package, with two names:
+A new scheme is a new module in this package, with two names:
 
     SCHEMES = ("rtp",)
 

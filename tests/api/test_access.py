@@ -233,7 +233,8 @@ def test_a_paired_commander_sees_and_touches_only_that_incident(site):
         for path, methods in client.get("/openapi.json").json()["paths"].items():
             for method in methods.keys() - {"delete"} if re.search("{(mayday_id|incident)}", path) else ():
                 elsewhere = re.sub(r"{\w+}", "x", path.replace("{mayday_id}", "2").replace("{incident}", "ems"))
-                assert client.request(method, elsewhere).status_code == 404, path
+                is_the_desks = "/review/" in path  # refused for any Mayday, so it too shows nothing
+                assert client.request(method, elsewhere).status_code == (403 if is_the_desks else 404), path
         assert phone.post("maydays/1/acknowledge")["state"] == "acknowledged"
         assert phone.post("incidents/North/East/clock/start")["running"]
         with client.stream("GET", "/api/v1/events/stream") as stream:

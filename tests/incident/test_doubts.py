@@ -1,0 +1,38 @@
+"""A call that the ears were not sure of."""
+
+import pytest
+
+from listener.incident.observations import Speech
+from tests.incident.support import CHANNEL, new_desk, only, replay, types
+
+
+def doubtful(text, start=0, radio_id=None):
+    return start + 3, Speech(CHANNEL, start, start + 2, text, new_desk().roster.identify(text), radio_id, doubtful=True)
+
+
+@pytest.mark.parametrize("text", ["Maybe, maybe, on the corner.", "Mayday, Mayday, on the corner.", ""])
+def test_by_itself_it_is_possible_whatever_the_recognizer_wrote(text):
+    events = replay(doubtful(text), (5, 7, "Truck 7, pull up to the hydrant."), until=30)
+    assert types(events) == ["mayday.possible"]
+    assert only(events, "mayday.possible").details["reason"] == "doubtful_call"
+
+
+@pytest.mark.parametrize("text", ["Maybe, maybe, Lieutenant Vasquez, Engine 23.", "Lady, lady, I can't get out!"])
+def test_a_name_or_a_plea_in_it_makes_it_a_mayday(text):
+    assert only(replay(doubtful(text), until=14), "mayday.unacknowledged").at == 12
+
+
+def test_so_does_a_plea_after_it_and_the_deadline_runs_from_the_call():
+    events = replay(doubtful("Maybe, maybe."), (5, 7, "We're trapped, get us out!"), until=14)
+    assert only(events, "mayday.unacknowledged").at == 12
+
+
+def test_so_does_commands_answer():
+    events = replay(doubtful("Maybe, maybe."), (5, 7, "Command copies the Mayday, go ahead."), until=30)
+    assert types(events) == ["mayday.possible", "mayday.declared", "mayday.acknowledged"]
+
+
+@pytest.mark.parametrize(("start", "radio_id", "is_declared"), [(8, 900, True), (8, 901, False), (60, 900, False)])
+def test_so_does_the_same_radio_doing_it_again_soon(start, radio_id, is_declared):
+    events = replay(doubtful("Maybe, maybe.", 0, 900), doubtful("Maybe, maybe.", start, radio_id), until=70)
+    assert ("mayday.declared" in types(events)) is is_declared
