@@ -208,6 +208,9 @@ def _reveals_a_missed_call(turn: Turn) -> bool:
         )
         is_in_order = all(mayday.call_start < turn.speech.start for mayday in maydays)
         return is_news and is_new and is_in_order and not any(reading.names_caller for reading in readings)
+    ended = (mayday for mayday in turn.board.maydays if mayday.spoken and mayday.cleared_at is not None)
+    if any(mayday.first_call_start < turn.speech.start < (mayday.cleared_at or 0) for mayday in ended):
+        return False  # it was spoken of that one, and the words came late
     cleared = (mayday.cleared_at for mayday in turn.board.maydays if mayday.cleared_reason == "command")
     just_ended = any(at is not None and turn.now - at < thresholds.JUST_ENDED_S for at in cleared)
     telling = (Intent.ANSWER, Intent.HAIL) if just_ended and not turn.words.speak_of_another else _SECOND_HAND

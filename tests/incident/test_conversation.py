@@ -166,3 +166,8 @@ def test_a_mayday_that_command_declares_does_not_tell_command_to_answer():
     assert types(spoken)[-2:] == ["mayday.acknowledged", "mayday.unconfirmed"]
     assert types(typed) == ["mayday.declared", "mayday.acknowledged"]
     assert not any("must answer" in event.message for event in (*spoken, *typed))
+
+
+def test_an_answer_whose_words_come_after_an_operator_has_ended_it_opens_nothing():
+    late = [(20, Action("clear", 1, "Desk 2")), (25, Speech(CHANNEL, *NAMED))]
+    assert types(replay(CALL, *late, until=40)).count("mayday.declared") == 1
