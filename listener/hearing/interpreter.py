@@ -7,7 +7,7 @@ from listener.audio.tones import find_sounds
 from listener.hearing import naming, thresholds
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
-from listener.hearing.transcription import transcribe
+from listener.hearing.transcription import Words, transcribe
 from listener.incident.observations import Observation, Sound, Speech
 from listener.language.context import Context, Stage
 from listener.language.identity import Identity
@@ -61,16 +61,16 @@ def _interpret(
         return [*sounds]
     words = transcribe(transmission, samples, setup, expected=bool(callers))
     with setup.meter.stage("naming"):
-        identity = _identity(words.text, transmission, samples, setup, callers)
+        identity = _identity(words, transmission, samples, setup, callers)
     channel, start, end = transmission.channel, transmission.start, transmission.end
     return [*sounds, Speech(channel, start, end, words.text, identity, transmission.radio_id, words.doubtful)]
 
 
 def _identity(
-    text: str, transmission: Transmission, samples: Samples, setup: Setup, callers: Sequence[Identity]
+    words: Words, transmission: Transmission, samples: Samples, setup: Setup, callers: Sequence[Identity]
 ) -> Identity:
     """Weighing the roster against the audio is costly, so it is done only where a caller may be giving their name."""
-    unnamed = [caller for caller in callers if not caller.member]
+    text, unnamed = words.text, [caller for caller in callers if not caller.member]
     if not setup.roster.members:
         return setup.roster.identify(text)
     reading = _read(text, setup, unnamed)
@@ -80,8 +80,18 @@ def _identity(
     other_speech_s = transmission.end - transmission.start - _WORD_S * min(3, len(transmission.hits))
     if by_others or not (is_call or unnamed) or other_speech_s < thresholds.SHORTEST_NAME_S:
         return setup.roster.identify(text)
-    after = leading_triggers(text, setup.roster.vocabulary.triggers) if is_call else None
-    return naming.name(text, samples, setup, callers, after=after)
+
+    def named(text: str) -> Identity:
+        after = leading_triggers(text, setup.roster.vocabulary.triggers) if is_call else None
+        return naming.name(text, samples, setup, callers, after=after)
+
+    identity = named(text)
+    if identity.member or not (setup.careful and words.hints):
+        return identity
+    # The routine recognizer does the weighing, and does it best around its own words.
+    other = named(setup.recognizer.transcribe(samples, words.hints))
+    is_agreed = other.member is not None and identity.likeliest in (None, other.member)
+    return replace(other, heard=identity.heard or other.heard) if is_agreed else identity
 
 
 def _without_tones(transmission: Transmission, setup: Setup) -> tuple[list[Sound], Samples | None]:

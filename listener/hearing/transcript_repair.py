@@ -6,16 +6,18 @@ from listener.audio.spotting import Hit
 from listener.hearing import thresholds
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
-from listener.language.repair import repairs, with_triggers
+from listener.language.repair import repairs, with_triggers, without_an_echo
+from listener.hearing.call_evidence import scores_of, strongest_row
 from models import Samples
 from models.recognizer import Hints
 
 
 def as_a_call(text: str, hits: Sequence[Hit], transmission: Transmission, setup: Setup) -> str:
-    """The word stands for each good hit, and at least for the best two."""
-    best = sorted(hits, key=lambda hit: -hit.score)[:2]
-    places = [_place(hit, transmission) for hit in hits if hit.score >= setup.tuning.likely or hit in best]
-    return with_triggers(text, places, setup.roster.vocabulary.triggers)
+    """The word stands for the call's own hits, and for any other that is sure."""
+    row, triggers = strongest_row(hits), setup.roster.vocabulary.triggers
+    own = [hit for hit in row if hit.score >= min(setup.tuning.likely, *sorted(scores_of(row))[-2:])]
+    places = [_place(hit, transmission) for hit in hits if hit in own or hit.score >= setup.tuning.sure]
+    return with_triggers(without_an_echo(text, triggers), places, triggers)
 
 
 def with_one_word(text: str, hit: Hit, transmission: Transmission, samples: Samples, hints: Hints, setup: Setup) -> str:

@@ -27,6 +27,8 @@ class Words:
     text: str
     doubtful: bool = False
     """As in `Speech`."""
+    hints: Hints | None = None
+    """What the recognizer was told, unless it was routine traffic."""
 
 
 def transcribe(transmission: Transmission, samples: Samples, setup: Setup, *, expected: bool) -> Words:
@@ -53,7 +55,8 @@ class _Transcriber:
         if expected or is_likely:
             # Told to listen for the word, a recognizer finds it in "radio" too. So only an open Mayday earns that.
             hints = setup.mayday_hints if expected and self.transmission.urgent else setup.hints
-            return self._checked(self._careful(hints), hints, evidence, row, expected=expected)
+            words = self._checked(self._careful(hints), hints, evidence, row, expected=expected)
+            return replace(words, hints=words.hints or hints)
         if not self._run(text := self._routine()):
             return Words(text)
         is_a_pair, text = self._run(text) > 1, self._careful(setup.hints) if self._can_do_better else text
@@ -85,8 +88,8 @@ class _Transcriber:
 
     def _call(self, hits: Sequence[Hit]) -> Words:
         setup = self.setup
-        text = self._careful(self._opening(hits))
-        return Words(as_a_call(text, hits, self.transmission, setup))
+        text = self._careful(hints := self._opening(hits))
+        return Words(as_a_call(text, hits, self.transmission, setup), hints=hints)
 
     def _evidence(self) -> tuple[Evidence, list[Hit]]:
         return full_evidence(self.transmission.hits, self.transmission.samples, self.setup)

@@ -104,6 +104,11 @@ class Mayday:
         return _PHASES.get(self.state) or (Phase.ASSUMED if self.assumed else Phase.CONFIRMED)
 
     @property
+    def is_nameless(self) -> bool:
+        """Stray words that were taken for a call sign do not count."""
+        return not (self.identity or self.call_sign.numbers)
+
+    @property
     def is_live(self) -> bool:
         """A stale Mayday stays open, but takes no part in what is heard."""
         return self.is_open and self.stale_at is None

@@ -151,9 +151,12 @@ def _is_invited(turn: Turn, mayday: Mayday) -> bool:
         return False
     if turn.words.ask_who_heard or reading.chance(Intent.UNHEARD) >= thresholds.A_CALL:
         return False
-    gives_a_first_name = not (mayday.call_sign or mayday.identity) and bool(reading.call_sign(Mark.SPEAKER))
+    may_be_anyone = not mayday.call_sign or (mayday.is_nameless and not turn.in_a_row)
+    gives_a_first_name = may_be_anyone and not mayday.identity and bool(reading.call_sign(Mark.SPEAKER))
     is_theirs = turn.likeness(mayday) is Likeness.SAME or (
-        reading.chance(Intent.REPORT) >= thresholds.THE_CALLERS_WORDS and not _has_another_call_sign(turn, mayday)
+        reading.chance(Intent.REPORT) >= thresholds.THE_CALLERS_WORDS
+        and not _has_another_call_sign(turn, mayday)
+        and not (turn.in_a_row and mayday.identity.member)  # a second caller's name may have been garbled
     )
     news = [
         token

@@ -9,7 +9,7 @@ from listener.incident.events import Event
 from listener.incident.evidence import Evidence
 from listener.incident.mayday import Mayday
 from listener.incident.observations import Speech
-from listener.incident.same_caller import Likeness, compare_callers, with_radio
+from listener.incident.same_caller import Likeness, compare_callers, is_one_person, with_radio
 from listener.language.call_signs import CallSign
 from listener.language.context import Context, Stage
 from listener.language.identity import Identity
@@ -28,6 +28,13 @@ class Outcome:
 
     def after(self, earlier: list[Event]) -> "Outcome":
         return replace(self, events=earlier + self.events)
+
+
+def _as_an_answer(reading: Reading) -> Reading:
+    """Whoever names themselves is still judged by that."""
+    intents = {intent: float(intent == Intent.ANSWER) for intent in reading.intents}
+    voice = max(reading.voices[Role.COMMAND], thresholds.MAY_BE_COMMAND * (reading.says_it_is is Party.NOBODY))
+    return replace(reading, intents=intents, voices={**reading.voices, Role.COMMAND: voice, Role.CALLER: 0.0})
 
 
 def _is_plainly_command(reading: Reading) -> bool:
@@ -52,6 +59,8 @@ class Turn:
         if key not in self._readings:
             speech, context = self.speech, self._context(mayday)
             reading = read_in_context(speech.text, speech.words, roster.vocabulary, context, drill=self.drill)
+            if mayday and PlainWords(reading.tokens).give_the_go_ahead:
+                reading = _as_an_answer(reading)
             radio = self.board.radios.role(self.radio_id, context.caller, roster, self.now)
             if radio is Role.CALLER and _is_plainly_command(reading):
                 radio = Role.CREW  # a recorder can give a quick reply the last speaker's ID, so it is only assumed
@@ -107,9 +116,14 @@ class Turn:
     def likeness(self, mayday: Mayday) -> Likeness:
         """Of the speaker to this Mayday's caller."""
         reading = self.reading(mayday)
-        return compare_callers(
-            mayday.identity, mayday.call_sign, self.speaker(reading), reading.call_sign(Mark.SPEAKER)
-        )
+        speaker = self.speaker(reading)
+        if self.in_a_row and not speaker.member:
+            # In a garbled call the marks go astray, while the name may have been weighed against the audio.
+            plain = self.speaker(self.plain)
+            if is_one_person(mayday.identity, plain):
+                return Likeness.SAME
+            speaker = speaker or plain or with_radio(self.speech.identity, self.radio_id, self.board.roster)
+        return compare_callers(mayday.identity, mayday.call_sign, speaker, reading.call_sign(Mark.SPEAKER))
 
     def shows_command(self, reading: Reading) -> Evidence | None:
         """What says that Command is speaking. None if nothing does, or if something says otherwise."""
@@ -157,7 +171,8 @@ class Turn:
         if text == self.speech.text:
             return self.speech.identity
         rest, whole = self.board.roster.identify(text), self.board.roster.identify(self.speech.text)
-        return self.speech.identity if rest and rest == whole else rest
+        is_by_audio = self.speech.identity.member is not None and whole.member is None and Mark.SPEAKER not in left_out
+        return self.speech.identity if (rest and rest == whole) or (is_by_audio and self.in_a_row) else rest
 
     def _context(self, mayday: Mayday | None) -> Context:
         talk = self.board.conversation

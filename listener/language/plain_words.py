@@ -44,6 +44,7 @@ _NOT_UNDERSTOOD = re.compile(
     r"\b((say again|repeat (that|your|last))(?! (your )?(location|floor|air|name))|did not (copy|get that|catch|hear)"
     r"|unreadable|(are|were) (broken|breaking up|garbled))\b"
 )
+_GO_AHEAD = re.compile(r"\w (calling|with|for)( the| a| your)? mayday[,.]? go\w*( ahead\b|[.,]|$)")
 _OF_TRAINING = re.compile(r"(?<!not a )(?<!no )\b(drills?|training|class|topic|exercise)\b")
 _ACCIDENT = re.compile(r"\b(button|activation|press|emergency|alarm)( \w+){0,4} (was|is) (an )?accident")
 _BEFORE_ANOTHER = word_set("find lost reach locate with for see")
@@ -68,6 +69,11 @@ class PlainWords:
     @property
     def ask_if_there_is_one(self) -> bool:
         return bool(_ASKS.search(self._line))
+
+    @property
+    def give_the_go_ahead(self) -> bool:
+        """The textbook answer, whatever else is said with it."""
+        return bool(_GO_AHEAD.search(self._line)) and not self.speak_of_own_trouble
 
     @property
     def speak_of_training(self) -> bool:

@@ -92,3 +92,11 @@ def leading_triggers(text: str, triggers: Sequence[str]) -> str:
     for start, after in trigger_spans(words_of(text), triggers):
         end = after if not re.search(r"\w", text[end:start]) else end
     return text[: end + (text[end : end + 1] in (".", ",", "!"))] if end else ""
+
+
+def without_an_echo(text: str, triggers: Sequence[str]) -> str:
+    """Given the opening of a call that has nothing more in it, a decoder writes the call again as something like it."""
+    opening = leading_triggers(text, triggers)
+    rest = [word.text for word in words_of(text[len(opening) :])]
+    is_an_echo = len(rest) > 1 and len(set(rest) - set(triggers)) == 1 and rest[0][0] == triggers[0][0]
+    return opening if opening and is_an_echo else text
