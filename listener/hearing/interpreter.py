@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from listener.audio.tones import find_sounds
 from listener.hearing import naming, thresholds
@@ -13,6 +14,7 @@ from listener.language.context import Context, Stage
 from listener.language.identity import Identity
 from listener.language.meaning import Intent, Party, Reading, read_in_context
 from listener.language.repair import leading_triggers
+from listener.language.tagging import Tag
 from listener.language.words import words_of
 from models import RATE, Samples
 from models.recognizer import Batching
@@ -76,9 +78,13 @@ def _identity(
     reading = _read(text, setup, unnamed)
     is_call = transmission.called or (reading.has_word and reading.chance(Intent.CALL) >= thresholds.WORTH_NAMING)
     is_official = reading.says_it_is in (Party.COMMAND, Party.DISPATCH)
-    by_others = is_official or reading.chance(*_BY_OTHERS) > 1 - thresholds.WORTH_NAMING
+    has_no_name = is_official or reading.chance(*_BY_OTHERS) > 1 - thresholds.WORTH_NAMING
+    tags = {token.tag for token in reading.tokens}
+    # In "Engine 9 to Fifth Street Command" there is no room for a name, though the street may sound like one.
+    is_a_hail = any(unit.unit and not unit.mark and then.text == "to" for unit, then in pairwise(reading.tokens))
+    has_no_name |= is_a_hail and Tag.COMMAND in tags and Tag.RANK not in tags
     other_speech_s = transmission.end - transmission.start - _WORD_S * min(3, len(transmission.hits))
-    if by_others or not (is_call or unnamed) or other_speech_s < thresholds.SHORTEST_NAME_S:
+    if has_no_name or not (is_call or unnamed) or other_speech_s < thresholds.SHORTEST_NAME_S:
         return setup.roster.identify(text)
 
     def named(text: str) -> Identity:

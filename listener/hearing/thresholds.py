@@ -7,6 +7,8 @@ CERTAIN = 0.99
 """The chance of a call, by the first stage alone, that waits for no other ear."""
 NEARLY_CERTAIN = 0.95
 """The same by both stages, before the recognizer has been asked."""
+NEVER_DROPPED = 0.4
+"""The chance by the first stage, from which it is at least a doubtful call, whatever the other ears say."""
 MAY_BE_A_PLEA = 0.2
 """The reader's chance from which a rough transcript is made again with care."""
 WORTH_NAMING = 0.3

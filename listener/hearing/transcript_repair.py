@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from listener.audio.spotting import Hit
 from listener.hearing import thresholds
+from listener.hearing.call_evidence import scores_of, strongest_row
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
 from listener.language.repair import repairs, with_triggers, without_an_echo
-from listener.hearing.call_evidence import scores_of, strongest_row
 from models import Samples
 from models.recognizer import Hints
 

@@ -51,7 +51,9 @@ class _Transcriber:
         evidence, row = self._evidence() if is_stirring(hits, setup, expected=expected) else (None, [*hits])
         if evidence and chance(evidence) >= setup.tuning.declare:
             return self._call(row)
-        is_likely = evidence is not None and _chance_of_the_word(evidence) >= setup.tuning.possible
+        is_likely = evidence is not None and (
+            _chance_of_the_word(evidence) >= setup.tuning.possible or self._is_possible(evidence)
+        )
         if expected or is_likely:
             # Told to listen for the word, a recognizer finds it in "radio" too. So only an open Mayday earns that.
             hints = setup.mayday_hints if expected and self.transmission.urgent else setup.hints
@@ -73,7 +75,7 @@ class _Transcriber:
             evidence, row = self._evidence()
             if chance(evidence) >= setup.tuning.declare:
                 return self._call(row)
-        is_possible = evidence is not None and chance(evidence) >= setup.tuning.possible
+        is_possible = evidence is not None and self._is_possible(evidence)
         word = _chance_of_the_word(evidence) if evidence else 0.0
         if run:
             # One word in mid-sentence, as in an answer, may set a decoder looping.
@@ -85,6 +87,10 @@ class _Transcriber:
             text = with_one_word(text, best, self.transmission, self.samples, hints, setup)
         is_repaired = bool(self._run(text))
         return Words(text, doubtful=is_possible != is_repaired if not expected else is_possible and not is_repaired)
+
+    def _is_possible(self, evidence: Evidence) -> bool:
+        is_strong = chance(Evidence(evidence.first)) >= max(thresholds.NEVER_DROPPED, self.setup.tuning.possible)
+        return is_strong or chance(evidence) >= self.setup.tuning.possible
 
     def _call(self, hits: Sequence[Hit]) -> Words:
         setup = self.setup

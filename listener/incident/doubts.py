@@ -47,4 +47,4 @@ def _pleads(turn: Turn) -> bool:
     vocabulary = turn.board.roster.vocabulary
     rest = replaced(turn.speech.text, trigger_spans(turn.speech.words, vocabulary.triggers), "")
     reading = read_in_context(rest, words_of(rest), vocabulary, Context())
-    return turn.words.plead or reading.chance(Intent.PLEA) >= thresholds.A_PLEA
+    return turn.words.plead or (turn.words.name_a_danger and reading.chance(Intent.PLEA) >= thresholds.A_PLEA)

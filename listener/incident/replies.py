@@ -119,7 +119,7 @@ def _is_from_the_caller(case: Case) -> bool:
     is_there = likeness is Likeness.SAME or turn.speech.channel in case.mayday.channels
     mayday = case.mayday
     if mayday.invited_at is not None and mayday.is_nameless and turn.words.speak_of_own_trouble:
-        return is_there and reading.chance(*_CALLERS) >= thresholds.THE_CALLERS_WORDS  # Command asked who it was
+        return is_there and reading.chance(*_CALLERS) >= thresholds.LIKELY  # Command asked who it was
     needed = thresholds.LIKELY if likeness is Likeness.SAME else thresholds.THE_CALLERS_WORDS
     return is_there and min(reading.chance(*_CALLERS), reading.voices[Role.CALLER]) >= needed
 

@@ -172,6 +172,7 @@ class Turn:
             return self.speech.identity
         rest, whole = self.board.roster.identify(text), self.board.roster.identify(self.speech.text)
         is_by_audio = self.speech.identity.member is not None and whole.member is None and Mark.SPEAKER not in left_out
+        is_by_audio &= not any(token.tag is Tag.COMMAND for token in tokens)  # a street's name can fit a member's
         return self.speech.identity if (rest and rest == whole) or (is_by_audio and self.in_a_row) else rest
 
     def _context(self, mayday: Mayday | None) -> Context:

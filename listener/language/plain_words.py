@@ -21,6 +21,14 @@ _PLEA = re.compile(
     r"\b((i|we) (can not (get out|find (the|my|our|a) (way|exit|door))|(am|are) (trapped|pinned|lost|out of air))"
     r"|firefighter (is )?(down(?! (to|the|here|there)\b)|trapped|missing)|get (me|us) out)\b"
 )
+_DANGER = re.compile(
+    r"\b(trapped|stuck|pinned|lost|\w*tangled|buried|disoriented|turned around|cut off|burning|burned|unconscious"
+    r"|collaps\w+|caved|came down|gave (way|out)|flash(over|ed|ing)|(fell|went|gone|falling) (through|in\w*)|through the (floor|roof)|fell|sinking"
+    r"|(out of|low on|no|my|our) (air|way out)|(bell|bottle|mask|vibralert|face ?piece|cylinder)|jump\w*|bail\w*"
+    r"|(need|needs|get|send|us|me) (some )?(help|a ladder)|help (me|us)|(me|us) out|(man|member|guy|partner) (is )?down"
+    r"|(can not|not going to) (\w+ )?(out|breathe|move|see|make it|hold|back|find (the|my|our|a|him|her))"
+    r"|(too|getting) hot|on fire|not (moving|breathing|responding)|in trouble|hurt|dying|missing)\b"
+)
 _OF_OTHERS = re.compile(r"\b(caller|occupant|civilian|patient|victim|resident|says|said|reports?|if|no|drill)\b")
 _OWN_TROUBLE = re.compile(r"\b(i (am|can not|fell|need help)|we (are|can not|fell)|me|my|us)\b")
 _ANOTHER = re.compile(r"\b(a (second|2nd|third)|another) (mayday|firefighter|member|unit calling)\b")
@@ -86,6 +94,10 @@ class PlainWords:
     @property
     def plead(self) -> bool:
         return bool(_PLEA.search(self._line)) and not _OF_OTHERS.search(self._line)
+
+    @property
+    def name_a_danger(self) -> bool:
+        return bool(_DANGER.search(self._line))
 
     @property
     def speak_of_own_trouble(self) -> bool:

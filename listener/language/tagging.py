@@ -14,6 +14,7 @@ from listener.language.units import find_ranks, find_units, terms
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import Word
 
+_CLIPPED_COMMAND = ("the man", "a man", "the main")  # what is written when keying up loses its first sound
 _FILLERS = frozenset(("a", "and", "oh", "hey"))
 
 
@@ -95,6 +96,9 @@ def _party(
     known = {Tag.COMMAND.value: vocabulary.command, Tag.DISPATCH.value: vocabulary.dispatch}
     found = _trigger(words, index, triggers) or terms(known).at(words, index)
     found = found or terms({Tag.COMMAND: ()}).misheard_at(words, index, 0.8)
+    said = [word.text for word in words[index : index + 3]]
+    if not found and not index and " ".join(said[:2]) in _CLIPPED_COMMAND and said[2:] in (["copies"], ["to"]):
+        found = Tag.COMMAND, 2
     if not found and words[index].text != "country":
         found = terms({Tag.DISPATCH: vocabulary.dispatch}).misheard_at(words, index, 0.84)
     return (Tag(found[0]), found[1]) if found else None
