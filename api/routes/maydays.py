@@ -81,14 +81,8 @@ def declare(service: ServiceDep, caller: CallerDep, body: Declaration | None = N
     channel = (body and body.channel) or next(iter(caller.channels), None) or service.default_channel()
     _require_channel(caller, channel)
     as_command = caller.role is Role.COMMANDER
-
-    def declared(desk: Desk, now: float) -> list[Event]:
-        events = desk.declare(channel, caller.name, now, as_command=as_command)
-        if as_command and (mayday := desk.mayday(declared_in(events))):
-            mayday.by_command = True
-        return events
-
-    return record_of(service, declared_in(service.keeper.change(declared))).mayday
+    events = service.keeper.change(lambda desk, now: desk.declare(channel, caller.name, now, as_command=as_command))
+    return record_of(service, declared_in(events)).mayday
 
 
 def declared_in(events: list[Event]) -> int:

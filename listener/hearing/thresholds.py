@@ -3,9 +3,9 @@
 # Scores and chances, from 0 to 1.
 WORTH_ASKING = 0.6
 """The sum of the spotter's scores in a row, from which the costlier ears are asked. Lower costs more."""
-CERTAIN = 0.99
+CERTAIN = 0.93
 """The chance of a call, by the first stage alone, that waits for no other ear."""
-NEARLY_CERTAIN = 0.95
+NEARLY_CERTAIN = 0.93
 """The same by both stages, before the recognizer has been asked."""
 NEVER_DROPPED = 0.4
 """The chance by the first stage, from which it is at least a doubtful call, whatever the other ears say."""

@@ -129,13 +129,13 @@ class Turn:
         """What says that Command is speaking. None if nothing does, or if something says otherwise."""
         said, voice, radio = reading.says_it_is, reading.voices[Role.COMMAND], reading.radio
         is_others_radio = radio in (Role.CREW, Role.DISPATCH)
-        if radio is Role.CALLER:
+        if radio is Role.CALLER or self.words.wonder_about_command:
             return None
         if said in (Party.COMMAND, Party.HOLDER):
             if reading.voices[Role.CALLER] >= thresholds.LIKELY:
                 return None  # in a panic, a caller may give the two call signs in the wrong order
             if reading.voices[Role.DISPATCH] >= thresholds.LIKELY and len(set(reading.parties(Mark.SPEAKER))) > 1:
-                return None  # dispatch names itself, and goes on to hail Command
+                return None  # dispatch gives a local name, and goes on to hail Command
             if reading.sureness_of_speaker < thresholds.SHOWN_COMMAND and not self.words.come_from_command:
                 return Evidence.UNCLEAR_WORDS
             named = Evidence.SAID_SO if said is Party.COMMAND else Evidence.CALL_SIGN

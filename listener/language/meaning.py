@@ -171,7 +171,9 @@ class Reading:
 
     @cached_property
     def says_it_is(self) -> Party:
-        return self._party(self.marked(Mark.SPEAKER))
+        # Dispatch names itself first, and often goes on to speak of Command or to hail it.
+        is_dispatch = next(self.parties(Mark.SPEAKER), None) is Party.DISPATCH
+        return Party.DISPATCH if is_dispatch else self._party(self.marked(Mark.SPEAKER))
 
     @property
     def sureness_of_speaker(self) -> float:
@@ -183,6 +185,8 @@ class Reading:
     def speaker(self) -> Role:
         """By the radio or the words. An engine officer may hold Command, so only the caller's radio beats the words."""
         said = _ROLES.get(self.says_it_is, Role.UNKNOWN)
+        if self.says_it_is is Party.CHIEF and self.radio is Role.UNKNOWN and self.intent is Intent.ANSWER:
+            return Role.CREW if self.context.holder.contradicts(self.call_sign(Mark.SPEAKER)) else Role.COMMAND
         if self.says_it_is in (Party.CHIEF, Party.STRANGER) and self.radio is Role.UNKNOWN:
             return Role(max(self.voices, key=self.voices.__getitem__))
         return self.radio if self.radio is Role.CALLER or said is Role.UNKNOWN else said

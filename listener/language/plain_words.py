@@ -23,7 +23,8 @@ _PLEA = re.compile(
 )
 _DANGER = re.compile(
     r"\b(trapped|stuck|pinned|lost|\w*tangled|buried|disoriented|turned around|cut off|burning|burned|unconscious"
-    r"|collaps\w+|caved|came down|gave (way|out)|flash(over|ed|ing)|(fell|went|gone|falling) (through|in\w*)|through the (floor|roof)|fell|sinking"
+    r"|collaps\w+|caved|came down|gave (way|out)|flash(over|ed|ing)|(fell|went|gone|falling) (through|in\w*)"
+    r"|through the (floor|roof)|fell|sinking"
     r"|(out of|low on|no|my|our) (air|way out)|(bell|bottle|mask|vibralert|face ?piece|cylinder)|jump\w*|bail\w*"
     r"|(need|needs|get|send|us|me) (some )?(help|a ladder)|help (me|us)|(me|us) out|(man|member|guy|partner) (is )?down"
     r"|(can not|not going to) (\w+ )?(out|breathe|move|see|make it|hold|back|find (the|my|our|a|him|her))"
@@ -53,6 +54,7 @@ _NOT_UNDERSTOOD = re.compile(
     r"|unreadable|(are|were) (broken|breaking up|garbled))\b"
 )
 _GO_AHEAD = re.compile(r"\w (calling|with|for)( the| a| your)? mayday[,.]? go\w*( ahead\b|[.,]|$)")
+_OF_COMMAND = re.compile(r"\b(command (is|has|does|did) not|(does|did|has|is) command (have|know|hear|copy|get|aware))")
 _OF_TRAINING = re.compile(r"(?<!not a )(?<!no )\b(drills?|training|class|topic|exercise)\b")
 _ACCIDENT = re.compile(r"\b(button|activation|press|emergency|alarm)( \w+){0,4} (was|is) (an )?accident")
 _BEFORE_ANOTHER = word_set("find lost reach locate with for see")
@@ -127,6 +129,10 @@ class PlainWords:
     @property
     def come_from_command(self) -> bool:
         return bool(re.search(r"^[^,.?]*\b(?<!orders )(from|this is) command[,.]|^command to ", self._line))
+
+    @property
+    def wonder_about_command(self) -> bool:
+        return bool(_OF_COMMAND.search(self._line))
 
     @property
     def spoken_of(self) -> list[Token]:

@@ -58,8 +58,10 @@ def test_the_word_twice_from_a_new_speaker_always_raises_an_event(lines, before,
     text = f"{before}. Mayday, Mayday. {after}" if has_a_radio_id else f"Nguyen, Ladder 15, Mayday, Mayday. {after}"
     call = (end + gap, end + gap + 3, text, "tac1", 106 if has_a_radio_id else None)
     events = replay(CALL, *log, call, until=call[1] + 3)
-    raised = set(types(event for event in events if event.at > call[0]))
-    assert {"mayday.declared", "mayday.possible", "mayday.repeated"} & raised
+    after = [event for event in events if event.at > call[0]]
+    # Straight after a call that gave no name, it is that call going on, and names it.
+    is_named = any(event.type == "mayday.identified" and "Nguyen" in event.message for event in after)
+    assert is_named or {"mayday.declared", "mayday.possible", "mayday.repeated"} & set(types(after))
 
 
 @pytest.mark.parametrize("move", RULES)
