@@ -26,6 +26,6 @@ class Tuning(BaseModel):
     sure: float = Field(default=0.94, gt=0, le=1)
     """The spotter's score for a word that goes into a transcript where the recognizer cannot check it."""
     likely: float = Field(default=0.45, gt=0, le=1)
-    """The spotter's score for a word that puts its transmission ahead of routine traffic."""
+    """The spotter's score for a word that counts while it is spoken, and puts its transmission ahead of others."""
     budget_s: float = Field(default=1.0, gt=0, le=60)
     """The latency budget: the 95th percentile from the end of the last "Mayday" to the alert."""

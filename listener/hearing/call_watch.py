@@ -25,7 +25,7 @@ class CallWatch:
         """What is left in doubt here is judged again when the transmission is over."""
         now, setup = len(audio) / RATE, self._setup
         row = strongest_row([hit for hit in hits if now - hit.at >= thresholds.WHOLE_WORD_S])
-        if len(row) < self._needed:
+        if len(row) < self._needed or max(scores_of(row)) < setup.tuning.likely:
             return False
         first = Evidence(scores_of(row))
         has_a_vote = self._partial_run >= self._needed and chance(first) >= setup.tuning.possible
