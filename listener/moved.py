@@ -11,7 +11,7 @@ MOVED = {
     "api.app": "api.http.app",
     "api.auth": "api.access.auth",
     "api.bell": "api.http.stream_wakeup",
-    "api.checkup": "api.cli.doctor_checks",
+    "api.checkup": "api.doctor_checks",
     "api.client": "api.http.client",
     "api.headers": "api.http.headers",
     "api.limits": "api.http.limits",

@@ -43,7 +43,7 @@ def doctor(
     from rich.live import Live
     from rich.text import Text
 
-    from api.cli import doctor_checks as checkup
+    from api import doctor_checks as checkup
     from api.cli.terminal import printable
     from listener.service.monitor.source_probe import Finding
     from listener.store.folder import DataFolder

@@ -17,6 +17,8 @@ MAX_SECONDS = 1e10
 """Unix times fit."""
 
 # Audacity has written decimal commas in some languages.
+# A backslash starts one of Audacity's spectral selections. "#REF!" is a spreadsheet's error, and no comment.
+_REMARK = re.compile(r"\s*(\\|#(?![A-Z/0]+[!?\t]))")
 _TIME = re.compile(r"(?:(?:(\d{1,3}):)?(\d{1,4}):)?((?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d{1,2})?)")
 _SPACED = re.compile(r"(\S+) +(\S+)(?: +(.*))?")
 _HEADINGS = re.compile(r"(start|begin|from)\b.*\b(end|stop|to)\b", re.IGNORECASE)
@@ -46,8 +48,7 @@ def read_log(path: Path) -> list[LogLine]:
 
 def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
     for number, row in enumerate(text.split("\n"), 1):
-        # A backslash starts one of Audacity's spectral selections.
-        if row.strip(' \t;,"\xa0') and not row.lstrip().startswith(("\\", "#")):
+        if row.strip(' \t;,"\xa0') and not _REMARK.match(row):
             cells = [" ".join(cell.split()) for cell in _cells(row.strip(" "))]
             yield number, cells[: max((at for at, cell in enumerate(cells, 1) if cell), default=0)]
 

@@ -37,7 +37,15 @@ def test_every_way_of_saving_a_log_reads_alike(tmp_path, content):
 
 @pytest.mark.parametrize(
     "row",
-    ["9\tMayday", "9\t11", "11\t9\tMayday", "nine\t11\tMayday", "9\tinf\tx", "9\t11\t" + "a" * (MAX_CHARACTERS + 1)],
+    [
+        "9\tMayday",
+        "9\t11",
+        "11\t9\tMayday",
+        "nine\t11\tMayday",
+        "9\tinf\tx",
+        "#REF!\t11\tMayday",
+        "9\t11\t" + "a" * (MAX_CHARACTERS + 1),
+    ],
 )
 def test_a_bad_row_is_named_in_one_line(tmp_path, row):
     with pytest.raises(WatchdeskError, match=r"^[^\n]*log\.txt, line 3[^\n]*$"):

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from api.cli.doctor_checks import check_calls
+from api.doctor_checks import check_calls
 from audio_fixtures import MISSED
 from listener.service.ingest.call_accounts import MAX_WARNINGS, STRANGERS_A_MINUTE
 from listener.store import call_outcomes
