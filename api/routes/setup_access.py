@@ -30,6 +30,10 @@ class TokenHolder(BaseModel):
     paired: bool
 
 
+class TokenHolders(BaseModel):
+    holders: list[TokenHolder]
+
+
 class TokenRequest(Named):
     role: Role
     incident: Name | None = None
@@ -53,8 +57,9 @@ class CertificateRequest(Change):
 
 
 @_guarded.get("/tokens")
-def list_token_holders(service: ServiceDep) -> list[TokenHolder]:
-    return [TokenHolder.model_validate(vars(token)) for token in Tokens(service.configuration.data).read()]
+def list_token_holders(service: ServiceDep) -> TokenHolders:
+    tokens = Tokens(service.configuration.data).read()
+    return TokenHolders(holders=[TokenHolder.model_validate(vars(token)) for token in tokens])
 
 
 @_guarded.post("/tokens")

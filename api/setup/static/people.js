@@ -61,7 +61,7 @@ export function tokensStep() {
         ),
       ),
     ),
-    page.extra.tokens?.map(holder),
+    page.extra.tokens?.holders.map(holder),
   ];
 }
 

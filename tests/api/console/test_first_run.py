@@ -17,7 +17,7 @@ from tests.service.support import ROOT, TOKEN, WATCHDESK, Site, client_for, envi
 from tests.sources.support import ffmpeg, free_port, started
 
 GUIDE = (ROOT / "docs" / "getting-started.md").read_text(encoding="utf-8")
-LISTEN, *OTHERS = ([*WATCHDESK, *shlex.split(line)] for line in re.findall(r"(?m)^watchdesk (.*)", GUIDE))
+FETCH, LISTEN, *OTHERS = ([*WATCHDESK, *shlex.split(line)] for line in re.findall(r"(?m)^watchdesk (.*)", GUIDE))
 
 
 @contextmanager
@@ -59,6 +59,7 @@ def test_from_an_empty_folder_to_an_escalated_mayday_and_a_webhook(screens, tmp_
     station.mkdir()
     variables = environment(XDG_DATA_HOME=str(tmp_path), WATCHDESK_MODELS=str(ModelStore().folder))
     options = {"cwd": station, "env": variables}
+    subprocess.run(FETCH, check=True, **options)
     with listening(tmp_path, options) as (site, link), Hooks().up() as hooks:
         page = screens.open(site, link)
         page.locator(".title").click()
