@@ -92,6 +92,7 @@ class Turn:
             others.append(self.speech.identity)  # whoever opens a call with a bare surname is giving their own
         if reading.names_caller and self.words.speak_of_own_trouble and not reading.marked(Mark.SPEAKER):
             others += [self.speech.identity] * (reading.chance(Intent.CALL, Intent.REPORT) >= thresholds.LIKELY)
+        others += [self.speech.identity] * self.words.are_a_call_by_the_book
         for other in () if heard.member else others:
             is_by_name = other.member is not None and other.member.last_name.lower() in other.heard.lower()
             is_by_name &= not any(token.text in other.name.lower().split() for token in self.words.spoken_of)
@@ -173,6 +174,7 @@ class Turn:
         rest, whole = self.board.roster.identify(text), self.board.roster.identify(self.speech.text)
         is_by_audio = self.speech.identity.member is not None and whole.member is None and Mark.SPEAKER not in left_out
         is_by_audio &= not any(token.tag is Tag.COMMAND for token in tokens)  # a street's name can fit a member's
+        rest = replace(rest, heard=" ".join(word for word in rest.heard.split() if word != ","))
         return self.speech.identity if (rest and rest == whole) or (is_by_audio and self.in_a_row) else rest
 
     def _context(self, mayday: Mayday | None) -> Context:

@@ -55,6 +55,10 @@ _NOT_UNDERSTOOD = re.compile(
 )
 _GO_AHEAD = re.compile(r"\w (calling|with|for)( the| a| your)? mayday[,.]? go\w*( ahead\b|[.,]|$)")
 _OF_COMMAND = re.compile(r"\b(command (is|has|does|did) not|(does|did|has|is) command (have|know|hear|copy|get|aware))")
+_BY_THE_BOOK = re.compile(
+    r"(mayday[,.]? ){2,}(this is )?firefighter \w+,? (on )?\w+ [\d-]+([,.]|$)"
+    r"(?! (is|has|went|fell)\b|.*\b(s?he|him|her|his)\b)"
+)
 _OF_TRAINING = re.compile(r"(?<!not a )(?<!no )\b(drills?|training|class|topic|exercise)\b")
 _ACCIDENT = re.compile(r"\b(button|activation|press|emergency|alarm)( \w+){0,4} (was|is) (an )?accident")
 _BEFORE_ANOTHER = word_set("find lost reach locate with for see")
@@ -79,6 +83,11 @@ class PlainWords:
     @property
     def ask_if_there_is_one(self) -> bool:
         return bool(_ASKS.search(self._line))
+
+    @property
+    def are_a_call_by_the_book(self) -> bool:
+        """The word, then a rank, a name and a unit, which are the speaker's own whatever follows."""
+        return bool(_BY_THE_BOOK.match(self._line))
 
     @property
     def give_the_go_ahead(self) -> bool:
