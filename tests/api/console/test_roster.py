@@ -47,6 +47,7 @@ def test_a_dispatcher_chooses_the_shift_and_trades_a_seat_in_two_clicks_and_othe
     shows(on, "Gus Ruiz")
     press(desk, "Change: Tanaka")
     press(desk, "Undo change")
+    expect(on).not_to_contain_text("Ed Tanaka")
     shows(on, "Ben Lindqvist")
     shows(on, "<b>Fox</b>")
     press(desk, "B")
