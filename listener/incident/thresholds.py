@@ -8,7 +8,7 @@ A_CALL = 0.3
 """The word once is a call unless the sentence shows otherwise, so less than even odds are enough."""
 A_DOUBTFUL_CALL = 0.1
 """Less than this is a mere mention, which is shown but does not sound."""
-A_PLEA = 0.3
+A_PLEA = 0.5
 """With a danger named too. Higher misses pleas. Lower sounds for patients and civilians on routine channels."""
 A_PLEA_IN_OTHER_WORDS = 0.93
 """With no danger named. Lower takes garbled routine traffic for a plea several times an hour."""

@@ -11,7 +11,7 @@ from listener.incident.replies import follow_reply
 from listener.incident.turn import Outcome, Turn
 from listener.language.meaning import Intent, Party, Reading, Role
 
-_LONGEST_PLEA = 25  # words, for one that names no danger
+_LONGEST_PLEA = 20  # words, for one that names no danger
 _UNRELATED = (Intent.OTHER, Intent.MENTION)
 
 
