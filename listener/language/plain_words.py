@@ -26,7 +26,8 @@ _DANGER = re.compile(
     r"|collaps\w+|caved|came down|gave (way|out)|flash(over|ed|ing)|(fell|went|gone|falling) (through|in\w*)"
     r"|through the (floor|roof)|fell|sinking"
     r"|(out of|low on|no|my|our) (air|way out)|(bell|bottle|mask|vibralert|face ?piece|cylinder)|jump\w*|bail\w*"
-    r"|(need|needs|get|send|us|me) (some )?(help|a ladder)|help (me|us)|get (me|us) out|(man|member|guy|partner) (is )?down"
+    r"|(need|needs|get|send|us|me) (some )?(help|a ladder)|help (me|us)|get (me|us) out"
+    r"|(man|member|guy|partner) (is )?down"
     r"|(can not|not going to) (\w+ )?(out|breathe|move|see|make it|hold|back|find (the|my|our|a|him|her))"
     r"|(too|getting) hot|on fire|not (moving|breathing|responding)|in trouble|hurt|dying|missing)\b"
 )
