@@ -100,9 +100,16 @@ def test_a_route_that_comes_back_gets_only_the_prompt_that_still_stands(serve, c
     answered, _ = prompt(site, clocks, "answered"), prompt(site, clocks, "open")
     pass_time(site, clocks, 31)
     act(site, "confirm", answered)
+    first, last = site.events("mayday.unconfirmed", channel="open")
+
+    def attempts():
+        return sum(row["attempts"] for row in site.get("deliveries")["deliveries"] if row["event"] == last["id"])
+
+    # An attempt that began before its prompt was outdated could still get through, so wait for a later one.
+    before = attempts()
+    wait_until(lambda: attempts() > before)
     with down.up():
         settled(site)
-    first, last = site.events("mayday.unconfirmed", channel="open")
     assert down.types("pager") == ["mayday.unconfirmed", "mayday.confirmed", "service.started"]
     assert down.got("pager")[0]["id"] == last["id"] != first["id"]
 
