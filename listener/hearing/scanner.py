@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import count
+from typing import Protocol
 
 import numpy as np
 
@@ -60,9 +61,18 @@ def decide(heard: Iterable[Heard], desk: Desk, setup: Setup, now: float) -> list
     return events
 
 
+class Scanning(Protocol):
+    def push(self, samples: Samples, /) -> Iterable[Event]: ...
+
+    def finish(self) -> Iterable[Event]: ...
+
+
 def scan(blocks: Iterable[Samples], setup: Setup) -> Iterator[Event]:
+    yield from scan_with(Scanner(setup), blocks)
+
+
+def scan_with(scanner: Scanning, blocks: Iterable[Samples]) -> Iterator[Event]:
     """If the audio breaks off, what it held is still judged to the end before the error is raised."""
-    scanner = Scanner(setup)
     try:
         for block in blocks:
             yield from scanner.push(block)

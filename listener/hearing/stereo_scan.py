@@ -9,11 +9,11 @@ import numpy as np
 
 from listener.audio.decoding import MonoConverter
 from listener.audio.sides import SIDES, SideWatch
-from listener.hearing.scanner import Scanner
+from listener.hearing.scanner import Scanner, scan_with
 from listener.hearing.setup import Setup
 from listener.incident.desk import Desk
 from listener.incident.events import DISPATCHER, Event
-from models import RATE, Samples, WatchdeskError
+from models import RATE, Samples
 
 _AHEAD = 3 * RATE  # stereo is judged this long before it is heard, so the sides are parted before they overlap
 
@@ -70,11 +70,4 @@ class _Sides:
 
 def scan_sides(blocks: Iterable[Samples], setup: Setup) -> Iterator[Event]:
     """Like `scanner.scan`, for blocks from `read_sides`."""
-    sides = _Sides(setup)
-    try:
-        for block in blocks:
-            yield from sides.push(block)
-    except WatchdeskError:
-        yield from sides.finish()
-        raise
-    yield from sides.finish()
+    yield from scan_with(_Sides(setup), blocks)
