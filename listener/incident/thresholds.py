@@ -66,3 +66,7 @@ TWO_NAMES = 0.5
 # Log probability.
 TWO_LEADS = 8.0
 """For two calls together to name a member. More than one needs, since a stranger's calls mislead in one way."""
+
+# Words.
+LONGEST_PLEA = 20
+"""For one that names no danger. Garbled routine traffic that reads like a plea runs on for longer."""

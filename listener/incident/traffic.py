@@ -11,7 +11,6 @@ from listener.incident.replies import follow_reply
 from listener.incident.turn import Outcome, Turn
 from listener.language.meaning import Intent, Party, Reading, Role
 
-_LONGEST_PLEA = 20  # words, for one that names no danger
 _UNRELATED = (Intent.OTHER, Intent.MENTION)
 
 
@@ -45,7 +44,7 @@ def _doubts(turn: Turn, outcome: Outcome, reading: Reading) -> list[Event]:
         pleading = (Intent.PLEA, Intent.REPORT) if reading.says_it_is is Party.CREW else (Intent.PLEA,)
         is_plea = max(reading.chance(*pleading), turn.plain.chance(Intent.PLEA) * _is_unrelated(reading))
         is_plain = turn.words.plead and not (turn.live() and reading.says_it_is is not Party.CREW)
-        is_brief = len(turn.plain.tokens) <= _LONGEST_PLEA
+        is_brief = len(turn.plain.tokens) <= thresholds.LONGEST_PLEA
         needed = thresholds.A_PLEA if turn.words.name_a_danger else thresholds.A_PLEA_IN_OTHER_WORDS if is_brief else 1
         return [possible(turn.speech, turn.now, "plea")] * (is_plain or is_plea >= needed)
     if turn.drill:

@@ -36,3 +36,10 @@ def test_so_does_commands_answer():
 def test_so_does_the_same_radio_doing_it_again_soon(start, radio_id, is_declared):
     events = replay(doubtful("Maybe, maybe.", 0, 900), doubtful("Maybe, maybe.", start, radio_id), until=70)
     assert ("mayday.declared" in types(events)) is is_declared
+
+
+@pytest.mark.parametrize("opening", ["Mayday, Mayday", "Maybe, maybe"])
+def test_a_second_callers_doubtful_call_is_not_lost_in_an_open_mayday(opening):
+    first = [(0, 3, "Mayday, Mayday, Firefighter Smith, Engine 41."), (4, 6, "Smith, Command copies your Mayday.")]
+    events = replay(*first, doubtful(f"{opening}, Lieutenant Nguyen, Ladder 15.", 20), until=24)
+    assert {"mayday.possible", "mayday.declared"} & set(types(event for event in events if event.at > 20))
