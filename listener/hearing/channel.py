@@ -58,6 +58,7 @@ class _Open:
     length: int = 0
     speech_ends: int = 0
     called: bool = False
+    caption: str = ""
     bursts: list[tuple[float, float]] = field(default_factory=list)
     borrowed: int = 0
     """Samples of its lead that were given to the last speaker, and stay only if the call began in them."""
@@ -112,6 +113,11 @@ class Channel:
     @property
     def is_open(self) -> bool:
         return self._open is not None
+
+    @property
+    def caption(self) -> str:
+        """What a streaming recognizer has made of the transmission so far."""
+        return self._open.caption if self._open else ""
 
     @property
     def level_db(self) -> float:
@@ -224,7 +230,7 @@ class Channel:
         current.add(block)
         current.speech_ends = max(0, current.length - int(verdict.quiet_s * RATE))
         current.radio_id = current.radio_id or self._radio_id
-        partial = self._recognize(block)
+        partial = current.caption = self._recognize(block)
         if partial and not current.called and current.watch.by_recognizer(partial, current.hits):
             return self._call(current, "recognizer")
         spotting = current.spotting

@@ -42,6 +42,7 @@ class Feed:
         self._on_time_at = context.clock.now()
         self.level_db = SILENT_DB
         self.is_open = False
+        self.caption = ""
         self.worker = Worker(f"the channel {name}", self._work, health.hang_s, self._arrived, (name,))
 
     def put(self, chunk: AudioChunk) -> None:
@@ -93,6 +94,7 @@ class Feed:
                 placer.channel.setup = self._context.setup
             heard = placer.place(*item) if item else placer.wait(now)
             self.level_db, self.is_open = placer.channel.level_db, placer.channel.is_open
+            self.caption = placer.channel.caption
             if item:
                 self._line.push(item[0].samples, self.is_open)
             elif not self.is_open:
