@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from listener.hearing import thresholds
+from listener.hearing import name_thresholds
 from listener.hearing.setup import Setup
 from listener.language.identity import Identity, Member, Unit
 from listener.language.introduction import Introduction
@@ -124,25 +124,34 @@ def _weigh(
     (member, person), others = ranked[0], ranked[1:]
     best = fits[person]
     lead = best.whole - max((fits[other].whole for _, other in others), default=-math.inf)
-    is_stranger = any(fits[rival].whole - best.whole > thresholds.STRANGER_LEAD for rival in rivals.get(person, ()))
+    is_stranger = any(
+        fits[rival].whole - best.whole > name_thresholds.STRANGER_LEAD for rival in rivals.get(person, ())
+    )
     # Namesakes are told apart by unit, which may not have been said at all. A rank helps, but a stranger has one too.
     namesakes = [other for _, other in others if name_likeness("".join(plain(other[1])), person[1]) > 0.8]
     unit_needed = max(
-        (thresholds.UNIT_FITS if other[0] == person[0] else thresholds.UNIT_MAY_FIT for other in namesakes),
+        (name_thresholds.UNIT_FITS if other[0] == person[0] else name_thresholds.UNIT_MAY_FIT for other in namesakes),
         default=-math.inf,
     )
     # With most of the roster unweighed, the best of a few must fit well in itself.
     fits_alone = best.name + best.unit >= (
-        thresholds.FITS_AT_ALL if len(members) == len(roster.members) else thresholds.FITS_ALONE
+        name_thresholds.FITS_AT_ALL if len(members) == len(roster.members) else name_thresholds.FITS_ALONE
     )
-    plausible = best.name >= thresholds.NAME_FITS and fits_alone and not is_stranger
-    if plausible and lead >= thresholds.NAME_LEAD and best.unit >= unit_needed:
+    plausible = best.name >= name_thresholds.NAME_FITS and fits_alone and not is_stranger
+    if plausible and lead >= name_thresholds.NAME_LEAD and best.unit >= unit_needed:
         return roster.identity_of(member, heard.heard)
-    if not fits_alone or best.name < thresholds.NAME_MAY_FIT or is_stranger or lead < thresholds.CANDIDATE_LEAD:
+    if (
+        not fits_alone
+        or best.name < name_thresholds.NAME_MAY_FIT
+        or is_stranger
+        or lead < name_thresholds.CANDIDATE_LEAD
+    ):
         return replace(heard, member=None) if is_stranger else heard
-    near = (other for other, who in ranked if best.whole - fits[who].whole < thresholds.NAME_LEAD)
+    near = (other for other, who in ranked if best.whole - fits[who].whole < name_thresholds.NAME_LEAD)
     candidates = tuple(dict.fromkeys((*near, *heard.candidates)))[:MAX_CANDIDATES]
-    return replace(heard, member=None, candidates=candidates, likeliest=member, lead=min(lead, thresholds.NAME_LEAD))
+    return replace(
+        heard, member=None, candidates=candidates, likeliest=member, lead=min(lead, name_thresholds.NAME_LEAD)
+    )
 
 
 _Person = tuple[str, str, Unit | None]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from listener.audio.spotting import Hit
-from listener.hearing import thresholds
+from listener.hearing import name_thresholds
 from listener.hearing.call_evidence import scores_of, strongest_row
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
@@ -28,7 +28,7 @@ def with_one_word(text: str, hit: Hit, transmission: Transmission, samples: Samp
     if scores is None:
         return options[0] if options and hit.score >= setup.tuning.sure else text
     score, repaired = max(zip(scores[1:], options, strict=True))
-    return repaired if scores[0] - score < thresholds.REPAIR_MAY_COST * max(hit.score, 0.5) else text
+    return repaired if scores[0] - score < name_thresholds.REPAIR_MAY_COST * max(hit.score, 0.5) else text
 
 
 def _place(hit: Hit, transmission: Transmission) -> float:

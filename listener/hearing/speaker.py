@@ -1,0 +1,53 @@
+"""Whom a transmission names, and whether it is worth weighing the roster against its audio."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+from listener.hearing import name_thresholds, naming
+from listener.hearing.channel import Transmission
+from listener.hearing.setup import Setup
+from listener.hearing.transcription import Words
+from listener.language.context import Context, Stage
+from listener.language.identity import Identity
+from listener.language.meaning import Intent, Party, read_in_context
+from listener.language.repair import leading_triggers
+from listener.language.tagging import Tag
+from listener.language.words import words_of
+from models import Samples
+
+_WORD_S = 0.4
+_BY_OTHERS = (Intent.ANSWER, Intent.HAIL, Intent.REBROADCAST, Intent.WORKING, Intent.ENDING)
+
+
+def identity_in(
+    words: Words, transmission: Transmission, samples: Samples, setup: Setup, callers: Sequence[Identity]
+) -> Identity:
+    """Weighing the roster against the audio is costly, so it is done only where a caller may be giving their name."""
+    text, unnamed = words.text, [caller for caller in callers if not caller.member]
+    if not setup.roster.members:
+        return setup.roster.identify(text)
+    context = Context(Stage.ANSWERED, unnamed[-1]) if unnamed else Context()
+    reading = read_in_context(text, words_of(text), setup.roster.vocabulary, context)
+    is_call = transmission.called or (reading.has_word and reading.chance(Intent.CALL) >= name_thresholds.WORTH_NAMING)
+    is_official = reading.says_it_is in (Party.COMMAND, Party.DISPATCH)
+    has_no_name = is_official or reading.chance(*_BY_OTHERS) > 1 - name_thresholds.WORTH_NAMING
+    tags = {token.tag for token in reading.tokens}
+    # In "Engine 9 to Fifth Street Command" there is no room for a name, though the street may sound like one.
+    is_a_hail = any(unit.unit and not unit.mark and then.text == "to" for unit, then in pairwise(reading.tokens))
+    has_no_name |= is_a_hail and Tag.COMMAND in tags and Tag.RANK not in tags
+    other_speech_s = transmission.end - transmission.start - _WORD_S * min(3, len(transmission.hits))
+    if has_no_name or not (is_call or unnamed) or other_speech_s < name_thresholds.SHORTEST_NAME_S:
+        return setup.roster.identify(text)
+
+    def named(text: str) -> Identity:
+        after = leading_triggers(text, setup.roster.vocabulary.triggers) if is_call else None
+        return naming.name(text, samples, setup, callers, after=after)
+
+    identity = named(text)
+    if identity.member or not (setup.careful and words.hints):
+        return identity
+    # The routine recognizer does the weighing, and does it best around its own words.
+    other = named(setup.recognizer.transcribe(samples, words.hints))
+    is_agreed = other.member is not None and identity.likeliest in (None, other.member)
+    return replace(other, heard=identity.heard or other.heard) if is_agreed else identity
