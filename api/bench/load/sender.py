@@ -27,7 +27,8 @@ class Sender:
     """Plays from when it is made until `close`. Times are seconds from then."""
 
     def __init__(self, ports: Sequence[int], programmes: Sequence[Sequence[Cue]]) -> None:
-        self._ports, self._audio = ports, [rendered(cues, _PACKET) for cues in programmes]
+        self._addresses = [(HOST, port) for port in ports]
+        self._audio = [rendered(cues, _PACKET) for cues in programmes]
         self._began, self._sent = time.monotonic(), 0
         self._lock, self._stopped = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="sender", daemon=True)
@@ -52,7 +53,7 @@ class Sender:
             # A packet leaves when its last sample has been spoken. Any lateness here counts against the service.
             while not self._stopped.wait(max(0.0, (self._sent + 1) * _PACKET / G711_RATE - self.now)):
                 with self._lock:
-                    for port, audio in zip(self._ports, self._audio, strict=True):
-                        header = _HEADER.pack(0x80, 0, self._sent % 2**16, self._sent * _PACKET, port)
-                        out.sendto(header + next(audio), (HOST, port))
+                    header = _HEADER.pack(0x80, 0, self._sent % 2**16, self._sent * _PACKET, 1)
+                    for address, audio in zip(self._addresses, self._audio, strict=True):
+                        out.sendto(header + next(audio), address)
                     self._sent += 1

@@ -40,14 +40,13 @@ def started(given: Configuration, ports: Sequence[int], transcriber: str | None)
             roster=given.roster,
             procedure=given.procedure,
             tuning=given.tuning,
-            workers=given.workers,
-            limits=given.limits,
+            limits=given.limits.model_copy(update={"channels": max(given.limits.channels, len(ports))}),
             data=Path(folder, "data"),
             server=ServerSettings(port=0),
             sources=tuple(
                 SourceSettings(name=channel_name(index), url=f"rtp://{HOST}:{port}") for index, port in enumerate(ports)
             ),
-        )
+        ).model_copy(update=given.model_dump(include={"workers"}, exclude_unset=True))
         errors = Path(folder, "errors")
         process = multiprocessing.get_context("spawn").Process(
             target=_serve, args=(configuration, transcriber, errors), daemon=True

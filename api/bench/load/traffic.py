@@ -1,20 +1,33 @@
-"""What each channel of the live benchmark carries: routine talk, a Mayday now and then, and line noise between."""
+"""What the channels of the live benchmark carry: routine talk, some Maydays and answers, and line noise between."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import cycle
+from itertools import chain, cycle, pairwise
+from pathlib import Path
 
 import numpy as np
 import soxr
 
-from listener.audio.decoding import read_all
+from listener.audio.decoding import read_all, read_blocks
+from listener.evaluation.labels import Labels
 from listener.evaluation.recordings import Folder
+from listener.hearing.channel import Channel, Transmission
+from listener.hearing.setup import Setup
 from listener.sources.pcm import decode_samples
 from listener.sources.rtp_stream import G711_RATE
 from models import RATE, Samples, WatchdeskError
 
 MAYDAY_EVERY_S = 300.0
+"""On each channel, where no pace is given for the whole site."""
+SITE_MAYDAY_EVERY_S = 30.0
+CLOSEST_MAYDAYS_S = 30.0
+"""On one channel, so that each is answered or escalated, and cleared, before the next."""
+MOST_UNLABELLED_S = 900.0
+"""Of speech that is taken from unlabelled recordings."""
+_MOST_UNLABELLED_FILES = 100
+_UNANSWERED_EVERY = 3
+_LONGEST_ANSWER_GAP_S = 3.0
 _MARGIN_S = 0.2  # of the recording, kept on each side of a labelled transmission
 _SHORTEST_GAP_S = 1.0
 _NOISE_S = 10
@@ -29,6 +42,8 @@ class Clip:
     spoken_s: float
     phrase_end: float | None = None
     """From the start of `codes`, if it is a Mayday call."""
+    answer: "Cue | None" = None
+    """Command's, timed from the start of `codes`."""
 
     @property
     def length_s(self) -> float:
@@ -48,14 +63,15 @@ class Cue:
 
 
 def clips_of(folder: Folder) -> Clips:
-    """Each recording's first call, and every transmission that is not a caller's and does not have the word."""
+    """Each recording's first call with its answer, and every transmission that is no caller's and lacks the word."""
     routine, calls = [], []
     for recording in folder.recordings:
         labels, name = recording.labels, recording.path.name
         audio = soxr.resample(read_all(recording.path), RATE, G711_RATE)
         for call in labels.maydays[:1]:
             if call.phrase_end is not None:
-                calls.append(_cut(name, audio, call.start, call.end, call.phrase_end))
+                clip = _cut(name, audio, call.start, call.end, call.phrase_end)
+                calls.append(replace(clip, answer=_answer(clip, audio, labels)))
         for said in labels.transmissions:
             if said.text and said.speaker != "caller" and "mayday" not in said.text.lower().replace(" ", ""):
                 routine.append(_cut(name, audio, said.start, said.end))
@@ -68,37 +84,86 @@ def clips_of(folder: Folder) -> Clips:
     return Clips(routine, calls)
 
 
-def plan(clips: Clips, channels: int, length_s: float, busy: float, seed: int) -> list[list[Cue]]:
-    """Each channel is on the air for `busy` of the time, at random. Even a short run has a Mayday."""
-    random = np.random.default_rng(seed)
-    calls = cycle([clips.calls[index] for index in random.permutation(len(clips.calls))])
-    first_calls = random.uniform(0, MAYDAY_EVERY_S, channels)
-    first_calls[0] = random.uniform(0, min(length_s, MAYDAY_EVERY_S))
+def _answer(call: Clip, audio: Samples, labels: Labels) -> Cue | None:
+    """It follows the first call, inside the window, even if in the recording it followed a repeat."""
+    mayday = labels.maydays[0]
+    said = next((said for said in labels.transmissions if said.start == mayday.acknowledged_at), None)
+    if said is None:
+        return None
+    gap_s = min(max(said.start - mayday.end, _SHORTEST_GAP_S), _LONGEST_ANSWER_GAP_S)
+    return Cue(call.length_s + gap_s - 2 * _MARGIN_S, _cut(call.name, audio, said.start, said.end))
+
+
+def unlabelled_clips(folder: Path, setup: Setup) -> list[Clip]:
+    """Routine traffic, cut as the service would cut it: an equal share from the start of each recording."""
+    try:
+        paths = sorted(path for path in folder.iterdir() if path.is_file() and not path.name.startswith("."))
+    except OSError as error:
+        raise WatchdeskError(f"Cannot read {folder}: {error.strerror}. Give a folder of recordings.") from error
+    paths = [path for path in paths if path.suffix.lower() not in (".txt", ".json", ".csv", ".md")]
+    paths, cutting = paths[:_MOST_UNLABELLED_FILES], replace(setup, spotter=None, captioner=None)
+    clips = [clip for path in paths for clip in _transmissions(path, cutting, MOST_UNLABELLED_S / len(paths))]
+    if not clips:
+        raise WatchdeskError(f"{folder} has no speech to play. Give a folder of recordings of routine traffic.")
+    return clips
+
+
+def _transmissions(path: Path, setup: Setup, left_s: float) -> Iterator[Clip]:
+    channel = Channel("", setup)
+    for block in chain(read_blocks(path), [None]):
+        for heard in channel.flush() if block is None else channel.push(block):
+            if isinstance(heard, Transmission):
+                yield Clip(path.name, _encoded(soxr.resample(heard.samples, RATE, G711_RATE)), heard.end - heard.start)
+                if (left_s := left_s - (heard.end - heard.start)) <= 0:
+                    return
+
+
+def plan(
+    clips: Clips, channels: int, length_s: float, busy: float, seed: int, every_s: float | None = None
+) -> list[list[Cue]]:
+    """Each channel is on the air for `busy` of the time, at random. The channels take turns at a Mayday `every_s`.
+
+    Even a short run has a Mayday. With as many channels as Maydays, more channels change nothing on the first ones.
+    """
+    every_s = max(every_s or MAYDAY_EVERY_S / channels, CLOSEST_MAYDAYS_S / channels)
+    calls = cycle([clips.calls[index] for index in np.random.default_rng(seed).permutation(len(clips.calls))])
+    exchanges: list[list[list[Cue]]] = [[] for _ in range(channels)]
+    for turn, at in enumerate(np.arange(min(every_s, length_s) / 2, length_s, every_s).tolist()):
+        call = replace(next(calls), answer=None) if (turn + 1) % _UNANSWERED_EVERY == 0 else next(calls)
+        parts = [Cue(0, call), *filter(None, [call.answer])]
+        at = max(_SHORTEST_GAP_S, min(at, length_s - _end(parts) - _MARGIN_S))
+        exchanges[turn % channels].append([Cue(at + part.at, part.clip) for part in parts])
     return [
-        _programme(
-            clips, {at: next(calls) for at in np.arange(first, length_s, MAYDAY_EVERY_S)}, length_s, busy, random
-        )
-        for first in first_calls
+        _programme(clips, own, length_s, busy, np.random.default_rng([seed, channel]))
+        for channel, own in enumerate(exchanges)
     ]
 
 
 def _programme(
-    clips: Clips, calls: dict[float, Clip], length_s: float, busy: float, random: np.random.Generator
+    clips: Clips, exchanges: Sequence[list[Cue]], length_s: float, busy: float, random: np.random.Generator
 ) -> list[Cue]:
-    order: list[Clip] = []
-    left_s = busy * length_s - sum(call.spoken_s for call in calls.values())
+    cues = [cue for exchange in exchanges for cue in exchange]
+    edges = [0.0, *(at for each in exchanges for at in (each[0].at - _SHORTEST_GAP_S, _end(each))), length_s]
+    spans = [(start, end) for start, end in list(pairwise(edges))[::2] if end > start]
+    orders, spare_s = [list[Clip]() for _ in spans], [end - start for start, end in spans]
+    left_s = busy * length_s - sum(cue.clip.spoken_s for cue in cues)
     while left_s > (clip := clips.routine[int(random.integers(len(clips.routine)))]).spoken_s / 2:
-        order.append(clip)
         left_s -= clip.spoken_s
-    for at, call in calls.items():
-        order.insert(round(at / length_s * len(order)), call)
-    spare_s = max(0.0, length_s - sum(clip.length_s + _SHORTEST_GAP_S for clip in order))
-    gaps = _SHORTEST_GAP_S + spare_s * random.dirichlet(np.ones(len(order) + 1))
-    cues, now = [], 0.0
-    for gap_s, clip in zip(gaps.tolist(), order, strict=False):
-        cues.append(Cue(now + gap_s, clip))
-        now += gap_s + clip.length_s
-    return cues
+        needs_s = clip.length_s + _SHORTEST_GAP_S
+        if roomy := [index for index, spare in enumerate(spare_s) if spare >= needs_s]:
+            emptiest = max(roomy, key=lambda index: spare_s[index] / (spans[index][1] - spans[index][0]))
+            orders[emptiest].append(clip)
+            spare_s[emptiest] -= needs_s
+    for (now, _), order, spare in zip(spans, orders, spare_s, strict=True):
+        gaps = _SHORTEST_GAP_S + spare * random.dirichlet(np.ones(len(order) + 1))
+        for gap_s, clip in zip(gaps.tolist(), order, strict=False):
+            cues.append(Cue(now + gap_s, clip))
+            now += gap_s + clip.length_s
+    return sorted(cues, key=lambda cue: cue.at)
+
+
+def _end(cues: Sequence[Cue]) -> float:
+    return cues[-1].at + cues[-1].clip.length_s
 
 
 def rendered(cues: Sequence[Cue], size: int) -> Iterator[bytes]:
