@@ -57,8 +57,9 @@ def listen(
 
 
 def prepare_service(configuration: "Configuration") -> "Setup":
-    # Beside the workers, neither a Mayday's words nor a second opinion should have to queue.
-    return prepare(configuration, configuration.workers + 2)
+    from listener.service.ingest.lane_sizes import model_slots
+
+    return prepare(configuration, model_slots(configuration))
 
 
 def serve(configuration: "Configuration", setup: "Setup", origin: "Origin | None" = None) -> None:

@@ -39,7 +39,9 @@ def with_flags(
     flags = {"host": host, "port": port}
     server = dict(configuration.server) | {key: value for key, value in flags.items() if value is not None}
     changes = {"sources": [*given, *kept], "server": server, "data": data or configuration.data}
-    return validated(Configuration, dict(configuration) | changes, "The command line")
+    # Unset, `workers` goes by the cores.
+    settings = {key: value for key, value in configuration if key != "workers" or key in configuration.model_fields_set}
+    return validated(Configuration, settings | changes, "The command line")
 
 
 def _source(text: str) -> dict[str, str]:

@@ -1,11 +1,13 @@
 """The slow stage: from a finished transmission to its sounds, its words and the member that it names."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import cast
 
 from listener.audio.tones import find_sounds
 from listener.hearing import thresholds
 from listener.hearing.channel import Transmission
+from listener.hearing.meter import Meter, Unmetered
 from listener.hearing.setup import Setup
 from listener.hearing.speaker import identity_in
 from listener.hearing.transcription import transcribe
@@ -15,12 +17,19 @@ from listener.language.identity import Identity
 from listener.language.meaning import Intent, Reading, read_in_context
 from listener.language.words import words_of
 from models import RATE, Samples
-from models.recognizer import Batching
+from models.recognizer import Batching, Hints, Recognizer
+
+
+@dataclass(frozen=True)
+class Draft:
+    sounds: list[Sound]
+    text: str | None
+    """None if tones were all of it."""
 
 
 def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identity] = ()) -> list[Observation]:
     """`callers` have Maydays open. Safe to call from any thread."""
-    return _interpret(transmission, *_without_tones(transmission, setup), setup, callers)
+    return _interpret(transmission, *_without_tones(transmission, setup.meter), setup, callers)
 
 
 def interpret_routine(
@@ -30,16 +39,33 @@ def interpret_routine(
 
     Whatever then reads like trouble is heard again with full care, so that it is judged as `scan` would judge it.
     """
-    parts = [_without_tones(transmission, setup) for transmission in transmissions]
-    clips = {index: samples for index, (_, samples) in enumerate(parts) if samples is not None}
-    texts: dict[int, str] = {}
-    if clips:
-        with setup.meter.stage("recognition"):
-            texts = dict(zip(clips, recognizer.transcribe_together([*clips.values()], setup.hints), strict=True))
-    for index, transmission in enumerate(transmissions):
-        if index in texts and not _may_be_trouble(_read(texts[index], setup)):
-            transmission = replace(transmission, text=texts[index])
-        yield _interpret(transmission, *parts[index], setup, ())
+    drafts = draft_routine(transmissions, recognizer, setup.hints, together=True)
+    for transmission, draft in zip(transmissions, drafts, strict=True):
+        observations = finish_routine(transmission, draft, setup)
+        yield interpret(transmission, setup) if observations is None else observations
+
+
+def draft_routine(
+    transmissions: Sequence[Transmission], recognizer: Recognizer | Batching, hints: Hints, *, together: bool
+) -> list[Draft]:
+    """The costly part of routine traffic. It needs no `Setup`, so that another process can do it."""
+    parts = [_without_tones(transmission, Unmetered()) for transmission in transmissions]
+    texts = {index: each.text for index, each in enumerate(transmissions) if parts[index][1] is not None}
+    clips = {index: samples for index, (_, samples) in enumerate(parts) if samples is not None and texts[index] is None}
+    if clips and together and isinstance(recognizer, Batching):
+        texts |= zip(clips, recognizer.transcribe_together([*clips.values()], hints), strict=True)
+    else:
+        texts |= {index: cast(Recognizer, recognizer).transcribe(samples, hints) for index, samples in clips.items()}
+    return [Draft(sounds, texts.get(index)) for index, (sounds, _) in enumerate(parts)]
+
+
+def finish_routine(transmission: Transmission, draft: Draft, setup: Setup) -> list[Observation] | None:
+    """It asks no speech model. None if the draft reads like trouble, and must be heard again with care."""
+    if draft.text is None:
+        return [*draft.sounds]
+    if _may_be_trouble(_read(draft.text, setup)):
+        return None
+    return _interpret(replace(transmission, text=draft.text, hits=()), draft.sounds, transmission.samples, setup, ())
 
 
 def _read(text: str, setup: Setup) -> Reading:
@@ -62,14 +88,14 @@ def _interpret(
     return [*sounds, Speech(channel, start, end, words.text, identity, transmission.radio_id, words.doubtful)]
 
 
-def _without_tones(transmission: Transmission, setup: Setup) -> tuple[list[Sound], Samples | None]:
+def _without_tones(transmission: Transmission, meter: Meter) -> tuple[list[Sound], Samples | None]:
     """A tone is never speech: the recognizer would invent words for it. There is no audio if tones were all of it."""
     samples, origin = transmission.samples.copy(), transmission.start - transmission.lead_s
     sounds, speech_s = [], transmission.end - transmission.start
     for start, end in transmission.bursts:
         samples[max(0, int((start - origin) * RATE)) : max(0, int((end - origin) * RATE))] = 0
         speech_s -= end - start
-    with setup.meter.stage("signalling"):
+    with meter.stage("signalling"):
         spans = find_sounds(samples)
     for span in spans:
         sounds.append(Sound(transmission.channel, origin + span.start, origin + span.end, span.kind))

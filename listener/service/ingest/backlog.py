@@ -1,5 +1,6 @@
 """Transmissions that wait for the recognizer: which goes next, and which is given up when there are too many."""
 
+from bisect import insort
 from collections.abc import Collection
 from dataclasses import dataclass
 
@@ -7,13 +8,19 @@ from listener.hearing.channel import Transmission
 
 BATCH = 8
 BATCH_S = 20.0
-"""Of speech. A Mayday's words may have to wait for a batch that holds earlier traffic from its channel."""
+"""Of speech."""
 
 
 @dataclass(frozen=True, eq=False)
 class Job:
     transmission: Transmission
     queued: float
+    stirring: float | None = None
+    """If it is only to be checked for a call: the sum of the spotter's scores."""
+    was_routine: bool = False
+    """So later words of its channel may have overtaken it."""
+    is_late: bool = False
+    """It is from before a Mayday, and follows that Mayday's live words."""
 
     @property
     def channel(self) -> str:
@@ -24,8 +31,12 @@ class Job:
         return self.transmission.end - self.transmission.start
 
     @property
+    def is_a_call(self) -> bool:
+        return self.transmission.urgent and self.stirring is None and not self.was_routine
+
+    @property
     def is_routine(self) -> bool:
-        """The spotter heard one faint word at most, and no streaming recognizer has done the work already."""
+        """Fit for a batch: the spotter heard one faint word at most, and no streaming recognizer has the words."""
         heard = self.transmission
         return not (heard.urgent or heard.called) and len(heard.hits) < 2 and heard.text is None
 
@@ -38,12 +49,12 @@ class Backlog:
         self.jobs: list[Job] = []
 
     def add(self, job: Job, alarmed: Collection[str]) -> Job | None:
-        """Returns what had to go: routine traffic first, then the oldest around a Mayday, and a call for help last."""
-        self.jobs.append(job)
+        """Returns what had to go: the faintest first, then the oldest around a Mayday, and a call for help last."""
+        insort(self.jobs, job, key=lambda job: job.queued)
         if len(self.jobs) <= self._limit:
             return None
         pressing = self._pressing(alarmed)
-        dropped = min(self.jobs, key=lambda job: (job.transmission.urgent, job.channel in pressing))
+        dropped = min(self.jobs, key=lambda job: (job.is_a_call, job.channel in pressing, job.stirring or 0))
         self.jobs.remove(dropped)
         return dropped
 
@@ -51,7 +62,11 @@ class Backlog:
         """Always a channel's oldest, and none of a `busy` channel, so that its words reach the desk in order."""
         pressing = self._pressing(alarmed)
         free = (job for job in self.jobs if job.channel not in busy and (routine_too or job.channel in pressing))
-        job = min(free, key=lambda job: job.channel not in pressing, default=None)
+        checks = sorted(
+            (job.stirring, job.channel) for job in self.jobs if job.stirring and job.channel not in pressing
+        )
+        strongest = {channel: stirring for stirring, channel in checks}
+        job = min(free, key=lambda job: (job.channel not in pressing, -strongest.get(job.channel, 0)), default=None)
         if job:
             self.jobs.remove(job)
         return job
@@ -72,4 +87,4 @@ class Backlog:
         return batch
 
     def _pressing(self, alarmed: Collection[str]) -> set[str]:
-        return {*alarmed, *(job.channel for job in self.jobs if job.transmission.urgent)}
+        return {*alarmed, *(job.channel for job in self.jobs if job.is_a_call)}

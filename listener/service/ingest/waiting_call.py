@@ -5,6 +5,7 @@ import threading
 from collections.abc import Iterator, Sequence
 
 from listener.incident.announcements import describe, who_fields
+from listener.incident.desk import Desk
 from listener.incident.events import DISPATCHER, Event
 from listener.incident.observations import CallHeard, Observation, RadioSignal, Speech, Unkeyed
 from listener.runtime.clock import spoken_duration
@@ -68,7 +69,7 @@ class WaitingCall:
                 self._tell(observations, along_with)
                 return
         spoken = [transcript(item) for item in observations if isinstance(item, Speech) and item.text]
-        notices = _notices(replay, self._age_s, now) if replay else ()
+        notices = old_mayday_notices(replay.desk, replay.channel, self._age_s, now) if replay else ()
         self._context.journal.publish(with_notes([*spoken, *notices], self._notes()), along_with)
 
     @property
@@ -86,18 +87,18 @@ class WaitingCall:
             self._keeper.observe(untold, self._notes(), along_with)
 
 
-def _notices(replay: Replay, age_s: float, now: float) -> Iterator[Event]:
-    for mayday in replay.desk.maydays():
+def old_mayday_notices(desk: Desk, channel: str, age_s: float, now: float) -> Iterator[Event]:
+    for mayday in desk.maydays():
         what = "A Mayday" if mayday.spoken else "An emergency button"
         outcome = "No answer is in its recording" if mayday.acknowledged_at is None else "It was answered"
         message = (
-            f"{'DRILL: ' * mayday.drill}{what} from {describe(mayday.identity)} on channel {replay.channel} "
+            f"{'DRILL: ' * mayday.drill}{what} from {describe(mayday.identity)} on channel {channel} "
             f"has arrived {spoken_duration(age_s)} late. {outcome}."
         )
         details = {
             "to": list(DISPATCHER),
             "drill": mayday.drill,
             "words": mayday.words,
-            "audio": audio_url(replay.channel, mayday.first_call_start, mayday.first_call_end),
+            "audio": audio_url(channel, mayday.first_call_start, mayday.first_call_end),
         }
-        yield Event("notice.old_mayday", now, replay.channel, message, details | who_fields(mayday.identity))
+        yield Event("notice.old_mayday", now, channel, message, details | who_fields(mayday.identity))
