@@ -1,0 +1,54 @@
+"""Transmissions for the two lanes, and a recognizer that needs no model."""
+
+import threading
+from dataclasses import replace
+
+import numpy as np
+
+from audio_fixtures import SCENES
+from listener.evaluation.labels import load
+from listener.hearing.channel import Transmission
+from models import RATE
+from tests.service.support import audio_of
+
+_ROUTINE = SCENES / "40-routine-clear.opus"
+
+
+def routine_speech(channel, at):
+    said = next(said for said in load(_ROUTINE.with_suffix(".json")).transmissions if "May" not in said.text)
+    samples = audio_of(_ROUTINE)[int((said.start - 0.3) * RATE) : int((said.end + 0.2) * RATE)]
+    return Transmission(channel, at, at + said.end - said.start, samples, lead_s=0.3)
+
+
+class Script:
+    """It knows a clip's words by its length. Routine workers wait at `flowing`, and the others at `guaranteed`."""
+
+    name = "script"
+
+    def __init__(self):
+        self.flowing, self.guaranteed, self.held = threading.Event(), threading.Event(), threading.Event()
+        self.guaranteed.set()
+        self.heard, self._texts = [], {}
+
+    def setup(self, setup):
+        return replace(setup, recognizer=self, rough=None)
+
+    def say(self, site, text, channel="fire", ago=1.0, **fields):
+        self._texts[length := RATE // 2 + len(self._texts)] = text
+        start, samples = site.service.clock.now() - ago, np.random.default_rng(0).normal(0, 0.05, length)
+        said = Transmission(channel, start, start + 0.5, samples.astype(np.float32), **fields)
+        site.service._deliver([said])
+        return said
+
+    def stream(self, hints):
+        return None
+
+    def score(self, samples, texts, hints):
+        return None
+
+    def transcribe(self, samples, hints):
+        is_routine = threading.current_thread().name.startswith("routine")
+        self.heard.append(("routine" if is_routine else "guaranteed", text := self._texts.get(len(samples), "")))
+        self.held.set()
+        (self.flowing if is_routine else self.guaranteed).wait()
+        return text

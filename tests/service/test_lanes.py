@@ -1,0 +1,149 @@
+"""Guaranteed words and routine ones: what waits for what, and what late words may do."""
+
+from contextlib import contextmanager
+
+import pytest
+
+from listener.audio.spotting import Hit
+from listener.service.ingest.recognition import FAINT_WAITS_S
+from listener.service.ingest.routine_lane import PUT_OFF_AFTER_S
+from tests.service.lanes import Script
+from tests.service.support import ANSWER, CALL, Clocks, running, wait_until, with_timers
+
+TALK = "Engine 9 is on scene with nothing showing."
+PLEA = "Help, I'm trapped, I can't get out, I'm low on air."
+TAKES_COMMAND = "Battalion 4 is on scene and assuming Command."
+
+
+@pytest.fixture
+def script():
+    return Script()
+
+
+@pytest.fixture
+def clocks():
+    return Clocks()
+
+
+@pytest.fixture
+def run(tmp_path, setup, script, clocks):
+    @contextmanager
+    def run():
+        patient = with_timers(script.setup(setup), answer_s=120)
+        with running(patient, tmp_path, clocks.clock(), workers=1) as site:
+            try:
+                yield site
+            finally:
+                script.flowing.set()
+                script.guaranteed.set()
+
+    return run
+
+
+def texts(site):
+    return [event["text"] for event in site.events("transcript")]
+
+
+def put_all_off(site, clocks):
+    clocks.passed_s += 2 * PUT_OFF_AFTER_S + 1
+    wait_until(lambda: not site.service.recognition.waiting and site.service.kept_audio.is_idle)
+
+
+def open_all(site, channel="fire"):
+    recognition = site.service.recognition
+    for each in recognition.put_off.on(channel):
+        recognition.transcribe(each)
+    wait_until(lambda: not recognition.waiting)
+
+
+def test_a_maydays_words_pass_its_own_channels_routine_ones_which_then_say_who_has_command(run, script):
+    with run() as site:
+        script.say(site, TAKES_COMMAND, ago=9)
+        script.held.wait()
+        script.say(site, CALL, ago=5, called=True, urgent=True)
+        site.wait_for("command.changed", holder="Battalion 4", late=True)
+        script.say(site, ANSWER)
+        site.wait_for("mayday.acknowledged")
+        assert texts(site) == [CALL, TAKES_COMMAND, ANSWER]
+
+
+def test_put_off_traffic_is_one_warning_and_outlives_a_restart_and_a_mayday_looks_back_at_it(run, script, clocks):
+    channels = ["fire", *(f"ems{number}" for number in range(9))]
+    with run() as site:
+        script.say(site, "This is too long ago to matter.", ago=400)
+        script.say(site, "Battalion 2 is on scene and assuming Command.", ago=30)
+        for channel in channels:
+            script.say(site, TAKES_COMMAND if channel == "fire" else TALK, channel)
+        put_all_off(site, clocks)
+        wait_until(
+            lambda: (found := site.service.health.found("hurried", "the recognizer")) and len(found.channels) == 10
+        )
+        assert len(site.events("health.warning", problem="hurried")) == 1
+        assert site.healthz() == 200 and not texts(site)
+    with run() as site:
+        site.hear(CALL)
+        wait_until(lambda: len(site.events("command.changed")) == 2 and not site.service.recognition.waiting)
+        assert site.service.keeper.maydays.holder("fire").call_sign == "Battalion 4"
+        assert len(texts(site)) == 3 and len(site.service.recognition.put_off.on("fire")) == 1
+
+
+def test_late_words_neither_answer_nor_end_a_mayday_nor_bring_one_back(run, script, clocks):
+    with run() as site:
+        for text in (ANSWER, "Command to all units, the Mayday is cleared.", CALL):
+            script.say(site, text, ago=-50 - len(text) / 100)  # as if spoken while that Mayday is open
+        put_all_off(site, clocks)
+        site.hear(CALL)
+        wait_until(lambda: len(texts(site)) == 4)
+        assert site.get("maydays/1")["state"] == "waiting"
+        script.flowing.clear()
+        site.post("maydays/1/clear")
+        script.say(site, CALL, ago=5)
+        put_all_off(site, clocks)
+        open_all(site)
+        assert site.events("transcript")[-1]["late"] and site.events("mayday.possible")[-1]["words"] == texts(site)[-1]
+        assert [kind for kind in site.types() if kind not in ("mayday.possible", "mayday.identified")] == [
+            "mayday.declared",
+            "mayday.cleared",
+        ]
+
+
+def test_a_plea_in_late_words_is_loud_only_if_it_is_recent(run, script, clocks):
+    with run() as site:
+        script.say(site, PLEA, "old", ago=7200)
+        script.say(site, PLEA, "new")
+        put_all_off(site, clocks)
+        open_all(site, "old")
+        open_all(site, "new")
+        assert texts(site) == [PLEA] * 2
+        assert [(it["channel"], it["reason"]) for it in site.events("mayday.possible")] == [("new", "plea")]
+
+
+def test_routine_words_that_read_like_trouble_are_heard_again_by_the_guaranteed_lane(run, script):
+    script.flowing.set()
+    with run() as site:
+        script.say(site, TALK, ago=5)
+        script.say(site, PLEA)
+        site.wait_for("mayday.possible", reason="plea")
+        assert script.heard == [("routine", TALK), ("routine", PLEA), ("guaranteed", PLEA)]
+
+
+def test_an_answer_passes_checks_strong_checks_pass_weak_ones_and_faint_ones_are_handed_down(run, script, clocks):
+    def stirred(text, *scores):
+        script.say(site, text, text, hits=tuple(Hit(0.1 * n, score) for n, score in enumerate(scores, 1)), urgent=True)
+
+    script.flowing.set()
+    script.guaranteed.clear()
+    with run() as site:
+        stirred("first", 0.3, 0.35)
+        script.held.wait()
+        for text, scores in (("faint", [0.7]), ("weak", [0.3, 0.32]), ("strong", [0.4, 0.4])):
+            stirred(text, *scores)
+        site.hear(CALL)
+        script.say(site, ANSWER, ago=0)
+        wait_until(lambda: ("guaranteed", ANSWER) in script.heard)
+        clocks.passed_s = FAINT_WAITS_S + 1
+        wait_until(lambda: ("routine", "faint") in script.heard)
+        script.guaranteed.set()
+        wait_until(lambda: not site.service.recognition.waiting)
+        order = [*dict.fromkeys(text for _, text in script.heard)]
+        assert order == ["first", ANSWER, "faint", "strong", "weak"]
