@@ -5,11 +5,15 @@ from pathlib import Path
 FOLDER = Path(__file__).parent
 
 SCENES = FOLDER / "scenes"
-"""The benchmark: nine kinds of scene in five radio conditions."""
+"""Nine kinds of scene in five radio conditions, said by the book."""
+FREE_WORDING = FOLDER / "free-wording"
+MISHAPS = FOLDER / "mishaps"
+BENCHMARK = (SCENES, FREE_WORDING, MISHAPS)
+"""What `bench` and `tune` measure when they are given no folder."""
 ROSTER = SCENES / "roster.csv"
 """Every recording here uses this roster."""
 BASELINE = FOLDER / "baseline.json"
-"""What `watchdesk bench` last scored on the scenes."""
+"""What `watchdesk bench` last scored on them."""
 PROCEDURES = FOLDER / "procedures"
 """One recording for each built-in procedure, from the call to its ending."""
 

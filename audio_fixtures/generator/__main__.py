@@ -7,9 +7,11 @@ from fnmatch import fnmatch
 from pathlib import Path
 
 from audio_fixtures import FOLDER, ROSTER
+from audio_fixtures.generator.free_wording import spoken_logs
 from audio_fixtures.generator.scenes import scenes
 from audio_fixtures.generator.stories import examples, procedures
 from audio_fixtures.generator.studio import Studio
+from audio_fixtures.generator.unlucky_calls import unlucky_calls
 from audio_fixtures.generator.voices import EVALUATION_VOICES
 
 
@@ -27,7 +29,8 @@ def main() -> None:
 
     with tempfile.TemporaryDirectory() as scratch:
         studio = Studio(options.voices, options.cache or Path(scratch), options.seed)
-        for script in (*examples(), *procedures(), *scenes(options.seed)):
+        benchmark = (*scenes(options.seed), *spoken_logs(), *unlucky_calls(options.seed))
+        for script in (*examples(), *procedures(), *benchmark):
             if any(fnmatch(script.name, pattern) for pattern in options.only):
                 print(f"{script.name}: {studio.record(script, options.output):.0f} s", flush=True)
     if (options.output / "scenes").is_dir() and options.output.resolve() != FOLDER.resolve():

@@ -37,6 +37,8 @@ class Line:
     """What it is to the latest Mayday."""
     person: Person | None = None
     """Who makes a call. Later lines of the speaker "caller" are theirs too."""
+    mishap: str = ""
+    """One of `MISHAPS`, if it meets one."""
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class Script:
     kind: str
     condition: str
     parts: tuple[Line | Signal, ...]
+    group: str = ""
+    """What its results are grouped under, if not its radio's condition."""
 
 
 @cache

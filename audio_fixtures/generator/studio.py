@@ -13,6 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from audio_fixtures.generator import RATE, Samples, signalling
+from audio_fixtures.generator.mishaps import after_the_radio, before_the_radio
 from audio_fixtures.generator.radio import named_radio, transmit
 from audio_fixtures.generator.script import Line, Script, Signal
 from audio_fixtures.generator.utterance import Utterance
@@ -22,6 +23,8 @@ _KEYED_S = 0.15  # the carrier is up this long before and after the words
 _LEAD_OUT_S = 1.5
 _LINE_NOISE = 3e-4  # RMS between transmissions, as from a sound card
 _BIT_RATE = 32_000
+_OPEN_MICROPHONE_S = 5.0
+_OTHER_TALK = "Bring the fan around front."
 # What the phonemizer would not say as a firefighter does.
 _SAID_AS = {
     **{"RIC": "rick", "RIT": "rit", "PAR": "par", "PASS": "pass", "FAST": "fast", "PSI": "P S I", "ALS": "eigh L S"},
@@ -42,7 +45,7 @@ class Studio:
         cast: dict[str, tuple[str, float]] = {}
         labels: dict[str, Any] = {
             "kind": script.kind,
-            "condition": script.condition,
+            "condition": script.group or script.condition,
             "maydays": [],
             "transmissions": [],
         }
@@ -59,7 +62,11 @@ class Studio:
                     slowest, fastest = (1.0, 1.3) if script.name.startswith("scenes/") else (1.05, 1.15)
                     cast[part.speaker] = unused.pop(), round(casting.uniform(slowest, fastest), 2)
                 utterance = self._say(part.text, *cast[part.speaker])
-                sound = _over_the_air(utterance, part, script.condition, random)
+                if part.mishap:
+                    other = self._say(_OTHER_TALK, unused.pop(), 1.1)
+                    utterance, sound = _with_mishap(utterance, other, part, script.condition, random)
+                else:
+                    sound = _over_the_air(utterance, part, script.condition, random)
                 _label(labels, part, utterance, start)
             track = np.concatenate([track, sound])
         track = np.pad(track, (0, int(_LEAD_OUT_S * RATE)))
@@ -84,6 +91,16 @@ def _over_the_air(utterance: Utterance, line: Line, condition: str, random: Gene
         radio = replace(radio, mask=False, noise="hiss", snr_db=12)
     sound = transmit(np.pad(utterance.samples, int(_KEYED_S * RATE)), radio, random)
     return sound * np.float32(random.uniform(0.5, 1.2))
+
+
+def _with_mishap(
+    utterance: Utterance, other: Utterance, line: Line, condition: str, random: Generator
+) -> tuple[Utterance, Samples]:
+    """The utterance with its times as they now are, and the sound. A loud voice just before counts as part of it."""
+    utterance = before_the_radio(line.mishap, utterance, other.samples, random, _OPEN_MICROPHONE_S)
+    sent = Utterance(_over_the_air(utterance, line, condition, random))
+    heard = after_the_radio(line.mishap, sent, _over_the_air(other, line, condition, random), random)
+    return utterance.shifted(heard.seconds - sent.seconds), heard.samples
 
 
 def _signal(signal: Signal) -> Samples:

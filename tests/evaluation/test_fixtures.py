@@ -1,12 +1,14 @@
+from collections import Counter
+
 import numpy as np
 import pytest
 
-from audio_fixtures import FOLDER, PROCEDURES, SCENES
+from audio_fixtures import BENCHMARK, FOLDER, MISHAPS, PROCEDURES, SCENES
 from listener.audio.decoding import read_all
 from listener.evaluation.recordings import read_folder
 from models import RATE
 
-RECORDINGS = [recording for folder in (FOLDER, PROCEDURES, SCENES) for recording in read_folder(folder).recordings]
+RECORDINGS = [recording for folder in (FOLDER, PROCEDURES, *BENCHMARK) for recording in read_folder(folder).recordings]
 
 
 def test_the_bundled_recordings_are_under_15_mb():
@@ -16,6 +18,16 @@ def test_the_bundled_recordings_are_under_15_mb():
 def test_every_kind_of_scene_is_there_in_every_condition():
     scenes = read_folder(SCENES).recordings
     assert len({(scene.labels.kind, scene.labels.condition) for scene in scenes}) == 9 * 5
+
+
+def test_each_of_six_mishaps_befalls_two_calls():
+    kinds = Counter(each.labels.kind for each in read_folder(MISHAPS).recordings if each.labels.maydays)
+    assert list(kinds.values()) == [2] * 6
+
+
+def test_no_two_recordings_of_the_benchmark_share_a_name():
+    names = [path.name for folder in BENCHMARK for path in folder.glob("*.opus")]
+    assert len(set(names)) == len(names)
 
 
 @pytest.mark.parametrize("recording", RECORDINGS, ids=lambda recording: recording.path.stem)
