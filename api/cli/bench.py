@@ -18,6 +18,7 @@ from api.cli.options import (
     configuration_from,
     model_store,
 )
+from audio_fixtures import SCENES
 from models import WatchdeskError
 
 if TYPE_CHECKING:
@@ -78,7 +79,8 @@ def bench(
     earlier = load_baseline(baseline) if baseline else None
     peer_folder = _whisper_folder(against) if against else None
     configuration = configuration_from(config, roster, procedure, recognizer)
-    labelled, setup = measuring.open_folder(folder, configuration, roster, budget)
+    # A live run is about load, so by default it plays only the calls that are said by the book.
+    labelled, setup = measuring.open_folder(folder or (SCENES if live else None), configuration, roster, budget)
     if live:
         from api.bench.load.run import Load
         from api.bench.load.traffic import clips_of
@@ -94,7 +96,9 @@ def bench(
     peers = {against: _transcribe(labelled, trials, setup, peer_folder)} if against and peer_folder else {}
     worse = None if earlier is None else regressions(earlier, results.scores, tolerance)
     report = Report(labelled.name, setup.profile.name, setup.tuning, results, hardware(), memory_mb, peers, worse)
-    _publish(report, json_file, junit, html)
+    _publish(report, json_file, junit)
+    if html:
+        measuring.write(html, _page(report, labelled, setup))
     if events:
         measuring.write(events, _as_json_lines(labelled, trials))
     if worse or (budget and not report.within_budget):
@@ -137,7 +141,7 @@ def _transcribe(labelled: "Folder", ours: Sequence["Trial"], setup: "Setup", mod
     return Results.of([try_transcriber(recording, setup, model, trial.speech_s) for recording, trial in pairs])
 
 
-def _publish(report: "Report", json_file: Path | None, junit: Path | None, html: Path | None) -> None:
+def _publish(report: "Report", json_file: Path | None, junit: Path | None) -> None:
     from listener.evaluation.junit import as_junit
     from listener.evaluation.results import as_json
     from listener.evaluation.tables import introduction, tables, verdicts
@@ -150,12 +154,17 @@ def _publish(report: "Report", json_file: Path | None, junit: Path | None, html:
         measuring.write(json_file, as_json(report))
     if junit:
         measuring.write(junit, as_junit(report))
-    if html:
-        from listener.evaluation.page import as_html
-        from listener.evaluation.plots import report_figures
 
-        paragraphs = [introduction(report), *verdicts(report)]
-        measuring.write(html, as_html("Watchdesk benchmark", paragraphs, tables(report), report_figures(report)))
+
+def _page(report: "Report", labelled: "Folder", setup: "Setup") -> str:
+    from listener.evaluation.page import as_html
+    from listener.evaluation.plots import report_figures
+    from listener.evaluation.saved_scores import call_scores
+    from listener.evaluation.tables import introduction, tables, verdicts
+
+    scores = call_scores(with_progress(labelled.recordings, "Scoring"), setup) if setup.spots else None
+    paragraphs = [introduction(report), *verdicts(report)]
+    return as_html("Watchdesk benchmark", paragraphs, tables(report), report_figures(report, scores))
 
 
 def _as_json_lines(labelled: "Folder", trials: Sequence["Trial"]) -> str:

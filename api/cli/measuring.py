@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from api.cli.options import prepare
-from audio_fixtures import SCENES
+from audio_fixtures import BENCHMARK, SCENES
 from models import WatchdeskError
 
 if TYPE_CHECKING:
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 FolderArgument = Annotated[
     Path | None,
-    typer.Argument(help="Recordings with their labels, and perhaps a roster.csv.", show_default="the bundled scenes"),
+    typer.Argument(help="Recordings with their labels, and perhaps a roster.csv.", show_default="the bundled ones"),
 ]
 BudgetOption = Annotated[
     str | None,
@@ -54,10 +54,10 @@ def open_folder(
     path: Path | None, configuration: "Configuration", roster: Path | None, budget: str | None
 ) -> tuple["Folder", "Setup"]:
     from api.cli.terminal import say
-    from listener.evaluation.recordings import read_folder, spelled_as_in
+    from listener.evaluation.recordings import read_folder, read_folders, spelled_as_in
 
     configuration = configuration_for(path, configuration, roster, budget)
-    folder = read_folder(path or SCENES)
+    folder = read_folder(path) if path else read_folders("bundled", BENCHMARK)
     if unpaired := folder.unpaired:
         more = f" and {len(unpaired) - 5} more" if len(unpaired) > 5 else ""
         say(f"Not scored, for want of labels or a recording: {', '.join(unpaired[:5])}{more}.")

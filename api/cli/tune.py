@@ -1,7 +1,7 @@
 """`watchdesk tune`: find the settings that catch the most inside a latency budget."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -16,6 +16,9 @@ from api.cli.options import (
     model_store,
 )
 from models import WatchdeskError
+
+if TYPE_CHECKING:
+    from listener.evaluation.tuner import Cuts
 
 
 def register(app: typer.Typer) -> None:
@@ -33,6 +36,9 @@ def tune(
     procedure: ProcedureOption = None,
     config: ConfigOption = None,
     recognizer: RecognizerOption = None,
+    cuts_only: Annotated[
+        bool, typer.Option("--cuts-only", help="Set only declare and possible: seconds, once the scores are saved.")
+    ] = False,
 ) -> None:
     """Find the settings that catch the most inside a latency budget, and write them for --config.
 
@@ -44,11 +50,16 @@ def tune(
     from listener.evaluation.results import hardware
     from listener.evaluation.search import Goal
 
+    if cuts_only and (budget or html):
+        raise WatchdeskError("--cuts-only measures no delay and draws no plot. Leave out --budget and --html, or it.")
     html = html or Path(f"{output.parent / output.stem}.html")
     measuring.require_writable(output, html)
     _require_only_tuning(output)
     configuration = configuration_from(config, roster, procedure, recognizer)
     labelled, setup = measuring.open_folder(folder, configuration, roster, budget)
+    if cuts_only:
+        _write_cuts(tuner.set_cuts(labelled.recordings, setup, false_per_hour, measuring.with_progress), output)
+        return
     goal = Goal(setup.tuning.budget_s, false_per_hour)
     outcome = tuner.tune(labelled.recordings, setup, model_store(), goal, minutes * 60, measuring.with_progress)
 
@@ -66,6 +77,18 @@ def tune(
         raise typer.Exit(1)
     measuring.write(output, f"# Chosen by watchdesk tune on {hardware()}.\n{settings}")
     report_line(f"Wrote {output}; give it to scan or listen with --config. The plot is in {html}.")
+
+
+def _write_cuts(cuts: "Cuts", output: Path) -> None:
+    from listener.evaluation.tuner import as_toml
+
+    for line in cuts.verdicts():
+        report_line(line)
+    if not cuts.fits:
+        report_line("No settings were written. Allow more with --false-per-hour.")
+        raise typer.Exit(1)
+    measuring.write(output, f"# The cuts were set by watchdesk tune. No delay was measured.\n{as_toml(cuts.tuning)}")
+    report_line(f"Wrote {output}. Check it with: watchdesk bench --config {output}")
 
 
 def _require_only_tuning(output: Path) -> None:

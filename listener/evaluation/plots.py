@@ -7,9 +7,12 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import PercentFormatter
+from matplotlib.ticker import MaxNLocator, PercentFormatter
 
+from listener.config.tuning import Tuning
+from listener.evaluation.cuts import tally
 from listener.evaluation.results import Report, Results
+from listener.evaluation.saved_scores import CallScores
 from listener.evaluation.search import Candidate, Search
 from listener.evaluation.summary import Summary
 from listener.evaluation.tables import printable
@@ -23,13 +26,15 @@ _STYLE: Any = {
 }
 
 
-def report_figures(report: Report) -> dict[str, Figure]:
+def report_figures(report: Report, scores: CallScores | None = None) -> dict[str, Figure]:
     """By caption."""
     everyone = {"Watchdesk": report.results, **report.against}
     figures = {}
     with rc_context(_STYLE):
         if report.results.overall.measures["caught"].of:
             figures["Maydays caught on the first call, with 95% intervals"] = _caught(everyone)
+        if scores and scores.calls:
+            figures["Catch against false alarms as the cut moves, by the score alone"] = _cuts(scores, report.tuning)
         if report.results.delays:
             figures["How soon calls are declared"] = _delays(everyone, report.tuning.budget_s)
         figures["Where the computing goes"] = _costs(report.results.overall)
@@ -85,6 +90,26 @@ def _caught(everyone: Mapping[str, Results]) -> Figure:
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     if len(everyone) > 1:
         figure.legend(loc="outside upper center", ncols=2, frameon=False)
+    return figure
+
+
+def _cuts(scores: CallScores, tuning: Tuning) -> Figure:
+    def point(cut: float) -> tuple[int, float]:
+        counts = tally(scores, cut)
+        return counts.false, counts.caught / len(scores.calls)
+
+    figure, axes = _axes()
+    falses, catches = zip(*(point(step / 1000) for step in range(999, 9, -1)), strict=True)
+    axes.plot(falses, catches, color=_BLUE, drawstyle="steps-post", label="Cuts from 0.999 to 0.01")
+    for name, colour, marker, size in (("possible", _GREEN, "o", 130), ("declare", _ORANGE, "*", 110)):
+        cut = getattr(tuning, name)
+        axes.scatter(*point(cut), size, colour, marker=marker, label=f"{name} = {cut:g}", zorder=3)
+    axes.set(xlabel="False alarms: other transmissions that reach the cut", ylabel="Calls that reach the cut")
+    axes.set(xlim=(-0.03 * (widest := max(*falses, 3)), 1.03 * widest), ylim=(0, 1.06))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.grid(alpha=0.25)
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
     return figure
 
 

@@ -1,5 +1,6 @@
 """Find the labelled recordings in a folder."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -46,6 +47,13 @@ def read_folder(folder: Path) -> Folder:
     paired = {recording.path.stem for recording in recordings}
     unpaired = sorted(path.name for path in (*audio, *labels.values()) if path.stem not in paired)
     return Folder(folder.resolve().name, recordings, tuple(unpaired))
+
+
+def read_folders(name: str, folders: Iterable[Path]) -> Folder:
+    """As one. Scores go by a file's name, so no two may share one."""
+    read = [read_folder(folder) for folder in folders]
+    recordings = tuple(recording for folder in read for recording in folder.recordings)
+    return Folder(name, recordings, tuple(file for folder in read for file in folder.unpaired))
 
 
 def spelled_as_in(roster: Roster, vocabulary: Vocabulary, recording: Recording) -> Labels:

@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 from listener.config.text_files import read_text
 from listener.evaluation.estimates import spread
-from listener.evaluation.scoring import MEASURES, WANTED, Score
+from listener.evaluation.scoring import AT_LEAST_POSSIBLE, MEASURES, WANTED, Score
 from models import WatchdeskError
 
 DELAY_TOLERANCE_S = 0.25
@@ -27,7 +27,11 @@ def regressions(baseline: Sequence[Score], scores: Sequence[Score], tolerance: i
     """What got worse on the recordings that both have. Each measure may have `tolerance` more failures."""
     shared = {score.file for score in baseline} & {score.file for score in scores}
     before, after = ([score for score in side if score.file in shared] for side in (baseline, scores))
-    return [*_worse_counts(before, after, tolerance), *_worse_delays(before, after)]
+    return [
+        *_worse_counts(before, after, tolerance),
+        *_gone_silent(before, after, tolerance),
+        *_worse_delays(before, after),
+    ]
 
 
 def _worse_counts(before: Sequence[Score], after: Sequence[Score], tolerance: int) -> Iterator[str]:
@@ -41,6 +45,17 @@ def _worse_counts(before: Sequence[Score], after: Sequence[Score], tolerance: in
             old_files, new_files = [failure.file for failure in old], [failure.file for failure in new]
             fresh = [f for f in new if new_files.count(f.file) > old_files.count(f.file)]
             yield f"{title}: {now}, was {was} ({', '.join(f'{f.file} at {f.at:.1f} s' for f in fresh)})"
+
+
+def _gone_silent(before: Sequence[Score], after: Sequence[Score], tolerance: int) -> Iterator[str]:
+    old, new = (
+        {(s.file, round(v.start, 2)): v.at_least_possible for s in side for v in s.verdicts} for side in (before, after)
+    )
+    calls = [call for call in new if old.get(call) is not None]
+    was, now = (sum(bool(side[call]) for call in calls) for side in (old, new))
+    if now < was - tolerance:
+        lost = ", ".join(f"{file} at {at:.1f} s" for file, at in calls if old[file, at] and not new[file, at])
+        yield f"{AT_LEAST_POSSIBLE}: {now}, was {was} ({lost})"
 
 
 def _worse_delays(before: Sequence[Score], after: Sequence[Score]) -> Iterator[str]:

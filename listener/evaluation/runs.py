@@ -7,7 +7,9 @@ has arrived and the block before is done. The service transcribes on another thr
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Protocol
 
 import numpy as np
@@ -20,6 +22,7 @@ QUEUED = "queued"
 """In a lag: waiting for the work on earlier audio."""
 OTHER = "other"
 """CPU time that no stage claims."""
+_RUN_OUT_S = 5
 
 
 class Listener(Protocol):
@@ -44,32 +47,69 @@ def play(
     cpu_time: Callable[[], float] = time.process_time,
 ) -> Run:
     """`stages` gives each stage's CPU seconds so far."""
-    events: list[Event] = []
-    lags: dict[float, Mapping[str, float]] = {}
-    total: Counter[str] = Counter()
-    samples, free_at = 0, 0.0
-    for block in _blocks_then_none(audio):
-        samples += 0 if block is None else len(block)
-        before, began = dict(stages()), cpu_time()
-        raised = listener.finish() if block is None else listener.push(block)
-        cost = cpu_time() - began
-        spent = {stage: seconds - before.get(stage, 0.0) for stage, seconds in stages().items()}
+    ledger = _Ledger(stages, cpu_time)
+    for block in _in_blocks(audio):
+        with ledger.working_on(len(block)):
+            ledger.events += listener.push(block)
+    with ledger.working_on(0):
+        ledger.events += listener.finish()
+    return ledger.run()
+
+
+def play_sides(
+    audio: Iterable[Samples],
+    scan: Callable[[Iterable[Samples]], Iterable[Event]],
+    stages: Callable[[], Mapping[str, float]],
+    cpu_time: Callable[[], float] = time.process_time,
+) -> Run:
+    """Like `play`, for stereo and a scan that asks for each block when it is done with the last."""
+    ledger = _Ledger(stages, cpu_time)
+
+    def paced() -> Iterator[Samples]:
+        # The scan reads ahead. Without this silence, its last seconds would all be charged to one block.
+        sides = chain(audio, [np.zeros((2, _RUN_OUT_S * RATE), np.float32)])
+        for block in _in_blocks(np.broadcast_to(chunk, (2, chunk.shape[1])) for chunk in sides):
+            with ledger.working_on(block.shape[1]):
+                yield block
+
+    for event in scan(paced()):
+        ledger.events.append(event)
+    run = ledger.run()
+    return replace(run, audio_s=run.audio_s - _RUN_OUT_S)
+
+
+class _Ledger:
+    def __init__(self, stages: Callable[[], Mapping[str, float]], cpu_time: Callable[[], float]) -> None:
+        self._stages, self._cpu_time = stages, cpu_time
+        self._lags: dict[float, Mapping[str, float]] = {}
+        self._total: Counter[str] = Counter()
+        self._samples, self._free_at = 0, 0.0
+        self.events: list[Event] = []
+
+    @contextmanager
+    def working_on(self, samples: int) -> Iterator[None]:
+        self._samples += samples
+        known, before, began = len(self.events), dict(self._stages()), self._cpu_time()
+        yield
+        cost, now = self._cpu_time() - began, self._samples / RATE
+        spent = {stage: seconds - before.get(stage, 0.0) for stage, seconds in self._stages().items()}
         spent[OTHER] = max(0.0, cost - sum(spent.values()))
-        total.update(spent)
-        queued = max(0.0, free_at - samples / RATE)
-        free_at = samples / RATE + queued + cost
-        lags |= {event.at: {QUEUED: queued, **spent} for event in raised if event.type == "mayday.declared"}
-        events += raised
-    return Run(tuple(events), samples / RATE, dict(total), lags)
+        self._total.update(spent)
+        queued = max(0.0, self._free_at - now)
+        self._free_at = now + queued + cost
+        self._lags |= {e.at: {QUEUED: queued, **spent} for e in self.events[known:] if e.type == "mayday.declared"}
+
+    def run(self) -> Run:
+        return Run(tuple(self.events), self._samples / RATE, dict(self._total), self._lags)
 
 
-def _blocks_then_none(audio: Iterable[Samples]) -> Iterator[Samples | None]:
-    rest = np.zeros(0, np.float32)
+def _in_blocks(audio: Iterable[Samples]) -> Iterator[Samples]:
+    """Time is the last axis."""
+    rest = None
     for chunk in audio:
-        rest = np.concatenate([rest, chunk])
-        while len(rest) >= BLOCK:
-            yield rest[:BLOCK]
-            rest = rest[BLOCK:]
-    if len(rest):
+        rest = chunk if rest is None else np.concatenate([rest, chunk], axis=-1)
+        while rest.shape[-1] >= BLOCK:
+            yield rest[..., :BLOCK]
+            rest = rest[..., BLOCK:]
+    if rest is not None and rest.shape[-1]:
         yield rest
-    yield None

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from listener.evaluation.labels import Labels, MaydayLabel
 from listener.incident.events import Event
@@ -24,6 +24,7 @@ UNWANTED = {
     "wrong_member": "Wrong member named",
 }
 MEASURES = WANTED | UNWANTED
+AT_LEAST_POSSIBLE = "Calls at least possible"
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class Verdict:
     declared_at: float | None = None
     delay_s: float | None = None
     """From the end of the last "Mayday", without computing time. None if missed, or while another was open."""
+    at_least_possible: bool | None = None
+    """Caught, or put before the dispatcher as possible in the same time. None in an older baseline."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,9 @@ def score(file: str, labels: Labels, events: Sequence[Event], answer_s: float) -
         own = [event for event in events if declaration and event.mayday == declaration.mayday]
         case = _Case(file, truth, labels, own)
         alone = all(other.cleared_at is not None and other.cleared_at < truth.start for other in labels.maydays[:index])
-        verdicts.append(case.judge(answer_s, timed=alone))
+        verdict = case.judge(answer_s, timed=alone)
+        is_shown = any(e.type == "mayday.possible" and truth.start <= e.at <= truth.end + GRACE_S for e in events)
+        verdicts.append(replace(verdict, at_least_possible=verdict.outcomes["caught"] or is_shown))
         failures += case.failures
     failures += [
         Failure(file, event.at, "false_mayday", "a Mayday was declared that nobody called") for event in declarations

@@ -10,7 +10,7 @@ from listener.evaluation.scoring import UNWANTED, WANTED
 from listener.evaluation.summary import Summary
 
 _HOPS_S = (0.08, 0.16, 0.24, 0.48, 0.72, 0.96)
-_THRESHOLDS = (*({"declare": cut} for cut in (0.5, 0.9, 0.97)), *({"likely": cut} for cut in (0.15, 0.3, 0.7)))
+_LIKELY = (0.15, 0.3, 0.7)
 _HANGS_S = (0.4, 0.8)
 _SLOW_TO_TRY = ("whisper-small",)
 _SET_THE_COST = ("hop_s", "recognizer", "spotter")
@@ -75,6 +75,13 @@ class Search:
         self.best = Candidate(start, measure(start))
         self.tried = [self.best]
 
+    def adopt(self, candidate: Candidate) -> bool:
+        """Take settings that were chosen on other grounds, unless they do worse here."""
+        self.tried.append(candidate)
+        if self.goal.merit(candidate.summary) >= self.goal.merit(self.best.summary):
+            self.best = candidate
+        return self.best is candidate
+
     def run(self, recognizers: Sequence[Change]) -> bool:
         """Go round the settings until nothing helps. False if the time ran out first."""
         settled = None
@@ -82,8 +89,7 @@ class Search:
             settled = self.best
             for change in self._changes(recognizers):
                 tuning = self.best.tuning.model_copy(update=change)
-                is_disordered = tuning.likely > tuning.sure or tuning.possible > tuning.declare
-                if is_disordered or any(tuning == candidate.tuning for candidate in self.tried):
+                if tuning.likely > tuning.sure or any(tuning == candidate.tuning for candidate in self.tried):
                     continue
                 try:
                     self.tried.append(candidate := Candidate(tuning, self._measure(tuning)))
@@ -101,7 +107,7 @@ class Search:
             for shorter in reversed(_HOPS_S):
                 if shorter < hop_s and self._could_gain_from_listening_more():
                     yield {"hop_s": shorter}
-            yield from _THRESHOLDS
+            yield from ({"likely": score} for score in _LIKELY)
         yield from (change for change in recognizers if change["recognizer"] not in _SLOW_TO_TRY)
         yield from ({"hang_s": hang_s} for hang_s in _HANGS_S)
         yield from ({"vad_mode": mode} for mode in (2, 0, 3, 1))

@@ -3,7 +3,7 @@
 import statistics
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from listener.evaluation.estimates import Estimate, Share, Spread, hourly_rate, share, spread
 from listener.evaluation.runs import Run
@@ -54,6 +54,7 @@ class Summary:
     routine_s: float = 0.0
     routine_false: int = 0
     """The length of the recordings with no Mayday, and the false ones among them."""
+    at_least_possible: Share = field(default_factory=lambda: share([]))
 
     @property
     def needless(self) -> int:
@@ -111,6 +112,7 @@ def summarise(trials: Sequence[Trial]) -> Summary:
         repeats_declared=sum(trial.score.repeats_declared for trial in trials),
         routine_s=sum(trial.run.audio_s for trial in trials if not trial.score.verdicts),
         routine_false=sum(len(trial.score.false_maydays) for trial in trials if not trial.score.verdicts),
+        at_least_possible=share([bool(v.at_least_possible) for trial in trials for v in trial.score.verdicts]),
     )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from listener.evaluation.estimates import Estimate, Share, Spread
 from listener.evaluation.results import Report
-from listener.evaluation.scoring import MEASURES
+from listener.evaluation.scoring import AT_LEAST_POSSIBLE, MEASURES
 from listener.evaluation.summary import Summary
 
 NOTHING = "-"
@@ -72,7 +72,8 @@ def side_by_side(title: str, columns: Mapping[str, Summary]) -> Table:
     def row(name: str, cell: Callable[[Summary], str]) -> tuple[str, ...]:
         return (name, *map(cell, columns.values()))
 
-    rows = [(name, *(_count(s.measures[key]) for s in columns.values())) for key, name in MEASURES.items()]
+    shares = [_shares(summary) for summary in columns.values()]
+    rows = [(name, *(_count(own[name]) for own in shares)) for name in shares[0]]
     rows += [
         row("False Maydays", lambda s: str(s.false_maydays)),
         row("Median delay, s", lambda s: _signed(s.delay.median.value) if s.delay else NOTHING),
@@ -88,9 +89,14 @@ def printable(text: str) -> str:
     return "".join(letter if letter.isprintable() else "?" for letter in text)
 
 
+def _shares(summary: Summary) -> dict[str, Share]:
+    caught, *rest = ((name, summary.measures[key]) for key, name in MEASURES.items())
+    return dict([caught, (AT_LEAST_POSSIBLE, summary.at_least_possible), *rest])
+
+
 def _detection(summary: Summary) -> Iterator[tuple[str, ...]]:
-    for key, name in MEASURES.items():
-        if (share := summary.measures[key]).of:
+    for name, share in _shares(summary).items():
+        if share.of:
             yield name, f"{share.count} of {share.of}", f"{share.low:.0%} to {share.high:.0%}"
     rate = summary.false_per_hour
     yield (

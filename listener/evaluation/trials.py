@@ -3,21 +3,28 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
-from listener.audio.decoding import read_blocks
+from listener.audio.decoding import read_blocks, read_sides
 from listener.evaluation.peer import Transcriber
 from listener.evaluation.recordings import Recording
-from listener.evaluation.runs import Run, play
+from listener.evaluation.runs import Run, play, play_sides
 from listener.evaluation.scoring import Score, score
+from listener.evaluation.stereo import has_two_radios
 from listener.evaluation.summary import Trial
 from listener.hearing.scanner import Scanner
 from listener.hearing.setup import Setup
+from listener.hearing.stereo_scan import scan_sides
 from models.whisper_model import WhisperModel
 
 
 def try_watchdesk(recording: Recording, setup: Setup, cpu_time: Callable[[], float] = time.process_time) -> Trial:
     speech_before = setup.meter.speech_s
-    run = play(read_blocks(recording.path), Scanner(setup), lambda: setup.meter.seconds, cpu_time)
+    if has_two_radios(recording.path):
+        scan = partial(scan_sides, setup=setup)
+        run = play_sides(read_sides(recording.path), scan, lambda: setup.meter.seconds, cpu_time)
+    else:
+        run = play(read_blocks(recording.path), Scanner(setup), lambda: setup.meter.seconds, cpu_time)
     return Trial(run, _score(recording, run, setup), setup.meter.speech_s - speech_before)
 
 

@@ -8,10 +8,11 @@ from typer.testing import CliRunner
 
 from api.cli import build
 from api.cli.measuring import seconds_of
-from audio_fixtures import ANSWERED, BASELINE, MISSED, SCENES
+from audio_fixtures import ANSWERED, BASELINE, BENCHMARK, MISSED
 from listener.config.configuration import load_configuration
+from listener.config.tuning import Tuning
 from listener.evaluation.memory import Memory
-from listener.evaluation.recordings import read_folder
+from listener.evaluation.recordings import read_folders
 from listener.evaluation.regression import load_baseline
 from models import WatchdeskError
 from tests.evaluation.support import folder_of
@@ -29,7 +30,8 @@ def two_calls(tmp_path):
 
 
 def test_detection_on_the_bundled_scenes_is_no_worse_than_the_baseline():
-    assert {score.file for score in load_baseline(BASELINE)} == {r.path.name for r in read_folder(SCENES).recordings}
+    bundled = read_folders("bundled", BENCHMARK).recordings
+    assert {score.file for score in load_baseline(BASELINE)} == {r.path.name for r in bundled}
     # Another processor rounds differently, which can tip one close case in a measure.
     result = watchdesk("bench", *WHISPER, "--baseline", BASELINE, "--tolerance", 1)
     assert result.exit_code == 0, result.output
@@ -42,6 +44,7 @@ def test_a_worsened_detector_fails_against_the_baseline(two_calls, tmp_path):
     assert json.loads(files["json"].read_text())["results"]["overall"]["measures"]["member_named"]["count"] == 2
     assert "missed.opus" in files["junit"].read_text()
     assert "2 of 2" in files["html"].read_text()
+    assert "Calls at least possible" in first.stdout and "as the cut moves" in files["html"].read_text()
     events = [json.loads(line) for line in files["events"].read_text().splitlines()]
     assert [event["file"] for event in events if event["type"] == "mayday.unacknowledged"] == [
         str(two_calls / "missed.opus")
@@ -70,6 +73,17 @@ def test_tune_writes_settings_that_load_and_a_plot(two_calls, tmp_path):
     assert "hop_s 0.48" in result.stdout
     assert load_configuration(output).tuning.budget_s == 60
     assert "data:image/svg+xml" in output.with_suffix(".html").read_text()
+
+
+def test_tune_brings_back_cuts_that_no_call_reaches(two_calls, tmp_path):
+    (tmp_path / "deaf.toml").write_text("[tuning]\ndeclare = 1.0\npossible = 1.0\n")
+    options = ("--config", tmp_path / "deaf.toml", "--output", tmp_path / "tuned.toml")
+    result = watchdesk("tune", two_calls, *WHISPER, *options, "--cuts-only")
+    assert result.exit_code == 0 and "under an hour of routine traffic" in result.stdout
+    tuned = load_configuration(tmp_path / "tuned.toml").tuning
+    assert (tuned.declare, tuned.possible) == (Tuning().declare, Tuning().possible)
+    with pytest.raises(WatchdeskError, match="measures no delay"):
+        watchdesk("tune", two_calls, "--cuts-only", "--budget", "1s")
 
 
 def test_tune_shows_the_nearest_and_writes_no_settings_when_nothing_fits(two_calls, tmp_path):

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
@@ -10,9 +11,10 @@ from listener.evaluation.page import as_html
 from listener.evaluation.plots import report_figures
 from listener.evaluation.regression import load_baseline, regressions
 from listener.evaluation.results import Report, Results, as_json
+from listener.evaluation.scoring import score
 from listener.evaluation.tables import tables, verdicts
 from models import WatchdeskError
-from tests.evaluation.support import trial
+from tests.evaluation.support import CALL, event, labels, trial
 
 HOSTILE = "<script>$\\x$[bold]\x1b[2J"
 
@@ -71,6 +73,24 @@ def test_what_got_worse_is_named_with_its_file():
     assert "Maydays caught on the first call: 1, was 2 (b.wav at 1.0 s)" in worse
     assert "False Maydays: 1, was 0 (a.wav at 0.5 s)" in worse
     assert regressions(before, after, tolerance=1) == regressions(after, before) == []
+
+
+def test_a_missed_call_is_at_least_possible_only_if_that_was_shown_in_time():
+    def missed(possible_at):
+        return replace(trial(), score=score("a.wav", labels(CALL), [event("possible", possible_at, None)], 10))
+
+    shown, late = missed(5.5), missed(9.0)
+    share = Results.of([trial(), shown, late]).overall.at_least_possible
+    assert (share.count, share.of) == (2, 3)
+    assert regressions(scores(shown), scores(late)) == ["Calls at least possible: 0, was 1 (a.wav at 1.0 s)"]
+    assert regressions(scores(shown), scores(late), tolerance=1) == []
+
+
+def test_a_baseline_from_before_that_measure_still_loads(tmp_path):
+    data = json.loads(as_json(report(trial(declared_at=None))))
+    del data["results"]["scores"][0]["verdicts"][0]["at_least_possible"]
+    (tmp_path / "old.json").write_text(json.dumps(data))
+    assert regressions(load_baseline(tmp_path / "old.json"), scores(trial(declared_at=None))) == []
 
 
 def test_a_later_declaration_is_worse_but_a_slower_machine_is_not():
