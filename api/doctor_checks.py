@@ -3,22 +3,26 @@
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 
 from api.http.client import connected
 from api.http.server import bind
 from listener.config.configuration import Configuration
+from listener.language.identity import Member
 from listener.service.monitor.source_probe import Finding, Probe
 from listener.service.status import CallCounts, ChannelView, HealthView, call_counts
 from listener.store.archive import Archive
 from listener.store.call_outcomes import FOLDER, load_counts
 from listener.store.database import DATABASE, explained, reading, stored_version
 from listener.store.folder import free_mb, try_writing
+from models.recognizer import Recognizer
+from models.vosk_recognizer import VoskRecognizer
 
 ShowLevels = Callable[[Mapping[str, float]], None]
 
 _REFRESH_S = 0.2
+_NAMES_SHOWN = 100
 
 
 def check_disk(configuration: Configuration) -> Iterator[Finding]:
@@ -58,6 +62,23 @@ def _of_calls(calls: CallCounts, configuration: Configuration) -> Iterator[Findi
         yield Finding("warning", "calls", f"{message} The log says why, and {configuration.data / FOLDER} has audio.")
     elif calls.arrived:
         yield Finding("ok", "calls", message)
+
+
+def check_vocabulary(recognizer: Recognizer, members: Sequence[Member], *, alone: bool) -> Iterator[Finding]:
+    """Vosk can write only the words that its model has. It is `alone` if Whisper does not work beside it."""
+    if not (isinstance(recognizer, VoskRecognizer) and members):
+        return
+    lacking = sorted({member.last_name for member in members if not recognizer.knows(member.last_name)})
+    if not lacking:
+        yield Finding("ok", "vocabulary", "Vosk has every surname on the roster.")
+        return
+    more = f" and {len(lacking) - _NAMES_SHOWN:,} more" if len(lacking) > _NAMES_SHOWN else ""
+    effect = (
+        'It cannot name these callers by their words. Set tuning.recognizer = "auto", so that Whisper does.'
+        if alone
+        else "Its captions will not have them. Whisper still names callers."
+    )
+    yield Finding("warning", "vocabulary", f"Vosk lacks {', '.join(lacking[:_NAMES_SHOWN])}{more}. {effect}")
 
 
 def check_port(configuration: Configuration) -> Iterator[Finding]:

@@ -45,6 +45,10 @@ class VoskRecognizer:
     def score(self, samples: Samples, texts: Sequence[str], hints: Hints) -> None:
         """Vosk cannot weigh a given text."""
 
+    def knows(self, phrase: str) -> bool:
+        """Whether it can write every word of it."""
+        return all(self._model.vosk_model_find_word(word) >= 0 for word in phrase.lower().split())
+
     def decoder(self, grammar: tuple[str, ...]) -> Any:
         # An empty grammar, or a change of grammar, can abort the process.
         arguments = [json.dumps([*grammar, _UNKNOWN], ensure_ascii=False)] if grammar else []
@@ -53,7 +57,7 @@ class VoskRecognizer:
     def _grammar(self, phrases: tuple[str, ...]) -> tuple[str, ...]:
         """The phrases, less the words that the model lacks."""
         known = (
-            " ".join(word for word in phrase.lower().split() if self._model.vosk_model_find_word(word) >= 0)
+            " ".join(word for word in phrase.lower().split() if self.knows(word))
             for phrase in (phrases if self._takes_grammar else ())
         )
         return tuple(dict.fromkeys(filter(None, known)))

@@ -1,6 +1,7 @@
 """`watchdesk doctor`: check everything that `listen` needs, and say what to fix."""
 
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Annotated
 
@@ -100,8 +101,10 @@ def _check_files(configuration: "Configuration") -> Iterator["Finding"]:
 
 
 def _check_models(configuration: "Configuration") -> Iterator["Finding"]:
+    from api.doctor_checks import check_vocabulary
     from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
     from listener.hearing.setup import load_setup
+    from listener.roster.loading import load_members
     from listener.service.monitor.self_test import run_self_test
     from listener.service.monitor.source_probe import Finding
 
@@ -115,6 +118,9 @@ def _check_models(configuration: "Configuration") -> Iterator["Finding"]:
         )
     else:
         yield Finding("ok", "models", f"A known Mayday was heard and escalated, with {setup.recognizer.name}.")
+    with suppress(WatchdeskError):  # a roster that cannot be read has been reported
+        members = load_members(configuration.roster) if configuration.roster else ()
+        yield from check_vocabulary(setup.streaming_recognizer, members, alone=setup.captioner is None)
 
 
 def register(app: typer.Typer) -> None:

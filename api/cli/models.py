@@ -25,15 +25,23 @@ def fetch(
         Path | None,
         typer.Option("--from", metavar="FOLDER_OR_ZIP", help="Install from here, with no internet."),
     ] = None,
+    measure: Annotated[bool, typer.Option(help="Measure a new Vosk model beside Whisper.")] = True,
 ) -> None:
     """Install models, or mend damaged ones."""
     from api.cli.options import model_store
 
     entries = [catalog.find(name) for name in names or catalog.DEFAULT_MODELS]
     store = model_store()
+    new = []
     for entry in entries:
-        state = "is now installed" if store.fetch(entry, source) else "is already installed"
-        print(f"{entry.name} {state} in {store.folder}")
+        is_new = store.fetch(entry, source)
+        new += [entry] * is_new
+        print(f"{entry.name} is {'now' if is_new else 'already'} installed in {store.folder}")
+    for entry in new:
+        if measure and isinstance(entry, catalog.VoskEntry):
+            from api.cli.vosk_trial import show_trial
+
+            show_trial(entry.name, store)
 
 
 @commands.command("list")
