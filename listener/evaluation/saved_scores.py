@@ -1,26 +1,28 @@
 """The score of each moment that stirred the spotter, kept on disk so that the cuts can be moved without the models."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from importlib import metadata
+from math import inf
 from pathlib import Path
 
 from platformdirs import user_cache_path
 from pydantic import TypeAdapter
 
-import listener
-import models
 from listener.audio.decoding import read_blocks
 from listener.config.tuning import Tuning
 from listener.evaluation.recordings import Recording
 from listener.evaluation.results import hardware
 from listener.evaluation.score_fit import moments
+from listener.evaluation.scoring import GRACE_S
 from listener.evaluation.stereo import radios_in
 from listener.hearing.call_score import chance
 from listener.hearing.setup import Setup
+from models import RATE, Samples, WatchdeskError
+from models.spotter import WEIGHTS
 
 MOST_FILES = 10_000
 """One for each recording and setting. The oldest go first."""
@@ -47,7 +49,9 @@ def call_scores(recordings: Iterable[Recording], setup: Setup) -> CallScores:
     from_disk = SavedScores(setup)
     calls, others, routine, routine_s = list[float](), list[float](), list[float](), 0.0
     for recording in recordings:
-        maydays, (seconds, scored) = recording.labels.maydays, from_disk.of(recording.path)
+        maydays = recording.labels.maydays
+        # What follows the last call is not used, and holds about half of the costly moments.
+        seconds, scored = from_disk.of(recording.path, max((call.end + GRACE_S for call in maydays), default=inf))
         for call in maydays:
             calls.append(
                 max((score for start, end, score in scored if start < call.end and end > call.start), default=0)
@@ -71,13 +75,14 @@ class SavedScores:
         self._origin = repr((_installation(), tuning, ears, setup.profile.words, setup.hints)).encode()
         self._folder = user_cache_path("watchdesk") / "scores"
 
-    def of(self, audio: Path) -> tuple[float, Sequence[Scored]]:
+    def of(self, audio: Path, until_s: float) -> tuple[float, Sequence[Scored]]:
         """Its length and its scores. A file that cannot be read or written only costs the time to score again."""
-        file = self._folder / f"{hashlib.sha256(self._origin + _digest(audio)).hexdigest()}.json"
+        name = hashlib.sha256(self._origin + _digest(audio) + str(until_s).encode()).hexdigest()
+        file = self._folder / f"{name}.json"
         with suppress(OSError, ValueError):
             return _FILE.validate_json(file.read_bytes())
-        seconds = sum(map(len, read_blocks(audio))) / models.RATE
-        heard = (moment for blocks in radios_in(audio) for moment in moments(blocks, self._setup))
+        seconds = sum(map(len, read_blocks(audio))) / RATE
+        heard = (moment for blocks in radios_in(audio) for moment in moments(_until(until_s, blocks), self._setup))
         scored = [(moment.start, moment.end, chance(moment.evidence[-1])) for moment in heard]
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
@@ -90,10 +95,18 @@ class SavedScores:
                 file.unlink()
 
 
+def _until(seconds: float, blocks: Iterable[Samples]) -> Iterator[Samples]:
+    left = seconds * RATE
+    for block in blocks:
+        yield block
+        if (left := left - len(block)) <= 0:
+            return
+
+
 @cache
 def _installation() -> str:
     """The code pins each Whisper model by its checksum, and holds the weights of the spotter and the score."""
-    folders = (Path(package.__file__ or "").parent for package in (listener, models))
+    folders = Path(__file__).parents[1], WEIGHTS.parent  # listener and models
     files = (
         file for folder in folders for file in sorted(folder.rglob("*")) if file.suffix in (".py", ".npz", ".json")
     )
@@ -106,4 +119,4 @@ def _digest(path: Path) -> bytes:
         with path.open("rb") as file:
             return hashlib.file_digest(file, "sha256").digest()
     except OSError as error:
-        raise models.WatchdeskError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error
+        raise WatchdeskError(f"Cannot read {path}: {error.strerror}. Check its permissions.") from error

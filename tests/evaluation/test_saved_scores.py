@@ -32,9 +32,7 @@ def test_scores_are_heard_again_only_when_what_they_came_from_has_changed(call, 
     assert first.calls[0] > setup.tuning.declare and not first.others
     assert not is_heard_anew(call, with_tuning(setup, declare=0.9, possible=0.1, budget_s=5))
 
-    relabelled = Recording(call.path, labels())
-    assert not is_heard_anew(relabelled, setup)
-    as_routine = call_scores([relabelled], setup)
+    as_routine = call_scores([Recording(call.path, labels())], setup)
     assert as_routine.routine == as_routine.others == first.calls and as_routine.routine_s > 5
 
     assert is_heard_anew(call, with_tuning(setup, hop_s=0.96))
