@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from api.cli.vosk_trial import show_trial
 from models import WatchdeskError, catalog
 from models.store import ModelStore
 
@@ -39,8 +40,6 @@ def fetch(
         print(f"{entry.name} is {'now' if is_new else 'already'} installed in {store.folder}")
     for entry in new:
         if measure and isinstance(entry, catalog.VoskEntry):
-            from api.cli.vosk_trial import show_trial
-
             show_trial(entry.name, store)
 
 

@@ -3,15 +3,6 @@
 from api.cli import measuring
 from api.cli.measuring import report_line
 from audio_fixtures import BENCHMARK, ROSTER
-from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
-from listener.config.tuning import Tuning
-from listener.evaluation.recordings import read_folders
-from listener.evaluation.summary import summarise
-from listener.evaluation.tables import side_by_side
-from listener.evaluation.trials import try_watchdesk
-from listener.evaluation.word_errors import word_error_rate
-from listener.hearing.setup import load_setup
-from listener.roster.loading import load_members
 from models import WatchdeskError
 from models.store import ModelStore
 
@@ -21,6 +12,16 @@ _EVERY = 4  # which still meets each kind of scene and each radio condition
 
 def show_trial(name: str, store: ModelStore) -> None:
     """Nothing is downloaded for it, and the model stays installed whatever comes of it."""
+    from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
+    from listener.config.tuning import Tuning
+    from listener.evaluation.recordings import read_folders
+    from listener.evaluation.summary import summarise
+    from listener.evaluation.tables import side_by_side
+    from listener.evaluation.trials import try_watchdesk
+    from listener.evaluation.word_errors import word_error_rate
+    from listener.hearing.setup import load_setup
+    from listener.roster.loading import load_members
+
     everything = read_folders("bundled", BENCHMARK).recordings
     recordings, spots = everything[::_EVERY], store.installed(_SPOTTER)
     profile, members = load_procedure(DEFAULT_PROCEDURE), load_members(ROSTER)
