@@ -14,6 +14,7 @@ _LIKELY = (0.15, 0.3, 0.7)
 _HANGS_S = (0.4, 0.8)
 _SLOW_TO_TRY = ("whisper-small",)
 _SET_THE_COST = ("hop_s", "recognizer", "spotter")
+_CHEAPER = 0.9  # of the cost; a smaller saving may be noise, and is not worth a weaker ear
 
 Change = dict[str, Any]
 
@@ -124,7 +125,7 @@ class Search:
             return new > old
         # A threshold or the VAD saves only by hearing less, which a few recordings cannot show to be safe.
         fair = any(getattr(candidate.tuning, key) != getattr(self.best.tuning, key) for key in _SET_THE_COST)
-        return fair and sum(candidate.summary.core_s.values()) < sum(self.best.summary.core_s.values())
+        return fair and sum(candidate.summary.core_s.values()) < _CHEAPER * sum(self.best.summary.core_s.values())
 
 
 def split(recordings: Sequence[Recording]) -> tuple[list[Recording], list[Recording]]:

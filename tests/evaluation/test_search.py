@@ -47,6 +47,10 @@ def test_hearing_less_is_not_chosen_for_its_cost_alone():
     assert searched(1, lambda tuning: summarise([trial(core_s=5 - tuning.vad_mode)])).best.tuning == START
 
 
+def test_a_slight_saving_changes_nothing():
+    assert searched(1, lambda tuning: summarise([trial(core_s=10 - tuning.hop_s)])).best.tuning == START
+
+
 def test_when_nothing_fits_the_best_is_the_nearest():
     search = searched(0.01)
     assert search.best.tuning.hop_s == 0.08
