@@ -49,7 +49,15 @@ _OPINION_WAIT_S = 3.0
 
 
 class Calls:
-    def __init__(self, context: Context, keeper: DeskKeeper, keep: Callable[[Transmission, bool], None]) -> None:
+    def __init__(
+        self,
+        context: Context,
+        keeper: DeskKeeper,
+        keep: Callable[[Transmission, bool], None],
+        must_yield: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """While `must_yield`, routine calls get no words, and leave the processor to live Maydays and spotters."""
+        self._must_yield = must_yield
         self._context, self._keeper, self._keep = context, keeper, keep
         self.accounts = CallAccounts(context)
         self._changed = threading.Condition()
@@ -250,10 +258,10 @@ class Calls:
         calls, now = self._all(), self._context.clock.now()
         pressing = self._keeper.alarmed | {waiting.channel for waiting in calls if waiting.is_urgent}
         unspotted = [it for it in calls if not (it.is_spotted or it.too_old) and it.held_until <= now]
-        ahead = [*unspotted, *self._ending]
+        ahead, routine_waits = [*unspotted, *self._ending], bool(unspotted) or self._must_yield()
 
         def may_go(waiting: WaitingCall) -> bool:
-            if unspotted and (waiting.too_old or waiting.channel not in pressing):
+            if routine_waits and (waiting.too_old or waiting.channel not in pressing):
                 return False
             return not any(other.channel == waiting.channel and other.start < waiting.start for other in ahead)
 

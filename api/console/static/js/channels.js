@@ -1,12 +1,14 @@
-// Each channel's health, level and running transcript.
+// Each channel's health, level, live caption and running transcript.
 
 import { mark, playButton } from "./controls.js";
 import { h } from "./dom.js";
 import { lastTraffic, whenOf } from "./format.js";
 import { isLost, state } from "./state.js";
+import { trafficOn, transcribeButton } from "./traffic.js";
 
 const LINES = 60;
 const FLOOR_DB = -70;
+const THINNED = "Transcripts are rough or put off: a plea or a change of Command may be missed.";
 
 export function healthOf(channel) {
   if (isLost()) return ["fault", "?", "UNKNOWN"];
@@ -27,9 +29,11 @@ export function healthTag(channel) {
 
 export function channelPanel(channel) {
   const { name, label, level_db: level } = channel;
-  const lines = state.picture.events
-    .filter((event) => event.type === "transcript" && event.channel === name)
-    .slice(-LINES);
+  const { caption, put_off: putOff, put_off_total: total } = trafficOn(name);
+  const heard = state.picture.events.filter((event) => event.type === "transcript" && event.channel === name);
+  const unheard = putOff.filter((line) => !heard.some(({ start }) => start === line.start));
+  const lines = [...heard, ...unheard].sort((one, other) => other.start - one.start).slice(0, LINES);
+  const more = total - putOff.length;
   const [look] = healthOf(channel);
   const meter = { min: FLOOR_DB, max: 0, value: level, "aria-label": `Level of ${name}` };
   const facts = [label, channel.incident !== name && channel.incident, lastTraffic(lastHeard(channel))];
@@ -44,8 +48,15 @@ export function channelPanel(channel) {
       healthTag(channel),
     ),
     h("p.facts", {}, facts.filter(Boolean).join(" · ")),
+    channel.problems.some(({ kind }) => kind === "hurried") && h("p.thinned", {}, THINNED),
+    more > 0 && h("p.facts", { key: "more" }, `${more} more not yet transcribed, under History.`),
+    caption && h("p.caption", {}, h("small", {}, "Now"), h("span", {}, caption)),
     lines.length
-      ? h("ol.lines", { "aria-label": `Transcript of ${name}, newest first` }, lines.reverse().map(transcriptLine))
+      ? h(
+          "ol.lines",
+          { "aria-label": `Transcript of ${name}, newest first` },
+          lines.map((line) => (line.type ? transcriptLine(line) : putOffLine(name, line))),
+        )
       : h("p.empty", {}, "No recent transcript."),
   );
 }
@@ -57,7 +68,20 @@ function lastHeard({ last_heard_at: own, source }) {
   return own ?? (isAlone ? sources.find(({ name }) => name === source)?.last_traffic_at : null);
 }
 
-function transcriptLine({ id, time, text, audio }) {
+function putOffLine(name, line) {
+  const what = `the transmission at ${whenOf(line.time)}`;
+  return h(
+    "li.put-off",
+    { key: line.start },
+    h("time", {}, whenOf(line.time)),
+    h("span", {}, "Not yet transcribed"),
+    transcribeButton(name, line, what),
+    playButton(line.audio, what),
+  );
+}
+
+function transcriptLine({ id, time: told, text, audio, late, age_s: age, start, end }) {
+  const time = late ? new Date(Date.parse(told) - (age + end - start) * 1000).toISOString() : told;
   return h(
     "li",
     { key: id },

@@ -5,6 +5,7 @@ import { attempt, send } from "./api.js";
 import { fetchPicture } from "./picture.js";
 import { change, isLost, state } from "./state.js";
 import { isRepeated, isRoutine } from "./story.js";
+import { refreshTraffic } from "./traffic.js";
 
 const POLL_MS = 900;
 const MISSED_KEPT = 100;
@@ -26,6 +27,7 @@ export async function refresh() {
   try {
     await update();
     listen();
+    refreshTraffic();
   } catch (error) {
     console.warn(error); // `isLost` tells the operator
   }

@@ -6,15 +6,18 @@ import { h } from "./dom.js";
 import { dateOf } from "./format.js";
 import { actionButton } from "./mayday.js";
 import { audioOf } from "./notices.js";
-import { state } from "./state.js";
+import { change, state } from "./state.js";
 import { table } from "./table.js";
+import { transcribeButton } from "./traffic.js";
 import { endingOf, kindOf, outcomeOf, OUTCOMES } from "./wording.js";
 
 const PAGE = 50;
+const MOST_PUT_OFF = 500; // all that the service lists for a channel
 const MAYDAY_COLUMNS = ["No.", "Called", "Channel", "Who", "Outcome", "Answered in", "Call", "Report"];
 const found = { maydays: null, events: null };
 const pastChannels = new Set();
 let filters = {};
+let putOff = [];
 
 function search(kind, earlier = []) {
   const asked = filters;
@@ -36,6 +39,35 @@ function midnight(day, daysLater) {
 function searchAll({ q, outcome, channel, from, to }) {
   filters = { q, outcome: outcome || null, channel: channel || null, since: midnight(from, 0), until: midnight(to, 1) };
   Object.keys(found).forEach((kind) => search(kind));
+  searchPutOff();
+}
+
+/** The newest few of all channels, or every one of the chosen channel. */
+async function searchPutOff() {
+  const asked = filters;
+  const query = { channel: asked.channel, limit: asked.channel ? MOST_PUT_OFF : null };
+  const { channels } = await get("traffic", query).catch(() => ({ channels: [] }));
+  const rows = channels.flatMap(({ name, put_off: lines }) => lines.map((line) => ({ ...line, channel: name })));
+  if (asked !== filters) return;
+  putOff = rows.sort((one, other) => other.start - one.start).slice(0, asked.channel ? MOST_PUT_OFF : PAGE);
+  change();
+}
+
+function putOffPanel() {
+  const title = "Not yet transcribed";
+  const wordsOf = ({ channel, start }) =>
+    state.picture.events.findLast((it) => it.type === "transcript" && it.channel === channel && it.start === start);
+  const row = (line) => {
+    const [what, words] = [`${line.channel} at ${dateOf(line.time)}`, wordsOf(line)];
+    const shown = words ? h("q", {}, words.text) : transcribeButton(line.channel, line, what);
+    return [h("time", {}, dateOf(line.time)), line.channel, shown, playButton(line.audio, what)];
+  };
+  return h(
+    "section.panel",
+    { key: "put off", "aria-label": title },
+    h("header", {}, h("h2", {}, title), !filters.channel && h("small", {}, "Choose a channel to see all of its own.")),
+    table(["Time", "Channel", "Words", "Audio"], putOff.map(row)),
+  );
 }
 
 export function historyPage() {
@@ -57,6 +89,7 @@ export function historyPage() {
     ),
     results("maydays", "Maydays", MAYDAY_COLUMNS, maydayRow),
     results("events", "Radio traffic and events", ["Time", "Channel", "What", "Audio"], eventRow),
+    putOff.length > 0 && putOffPanel(),
   );
 }
 

@@ -5,6 +5,7 @@ import { isBlocked } from "./sound.js";
 import { isLost, state } from "./state.js";
 
 const RADIO = "Listen to the radio yourself.";
+const NAMED = 3; // thinned transcripts are shown on each channel too
 
 export function troubles() {
   const blocked = isBlocked() && {
@@ -36,7 +37,8 @@ function lost() {
 function ofProblem(problem) {
   const { kind, subject, is_fault: isFault, channels, message, shelved } = problem;
   const deaf = kind.startsWith("source_") ? "NOT HEARING" : "MAY MISS A MAYDAY";
-  const title = (isFault ? deaf : "Warning") + (channels.length ? `: ${channels.join(", ")}` : "");
+  const where = kind === "hurried" && channels.length > NAMED ? `${channels.length} channels` : channels.join(", ");
+  const title = (isFault ? deaf : "Warning") + (channels.length ? `: ${where}` : "");
   const trouble = { key: `${kind} ${subject}`, problem, title, text: isFault ? `${RADIO} ${message}` : message };
   if (!shelved) return { ...trouble, loud: isFault };
   const text = `Until ${whenOf(shelved.until)}, by ${shelved.by}: “${shelved.reason}”. ${trouble.text}`;
