@@ -123,7 +123,7 @@ def _table(outcomes: Sequence["Outcome"]) -> "Table":
             "Phrase to client, worst": seconds(run.percentile(100)),
             "Answers heard in time": beside_scan(len(run.answer_delays_s), run.answers, run.scan_answers),
             "Answer to client, worst": seconds(max(run.answer_delays_s, default=None)),
-            "Routine: fully, roughly, put off": ", ".join(f"{share:.0%}" for share in run.routine_shares.values()),
+            "Routine: fully, roughly, put off": ", ".join(f"{share:.1%}" for share in run.routine_shares.values()),
             "Transmissions dropped": str(run.transcribed.get("dropped", 0)),
             "Peak memory": f"{run.memory_mb:.0f} MB",
             "Cores: service; sender": f"{run.cores:.2f}; {run.driver_cores:.2f}",
