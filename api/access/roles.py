@@ -24,7 +24,7 @@ _COMMAND = {
 _CONFINED_READING = {
     *("list_events", "stream_events", "list_maydays", "get_mayday", "mayday_audio", "channel_audio"),
     *("get_worksheet", "get_checklist", "get_report", "list_incidents", "get_timers"),
-    *("health", "channels", "get_roster", "list_deliveries"),
+    *("health", "channels", "get_roster", "list_deliveries", "list_traffic"),
 }
 
 

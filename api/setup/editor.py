@@ -16,6 +16,7 @@ from listener.config.configuration import Configuration, load_configuration
 from listener.config.procedures import load_procedure
 from listener.hearing.setup import Setup, load_setup
 from listener.incident.observations import RefusedError
+from listener.service.ingest.lane_sizes import model_slots
 from listener.service.service import LIVE_SETTINGS, Service
 from listener.store.site import Site, put_site
 from models.store import ModelStore
@@ -116,7 +117,7 @@ class Editor:
         running, setup = self._service.configuration, self._service.context.setup
         profile = load_procedure(wanted.procedure)
         if reload_models or wanted.tuning != running.tuning:
-            return load_setup(wanted.tuning, profile, (), ModelStore(), running.workers + 2)
+            return load_setup(wanted.tuning, profile, (), ModelStore(), model_slots(running))
         return None if profile == setup.profile else replace(setup, profile=profile)
 
     def _store_site(self) -> None:

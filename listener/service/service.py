@@ -79,7 +79,7 @@ class Service:
             stack.enter_context(self.journal.listening(self.alerts.release))
             self.kept_audio = KeptAudio(context, lambda channel: channel in self.keeper.alarmed)
             self.recognition = Recognition(context, self.keeper, lambda: self._spotters_are_behind)
-            self.calls = Calls(context, self.keeper, self._keep)
+            self.calls = Calls(context, self.keeper, self._keep, lambda: self.recognition.needs_processor)
             self.channels = Channels(context, self._deliver, lambda: self.keeper.alarmed)
             uploads = UPLOADS.model_copy(update={"quiet_limit_s": configuration.uploads.quiet_limit_s})
             self.uploads = Intake(context, self.channels, self.calls, uploads)
