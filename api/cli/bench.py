@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from listener.evaluation.summary import Trial
     from listener.hearing.setup import Setup
 
+_LIVE_OPTIONS = ("channels", "minutes", "busy", "most", "mayday_every", "routine")
+
 
 def register(app: typer.Typer) -> None:
     app.command()(bench)
@@ -62,6 +64,8 @@ def bench(
     minutes: Annotated[float, _live_option("For how long.", min=0.1, max=1440)] = 10,
     busy: Annotated[float, _live_option("The percentage of the time that each is in use.", min=1, max=50)] = 25,
     most: Annotated[bool, _live_option("Go on from --channels to find the most that hold.")] = False,
+    mayday_every: Annotated[float, _live_option("Seconds between Maydays, on any channel.", min=5, max=3600)] = 30,
+    routine: Annotated[Path | None, _live_option("Routine traffic, unlabelled.", metavar="FOLDER")] = None,
 ) -> None:
     """Measure detection, delay and cost on labelled recordings.
 
@@ -73,8 +77,8 @@ def bench(
 
     if live and (baseline or junit or html or events):
         raise WatchdeskError("--live writes its report only with --json. Leave out the other files, or --live.")
-    if not live and any(_is_given(context, name) for name in ("channels", "minutes", "busy", "most")):
-        raise WatchdeskError("--channels, --minutes, --busy and --most are for a live run. Add --live.")
+    if not live and any(_is_given(context, name) for name in _LIVE_OPTIONS):
+        raise WatchdeskError(f"--{', --'.join(_LIVE_OPTIONS).replace('_', '-')} are for a live run. Add --live.")
     measuring.require_writable(json_file, junit, html, events)
     earlier = load_baseline(baseline) if baseline else None
     peer_folder = _whisper_folder(against) if against else None
@@ -83,10 +87,12 @@ def bench(
     labelled, setup = measuring.open_folder(folder or (SCENES if live else None), configuration, roster, budget)
     if live:
         from api.bench.load.run import Load
-        from api.bench.load.traffic import clips_of
+        from api.bench.load.traffic import Clips, clips_of, unlabelled_clips
 
         given = measuring.configuration_for(folder, configuration, roster, budget)
-        load = Load(given, setup, clips_of(labelled), minutes * 60, busy / 100)
+        clips = clips_of(labelled)
+        clips = Clips(unlabelled_clips(routine, setup), clips.calls) if routine else clips
+        load = Load(given, setup, clips, minutes * 60, busy / 100, mayday_every_s=mayday_every)
         raise typer.Exit(0 if bench_live(load, channels, most, against, json_file) else 1)
     if earlier is not None:
         _require_overlap(earlier, labelled)
