@@ -30,6 +30,7 @@ _NOT_THIS_ONE = (
     never.where_the_caller_cannot_hear,
     never.not_plainly_about_it,
     never.with_no_sign_that_it_was_heard,
+    never.mostly_in_unknown_words,
     never.about_someone_else,
     never.as_likely_for_a_crewmate,
     never.as_likely_about_another_mayday,

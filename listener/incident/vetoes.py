@@ -12,6 +12,7 @@ from listener.language.meaning import Intent, Mark, Party, Reading, Role
 from listener.language.tagging import Tag
 from listener.language.units import easily_confused
 from listener.language.utterance import word_set
+from listener.language.words import UNKNOWN
 
 if TYPE_CHECKING:
     from listener.incident.turn import Turn
@@ -70,6 +71,12 @@ def not_plainly_about_it(case: Case) -> bool:
 
 def with_no_sign_that_it_was_heard(case: Case) -> bool:
     return case.mayday.needs_answer and case.turn.words.only_ask_for_a_repeat
+
+
+def mostly_in_unknown_words(case: Case) -> bool:
+    reading = case.reading
+    unknown = sum(token.text == UNKNOWN for token in reading.tokens)
+    return 2 * unknown >= len(reading.tokens) and not (reading.has_word or reading.names_caller)
 
 
 def about_someone_else(case: Case) -> bool:

@@ -14,11 +14,13 @@ from listener.language.sounds import sound
 from listener.language.tagging import Tag, Token
 from listener.language.units import easily_confused
 from listener.language.utterance import word_set
+from listener.language.words import UNKNOWN
 
 _ANY_MEMBER = "firefighter"  # officers are called this too
 _COMMON = word_set(
     "the this that with from have your are and not can for you our got was need mayday command here there out all get"
 )
+_NO_ECHO = {*_COMMON, UNKNOWN}
 
 
 class Stage(StrEnum):
@@ -100,7 +102,7 @@ def _spelling(word: str, tag: Tag | None) -> tuple[str, ...]:
 
 @lru_cache(maxsize=256)
 def _stems(text: str) -> frozenset[str]:
-    return frozenset(word[:5] for word in re.findall(r"[^\W\d]{3,}|\d+", text.lower()) if word not in _COMMON)
+    return frozenset(word[:5] for word in re.findall(r"[^\W\d]{3,}|\d+", text.lower()) if word not in _NO_ECHO)
 
 
 def _is_in(sign: CallSign, tokens: Sequence[Token], index: int) -> bool:

@@ -9,7 +9,7 @@ from listener.language.identity import Unit
 from listener.language.local_units import local_units
 from listener.language.units import Found, find_ranks, terms
 from listener.language.vocabulary import Vocabulary
-from listener.language.words import Word, quote
+from listener.language.words import UNKNOWN, Word, quote
 
 _EVERYDAY = """
 on from of with in and at off a an the i we he she they you it my our your his her their me us this that there here is
@@ -19,7 +19,7 @@ stuck pinned fell low air tangled entangled unconscious disoriented emergency ur
 still just okay ok yes yeah ahead stand reports reporting crew team officer member partner inside under but so
 cut through caught buried separated collapsed unresponsive
 """
-NOT_NAMES = frozenset(_EVERYDAY.split())
+NOT_NAMES = frozenset((*_EVERYDAY.split(), UNKNOWN))
 _ABOUT_SOMEONE_ELSE = re.compile(r"(is|s|has|went|just|fell|was)\b")
 _IS_ADDRESSED = re.compile(r"(?:did|do|can|are) you\b")
 _PLACES = frozenset(("street", "road", "avenue", "lane", "drive", "boulevard", "command", "collapse", "collapsed"))
@@ -195,6 +195,8 @@ def _seat(words: Sequence[Word], unit: Found) -> tuple[str, ...]:
 def _is_a_post(words: Sequence[Word], slot: _Slot, unit: Found) -> bool:
     """In "Firefighter, Engine 41" the name may have been lost, and "Engine 41, captain is down" is not from them."""
     following = words[slot.after].text if slot.after < len(words) and not words[slot.after - 1].mark else ""
+    if following == UNKNOWN:
+        return False  # it may be a stranger's name
     if _after(words, unit) == slot.rank_first:
         return not _ABOUT_SOMEONE_ELSE.match(following)
     return bool(slot.rank) and unit.first >= slot.after and (following in _LINKS or slot.rank != "Firefighter")

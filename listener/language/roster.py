@@ -16,7 +16,7 @@ from listener.language.introduction import OFFICER, Introduction, introductions
 from listener.language.sounds import blurred, likeness, pronunciations, sound
 from listener.language.units import easily_confused, parse_rank, parse_unit
 from listener.language.vocabulary import Vocabulary
-from listener.language.words import plain, spelled_out, words_of
+from listener.language.words import UNKNOWN, plain, spelled_out, words_of
 
 MAX_CANDIDATES = 5
 _KEYS: tuple[Callable[[str], str], ...] = (sound, blurred)
@@ -75,7 +75,7 @@ class Roster:
         introduction, matches = self.weigh(text)
         if introduction is None:
             return Identity()
-        heard = text[introduction.start : introduction.end]
+        heard = text[introduction.start : introduction.end].replace(f"[{UNKNOWN}]", "…")
         if introduction.is_a_post and introduction.name.islower() and not text.islower():
             introduction = replace(introduction, spellings=(), name="")  # "Engine 9 captain, ceiling came down"
         if member := _singled_out(introduction, matches) or self._holder_of_post(introduction, matches):

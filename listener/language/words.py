@@ -27,6 +27,8 @@ _IRREGULAR = {
 _NEGATED = re.compile(r"(do|does|did|is|are|was|were|has|have|had|could|would|should)nt")
 _FILLERS = {"uh", "um", "er", "ah", "uhh", "umm"}
 _LONGEST_NUMBER = 9  # digits
+UNKNOWN = "unk"
+"""Vosk writes "[unk]" for any word that it does not have. It keeps its place, and is never a name or an echo."""
 
 
 @dataclass(frozen=True)
