@@ -44,34 +44,31 @@ class Spotter:
 
     def __init__(self, encoder: WhisperModel, weights: Path = WEIGHTS) -> None:
         self._encoder = encoder
-        self._heads: dict[str, dict[str, Samples]] = {}
+        arrays: dict[str, list[Samples]] = {}
         with np.load(weights) as saved:
             for key in (key for key in saved.files if not key.endswith(":scale")):
-                index, name = key.split(":")
-                self._heads.setdefault(index, {})[name] = (saved[key] * saved[f"{key}:scale"]).astype(np.float32)
+                arrays.setdefault(key.split(":")[1], []).append(saved[key] * saved[f"{key}:scale"])
+        # Stacked, so that one product runs a layer of every head.
+        self._layers = {name: np.stack(each).astype(np.float32, order="C") for name, each in arrays.items()}
 
     def scores(self, window: Samples) -> Samples:
         """For each `STEP` of up to 2 s of audio, the chance that it is in the second half of a "Mayday"."""
         return self.head(window_features(self._encoder, [window])[0])[: len(window) // STEP]
 
     def head(self, features: Samples) -> Samples:
-        logits = np.mean([_logits(head, features) for head in self._heads.values()], axis=0)
+        hidden = np.maximum(self._convolve("entry", features[None], stride=2), 0)
+        for index, dilation in enumerate(DILATIONS):
+            hidden += np.maximum(self._convolve(f"blocks.{index}", hidden, dilation=dilation), 0)
+        logits = self._convolve("exit", hidden)[..., 0].mean(axis=0)
         return np.asarray(0.5 + 0.5 * np.tanh(logits / 2), np.float32)
 
-
-def _logits(head: Head, features: Samples) -> Samples:
-    hidden = np.maximum(_convolve(head, "entry", features, stride=2), 0)
-    for index, dilation in enumerate(DILATIONS):
-        hidden = hidden + np.maximum(_convolve(head, f"blocks.{index}", hidden, dilation=dilation), 0)
-    return _convolve(head, "exit", hidden)[:, 0]
-
-
-def _convolve(head: Head, name: str, frames: Samples, stride: int = 1, dilation: int = 1) -> Samples:
-    taps = head[f"{name}.weight"]  # tap, input, output
-    reach = len(taps) // 2 * dilation
-    padded = np.zeros((len(frames) + 2 * reach, frames.shape[1]), np.float32)
-    padded[reach : reach + len(frames)] = frames
-    total = head[f"{name}.bias"]
-    for index, tap in enumerate(taps):
-        total = total + padded[index * dilation : index * dilation + len(frames) : stride] @ tap
-    return np.asarray(total, np.float32)
+    def _convolve(self, name: str, frames: Samples, stride: int = 1, dilation: int = 1) -> Samples:
+        """`frames` is head by time by feature."""
+        weights = self._layers[f"{name}.weight"]
+        heads, taps, inputs, outputs = weights.shape
+        reach, length = taps // 2 * dilation, frames.shape[1]
+        padded = np.zeros((len(frames), length + 2 * reach, inputs), np.float32)
+        padded[:, reach : reach + length] = frames
+        seen = padded.take(np.arange(0, length, stride)[:, None] + np.arange(taps) * dilation, axis=1)
+        products = seen.reshape(len(frames), -1, taps * inputs) @ weights.reshape(heads, -1, outputs)
+        return np.asarray(products + self._layers[f"{name}.bias"][:, None])

@@ -7,6 +7,7 @@ from enum import Enum, auto
 import numpy as np
 import webrtcvad
 
+from listener.audio.correlation import Correlator
 from models import RATE, Samples
 
 BLOCK = 1280
@@ -27,23 +28,29 @@ _SQUELCH_CLOSED_S = 0.2
 _VAD_LEVEL_DB = -18.0
 _LINE_NOISE_DB = -55.0  # anything steady that is louder may be a tone
 _RELEASE_DB = 0.4  # a frame; a faint radio can follow a loud one
+_HUM_TAPS = 201
+
+
+def _high_pass() -> Samples:
+    steps = np.arange(_HUM_TAPS) - _HUM_TAPS // 2
+    low = np.sinc(2 * 200 / RATE * steps) * np.hamming(_HUM_TAPS)
+    return np.asarray((steps == 0) - low / low.sum(), np.float32)
 
 
 class HumFilter:
     """Takes out DC and mains hum, below the voice band."""
 
+    _filter = Correlator(_high_pass())
+
     def __init__(self) -> None:
-        steps = np.arange(-100, 101)
-        low = np.sinc(2 * 200 / RATE * steps) * np.hamming(len(steps))
-        self._taps = ((steps == 0) - low / low.sum()).astype(np.float32)
         self._tail: Samples | None = None
 
     def apply(self, block: Samples) -> Samples:
         if self._tail is None:
-            self._tail = np.full(len(self._taps) - 1, block[0], np.float32)
+            self._tail = np.full(_HUM_TAPS - 1, block[0], np.float32)
         joined = np.concatenate([self._tail, block])
         self._tail = joined[len(block) :]
-        return np.asarray(np.convolve(joined, self._taps, "valid"), np.float32)
+        return self._filter(joined[None])[0]
 
 
 class Cut(Enum):

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from listener.audio.correlation import Correlator
 from models import RATE, Samples
 
 Kind = Literal["ptt_start", "ptt_end", "emergency", "acknowledgement", "other"]
@@ -55,8 +55,7 @@ def _matched_filters() -> Samples:
 
 
 _FILTERS = _matched_filters()
-_SYNC_PATTERN = np.kron(_SYNC, np.arange(_PER_BIT) == 0)[: 1 - _PER_BIT].astype(np.float32)
-_SYNC_PLACES = np.abs(_SYNC_PATTERN)
+_match_sync, _sum_over_sync = Correlator(_SYNC), Correlator(np.abs(_SYNC))
 
 
 class MdcDecoder:
@@ -72,7 +71,8 @@ class MdcDecoder:
         self._samples = np.concatenate((self._samples, samples), dtype=np.float32)
         if len(self._samples) < _FILTER_LENGTH:
             return []
-        windows = sliding_window_view(self._samples, _FILTER_LENGTH)[::_STEP]
+        shape, size = ((len(self._samples) - _FILTER_LENGTH) // _STEP + 1, _FILTER_LENGTH), self._samples.itemsize
+        windows = np.ndarray(shape, np.float32, self._samples, 0, (_STEP * size, size))
         phasors = np.concatenate((self._phasors, (windows.copy() @ _FILTERS).view(np.complex64).ravel()))
         self._samples = self._samples[len(windows) * _STEP :].copy()
 
@@ -94,10 +94,12 @@ class MdcDecoder:
 def _sync_starts(phasors: Phasors, count: int) -> list[int]:
     if not count:
         return []
-    head = phasors[: count + len(_SYNC_PATTERN) - 1]
-    match = np.correlate(head.real, _SYNC_PATTERN) ** 2 + np.correlate(head.imag, _SYNC_PATTERN) ** 2
-    energy = np.correlate(head.real**2 + head.imag**2, _SYNC_PLACES)
-    starts: list[int] = np.flatnonzero(match > _SYNC_MATCH * len(_SYNC) * energy + 1e-12).tolist()
+    bits = -(-count // _PER_BIT) + len(_SYNC) - 1
+    parts = phasors[: bits * _PER_BIT].view(np.float32).reshape(bits, -1).T  # real and imaginary, for each timing
+    matches, powers = _match_sync(parts) ** 2, parts**2
+    energy = _sum_over_sync(powers[::2] + powers[1::2])
+    is_sync = matches[::2] + matches[1::2] > _SYNC_MATCH * len(_SYNC) * energy + 1e-12
+    starts: list[int] = np.flatnonzero(is_sync.T.ravel()[:count]).tolist()
     return starts
 
 

@@ -11,9 +11,11 @@ from models.spotter import STEP, WINDOW, Spotter
 
 FAINTEST = 0.1
 """Below this score, there is no word at all."""
-_FIRST_LOOK_S = 0.95  # two Maydays take longer than this, with the pre-roll
-_IDLE_HOPS = 4
-_LONGEST_IDLE_S = 0.96
+_FIRST_LOOK_S = 1.35  # two Maydays take about this long, with the pre-roll
+_IDLE_HOPS = 6
+_LONGEST_IDLE_S = 1.44  # windows then overlap by a word's length and no more, so little is encoded twice
+_CLEAR = 0.3  # a fainter word is followed half as closely
+_BREATH_S, _PAUSE_S = 0.12, 0.28
 _STIRRED_S = 1.2
 _FADE = RATE // 10  # a word's end is quieter than the VAD hears
 _APART_STEPS = 7
@@ -28,7 +30,7 @@ class Hit:
 
 
 class Spotting:
-    """Looks often after anything like the word, and seldom otherwise: most speech costs a quarter as much."""
+    """Looks often after anything like the word, and seldom otherwise: most speech costs a sixth as much."""
 
     def __init__(self, spotter: Spotter, hop_s: float) -> None:
         self._spotter = spotter
@@ -41,15 +43,18 @@ class Spotting:
         self.settled = False
         """Set once the call is declared, when there is no more hurry."""
 
-    def is_due(self, length: int, speech_ends: int, paused: bool) -> bool:
-        """`speech_ends` is the sample where speech was last heard, and `paused` says that it has stopped for now."""
+    def is_due(self, length: int, speech_ends: int) -> bool:
+        """`speech_ends` is the sample where speech was last heard."""
         if not self.has_unseen(speech_ends):
             return False
-        if paused:  # a call that ends the transmission must not wait for the next hop
-            return self._is_stirred() or speech_ends - self._looked_at > RATE // 2
+        # A call that ends the transmission must not wait for the next hop.
+        stir, quiet_s = self._stir(), (length - speech_ends) / RATE
+        if (stir and quiet_s >= _BREATH_S) or (quiet_s >= _PAUSE_S and speech_ends - self._looked_at > RATE // 2):
+            return True
         if not self._looked_at:
             return length >= _FIRST_LOOK_S * RATE
-        return length - self._looked_at >= (self._hop if self._is_stirred() else self._idle_hop)
+        hop = self._hop if stir >= _CLEAR else min(2 * self._hop, self._idle_hop) if stir else self._idle_hop
+        return length - self._looked_at >= hop
 
     def has_unseen(self, speech_ends: int) -> bool:
         return speech_ends + _FADE > self._looked_at
@@ -70,8 +75,10 @@ class Spotting:
         self._weights[first : first + len(scores)] += weights
         self.hits = find_words(self._totals / np.maximum(self._weights, 1e-6))
 
-    def _is_stirred(self) -> bool:
-        return bool(self.hits) and self._looked_at / RATE - self.hits[-1].at < _STIRRED_S and not self.settled
+    def _stir(self) -> float:
+        """The best score of the last few words."""
+        recent = (hit.score for hit in self.hits if self._looked_at / RATE - hit.at < _STIRRED_S)
+        return 0.0 if self.settled else max(recent, default=0.0)
 
 
 def find_words(scores: NDArray[np.floating]) -> list[Hit]:

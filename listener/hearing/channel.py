@@ -17,9 +17,8 @@ from models.recognizer import Hints, Stream
 
 _PRE_ROLL_BLOCKS = 4
 _SPLIT_OVERLAP_BLOCKS = 20  # a call can straddle the cut that ends a stuck microphone's 15 s
-_IDLE_BLOCKS = 6
+_IDLE_BLOCKS, _SOUNDING_BLOCKS = 6, 3
 _TAIL_S = 0.2
-_PAUSE_S = 0.12
 _LATE_ID_S = 1.5  # a radio's ID can be decoded this far into its transmission, or be the last speaker's until then
 _BETWEEN_SPEAKERS_S = 0.2
 _WORD_S = 0.4
@@ -171,9 +170,10 @@ class Channel:
         with self.setup.meter.stage("cutting"):
             block = self._filter.apply(raw)
             verdict = self._cutter.push(block)
-        # Decoding costs by the call, so an idle line is decoded less often. A burst may still lie under its noise.
+        # Decoding costs by the call, so blocks are gathered. A burst may lie under an idle line's noise too.
         self._undecoded.append(block)
-        is_due = verdict.sounding or verdict.cut is not Cut.IDLE or len(self._undecoded) >= _IDLE_BLOCKS
+        gathered = _IDLE_BLOCKS if verdict.cut is Cut.IDLE and not verdict.sounding else _SOUNDING_BLOCKS
+        is_due = verdict.cut not in (Cut.IDLE, Cut.OPEN) or len(self._undecoded) >= gathered
         bursts = self._decode_bursts() if is_due else []
         heard = self._signals(bursts)
         if verdict.cut is Cut.OPENED:
@@ -234,7 +234,7 @@ class Channel:
         if partial and not current.called and current.watch.by_recognizer(partial, current.hits):
             return self._call(current, "recognizer")
         spotting = current.spotting
-        due = spotting and spotting.is_due(current.length, current.speech_ends, verdict.quiet_s >= _PAUSE_S)
+        due = spotting and spotting.is_due(current.length, current.speech_ends)
         return self._look(current) if due else []
 
     def _recognize(self, block: Samples) -> str:
