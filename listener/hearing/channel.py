@@ -18,6 +18,8 @@ from models.recognizer import Hints, Stream
 _PRE_ROLL_BLOCKS = 4
 _SPLIT_OVERLAP_BLOCKS = 20  # a call can straddle the cut that ends a stuck microphone's 15 s
 _IDLE_BLOCKS, _SOUNDING_BLOCKS = 6, 3
+_IDLE_PATIENCE_S = 0.32  # twice this still comes before the spotter's first look
+_SPEECH_PATIENCE_S = 0.16
 _TAIL_S = 0.2
 _LATE_ID_S = 1.5  # a radio's ID can be decoded this far into its transmission, or be the last speaker's until then
 _BETWEEN_SPEAKERS_S = 0.2
@@ -117,6 +119,13 @@ class Channel:
     def caption(self) -> str:
         """What a streaming recognizer has made of the transmission so far."""
         return self._open.caption if self._open else ""
+
+    @property
+    def patience_s(self) -> float:
+        """How late the next audio may come with little or no delay to a Mayday."""
+        if self._open is None:
+            return _IDLE_PATIENCE_S
+        return 0.0 if self._open.hits or self._open.caption or not self._open.spotting else _SPEECH_PATIENCE_S
 
     @property
     def level_db(self) -> float:

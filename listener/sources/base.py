@@ -9,7 +9,7 @@ import time
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from threading import Event
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from models import RATE, Samples
 
@@ -173,6 +173,14 @@ class Sink(Protocol):
 
     def warn(self, message: str) -> None:
         """Tell the dispatcher, in one line, of audio that went unheard: a call that cannot be decoded, say."""
+
+
+@runtime_checkable
+class Patient(Protocol):
+    """A sink that knows when audio is in no hurry. A wake-up costs more than the audio that it brings."""
+
+    def patience_s(self) -> float:
+        """How long the next audio may wait in the socket."""
 
 
 class Source(Protocol):

@@ -14,7 +14,7 @@ from pydantic import Field
 
 from listener.config.configuration import Section
 from listener.sources.address import Address
-from listener.sources.base import Sink
+from listener.sources.base import Patient, Sink
 from listener.sources.ports import host_for_group, keep_to_itself
 
 _Network = ipaddress.IPv4Network | ipaddress.IPv6Network
@@ -54,10 +54,10 @@ class Receiver(Protocol):
         """Let go of what has waited long enough."""
 
 
-def _arrived(listener: socket.socket, is_busy: bool) -> Iterator[tuple[bytes, Any]]:
+def _arrived(listener: socket.socket, round_s: float) -> Iterator[tuple[bytes, Any]]:
     """A busy socket is emptied in rounds: waking a thread for every packet costs more than reading it."""
-    if is_busy:
-        time.sleep(_ROUND_S)
+    if round_s:
+        time.sleep(round_s)
     else:
         with selectors.DefaultSelector() as selector:
             selector.register(listener, selectors.EVENT_READ)
@@ -71,9 +71,16 @@ class DatagramSource:
     continuous = False
 
     def __init__(
-        self, address: Address, options: NetworkOptions, channels: tuple[str, ...], receiver: Callable[[Sink], Receiver]
+        self,
+        address: Address,
+        options: NetworkOptions,
+        channels: tuple[str, ...],
+        receiver: Callable[[Sink], Receiver],
+        *,
+        is_narrow: bool = False,
     ) -> None:
-        self.channels = channels
+        """A stream that `is_narrow` can wait for some rounds in the smallest buffer that a system grants."""
+        self.channels, self._is_narrow = channels, is_narrow
         self._address, self._options, self._receiver = address, options, receiver
         self._host, self._port = address.host_and_port()
         self._socket: socket.socket | None = None
@@ -104,8 +111,10 @@ class DatagramSource:
         receiver, refused = self._receiver(sink), 0
         self._socket.setblocking(False)
         heard = ticked = joined = time.monotonic()
+        patience_s = sink.patience_s if self._is_narrow and isinstance(sink, Patient) else float
         while not stop.is_set():
-            for data, sender in _arrived(self._socket, is_busy=ticked - heard < _BUSY_FOR_S):
+            round_s = max(_ROUND_S, patience_s()) if ticked - heard < _BUSY_FOR_S else 0
+            for data, sender in _arrived(self._socket, round_s):
                 heard = time.monotonic()
                 try:
                     self._check_sender(sender[0])

@@ -86,5 +86,5 @@ class RtpReceiver:
 
 
 def create(address: Address) -> DatagramSource:
-    options = address.options(NetworkOptions)
-    return DatagramSource(address, options, (address.name,), lambda sink: RtpReceiver(sink, address.name))
+    options, name = address.options(NetworkOptions), address.name
+    return DatagramSource(address, options, (name,), lambda sink: RtpReceiver(sink, name), is_narrow=True)

@@ -21,6 +21,7 @@ _PRESETS: dict[str, dict[str, object]] = {
     "gqrx": {"rate": 48_000},
 }
 _OP25_FLAG_BYTES = 2
+_NARROW_BYTES_A_SECOND = 64_000
 _LOUDEST_FLOAT = 100  # integers that are read as floats go far beyond this
 
 
@@ -59,5 +60,7 @@ def create(address: Address) -> DatagramSource:
     if "rate" not in options.model_fields_set:
         presets = ", ".join(_PRESETS)
         raise address.error(f"raw audio does not state its rate. Add ?rate=8000, or ?preset= with one of {presets}.")
-    channels = options.channels_of(address)
-    return DatagramSource(address, options, channels, lambda sink: RawReceiver(sink, address.name, options, channels))
+    channels, is_narrow = options.channels_of(address), options.rate * options.frame_bytes <= _NARROW_BYTES_A_SECOND
+    return DatagramSource(
+        address, options, channels, lambda sink: RawReceiver(sink, address.name, options, channels), is_narrow=is_narrow
+    )

@@ -30,6 +30,11 @@ class Placer:
         """Nothing happens until more audio comes."""
         return self._paused_s >= _SILENCE_S
 
+    @property
+    def is_a_stream(self) -> bool:
+        """Its sender has no squelch, so audio that comes in bursts is not taken for a pause."""
+        return self._continuous or self._idle_s >= _STEADY_S
+
     def place(self, chunk: AudioChunk, arrived: float) -> list[Heard]:
         length_s = len(chunk.samples) / RATE
         begin = arrived - length_s
@@ -53,7 +58,7 @@ class Placer:
     def _pause_until(self, time: float) -> list[Heard]:
         """Put in the silence that a squelched sender leaves out."""
         gap_s = time - self._due
-        grace_s = _STREAM_GRACE_S if self._continuous or self._idle_s >= _STEADY_S else _SQUELCH_GRACE_S
+        grace_s = _STREAM_GRACE_S if self.is_a_stream else _SQUELCH_GRACE_S
         if self.at_rest or gap_s <= (0 if self._paused_s else grace_s):
             return []
         self._idle_s = 0.0

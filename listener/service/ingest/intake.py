@@ -41,6 +41,7 @@ class Intake:
         self._audio_seconds = context.metrics.audio.labels(source.name)
         self._unheard, self._old = Lingering(_WARNING_STAYS_S), Lingering(_WARNING_STAYS_S)
         self._has_own_channels = self._is_retired = False
+        self._own_feeds: dict[tuple[str, int], Feed] = {}
         self._lock = threading.Lock()
         self._clock_watch = ClockWatch(source.name, context.configuration.uploads.alarm_age_s)
         self._row = f"traffic of {source.name}={Address(source)}"
@@ -85,10 +86,15 @@ class Intake:
             if state := self._admit(name, chunk.channel):
                 feed = self._feed(state, chunk.channel, chunk.lane)
                 feed.put(chunk)
+                if self._has_own_channels:
+                    self._own_feeds[name, chunk.lane] = feed
                 with self._lock:  # among many talkgroups, unbroken talk is only a busy day
                     self._traffic.flowed(now, audio_s * (self._has_own_channels or not feed.is_open), not feed.is_open)
             else:
                 self.dropped("channel_limit")
+
+    def patience_s(self) -> float:
+        return min((feed.patience_s for feed in [*self._own_feeds.values()]), default=0.0)
 
     def call(self, call: RecordedCall) -> Receipt:
         self.alive()

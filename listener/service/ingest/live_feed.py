@@ -43,6 +43,8 @@ class Feed:
         self.level_db = SILENT_DB
         self.is_open = False
         self.caption = ""
+        self.patience_s = 0.0
+        """How long the source may gather the next audio."""
         self.worker = Worker(f"the channel {name}", self._work, health.hang_s, self._arrived, (name,))
 
     def put(self, chunk: AudioChunk) -> None:
@@ -88,13 +90,15 @@ class Feed:
         while shift.goes_on():
             with self._arrived:
                 if not self._queue:
-                    self._arrived.wait(0.5 if placer.at_rest else _NEXT_CHUNK_S if item else _STEP_S)
+                    next_s = _NEXT_CHUNK_S if item else _STEP_S
+                    self._arrived.wait(0.5 if placer.at_rest or placer.is_a_stream else next_s)
                 item, now = self._pop() if self._queue else None, clock.now()
             if placer.channel.setup is not self._context.setup:
                 placer.channel.setup = self._context.setup
             heard = placer.place(*item) if item else placer.wait(now)
             self.level_db, self.is_open = placer.channel.level_db, placer.channel.is_open
             self.caption = placer.channel.caption
+            self.patience_s = placer.channel.patience_s if placer.is_a_stream else 0.0
             if item:
                 self._line.push(item[0].samples, self.is_open)
             elif not self.is_open:
