@@ -8,6 +8,7 @@ import numpy as np
 from listener.audio.cutter import BLOCK, MAX_TRANSMISSION_S, Cut, Cutter, HumFilter, Verdict
 from listener.audio.mdc import Burst, MdcDecoder
 from listener.audio.spotting import Hit, Spotting
+from listener.audio.turns import Turn
 from listener.hearing import thresholds
 from listener.hearing.call_watch import CallWatch
 from listener.hearing.setup import Setup
@@ -176,7 +177,7 @@ class Channel:
 
     def _take(self, raw: Samples) -> list[Heard]:
         self._consumed += BLOCK
-        with self.setup.meter.stage("cutting"):
+        with Turn(), self.setup.meter.stage("cutting"):
             block = self._filter.apply(raw)
             verdict = self._cutter.push(block)
         # Decoding costs by the call, so blocks are gathered. A burst may lie under an idle line's noise too.
@@ -202,7 +203,7 @@ class Channel:
 
     def _decode_bursts(self) -> list[Burst]:
         blocks, self._undecoded = self._undecoded, []
-        with self.setup.meter.stage("signalling"):
+        with Turn(), self.setup.meter.stage("signalling"):
             return self._mdc.push(np.concatenate(blocks)) if blocks else []
 
     def _signals(self, bursts: list[Burst]) -> list[Heard]:

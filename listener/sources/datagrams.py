@@ -12,6 +12,7 @@ from typing import Any, Protocol
 
 from pydantic import Field
 
+from listener.audio.turns import Turn
 from listener.config.configuration import Section
 from listener.sources.address import Address
 from listener.sources.base import Patient, Sink
@@ -54,7 +55,7 @@ class Receiver(Protocol):
         """Let go of what has waited long enough."""
 
 
-def _arrived(listener: socket.socket, round_s: float) -> Iterator[tuple[bytes, Any]]:
+def _wait(listener: socket.socket, round_s: float) -> None:
     """A busy socket is emptied in rounds: waking a thread for every packet costs more than reading it."""
     if round_s:
         time.sleep(round_s)
@@ -62,6 +63,9 @@ def _arrived(listener: socket.socket, round_s: float) -> Iterator[tuple[bytes, A
         with selectors.DefaultSelector() as selector:
             selector.register(listener, selectors.EVENT_READ)
             selector.select(_IDLE_TICK_S)
+
+
+def _arrived(listener: socket.socket) -> Iterator[tuple[bytes, Any]]:
     with suppress(BlockingIOError):
         for _ in range(_ROUND_PACKETS):
             yield listener.recvfrom(_LARGEST_DATAGRAM)
@@ -113,18 +117,19 @@ class DatagramSource:
         heard = ticked = joined = time.monotonic()
         patience_s = sink.patience_s if self._is_narrow and isinstance(sink, Patient) else float
         while not stop.is_set():
-            round_s = max(_ROUND_S, patience_s()) if ticked - heard < _BUSY_FOR_S else 0
-            for data, sender in _arrived(self._socket, round_s):
-                heard = time.monotonic()
-                try:
-                    self._check_sender(sender[0])
-                    receiver.receive(data, sender, heard)
-                    refused = 0
-                except PacketError as error:
-                    sink.dropped(error.reason)
-                    if (refused := refused + 1) % _REFUSED_IN_A_ROW == 0:
-                        sink.warn(f"The source {self._address.name} drops what {sender[0]} sends: {error}")
-            receiver.tick(ticked := (now := time.monotonic()))
+            _wait(self._socket, max(_ROUND_S, patience_s()) if ticked - heard < _BUSY_FOR_S else 0)
+            with Turn():
+                for data, sender in _arrived(self._socket):
+                    heard = time.monotonic()
+                    try:
+                        self._check_sender(sender[0])
+                        receiver.receive(data, sender, heard)
+                        refused = 0
+                    except PacketError as error:
+                        sink.dropped(error.reason)
+                        if (refused := refused + 1) % _REFUSED_IN_A_ROW == 0:
+                            sink.warn(f"The source {self._address.name} drops what {sender[0]} sends: {error}")
+                receiver.tick(ticked := (now := time.monotonic()))
             if self._membership and now - max(heard, joined) > _REJOIN_S:
                 # A switch or an interface that restarts forgets the membership, and nothing says so.
                 self._join(self._socket, self._membership)

@@ -1,6 +1,7 @@
 """RTP packets (RFC 3550), and one sender's G.711 put back in order with its losses filled in."""
 
 import struct
+from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,6 +22,7 @@ _LATE_IN_A_ROW = 4
 _LONGEST_FILL = G711_RATE // 4  # the service itself puts in a longer pause
 _FADE = G711_RATE * 0.06
 _SHORTEST_PERIOD, _LONGEST_PERIOD = 20, 120  # of a voice, in samples
+_RECENT_PACKETS = 6  # two periods, even of packets of 5 ms
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ class Stream:
         self._next, self._timestamp = first.sequence, first.timestamp
         self._held: dict[int, tuple[Packet, float]] = {}
         self._late: list[Packet] = []
-        self._recent: Samples = np.zeros(2 * _LONGEST_PERIOD, np.float32)
+        self._recent: deque[Samples] = deque([np.zeros(0, np.float32)], _RECENT_PACKETS)
         self._lost = False
         self.last_heard = 0.0
 
@@ -116,13 +118,15 @@ class Stream:
         self._timestamp = packet.timestamp + len(samples)
         if 0 < gap <= _LONGEST_FILL:
             samples = np.concatenate([self._concealment(gap) if self._lost else np.zeros(gap, np.float32), samples])
-        self._recent, self._lost = np.concatenate([self._recent, samples])[-len(self._recent) :], False
+        self._recent.append(samples)
+        self._lost = False
         return samples
 
     def _concealment(self, length: int) -> Samples:
         """The voice's last period, repeated and fading. A hole would sound like a consonant."""
-        likeness = np.correlate(self._recent[:-_SHORTEST_PERIOD], self._recent[-_LONGEST_PERIOD:])
+        recent = np.pad(np.concatenate(self._recent), (2 * _LONGEST_PERIOD, 0))[-2 * _LONGEST_PERIOD :]
+        likeness = np.correlate(recent[:-_SHORTEST_PERIOD], recent[-_LONGEST_PERIOD:])
         period = _LONGEST_PERIOD - int(np.argmax(likeness))
         fade = np.maximum(0, 1 - np.arange(length) / _FADE)
-        filling: Samples = (np.resize(self._recent[-period:], length) * fade).astype(np.float32)
+        filling: Samples = (np.resize(recent[-period:], length) * fade).astype(np.float32)
         return filling
