@@ -20,7 +20,7 @@ def fit_score(
     routine: Annotated[list[Path], typer.Option(help="Real radio traffic with no Mayday. Repeatable.")],
     output: Annotated[Path, typer.Option(help="Where to write the weights.")] = Path("call_score.json"),
     work: Annotated[Path, typer.Option(help="Keeps the synthetic speech for a later run.")] = Path("training"),
-    utterances: Annotated[int, typer.Option(min=10, help="How many to synthesise.")] = 120,
+    utterances: Annotated[int, typer.Option(min=10, help="How many to synthesise.")] = 140,
     seed: Annotated[int, typer.Option(min=0)] = 1,
 ) -> None:
     """Fit the score of a call, on fresh synthetic calls against real routine traffic. Run it after `train`."""
@@ -40,10 +40,9 @@ def fit_score(
     for is_a_call, samples in trial_calls(utterances, seed, voices, work / "speech", readers):
         own = list(moments([samples], setup))
         found[is_a_call] += sorted(own, key=lambda moment: -sum(moment.evidence[0].first))[:1]
-    for path in (path for folder in routine for path in recordings_in(folder)):
-        found[False] += moments(read_blocks(path), setup)
-    if not all(found.values()):
+    real = [each for folder in routine for path in recordings_in(folder) for each in moments(read_blocks(path), setup)]
+    if not (found[True] and real):
         raise WatchdeskError("Nothing but calls stirred the spotter. Give more routine traffic.")
-    say(f"Fitting on {len(found[True])} calls and {len(found[False])} other moments")
-    output.write_text(json.dumps(fit(found[True], found[False]), indent=1) + "\n")
+    say(f"Fitting on {len(found[True])} calls, {len(found[False])} sound-alikes and {len(real)} real moments")
+    output.write_text(json.dumps(fit(found[True], real, found[False]), indent=1) + "\n")
     say(f"Wrote {output}. To use it, put it in place of models/call_score.json.")

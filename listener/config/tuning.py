@@ -21,7 +21,7 @@ class Tuning(BaseModel):
     """Whisper small, for doubtful calls and open Maydays. `auto` omits it if it is slow, or `recognizer` is set."""
     declare: float = Field(default=0.75, gt=0, le=1)
     """The score of a call from which it is a Mayday."""
-    possible: float = Field(default=0.35, gt=0, le=1)
+    possible: float = Field(default=0.5, gt=0, le=1)
     """The score from which it is put before the dispatcher as a possible one."""
     sure: float = Field(default=0.94, gt=0, le=1)
     """The spotter's score for a word that goes into a transcript where the recognizer cannot check it."""

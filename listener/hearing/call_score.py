@@ -11,7 +11,8 @@ import numpy as np
 WORDS = 3
 _SUREST = 0.999  # past this, a stage's scores tell nothing more
 _FAINTEST = 0.05
-_WIDEST_LEAD, _WORST_FIT = 8.0, -12.0  # log probability
+_WIDEST_LEAD = 4.0  # log probability; given the word as its prompt, the recognizer finds any blur far ahead
+_WORST_FIT = -12.0
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 # Scores and chances, from 0 to 1.
 WORTH_ASKING = 0.6
 """The sum of the spotter's scores in a row, from which the costlier ears are asked. Lower costs more."""
-CERTAIN = 0.93
+CERTAIN = 0.96
 """The chance of a call, by the first stage alone, that waits for no other ear."""
-NEARLY_CERTAIN = 0.93
+NEARLY_CERTAIN = 0.9
 """The same by both stages, before the recognizer has been asked."""
-NEVER_DROPPED = 0.4
+NEVER_DROPPED = 0.6
 """The chance by the first stage, from which it is at least a doubtful call, whatever the other ears say."""
 MAY_BE_A_PLEA = 0.2
 """The reader's chance from which a rough transcript is made again with care."""
