@@ -40,9 +40,9 @@ def demo(
 
     configuration = configuration_from(None, ROSTER, None, recognizer)
     if not no_browser and can_open_browser():
-        play_live(prepare(configuration, configuration.workers + 1), webbrowser.open)
+        play_live(prepare(configuration, configuration.workers + 1, may_wait=False), webbrowser.open)
     else:
-        show(_TITLE, scan(read_blocks(DEMO), prepare(configuration)), as_json=False)
+        show(_TITLE, scan(read_blocks(DEMO), prepare(configuration, may_wait=False)), as_json=False)
 
 
 def can_open_browser() -> bool:

@@ -80,14 +80,19 @@ def model_store() -> "ModelStore":
     return ModelStore(progress=DownloadBar())
 
 
-def prepare(configuration: "Configuration", workers: int = 1) -> "Setup":
+def prepare(configuration: "Configuration", workers: int = 1, *, may_wait: bool = True) -> "Setup":
+    """Unless it `may_wait`, the careful ear's download is left for the next command."""
     from api.cli.terminal import say
     from listener.config.procedures import load_procedure
+    from listener.hearing.careful import fetch_on_first_use
     from listener.hearing.setup import load_setup
 
     profile = load_procedure(configuration.procedure)
     members = members_on_duty(configuration)
-    setup = load_setup(configuration.tuning, profile, members, model_store(), workers)
+    store = model_store()
+    if failure := fetch_on_first_use(store, may_wait=may_wait and configuration.tuning.wants_careful_ear):
+        say(failure)
+    setup = load_setup(configuration.tuning, profile, members, store, workers)
     roster = f"{len(members)} on the roster" if members else "no roster"
     spotter = "on" if setup.spots else "off"
     say(f"Recognizer: {setup.recognizer.name}. Spotter: {spotter}. Procedure: {profile.name}, with {roster}.")

@@ -29,3 +29,7 @@ class Tuning(BaseModel):
     """The spotter's score for a word that counts while it is spoken, and puts its transmission ahead of others."""
     budget_s: float = Field(default=1.0, gt=0, le=60)
     """The latency budget: the 95th percentile from the end of the last "Mayday" to the alert."""
+
+    @property
+    def wants_careful_ear(self) -> bool:
+        return self.careful == "on" or self.careful == self.recognizer == "auto"

@@ -1,19 +1,22 @@
 """The careful ear: a larger Whisper, for doubtful calls and for an incident while it has a Mayday open."""
 
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from listener.hearing import thresholds
 from models import WatchdeskError
-from models.catalog import CAREFUL_MODEL
+from models.catalog import CAREFUL_MODEL, CATALOG
+from models.priority import loaded_nicely
 from models.recognizer import Recognizer
 from models.spotter import SECOND_STAGE, WINDOW, Spotter
 from models.store import ModelStore
 from models.whisper_model import WhisperModel
 from models.whisper_recognizer import WhisperRecognizer
 
+_NICENESS = 3  # half of another thread's share, so that it holds up no channel's spotter
 _WITHOUT = "Watchdesk works without it, but misses more doubtful calls, names and answers."
 
 
@@ -29,13 +32,33 @@ def load_careful_ear(store: ModelStore, workers: int, *, however_slow: bool) -> 
     if not store.installed(CAREFUL_MODEL):
         return None, f"The careful ear is not installed. {_WITHOUT} Run: watchdesk models fetch"
     try:
-        model = WhisperModel(store.require(CAREFUL_MODEL), workers)
+        folder = store.require(CAREFUL_MODEL)
+        model = loaded_nicely(lambda: WhisperModel(folder, workers), _NICENESS if workers > 1 else 0)
     except WatchdeskError as error:
         return None, f"The careful ear cannot be loaded. {_WITHOUT} {error}"
     spotter = Spotter(model, SECOND_STAGE)
     if not however_slow and all(_cost_s(spotter) > thresholds.SLOWEST_CAREFUL_LOOK_S for _ in range(3)):
         return None, f'This computer is too slow for the careful ear. {_WITHOUT} To insist, set tuning.careful = "on".'
     return CarefulEar(spotter, WhisperRecognizer(model, CAREFUL_MODEL)), ""
+
+
+def fetch_on_first_use(store: ModelStore, *, may_wait: bool) -> str:
+    """Call before any other model is fetched. Returns why the download failed, if it did.
+
+    It is tried once, and only for a new installation: one that already works must never start late for it.
+    """
+    owed = store.folder / f".{CAREFUL_MODEL}.owed"
+    with suppress(OSError):  # the store itself says what is wrong with its folder
+        if not any(map(store.installed, CATALOG)):
+            store.folder.mkdir(parents=True, exist_ok=True)
+            owed.touch()
+        if may_wait and owed.exists():
+            owed.unlink()
+            try:
+                store.require(CAREFUL_MODEL)
+            except WatchdeskError as error:
+                return str(error)
+    return ""
 
 
 def _cost_s(spotter: Spotter) -> float:

@@ -76,8 +76,7 @@ def load_setup(
     setup = Setup(None, recognizer, tuning, profile, Roster(members, profile.words))
     if tuning.recognizer == "auto" and isinstance(recognizer, VoskRecognizer):
         setup = replace(setup, recognizer=load_recognizer("whisper", store, workers), captioner=recognizer)
-    is_wanted = tuning.careful == "on" or tuning.careful == tuning.recognizer == "auto"
-    if is_wanted and isinstance(setup.recognizer, WhisperRecognizer):
+    if tuning.wants_careful_ear and isinstance(setup.recognizer, WhisperRecognizer):
         careful, note = load_careful_ear(store, workers, however_slow=tuning.careful == "on")
         setup = replace(setup, careful=careful, careful_note=note)
     if not tuning.spotter:

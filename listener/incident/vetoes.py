@@ -158,6 +158,8 @@ def with_new_trouble(case: Case) -> bool:
 
 def asked_denied_or_supposed(case: Case) -> bool:
     """In the clause that holds the word, or in all of it if there is no such clause."""
+    if case.turn.words.are_ordered_as_a_question:
+        return True
     clauses: list[list[str]] = [[]]
     for token in case.reading.tokens:
         clauses[-1] += [token.text, token.mark]

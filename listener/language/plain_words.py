@@ -47,6 +47,10 @@ _ENDS = re.compile(
     rf"\bmayday( \w+){{0,4}} (is|s|has been) (now )?{_ENDED}\b"
     r"|\b(cancel+(ing)?|clearing|clos(e|ing)( out)?|terminat\w+) the mayday"
 )
+_ASKS_OF_ITS_END = re.compile(
+    r"(?<!this )(?<!that )\b(is|has|was) (the|that|this|your|our) mayday\b"
+    r"|\b(can|shall|should|are|do|did|have) (we|you|i) (\w+ ){0,3}(the|that|this|your|our) mayday\b"
+)
 _BACK_TO_NORMAL = re.compile(
     rf"\b(resum\w+|normal|(is|s|are|everyone|everybody) (out|outside|safe)|(emergency|silence)( \w+){{0,3}} {_ENDED})\b"
 )
@@ -123,6 +127,11 @@ class PlainWords:
     @property
     def say_that_it_is_over(self) -> bool:
         return bool(_ENDS.search(self._line))
+
+    @property
+    def are_ordered_as_a_question(self) -> bool:
+        """Recognizers often leave out the question mark of "is the Mayday over"."""
+        return bool(_ASKS_OF_ITS_END.search(self._line)) and not re.search(r"\bmayday (is|s|has been) ", self._line)
 
     @property
     def hold_a_word_for_an_end(self) -> bool:

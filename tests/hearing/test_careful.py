@@ -12,9 +12,11 @@ from listener.config.tuning import Tuning
 from listener.hearing import thresholds
 from listener.hearing.call_evidence import full_evidence
 from listener.hearing.call_score import chance
+from listener.hearing.careful import fetch_on_first_use
 from listener.hearing.channel import Channel, Transmission
 from listener.hearing.setup import load_setup
 from listener.roster.loading import load_members
+from models import WatchdeskError
 from models.catalog import find
 from models.store import ModelStore
 from tests.hearing.support import kinds, scanned
@@ -69,3 +71,24 @@ def test_on_a_slow_computer_it_is_left_out_and_that_is_said(setup, monkeypatch):
     monkeypatch.setattr(thresholds, "SLOWEST_CAREFUL_LOOK_S", -1)
     slow = load_setup(Tuning(spotter=False), setup.profile, (), ModelStore())
     assert (slow.careful, "too slow" in slow.careful_note) == (None, True)
+
+
+class Unreachable(ModelStore):
+    tries = 0
+
+    def fetch(self, entry, source=None):
+        self.tries += 1
+        raise WatchdeskError("No network.")
+
+
+def test_a_new_installation_tries_for_it_once_but_not_in_the_demo(tmp_path):
+    store = Unreachable(tmp_path)
+    assert (fetch_on_first_use(store, may_wait=False), store.tries) == ("", 0)
+    store_with(tmp_path, "whisper-tiny", "whisper-base")
+    assert [fetch_on_first_use(store, may_wait=True) for _ in range(2)] == ["No network.", ""]
+    assert store.tries == 1
+
+
+def test_an_installation_that_works_makes_no_connection_for_it(tmp_path):
+    store = Unreachable(store_with(tmp_path, "whisper-tiny", "whisper-base").folder)
+    assert (fetch_on_first_use(store, may_wait=True), store.tries) == ("", 0)

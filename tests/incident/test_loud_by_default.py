@@ -79,3 +79,17 @@ def test_the_manual_names_every_kind_of_evidence():
     manual = (ROOT / "docs" / "how-it-works.md").read_text(encoding="utf-8")
     assert set(Evidence) <= set(re.findall(r"`(\w+)`", manual))
     assert set(RULES) == set(Move) - {Move.DEADLINE, Move.REPEAT, Move.CONTRADICT, Move.REOPEN}
+
+
+@pytest.mark.parametrize(
+    ("words", "ends"),
+    [
+        ("Command is the Mayday over.", False),
+        ("Command has that Mayday been cleared", False),
+        ("Command, can we cancel the Mayday.", False),
+        ("This is Command, the Mayday is over.", True),
+    ],
+)
+def test_a_question_that_lost_its_mark_ends_nothing(words, ends):
+    events = replay(CALL, (5, 7, "Smith, this is Command, go ahead with your Mayday"), (20, 23, words), until=40)
+    assert ("mayday.cleared" in types(events)) == ends
