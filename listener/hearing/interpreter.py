@@ -10,7 +10,7 @@ from listener.hearing.channel import Transmission
 from listener.hearing.meter import Meter, Unmetered
 from listener.hearing.setup import Setup
 from listener.hearing.speaker import identity_in
-from listener.hearing.transcription import transcribe
+from listener.hearing.transcription import Words, transcribe, transcribe_if_guaranteed
 from listener.incident.observations import Observation, Sound, Speech
 from listener.language.context import Context
 from listener.language.identity import Identity
@@ -30,6 +30,17 @@ class Draft:
 def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identity] = ()) -> list[Observation]:
     """`callers` have Maydays open. Safe to call from any thread."""
     return _interpret(transmission, *_without_tones(transmission, setup.meter), setup, callers)
+
+
+def interpret_if_guaranteed(
+    transmission: Transmission, setup: Setup, callers: Sequence[Identity] = ()
+) -> list[Observation] | None:
+    """For one that stirred the spotter. None if it proves to be routine traffic, whose words can wait."""
+    sounds, samples = _without_tones(transmission, setup.meter)
+    if samples is None:
+        return [*sounds]
+    words = transcribe_if_guaranteed(transmission, samples, setup, expected=bool(callers))
+    return None if words is None else [*sounds, _speech(words, transmission, samples, setup, callers)]
 
 
 def interpret_routine(
@@ -82,10 +93,16 @@ def _interpret(
     if samples is None:
         return [*sounds]
     words = transcribe(transmission, samples, setup, expected=bool(callers))
+    return [*sounds, _speech(words, transmission, samples, setup, callers)]
+
+
+def _speech(
+    words: Words, transmission: Transmission, samples: Samples, setup: Setup, callers: Sequence[Identity]
+) -> Speech:
     with setup.meter.stage("naming"):
         identity = identity_in(words, transmission, samples, setup, callers)
     channel, start, end = transmission.channel, transmission.start, transmission.end
-    return [*sounds, Speech(channel, start, end, words.text, identity, transmission.radio_id, words.doubtful)]
+    return Speech(channel, start, end, words.text, identity, transmission.radio_id, words.doubtful)
 
 
 def _without_tones(transmission: Transmission, meter: Meter) -> tuple[list[Sound], Samples | None]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 from listener.audio.cutter import BLOCK
 from listener.audio.spotting import Hit
@@ -33,7 +34,15 @@ class Words:
 
 def transcribe(transmission: Transmission, samples: Samples, setup: Setup, *, expected: bool) -> Words:
     """The word is `expected` while a Mayday is open."""
-    return _Transcriber(transmission, samples, setup).words(expected=expected)
+    transcriber = _Transcriber(transmission, samples, setup)
+    return transcriber.guaranteed(expected=expected) or transcriber.routine()
+
+
+def transcribe_if_guaranteed(
+    transmission: Transmission, samples: Samples, setup: Setup, *, expected: bool
+) -> Words | None:
+    """None if it proves to be routine traffic."""
+    return _Transcriber(transmission, samples, setup).guaranteed(expected=expected)
 
 
 @dataclass(frozen=True)
@@ -42,13 +51,13 @@ class _Transcriber:
     samples: Samples
     setup: Setup
 
-    def words(self, *, expected: bool) -> Words:
+    def guaranteed(self, *, expected: bool) -> Words | None:
         setup, hits = self.setup, self.transmission.hits
         if not setup.spots:
             return Words(self._careful(setup.hints) if expected or self.transmission.called else self._routine())
         if self.transmission.called:
             return self._call(hits)
-        evidence, row = self._evidence() if is_stirring(hits, setup, expected=expected) else (None, [*hits])
+        evidence, row = self._evidence if is_stirring(hits, setup, expected=expected) else (None, [*hits])
         if evidence and chance(evidence) >= setup.tuning.declare:
             return self._call(row)
         is_likely = evidence is not None and (
@@ -59,10 +68,14 @@ class _Transcriber:
             hints = setup.mayday_hints if expected and self.transmission.urgent else setup.hints
             words = self._checked(self._careful(hints), hints, evidence, row, expected=expected)
             return replace(words, hints=words.hints or hints)
+        return None
+
+    def routine(self) -> Words:
+        setup, hits = self.setup, self.transmission.hits
         if not self._run(text := self._routine()):
             return Words(text)
         is_a_pair, text = self._run(text) > 1, self._careful(setup.hints) if self._can_do_better else text
-        words = self._checked(text, setup.hints, evidence, row, expected=False)
+        words = self._checked(text, setup.hints, None, hits, expected=False)
         is_a_vote = is_a_pair and setup.captioner is not None and bool(hits) and not self._run(words.text)
         return replace(words, doubtful=words.doubtful or is_a_vote)
 
@@ -72,7 +85,7 @@ class _Transcriber:
         """A "Mayday" that a recognizer wrote passes the same test as one that the spotter heard."""
         setup, run = self.setup, self._run(text)
         if evidence is None and (run > 1 or (run and not expected)):
-            evidence, row = self._evidence()
+            evidence, row = self._evidence
             if chance(evidence) >= setup.tuning.declare:
                 return self._call(row)
         is_possible = evidence is not None and self._is_possible(evidence)
@@ -97,6 +110,7 @@ class _Transcriber:
         text = self._careful(hints := self._opening(hits))
         return Words(as_a_call(text, hits, self.transmission, setup), hints=hints)
 
+    @cached_property
     def _evidence(self) -> tuple[Evidence, list[Hit]]:
         return full_evidence(self.transmission.hits, self.transmission.samples, self.setup)
 

@@ -44,7 +44,8 @@ class Script:
         return None
 
     def score(self, samples, texts, hints):
-        return None
+        """A check of a stirring. It has no opinion."""
+        self.transcribe(samples, hints)
 
     def transcribe(self, samples, hints):
         is_routine = threading.current_thread().name.startswith("routine")

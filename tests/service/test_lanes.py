@@ -147,3 +147,4 @@ def test_an_answer_passes_checks_strong_checks_pass_weak_ones_and_faint_ones_are
         wait_until(lambda: not site.service.recognition.waiting)
         order = [*dict.fromkeys(text for _, text in script.heard)]
         assert order == ["first", ANSWER, "faint", "strong", "weak"]
+        assert [lane for lane, text in script.heard if text == "strong"] == ["guaranteed", "routine"]

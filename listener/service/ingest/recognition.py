@@ -13,7 +13,7 @@ from cachetools import LRUCache
 
 from listener.hearing.call_evidence import scores_of, strongest_row
 from listener.hearing.channel import Transmission
-from listener.hearing.interpreter import interpret
+from listener.hearing.interpreter import interpret, interpret_if_guaranteed
 from listener.hearing.transcription import is_stirring
 from listener.incident.observations import Observation, RefusedError
 from listener.runtime.context import Context
@@ -211,9 +211,15 @@ class Recognition:
                 tell_late(self._context, self._keeper, interpret(transmission, setup))
                 self.put_off.remove([work])
             return
-        count.labels("late" if work.is_late else "guaranteed" if setup.spots else "alone").inc()
         callers = () if work.is_late else self._keeper.callers(work.channel)
-        self._tell(work, interpret(work.transmission, setup, callers))
+        is_a_check = work.stirring is not None and not (work.was_routine or work.is_late)
+        observations = (interpret_if_guaranteed if is_a_check else interpret)(work.transmission, setup, callers)
+        if observations is None:
+            with self._changed:
+                self._routine.add(replace(work, was_routine=True))
+            return
+        count.labels("late" if work.is_late else "guaranteed" if setup.spots else "alone").inc()
+        self._tell(work, observations)
 
     def _tell(self, job: Job, observations: list[Observation]) -> None:
         with self._keeper.looking():
