@@ -131,11 +131,8 @@ def channel_audio(
 @router.post("/maydays/{mayday_id}/seen")
 def mark_seen(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
     """Record who has seen the alert. It changes nothing about the Mayday, which goes on escalating."""
-    mayday = record.mayday
-    message = f"{'DRILL: ' * mayday.drill}{caller.name} has seen the alert for Mayday {mayday.id}."
-    details = {"mayday": mayday.id, "drill": mayday.drill, "by": caller.name, "role": caller.role.value}
-    service.journal.announce("alert.seen", message, mayday.channel, **details)
-    return mayday
+    service.keeper.mark_seen(record.mayday, caller.name, caller.role.value)
+    return record.mayday
 
 
 @router.post("/maydays/{mayday_id}/acknowledge")
@@ -175,6 +172,10 @@ def reopen(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayV
 @router.post("/maydays/{mayday_id}/identify")
 def identify(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Naming) -> MaydayView:
     """Say who the caller is. Nothing heard later changes that."""
+    return _act(service, caller, record, "identify", member_named(service, body))
+
+
+def member_named(service: Service, body: Naming) -> Member:
     given = {key: str(value).casefold() for key, value in body.model_dump().items() if value}
     fitting = [
         member
@@ -185,8 +186,7 @@ def identify(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Na
         raise HTTPException(422, f"That could be {' or '.join(map(str, fitting[:5]))}. Give the unit or first name.")
     if not (fitting or body.unit):
         raise HTTPException(422, f"The roster has no such {body.last_name}. For someone who is not on it, give a unit.")
-    member = fitting[0] if fitting else Member(**body.model_dump(exclude_none=True))
-    return _act(service, caller, record, "identify", member)
+    return fitting[0] if fitting else Member(**body.model_dump(exclude_none=True))
 
 
 def _require_channel(caller: Caller, channel: str) -> None:

@@ -65,6 +65,15 @@ def announce(kind: str, mayday: Mayday, now: float, evidence: Evidence | None = 
     return Event(f"{family}.{kind}", now, channel, "DRILL: " * mayday.drill + message, fields)
 
 
+def seen(mayday: Mayday, by: str, role: str, now: float) -> Event:
+    return seen_event(mayday.id, mayday.channels[0], mayday.drill, by, role, now)
+
+
+def seen_event(mayday_id: int, channel: str, drill: bool, by: str, role: str, now: float) -> Event:
+    message = f"{'DRILL: ' * drill}{by} has seen the alert for Mayday {mayday_id}."
+    return Event("alert.seen", now, channel, message, {"mayday": mayday_id, "drill": drill, "by": by, "role": role})
+
+
 def transcript(speech: Speech, now: float) -> Event:
     details = {"text": speech.text, "start": round(speech.start, 2), "end": round(speech.end, 2)}
     return Event("transcript", now, speech.channel, speech.text, details)

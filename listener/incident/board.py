@@ -85,6 +85,18 @@ class Board:
     def await_words(self, call: Call) -> None:
         self._state.calls.append(call)
 
+    def claim_copy(self, call: Call) -> bool:
+        """True if the partner told us of this very call first. Its Mayday is now one that we have heard ourselves."""
+        for mayday in self.maydays if call.mayday is None else ():
+            is_unclaimed = mayday.pairing.is_copy and mayday.spoken and mayday.call_start == mayday.first_call_start
+            is_here = (mayday.channels[0], mayday.drill) == (call.channel, call.drill)
+            is_now = abs(mayday.call_start - call.start) <= thresholds.PAIR_LAG_S
+            if is_unclaimed and is_here and is_now and max(call.start, mayday.call_start) < mayday.first_call_end:
+                mayday.pairing.is_copy, call.mayday = False, mayday.id
+                mayday.call_start = mayday.first_call_start = call.start
+                return True
+        return False
+
     def take_calls(self, speech: Speech) -> list[Call]:
         """Those that were waiting for these words."""
         own = [call for call in self.calls if (call.channel, call.start) == (speech.channel, speech.start)]

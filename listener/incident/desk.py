@@ -1,10 +1,11 @@
 """All the incidents at once: sends each observation to its channel's tracker. Use it from one thread at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from pydantic import TypeAdapter
 
+from listener.incident.agreement import agree
 from listener.incident.board import BoardState
 from listener.incident.conversation import Holder
 from listener.incident.events import Event
@@ -88,8 +89,19 @@ class Desk:
         return min((due for due in self._dues.values() if due is not None), default=None)
 
     def act(self, action: Action, now: float) -> list[Event]:
-        incident, _ = self._holding(action.mayday)
-        return incident.followed(incident.tracker.act(action, now), now)
+        incident, mayday = self._holding(action.mayday)
+        events = incident.tracker.act(action, now)
+        mayday.note_act(action.kind, action.by, now, member=action.member)
+        return incident.followed(events, now)
+
+    def note_seen(self, mayday_id: int, by: str, role: str, now: float) -> None:
+        """Only so that a partner learns of it."""
+        if self._find(mayday_id):
+            self._holding(mayday_id)[1].note_act("seen", by, now, value=role)
+
+    def agree(self, partners: Mapping[str, Mayday], partner: str, now: float) -> list[Event]:
+        """With the Maydays of the partner listener, by their keys and on our clock."""
+        return agree(self.maydays(), partners, partner, self._incident, self._profile, now)
 
     def declare(self, channel: str, by: str, now: float, *, as_command: bool = False) -> list[Event]:
         """`as_command` is for an operator who is the incident commander, and so needs no telling."""
@@ -128,7 +140,10 @@ class Desk:
 
     def correct(self, mayday_id: int, field: str, value: str | None, by: str, now: float) -> list[Event]:
         """Nothing heard later replaces the value. "" empties the field, and None goes back to what was heard."""
-        return worksheet.correct(self._touched_by_hand(mayday_id, now), field, value, by, self._profile, now)
+        mayday = self._touched_by_hand(mayday_id, now)
+        events = worksheet.correct(mayday, field, value, by, self._profile, now)
+        mayday.note_act("correct", by, now, key=field, value=value)
+        return events
 
     def checklist(self, mayday_id: int) -> checklist.ChecklistView:
         """The IC's steps, then the dispatcher's, and the survival prompts. The step "ric" is sending in the RIC."""
@@ -136,7 +151,10 @@ class Desk:
 
     def tick(self, mayday_id: int, step: str, by: str, now: float, done: bool = True) -> list[Event]:
         """Ticking a step that is done changes nothing, so its first time stands."""
-        return checklist.record(self._touched_by_hand(mayday_id, now), step, by, done, self._profile, now)
+        mayday = self._touched_by_hand(mayday_id, now)
+        events = checklist.record(mayday, step, by, done, self._profile, now)
+        mayday.note_act("tick", by, now, key=step, done=done)
+        return events
 
     def timers(self, where: str, now: float) -> TimersView:
         incident = self._incidents.get(self._plan(self._channel_of(where)).channels[0])
@@ -174,12 +192,13 @@ class Desk:
     def stop_air(self, where: str, who: str, by: str, now: float) -> list[Event]:
         return self._at(where).timekeeper.stop_air(self._name(who), now, by=by)
 
-    def tidy(self, now: float) -> list[Mayday]:
+    def tidy(self, now: float, longer_s: float = 0.0) -> list[Mayday]:
         """Give away the Maydays that are long over, and drop idle incidents. It changes no decision.
 
         Call it now and then, after `advance`, or every step costs more with each Mayday that there has been.
+        `longer_s` keeps them that much longer.
         """
-        finished = [mayday for incident in self._incidents.values() for mayday in incident.finished(now)]
+        finished = [mayday for incident in self._incidents.values() for mayday in incident.finished(now - longer_s)]
         for mayday in finished:
             self.forget(mayday.id)
         for key, incident in list(self._incidents.items()):

@@ -16,6 +16,7 @@ class Evidence(StrEnum):
     RETOLD = "retold"
     ONE_CALLER = "one_caller"
     SILENCE = "silence"
+    PARTNER = "partner"
 
     @property
     def sentence(self) -> str:
@@ -35,6 +36,7 @@ _SENTENCES = {
     Evidence.RETOLD: "It retold a live Mayday, with no new unit, name or trouble.",
     Evidence.ONE_CALLER: "Both calls proved to be one caller's.",
     Evidence.SILENCE: "Nobody has spoken of it or touched it for a long time.",
+    Evidence.PARTNER: "The partner listener heard that, and only it heard the call.",
 }
 
 SHOWN_COMMAND = frozenset((Evidence.SAID_SO, Evidence.CALL_SIGN, Evidence.RADIO_ID))

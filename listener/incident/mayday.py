@@ -2,12 +2,16 @@
 
 from dataclasses import dataclass, field
 from enum import Enum, StrEnum, auto
+from typing import Any, Literal
 
 from listener.incident.evidence import Evidence
 from listener.incident.observations import RadioSignal
 from listener.incident.records import Notes, Progress
 from listener.language.call_signs import CallSign
-from listener.language.identity import Identity
+from listener.language.identity import Identity, Member
+
+MAX_ACTS = 50
+"""That one Mayday remembers for a partner."""
 
 
 class State(StrEnum):
@@ -40,6 +44,51 @@ class Answer:
     end: float
     call_sign: CallSign
     radio_id: int | None
+
+
+ActKind = Literal[
+    "acknowledge", "clear", "false_alarm", "reopen", "identify", "confirm", "deny", "seen", "correct", "tick"
+]
+
+
+@dataclass(frozen=True)
+class Act:
+    """What a person did to a Mayday, and what they could know when they did it."""
+
+    number: int
+    kind: ActKind
+    by: str
+    at: float
+    phase: Phase
+    """Where it left the Mayday."""
+    call: float
+    knew: int
+    """The caller's last call, and the number of the partner's last act, that had reached this listener."""
+    member: Member | None = None
+    key: str = ""
+    """The worksheet's field or the checklist's step."""
+    value: str | None = None
+    """The correction, or the role of whoever has seen it."""
+    done: bool = True
+
+
+@dataclass
+class Pairing:
+    """How a Mayday stands with its twin at a partner listener."""
+
+    twin: str | None = None
+    is_copy: bool = False
+    """Only the partner heard its call."""
+    quieted: bool = False
+    """Something at the partner has made it quieter."""
+    acts: list[Act] = field(default_factory=list)
+    """Those done here."""
+    taken: int = 0
+    """The number of the last act done there that has been weighed here."""
+
+    @property
+    def made(self) -> int:
+        return self.acts[-1].number if self.acts else 0
 
 
 @dataclass
@@ -98,6 +147,22 @@ class Mayday:
     """When its phase last changed, and when anyone last spoke of it or acted on it."""
     stale_at: float | None = None
     merged_into: int | None = None
+    pairing: Pairing = field(default_factory=Pairing)
+
+    def note_act(self, kind: ActKind, by: str, now: float, **details: Any) -> None:
+        pairing = self.pairing
+        act = Act(pairing.made + 1, kind, by, now, self.phase, self.last_call, pairing.taken, **details)
+        # Being seen again tells no more than the last time, and must not push out a decision.
+        pairing.acts = [*(it for it in pairing.acts if not it.kind == kind == "seen"), act][-MAX_ACTS:]
+
+    @property
+    def last_call(self) -> float:
+        """When the caller last began to call, or pressed the button."""
+        return max(self.call_start, self.pressed_at or self.call_start)
+
+    @property
+    def changed_at(self) -> float:
+        return self.cleared_at or self.moved_at or self.declared_at
 
     @property
     def phase(self) -> Phase:

@@ -25,6 +25,9 @@ class Rule:
 
 
 _OPERATOR = frozenset((Evidence.OPERATOR,))
+"""At this listener or another. From another, it covers no call that had not reached the operator: see `agreement`."""
+_PARTNER = frozenset((Evidence.PARTNER,))
+"""The partner listener made the same move by this table, for a Mayday whose call only it heard."""
 _TAKING_UP = (Intent.ANSWER, Intent.WORKING, Intent.REBROADCAST, Intent.PENDING, Intent.ENDING)
 _NOT_THIS_ONE = (
     never.where_the_caller_cannot_hear,
@@ -37,15 +40,17 @@ _NOT_THIS_ONE = (
 )
 
 RULES = {
-    Move.ANSWER: Rule(SHOWN_COMMAND | _OPERATOR, _TAKING_UP, 0.8, (*_NOT_THIS_ONE, never.with_a_doubt_whom_it_is_for)),
-    Move.ASSUME: Rule(SHOWN_COMMAND | MAY_BE_COMMAND | {Evidence.OWN_CALL}, _TAKING_UP, 0.5, _NOT_THIS_ONE),
+    Move.ANSWER: Rule(
+        SHOWN_COMMAND | _OPERATOR | _PARTNER, _TAKING_UP, 0.8, (*_NOT_THIS_ONE, never.with_a_doubt_whom_it_is_for)
+    ),
+    Move.ASSUME: Rule(SHOWN_COMMAND | MAY_BE_COMMAND | _PARTNER | {Evidence.OWN_CALL}, _TAKING_UP, 0.5, _NOT_THIS_ONE),
     Move.REBROADCAST: Rule(
         frozenset((Evidence.RETOLD,)),
         (*_TAKING_UP, Intent.HAIL),
         0.8,
         (never.long_after_it, never.from_a_new_speaker, never.with_a_new_unit_or_name, never.with_new_trouble),
     ),
-    Move.MERGE: Rule(frozenset((Evidence.ONE_CALLER, Evidence.RETOLD))),
+    Move.MERGE: Rule(frozenset((Evidence.ONE_CALLER, Evidence.RETOLD)) | _PARTNER),
     Move.ENDING: Rule(
         SHOWN_COMMAND | MAY_BE_COMMAND,
         (Intent.ENDING,),
@@ -61,7 +66,7 @@ RULES = {
     ),
     # On the air, only a button press with no spoken call can be dismissed.
     Move.CLEAR: Rule(
-        SHOWN_COMMAND | _OPERATOR,
+        SHOWN_COMMAND | _OPERATOR | _PARTNER,
         (Intent.ACCIDENTAL,),
         0.85,
         (never.of_a_spoken_call, never.asked_denied_or_supposed, never.about_someone_else),

@@ -32,6 +32,10 @@ LEARNED_NAME = 0.8
 # Seconds.
 PATCH_LAG_S = 1.5
 """Calls that begin this close together on two channels may be one call through a patch."""
+PAIR_LAG_S = 1.0
+"""Calls that begin this close together at two listeners are one. Saying the word three times takes longer."""
+PAIR_SETTLE_S = 5.0
+"""One of a pair may have the words of an answer this much later than the other, before the louder state wins."""
 REPORT_WITHIN_S = 30.0
 """After an answer, what the caller says next within this time is the report that it invited."""
 DOUBT_LASTS_S = 20.0

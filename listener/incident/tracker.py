@@ -146,6 +146,8 @@ class Tracker:
             return []
         call = Call(heard.channel, heard.start, heard.start + self._timers.longest_call_s, heard.heard_by, heard.drill)
         self.board.await_words(call)
+        if self.board.claim_copy(call):
+            return []
         # While one is open, only the words tell a repeat, a rebroadcast and a second caller apart.
         return [] if self.board.live(drill=heard.drill, spoken=True) else self.board.declare(call, now)[1]
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from cachetools import FIFOCache
 
+from listener.incident.announcements import seen_event
 from listener.incident.desk import Desk
 from listener.incident.events import EVERYONE, Event
 from listener.incident.mayday import Mayday
@@ -15,7 +16,7 @@ from listener.incident.plans import plan_finder
 from listener.language.identity import Identity
 from listener.language.roster import Roster
 from listener.runtime.context import Context
-from listener.runtime.views import audio_url
+from listener.runtime.views import MaydayView, audio_url
 from listener.runtime.worker import Shift, Worker
 from listener.service.state.maydays import Maydays
 from listener.store.archive import put_incident, put_state
@@ -57,6 +58,8 @@ class DeskKeeper:
         self._radio_channels: FIFOCache[int, str] = FIFOCache(_RADIOS_REMEMBERED)
         self.alarmed: frozenset[str] = frozenset()
         """The channels of every incident with a Mayday that is open and not stale."""
+        self.keep_ended_s = 0.0
+        """How much longer ended Maydays stay on the desk, for a partner that has yet to learn of them."""
         self.worker = Worker("the deadlines", self._keep_deadlines, context.configuration.health.hang_s, self._changed)
 
     def restore(self) -> None:
@@ -104,6 +107,13 @@ class DeskKeeper:
                     self._context.journal.publish(events, writes)
                 self._changed.notify_all()
             return events
+
+    def mark_seen(self, mayday: MaydayView, by: str, role: str) -> None:
+        def seen(desk: Desk, now: float) -> list[Event]:
+            desk.note_seen(mayday.id, by, role, now)
+            return [seen_event(mayday.id, mayday.channel, mayday.drill, by, role, now)]
+
+        self.change(seen)
 
     @contextmanager
     def looking(self) -> Iterator[Desk]:
@@ -172,7 +182,7 @@ class DeskKeeper:
 
     def _tidied(self, desk: Desk, now: float) -> list[Event]:
         events = desk.advance(now)
-        self._unsaved += self.maydays.shelve(desk.tidy(now))
+        self._unsaved += self.maydays.shelve(desk.tidy(now, self.keep_ended_s))
         return events
 
     def _save(self, events: Sequence[Event], writes: list[Write]) -> None:

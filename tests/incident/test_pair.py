@@ -1,0 +1,182 @@
+"""Two desks that tell each other their state, through JSON as they do over a broker."""
+
+import random
+
+import pytest
+from pydantic import TypeAdapter
+
+from listener.incident.mayday import Mayday, Phase
+from listener.incident.observations import Action, CallHeard, RadioSignal, RefusedError, Speech, Unkeyed
+from listener.incident.twins import key_of, shifted
+from tests.incident.support import CHANNEL, MEMBERS, new_desk, replay, types
+
+SMITH = "Mayday, Mayday, Mayday, Firefighter Smith, Engine 41"
+CALL = (0.0, 3.5, SMITH)
+NGUYEN = "Mayday, Mayday, Mayday, Lieutenant Nguyen, Ladder 15"
+ANSWER = (5.0, 8.0, "Firefighter Smith, Command has your Mayday, go ahead")
+UNNAMED = (5.0, 8.0, "Unit calling Mayday, go ahead")
+WIRE = TypeAdapter(Mayday)
+
+
+def tell(desk, other, now):
+    told = {key_of(it): shifted(WIRE.validate_json(WIRE.dump_json(it)), 0.0) for it in other.maydays()}
+    return desk.agree(told, "partner", now)
+
+
+def meet(a, b, now):
+    """The events at each, once there is nothing more to tell."""
+    events = [], []
+    for _ in range(3):
+        events[0].extend(tell(a, b, now))
+        events[1].extend(tell(b, a, now))
+    assert tell(a, b, now) == tell(b, a, now) == []
+    return events
+
+
+def pair(at_a, at_b, until):
+    a, b = new_desk(), new_desk()
+    replay(*at_a, until=until, desk=a)
+    replay(*at_b, until=until, desk=b)
+    return a, b
+
+
+def phases(*desks):
+    return [[mayday.phase for mayday in desk.maydays()] for desk in desks]
+
+
+def test_one_call_heard_by_both_is_one_mayday():
+    a, b = pair([CALL], [(0.4, 3.9, SMITH)], until=5)
+    assert meet(a, b, 5) == ([], [])
+    assert phases(a, b) == [[Phase.WAITING]] * 2
+
+
+def test_a_call_that_only_the_partner_heard_escalates_on_its_deadline_with_its_name():
+    a, b = pair([CALL], [], until=5)
+    assert types(tell(b, a, 5)) == ["mayday.declared", "mayday.identified"]
+    (late,) = [event for event in replay(until=14, desk=b) if event.type == "mayday.unacknowledged"]
+    assert late.at == 13.5 and "Smith" in late.message
+
+
+def test_a_call_that_the_partner_heard_first_is_not_declared_again():
+    a, b = pair([CALL], [], until=2)
+    tell(b, a, 2)
+    assert types(replay((0.3, 3.8, SMITH), until=5, desk=b)) == ["mayday.identified"]
+    assert not b.maydays()[0].pairing.is_copy
+
+
+def test_a_copy_follows_the_answer_that_the_hearer_heard():
+    a, b = pair([CALL, ANSWER], [], until=9)
+    assert types(tell(b, a, 9))[-1] == "mayday.acknowledged"
+    assert types(replay(until=60, desk=b)) == []
+
+
+def test_a_press_that_only_the_partner_heard_is_held_too():
+    a, b = pair([(1, RadioSignal(CHANNEL, 1, 101, emergency=True, pressed=True))], [], until=2)
+    assert types(tell(b, a, 2)) == ["emergency.button"]
+    assert "emergency.unacknowledged" in types(replay(until=15, desk=b))
+
+
+@pytest.mark.parametrize("start", [0.2, 1.2, 4.0])
+def test_two_callers_close_in_time_stay_two_and_ending_one_leaves_the_other(start):
+    a, b = pair([CALL, (8.0, Action("clear", 1, "Dee"))], [(start, start + 3, NGUYEN)], until=9)
+    meet(a, b, 9)
+    for desk in (a, b):
+        assert [it.identity.member.last_name for it in desk.maydays() if it.needs_answer] == ["Nguyen"]
+
+
+def test_an_action_is_taken_back_when_late_words_show_another_caller():
+    a, b = pair([CALL, (4.5, Action("acknowledge", 1, "Dee"))], [(1, CallHeard(CHANNEL, 0.1))], until=5)
+    meet(a, b, 5)
+    assert phases(b) == [[Phase.CONFIRMED]]
+    replay(
+        (6, Unkeyed(CHANNEL, 0.1, 3)), (6, Speech(CHANNEL, 0.1, 3, NGUYEN, b.roster.identify(NGUYEN))), until=6, desk=b
+    )
+    meet(a, b, 6)
+    for desk in (a, b):
+        found = {it.identity.member.last_name: it.phase for it in desk.maydays()}
+        assert found == {"Nguyen": Phase.UNANSWERED, "Smith": Phase.CONFIRMED}
+
+
+def test_what_two_operators_declare_is_never_taken_for_one_call():
+    a, b = new_desk(), new_desk()
+    for desk in (a, b):
+        desk.declare(CHANNEL, "Dee", 1)
+    meet(a, b, 1)
+    assert len(a.maydays()) == len(b.maydays()) == 2
+
+
+@pytest.mark.parametrize(("at_b", "phase"), [([CALL], Phase.UNANSWERED), ([CALL, UNNAMED], Phase.ASSUMED)])
+def test_the_louder_state_wins_after_an_outage(at_b, phase):
+    a, b = pair([CALL, ANSWER], at_b, until=40)
+    meet(a, b, 40)
+    assert phases(a, b) == [[phase]] * 2
+
+
+def test_a_partner_whose_words_are_a_moment_behind_undoes_no_answer():
+    a, b = pair([CALL, (15.0, 18.0, ANSWER[2])], [CALL], until=19)
+    assert meet(a, b, 19) == ([], [])
+
+
+def test_what_a_person_did_wins_after_an_outage():
+    acts = [(20, Action("identify", 1, "Dee", MEMBERS[2])), (21, Action("acknowledge", 1, "Dee"))]
+    a, b = pair([CALL, *acts, (30, Action("clear", 1, "Eve"))], [CALL], until=40)
+    told = [(event.type, event.details["by"]) for event in meet(a, b, 40)[1] if event.type.startswith("mayday.")]
+    assert told == [("mayday.identified", "Dee"), ("mayday.acknowledged", "Dee"), ("mayday.cleared", "Eve")]
+    assert phases(a, b) == [[Phase.CLEARED]] * 2
+
+
+@pytest.mark.parametrize("kind", ["acknowledge", "clear", "false_alarm"])
+def test_an_action_never_quiets_a_call_that_the_person_did_not_see(kind):
+    a, b = pair([CALL, (30, Action(kind, 1, "Dee"))], [CALL, (20.0, 23.0, SMITH)], until=40)
+    assert "mayday.acknowledged" not in types(tell(b, a, 40))
+    meet(a, b, 40)
+    assert phases(a, b) == [[Phase.UNANSWERED]] * 2
+
+
+def test_where_two_people_disagree_unknowingly_the_louder_stands():
+    a, b = pair([CALL, ANSWER, (30, Action("clear", 1, "Dee"))], [CALL, ANSWER, (20, Action("reopen", 1, "Eve"))], 40)
+    meet(a, b, 40)
+    assert phases(a, b) == [[Phase.UNANSWERED]] * 2
+    a.act(Action("clear", 1, "Dee"), 41)
+    meet(a, b, 41)
+    assert phases(a, b) == [[Phase.CLEARED]] * 2
+
+
+def test_a_restart_takes_no_action_twice():
+    a, b = pair([CALL, (6, Action("acknowledge", 1, "Dee"))], [CALL], until=7)
+    meet(a, b, 7)
+    b.act(Action("reopen", 1, "Eve"), 8)
+    again = new_desk()
+    again.restore(b.snapshot())
+    meet(a, again, 9)
+    assert phases(a, again) == [[Phase.UNANSWERED]] * 2
+
+
+def test_an_ending_is_kept_for_a_partner_that_is_away():
+    a, _ = pair([CALL, (6, Action("false_alarm", 1, "Dee"))], [], until=7200)
+    a.advance(7200)
+    assert a.tidy(7200, longer_s=86400) == [] and len(a.tidy(7200)) == 1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_whatever_each_hears_and_people_do_they_come_to_agree(seed):
+    chance, desks, now = random.Random(seed), (new_desk(), new_desk()), 0.0
+    for _ in range(10):
+        now += chance.choice((5, 12))
+        words = chance.choice((SMITH, SMITH, NGUYEN, ANSWER[2], UNNAMED[2]))
+        for desk in desks:
+            replay(*[(now - 4, now - 1, words)] * (chance.random() < 0.7), until=now, desk=desk)
+            if desk.maydays() and chance.random() < 0.3:
+                kind = chance.choice(("acknowledge", "clear", "reopen", "deny"))
+                try:
+                    desk.act(Action(kind, chance.choice(desk.maydays()).id, "Dee"), now)
+                except RefusedError:
+                    continue
+        if chance.random() < 0.5:
+            meet(*desks, now)
+    for now in (now + 20, now + 40, now + 60):  # noqa: B020
+        for desk in desks:
+            replay(until=now, desk=desk)
+        meet(*desks, now)
+    a, b = (sorted(mayday.phase.name for mayday in desk.maydays() if mayday.is_open) for desk in desks)
+    assert a == b
