@@ -12,6 +12,7 @@ from api.routes.shelving import ShelvedView, ShelvingDep, shelved_view
 from listener.runtime.health import Trouble
 from listener.runtime.views import View
 from listener.service.status import ChannelView, HealthView, channel_views, health_view
+from listener.site.views import SiteView
 
 router = APIRouter()
 _guarded = guarded_router("health", prefix="")
@@ -36,6 +37,8 @@ class Health(HealthView):
     """They are still among `problems`, for as long as they last."""
     screens: int
     """Those that are answering."""
+    site: SiteView | None
+    """As at /api/v1/site. Null for a listener that is in none."""
 
 
 class Channels(BaseModel):
@@ -58,7 +61,9 @@ async def health(service: ServiceDep, shelving: ShelvingDep, caller: CallerDep) 
     uploads = UploadsView(last_audio_at=last_audio_at, waiting=service.calls.waiting, dropped=intake.drops)
     shelved = [shelved_view(service, each) for each in shelving.in_force() if caller.sees(*each.channels)]
     screens = service.context.screens.present
-    return Health(**dict(health_view(service, caller.sees)), uploads=uploads, shelved=shelved, screens=screens)
+    site = service.site.view(caller.sees) if service.site else None
+    own = dict(health_view(service, caller.sees))
+    return Health(**own, uploads=uploads, shelved=shelved, screens=screens, site=site)
 
 
 @_guarded.get("/api/v1/channels")

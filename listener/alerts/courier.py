@@ -70,7 +70,9 @@ class Courier:
         for delivery, alert in self._outbox.waiting(self.route.name):
             if now - delivery.queued_at > self._settings.give_up_s:
                 self._outbox.end(delivery, "failed", delivery.error or "it grew too old")
-            else:
+            elif self._outbox.sharing.partner_delivered(self.route, alert, delivery.queued_at):
+                self._outbox.end(delivery, "replaced", None)
+            elif not self._outbox.sharing.holds_back(self.route, alert, now - delivery.queued_at):
                 waiting.append((delivery, alert))
         self._retry_at = {alert.id: self._retry_at[alert.id] for _, alert in waiting if alert.id in self._retry_at}
         newest = max((delivery.event for delivery, alert in waiting if alert.is_urgent), default=0)
@@ -89,7 +91,8 @@ class Courier:
         if self._retired or (alert.is_urgent and not self._is_left_over(delivery)):
             return self._retired
         waiting = self._outbox.waiting(self.route.name)
-        return any(other.is_urgent and not its.attempts for its, other in waiting)
+        now, holds_back = self._context.clock.now(), partial(self._outbox.sharing.holds_back, self.route)
+        return any(it.is_urgent and not (its.attempts or holds_back(it, now - its.queued_at)) for its, it in waiting)
 
     def _try(self, delivery: Delivery, alert: Alert, shift: Shift) -> None:
         outbox = self._outbox
@@ -101,6 +104,7 @@ class Courier:
             outbox.tried(delivery, alert, str(error) if error else None)
         self._note_reach(delivery, alert, error)
         if not error:
+            outbox.sharing.note_delivered(self.route, alert, delivery.queued_at)
             self._rest_until = 0.0
             self._succeeded()
             return

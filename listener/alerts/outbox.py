@@ -12,6 +12,7 @@ from cachetools import FIFOCache
 from listener.alerts.alert import Alert
 from listener.alerts.followers import STATE, Followers
 from listener.alerts.routing import Routing
+from listener.alerts.sharing import Sharing
 from listener.runtime.context import Context
 from listener.store.deliveries import Delivery, DeliveryState, load_deliveries, load_reached, put_delivery, put_reached
 
@@ -29,6 +30,7 @@ class Outbox:
         self._ended: FIFOCache[tuple[str, str], Delivery] = FIFOCache(ENDED_AT_HAND)
         self._reached: dict[tuple[str, str], frozenset[str]] = {}
         self.followers = Followers(context.archive.state(STATE))
+        self.sharing = Sharing(context.clock.now)
         self.failing: dict[str, str] = {}
         """The cause, by route."""
         self.given_up: Counter[str] = Counter()

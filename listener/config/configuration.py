@@ -17,6 +17,7 @@ from listener.config.alert_settings import AlertSettings
 from listener.config.sections import Name, refuse_repeats, require_tables
 from listener.config.sections import Section as Section
 from listener.config.shifts import Shifts
+from listener.config.site_settings import SiteSettings
 from listener.config.text_files import read_toml
 from listener.config.time_zone import TimeZone
 from listener.config.tuning import Tuning
@@ -212,6 +213,7 @@ class Configuration(Section):
     limits: Limits = Limits()
     health: HealthSettings = HealthSettings()
     alerts: AlertSettings = AlertSettings()
+    site: SiteSettings | None = None
     retention: Retention = Retention()
     tuning: Tuning = Field(default_factory=lambda: Tuning.model_validate({}))
 
@@ -229,6 +231,13 @@ class Configuration(Section):
     def _is_one_table(cls, given: object) -> object:
         if not isinstance(given, dict | Section):
             raise ValueError("write each route as a table of its own, under the line [[alerts.routes]]")
+        return given
+
+    @field_validator("site", mode="before")
+    @classmethod
+    def _is_a_table(cls, given: object) -> object:
+        if not isinstance(given, dict | Section | None):  # the usual complaint would quote it, password and all
+            raise ValueError("write it as one table, under the line [site]")
         return given
 
     @field_validator("sources")
@@ -264,8 +273,12 @@ def load_configuration(path: Path | None) -> Configuration:
     own_procedure = folder / expanded(given.procedure)
     is_file = own_procedure.suffix.lower() == ".toml" or own_procedure.is_file()
     sources = (source.model_copy(update={"relative_to": folder / source.relative_to}) for source in given.sources)
+    site = given.site
+    if site and site.authority:
+        site = site.model_copy(update={"authority": folder / expanded(site.authority)})
     return given.model_copy(
         update={
+            "site": site,
             "roster": given.roster and folder / expanded(given.roster),
             "data": folder / expanded(given.data),
             "procedure": str(own_procedure) if is_file else given.procedure,

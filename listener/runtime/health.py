@@ -24,6 +24,7 @@ class Trouble(StrEnum):
     CHANNEL_LIMIT = "channel_limit"
     SELF_TEST = "self_test"
     MUTE = "mute"
+    UNWATCHED = "unwatched"
 
     FLAT_LINE = "flat_line"
     CLIPPING = "clipping"
@@ -37,6 +38,9 @@ class Trouble(StrEnum):
     ROSTER = "roster"
     HEARTBEAT = "heartbeat"
     NO_ROUTE = "no_route"
+    SITE_BROKER = "site_broker"
+    LISTENER_LOST = "listener_lost"
+    SITE_SETUP = "site_setup"
     HURRIED = "hurried"
     NO_CAREFUL_EAR = "no_careful_ear"
 
@@ -54,6 +58,7 @@ FAULTS = {
     Trouble.CHANNEL_LIMIT: "No more talkgroups are being turned away.",
     Trouble.SELF_TEST: "The self-test passes again.",
     Trouble.MUTE: "Somebody would be told of a Mayday again.",
+    Trouble.UNWATCHED: "The channels of {} are watched again.",
 }
 WARNINGS = {
     Trouble.NO_CAREFUL_EAR: "The careful ear is no longer missed.",
@@ -69,6 +74,9 @@ WARNINGS = {
     Trouble.ROSTER: "The roster is good again.",
     Trouble.HEARTBEAT: "The heartbeat gets through again.",
     Trouble.NO_ROUTE: "An alert route is configured.",
+    Trouble.SITE_BROKER: "The site's broker can be reached again.",
+    Trouble.LISTENER_LOST: "The listener {} is back.",
+    Trouble.SITE_SETUP: "Nothing more shows a mistake in {}.",
     Trouble.HURRIED: "Routine traffic is transcribed with the usual care again.",
 }
 

@@ -4,7 +4,7 @@ import json
 import logging
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from itertools import takewhile
 
@@ -31,6 +31,8 @@ class Journal:
         self._listeners: tuple[Listener, ...] = ()
         self._planners: tuple[Planner, ...] = ()
         self.last_id = self.last_id_at_start = archive.last_event_id()
+        self.labels: Callable[[Event], Mapping[str, object]] = lambda event: {}
+        """Further fields for each event, such as the listener's name in a site. It must not block."""
 
     def commit_with_each_event(self, planner: Planner) -> None:
         """`planner` is asked, before an event is logged, for what must be committed with it. It must not block."""
@@ -92,7 +94,7 @@ class Journal:
             return self.last_id + 1 - len(self._recent), newer[::-1]
 
     def _entry(self, number: int, event: Event) -> Entry:
-        body = {"id": number, "time": rfc3339(self._clock.wall()), **event.fields()}
+        body = {"id": number, "time": rfc3339(self._clock.wall()), **self.labels(event), **event.fields()}
         return Entry(number, event.type, event.at, json.dumps(body | {"id": number}, default=str))
 
     def _tell(self, event: Event, entry: Entry) -> None:

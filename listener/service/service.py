@@ -40,6 +40,7 @@ from listener.service.monitor.self_test import SelfTest
 from listener.service.state.kept_audio import KeptAudio
 from listener.service.state.live_desk import DeskKeeper
 from listener.service.state.rosters import Rosters
+from listener.site.membership import Membership
 from listener.sources import create_source
 from listener.sources.address import Address
 from listener.store.archive import Archive, put_state
@@ -86,6 +87,7 @@ class Service:
             """The sink for calls that come through the API."""
             self.rosters = Rosters(context, self.keeper.use_roster)
             self.self_test = SelfTest(context)
+            self.site = self._membership(stack)
             self._sources = RunningSources(configuration.sources, self._supervisor, self.channels)
             stack.enter_context(
                 self.journal.listening(lambda event, _: context.metrics.events.labels(event.type).inc())
@@ -124,6 +126,8 @@ class Service:
         self.rosters.restore()
         self.keeper.restore()
         self.alerts.start()
+        if self.site:
+            self.site.connect()
         for worker in self._workers():
             worker.start()
         for supervisor in self.supervisors:
@@ -178,6 +182,8 @@ class Service:
         self._spotters_are_behind = False
         _wait(lambda: not (self.recognition.waiting or self.calls.waiting) and self.kept_audio.is_idle, deadline)
         _stop(list(self._workers()), time.monotonic() + _DRAIN_S)
+        if self.site:
+            self.site.leave()
         self.closed = True
         for intake in (self.uploads, *(supervisor.intake for supervisor in self.supervisors)):
             intake.save()
@@ -217,6 +223,18 @@ class Service:
             drill.start()
             self._drill = drill
 
+    def _membership(self, stack: ExitStack) -> Membership | None:
+        if not (settings := self.configuration.site):
+            return None
+
+        def channels() -> list[str]:
+            return [state.name for state in self.channels.all() if state.name != DRILL_CHANNEL]
+
+        site = Membership(self.context, settings, self.keeper, self.alerts, self.health, channels)
+        self.journal.labels = site.labels
+        stack.enter_context(self.journal.listening(site.on_event))
+        return site
+
     def _supervisor(self, settings: SourceSettings, known_as: str | None = None) -> Supervisor:
         source = create_source(Address(settings, self.configuration.uploads))
         continuous = source.continuous if settings.continuous is None else settings.continuous
@@ -242,6 +260,7 @@ class Service:
     def _workers(self) -> Iterator[Worker]:
         yield from (self.keeper.worker, self.kept_audio.worker, *self.recognition.workers, *self.calls.workers)
         yield from (*self.calls.spotters, self.rosters.worker, self.self_test.worker, self._heartbeat.worker)
+        yield from [self.site.worker] if self.site else []
 
     def _announce_start(self) -> None:
         state, now = self.context.archive.state, self.clock.now()
@@ -267,6 +286,7 @@ class Service:
     def _problems(self) -> Iterator[Problem]:
         parts: list[_Checked] = [*self.supervisors, self.channels, self.recognition, self.calls, self.keeper.worker]
         parts += [self.kept_audio, self.rosters, self.self_test, self._heartbeat, self._monitor, self.alerts]
+        parts += [self.site] if self.site else []
         for part in parts:
             yield from part.check()
         yield from self.uploads.problems() + self.uploads.unusual_silences()

@@ -1,0 +1,118 @@
+"""One alert from a pair of listeners. Both queue it, and one gives its own up only on the other's receipt.
+
+The second of the pair waits a little for that receipt. Without a partner, nothing here holds or drops anything.
+"""
+
+import hashlib
+import re
+import threading
+from collections import deque
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from cachetools import FIFOCache
+
+from listener.alerts.alert import Alert
+from listener.config.alert_settings import Route
+
+HOLD_S = 3.0
+SAME_NEWS_S = 10.0
+"""What the partner delivered longer before our own event was about something earlier."""
+MAX_RECEIPTS = 200
+_RECENT_S = 60.0
+_TOLD_ONCE = ("declared", "identified")
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """A destination has taken an alert."""
+
+    id: str
+    destination: str
+    mayday: int | None
+    type: str
+    gist: str
+    """What tells two alerts of one type apart."""
+    at: float
+    """When it was raised."""
+
+
+@dataclass(frozen=True)
+class Partner:
+    receipts: Sequence[Receipt] = ()
+    """With times on our clock."""
+    twins: Mapping[int, int] = field(default_factory=dict)
+    """The numbers of its Maydays, by ours."""
+    goes_first: Collection[str] = ()
+    """The destinations for which we wait for it."""
+    alive_until: float = 0.0
+
+
+@lru_cache(maxsize=256)
+def destination_of(route: Route) -> str:
+    """Routes are the same if they reach the same people, whatever their names and whoever signs in to send."""
+    url = route.url if route.kind == "apprise" else re.sub(r"://[^/]*@", "://", route.url, count=1)
+    # Slow to work out, since other clients of the broker may read it, and a URL is often a secret.
+    return hashlib.pbkdf2_hmac("sha256", url.encode(), b"watchdesk destination", 20_000).hex()[:16]
+
+
+def _is_shared(alert: Alert) -> bool:
+    """A listener's own health is news from each."""
+    return alert.mayday is not None or alert.type == "mayday.possible"
+
+
+def _gist(alert: Alert) -> str:
+    fields = alert.fields
+    if alert.type == "mayday.possible":
+        return f"{fields['channel']} {fields.get('words')}"
+    if alert.move == "identified":
+        return str(fields.get("member") or "")
+    if alert.move or alert.type == "alert.unseen":
+        return str(fields.get("reason") or fields.get("round") or "")
+    return re.sub(r"Mayday \d+", "", fields["message"])
+
+
+class Sharing:
+    def __init__(self, now: Callable[[], float]) -> None:
+        self._now = now
+        self._lock = threading.Lock()
+        self._own: deque[Receipt] = deque(maxlen=MAX_RECEIPTS)
+        self._used: FIFOCache[str, bool] = FIFOCache(4 * MAX_RECEIPTS)
+        self.partner: Partner | None = None
+        """Replaced whole. None for a listener that is in no pair."""
+        self.on_receipt: Callable[[], None] = lambda: None
+
+    def receipts(self, open_maydays: Collection[int]) -> list[Receipt]:
+        with self._lock:
+            return [it for it in self._own if it.mayday in open_maydays or self._now() - it.at < _RECENT_S]
+
+    def note_delivered(self, route: Route, alert: Alert, raised_at: float) -> None:
+        if self.partner and _is_shared(alert):
+            to = destination_of(route)
+            with self._lock:
+                self._own.append(Receipt(alert.id[:16] + to, to, alert.mayday, alert.type, _gist(alert), raised_at))
+            self.on_receipt()
+
+    def holds_back(self, route: Route, alert: Alert, waited_s: float) -> bool:
+        partner = self.partner
+        if not partner or waited_s >= HOLD_S or self._now() >= partner.alive_until:
+            return False
+        return _is_shared(alert) and destination_of(route) in partner.goes_first
+
+    def partner_delivered(self, route: Route, alert: Alert, raised_at: float) -> bool:
+        """A receipt stands for one alert of ours, so that a second call is never covered by the first one's alarm."""
+        partner = self.partner
+        if not partner or not _is_shared(alert) or (alert.mayday is not None and alert.mayday not in partner.twins):
+            return False
+        about = destination_of(route), alert.mayday and partner.twins[alert.mayday], alert.type
+        since, gist = raised_at - alert.fields.get("ago_s", 0.0) - SAME_NEWS_S, _gist(alert)
+        alike = [it for it in partner.receipts if (it.destination, it.mayday, it.type) == about]
+        if alert.move in _TOLD_ONCE:  # the last name given stands, and "not identified" adds nothing to it
+            return bool(alike) and gist in ("", alike[-1].gist)
+        with self._lock:
+            for receipt in alike:
+                if receipt.gist == gist and receipt.at >= since and receipt.id not in self._used:
+                    self._used[receipt.id] = True
+                    return True
+        return False

@@ -1,0 +1,75 @@
+"""What a listener tells the others, twice a second: its whole state, with times on its own clock."""
+
+from typing import Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from listener.alerts.sharing import Receipt
+from listener.incident.mayday import Mayday
+from listener.language.identity import Member
+from listener.runtime.views import MaydayView, View, Worksheet
+
+MAX_MAYDAYS = 200
+MAX_PROBLEMS = 50
+MAX_REQUESTS = 32
+
+RequestKind = Literal["acknowledge", "clear", "false_alarm", "reopen", "identify", "confirm", "deny", "seen"]
+
+
+class Message(BaseModel):
+    """Fields that a later release adds are passed over."""
+
+    model_config = ConfigDict(frozen=True, allow_inf_nan=False)
+
+
+class ListenerProblem(View):
+    kind: str
+    is_fault: bool
+    subject: str
+    message: str
+    channels: list[str]
+
+
+class Told(Message):
+    key: str
+    mayday: Mayday
+    view: MaydayView | None = None
+    worksheet: Worksheet | None = None
+    """These two are for other listeners' screens, while it is open."""
+
+    @model_validator(mode="after")
+    def _has_a_channel(self) -> Self:
+        if not self.mayday.channels:
+            raise ValueError("a Mayday has a channel")
+        return self
+
+
+class Request(Message):
+    """An operator's action, for the listener that owns the Mayday. Their role was checked where they made it."""
+
+    id: str
+    to: str
+    key: str
+    call: float
+    """The last call that had reached the operator, on the owner's clock."""
+    kind: RequestKind
+    by: str
+    role: str
+    member: Member | None = None
+
+
+class Reply(Message):
+    id: str
+    refusal: str | None
+
+
+class Report(Message):
+    partner: str | None = None
+    channels: list[str] = Field(default_factory=list)
+    problems: list[ListenerProblem] = Field(default_factory=list, max_length=MAX_PROBLEMS)
+    maydays: list[Told] = Field(default_factory=list, max_length=MAX_MAYDAYS)
+    destinations: list[str] = Field(default_factory=list)
+    """Of its routes that work."""
+    receipts: list[Receipt] = Field(default_factory=list)
+    requests: list[Request] = Field(default_factory=list, max_length=MAX_REQUESTS)
+    replies: list[Reply] = Field(default_factory=list)

@@ -1,0 +1,118 @@
+"""The other listeners and their open Maydays, as the API gives them."""
+
+from collections.abc import Collection, Mapping
+from datetime import datetime
+from typing import Literal
+
+from listener.incident.mayday import Mayday, State
+from listener.incident.twins import are_two_callers, is_same_call, shifted
+from listener.runtime.clock import Clock, rfc3339
+from listener.runtime.views import MaydayView, View, Worksheet
+from listener.site.envelope import Drop, Heard
+from listener.site.messages import ListenerProblem, Told
+
+LAST_KNOWN_S = 900.0
+"""A silent listener's Maydays are shown for this long. Nobody could end them from here."""
+_TIMES = ("called_at", "declared_at", "due_at", "acknowledged_at", "stale_at")
+
+ListenerStatus = Literal["ok", "warning", "fault", "silent"]
+
+
+class ListenerView(View):
+    name: str
+    status: ListenerStatus
+    """`silent` while nothing comes from it, whether it or the broker is at fault. The rest is then the last known."""
+    partner: str | None
+    heard_at: str | None
+    clock_ahead_s: float | None
+    """Of its wall clock over this listener's."""
+    channels: list[str]
+    problems: list[ListenerProblem]
+
+
+class SiteMayday(View):
+    listener: str
+    key: str
+    """Names it to that listener."""
+    also_at: dict[str, str]
+    """The key of its twin, by the name of that listener's partner."""
+    reachable: bool
+    """False if this is only the last known. One whose deadline has passed since is given as unacknowledged."""
+    last_call: float
+    """It changes when the caller calls again."""
+    mayday: MaydayView
+    """With times on this listener's clock. Its number, stretches and audio links are that listener's."""
+    worksheet: Worksheet | None
+
+
+class SiteView(View):
+    name: str
+    partner: str | None
+    connected: bool
+    """To the broker."""
+    listeners: list[ListenerView]
+    """The others."""
+    maydays: list[SiteMayday]
+    """Those that are open elsewhere. One that a pair holds is given once, and this listener's own are not here."""
+    dropped: dict[Drop, int]
+
+
+def listener_view(name: str, heard: Heard | None, is_alive: bool, clock: Clock) -> ListenerView:
+    problems = heard.report.problems if heard else []
+    status: ListenerStatus = "fault" if any(it.is_fault for it in problems) else "warning" if problems else "ok"
+    return ListenerView(
+        name=name,
+        status=status if is_alive else "silent",
+        partner=heard.report.partner if heard else None,
+        heard_at=clock.stamp(heard.alive_at) if heard else None,
+        clock_ahead_s=round(heard.ahead_s, 1) if heard else None,
+        channels=heard.report.channels if heard else [],
+        problems=problems,
+    )
+
+
+def site_maydays(heard: Mapping[str, Heard], alive: Collection[str], now: float) -> list[SiteMayday]:
+    """Of two twins, the one whose listener can be reached is shown, and then the louder."""
+    every = [
+        (name, told, shifted(told.mayday, it.offset_s))
+        for name, it in heard.items()
+        if now - it.alive_at < LAST_KNOWN_S
+        for told in it.report.maydays
+        if told.view
+    ]
+    every.sort(key=lambda item: (item[0] not in alive, item[2].phase.value, item[0]))
+    shown, hidden = [], set()
+    for name, told, mayday in every:
+        partner = heard[name].report.partner
+        is_carried_on = name not in alive and partner in alive and mayday.pairing.twin
+        if (name, told.key) in hidden or is_carried_on:
+            continue
+        theirs = (it for it in every if it[0] == partner and (partner, it[1].key) not in hidden)
+        also_at = next(({it[0]: it[1].key} for it in theirs if _are_twins(told.key, mayday, it[1].key, it[2])), {})
+        hidden |= {(name, told.key), *also_at.items()}
+        is_overdue = name not in alive and mayday.state is State.WAITING and (mayday.due_at or now) <= now
+        shown.append(
+            SiteMayday(
+                listener=name,
+                key=told.key,
+                also_at=also_at,
+                reachable=name in alive,
+                last_call=told.mayday.last_call,
+                mayday=_restamped(told, heard[name].ahead_s, is_overdue),
+                worksheet=told.worksheet,
+            )
+        )
+    return sorted(shown, key=lambda it: it.mayday.called_at)
+
+
+def _are_twins(key: str, one: Mayday, others_key: str, other: Mayday) -> bool:
+    if one.pairing.twin or other.pairing.twin:
+        return one.pairing.twin == others_key or other.pairing.twin == key
+    return is_same_call(one, other) and not are_two_callers(one, other)
+
+
+def _restamped(told: Told, ahead_s: float, is_overdue: bool) -> MaydayView:
+    assert told.view
+    times = {name: time for name in _TIMES if (time := getattr(told.view, name))}
+    ours = {name: rfc3339(datetime.fromisoformat(time).timestamp() - round(ahead_s, 1)) for name, time in times.items()}
+    return told.view.model_copy(update=ours | ({"state": State.UNACKNOWLEDGED} if is_overdue else {}))
