@@ -1,6 +1,7 @@
 // Which tone should sound, and what "Seen" has quieted.
 
 import { act } from "./feed.js";
+import { actionPath } from "./site.js";
 import { change, isLost, mayAct, state } from "./state.js";
 import { troubles } from "./troubles.js";
 
@@ -29,7 +30,7 @@ export function quietForS(key) {
 
 export function markSeen(mayday) {
   quiet(alarmKey(mayday), SEEN_S);
-  if (mayAct() && !isLost()) act("Recording “Seen”", "POST", `maydays/${mayday.id}/seen`);
+  if (mayAct() && !isLost()) act("Recording “Seen”", "POST", actionPath(mayday, "seen"));
 }
 
 export function quietTrouble(trouble) {

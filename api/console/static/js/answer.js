@@ -10,7 +10,8 @@ export function answer(mayday) {
   if (mayday.state !== "acknowledged" || mayday.provisional) return null;
   const { answer: heard, answered_by: event } = mayday;
   const verb = event?.type.endsWith(".confirmed") ? "Confirmed" : "Recorded";
-  const how = event?.by ? `${verb} by ${event.by}` : "Heard on the radio";
+  const unnamed = mayday.evidence === "operator" ? "Recorded" : "Heard on the radio";
+  const how = event?.by ? `${verb} by ${event.by}` : unnamed;
   return h(
     "div.answer",
     {},
@@ -19,7 +20,7 @@ export function answer(mayday) {
       {},
       h("span.label", {}, "Answer"),
       ` ${how}${event ? ` at ${timeOf(event.time)}` : ""}`,
-      heard && [": ", h("q", {}, heard.words), playButton(heard.audio, "the answer")],
+      heard && [": ", h("q", {}, heard.words), heard.audio && playButton(heard.audio, "the answer")],
     ),
     !event?.by && h("p.facts", {}, mayday.because),
   );

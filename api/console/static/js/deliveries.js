@@ -35,5 +35,6 @@ function standing({ failing, waiting, standby }, last) {
   if (waiting) return ["warning", "▲", `Sending ${waiting}`];
   if (last?.state === "failed") return ["warning", "▲", "Last one given up"];
   if (last?.state === "delivered") return ["ok", "✓", `Sent ${whenOf(last.ended_at)}`];
+  if (last?.state === "by_partner") return ["ok", "✓", `Partner sent ${whenOf(last.ended_at)}`];
   return ["idle", "○", standby ? "Standby" : "Nothing sent lately"];
 }

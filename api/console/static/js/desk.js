@@ -21,6 +21,7 @@ import { checkPanel } from "./radio-check.js";
 import { reviewPage } from "./review.js";
 import { rosterPage } from "./roster.js";
 import { headline, run } from "./screen.js";
+import { sitePanel } from "./site.js";
 import { testSound } from "./sound.js";
 import { sourcePanel } from "./sources.js";
 import { change, mayAct, mayDispatch, now, state } from "./state.js";
@@ -77,7 +78,7 @@ function watchPage() {
       "main.watch",
       {},
       h("div.stage", {}, flags, missed(), staleMaydays(), justEnded(), h("div.channels", {}, channels)),
-      h("div.rail", {}, checkPanel(), notices, busy, idle, sourcePanel(), deliveryPanel()),
+      h("div.rail", {}, checkPanel(), notices, busy, idle, sitePanel(), sourcePanel(), deliveryPanel()),
     );
   }
   return h(
@@ -97,6 +98,7 @@ function watchPage() {
       busy,
       channels.slice(involved),
       idle,
+      sitePanel(),
       sourcePanel(),
       deliveryPanel(),
     ),

@@ -7,6 +7,7 @@ import { h } from "./dom.js";
 import { act } from "./feed.js";
 import { timeOf, whenOf } from "./format.js";
 import { actionButton, changeButton, flag, replayCallButton } from "./mayday.js";
+import { actionPath } from "./site.js";
 import { state } from "./state.js";
 import { endingOf, kindOf, outcomeOf } from "./wording.js";
 
@@ -24,8 +25,9 @@ function askToEnd(id) {
   const current = () => openMaydays().find((mayday) => mayday.id === id);
   const choice = (label, action) => {
     const end = () => {
+      const path = actionPath(current(), action);
       closeDialog();
-      act(`“${label}”`, "POST", `maydays/${id}/${action}`);
+      act(`“${label}”`, "POST", path);
     };
     return changeButton(label, end, { key: action, class: isInDoubt(current()) && "danger" });
   };

@@ -34,7 +34,7 @@ function entry(mayday, field) {
     value,
     field.corrected_by && h("small", {}, `by ${field.corrected_by}`),
     source && playButton(source.audio, `the words behind ${field.label}`),
-    mayAct() && editButton(key, "Edit", { class: "small", "aria-label": `Edit ${field.label}` }),
+    mayAct() && !mayday.elsewhere && editButton(key, "Edit", { class: "small", "aria-label": `Edit ${field.label}` }),
   );
 }
 

@@ -7,6 +7,7 @@ import { act } from "./feed.js";
 import { since, stopwatch, timeOf, until } from "./format.js";
 import { holderOf, holderText } from "./holder.js";
 import { audioOf } from "./notices.js";
+import { actionPath } from "./site.js";
 import { toggleReplay } from "./sound.js";
 import { isLost, mayAct, state } from "./state.js";
 import { kindOf, nameOf, stateOf, unitOf } from "./wording.js";
@@ -29,13 +30,13 @@ export function changeButton(label, onclick, { off, ...attributes } = {}) {
 }
 
 export function actionButton(mayday, label, action, attributes) {
-  const send = () => act(`“${label}”`, "POST", `maydays/${mayday.id}/${action}`);
+  const send = () => act(`“${label}”`, "POST", actionPath(mayday, action));
   return changeButton(label, send, { key: action, ...attributes });
 }
 
 /** With an empty box, as the words alone could be read as the news that it is answered. */
 export function answerButton(mayday, label) {
-  const send = () => act(`“${label}”`, "POST", `maydays/${mayday.id}/acknowledge`);
+  const send = () => act(`“${label}”`, "POST", actionPath(mayday, "acknowledge"));
   return changeButton([h("span.box", {}), label], send, { key: "acknowledge", class: "primary" });
 }
 
@@ -82,9 +83,10 @@ function heading(mayday) {
 
 function standing(mayday) {
   const open = [stopwatch(since(mayday.called_at)), "since the call"];
-  if (mayday.state === "unacknowledged") return ["▲", isLost() ? "Last known: NOT ANSWERED" : "NOT ANSWERED", ...open];
+  const isCutOff = isLost() || mayday.elsewhere?.reachable === false;
+  if (mayday.state === "unacknowledged") return ["▲", isCutOff ? "Last known: NOT ANSWERED" : "NOT ANSWERED", ...open];
   const isSure = mayday.state === "acknowledged" && !mayday.provisional;
-  if (isLost()) return ["?", isSure ? "Last known: answered" : "Not known if answered", ...open];
+  if (isCutOff) return ["?", isSure ? "Last known: answered" : "Not known if answered", ...open];
   if (mayday.state === "acknowledged") return [isSure ? "✓" : "▲", stateOf(mayday), ...open];
   if (isCalling(mayday)) return ["●", "Calling now", "– –", "countdown follows"];
   return ["●", stateOf(mayday), `${Math.max(0, Math.ceil(until(mayday.due_at)))} s`, "left to answer"];
@@ -94,14 +96,14 @@ function standing(mayday) {
 const isCalling = ({ called_at: calledAt, call }) => since(calledAt) < call.end - call.start;
 
 export function caller(mayday) {
-  const { member } = mayday;
+  const { member, elsewhere } = mayday;
   const facts = [
     member?.first_name && `${member.first_name} ${member.last_name}`,
     mayday.radio_id !== null && `radio ${mayday.radio_id}`,
     mayday.spoken && mayday.button && "emergency button pressed",
     `called ${timeOf(mayday.called_at)}`,
     `no. ${mayday.id}`,
-    holderText(holderOf(mayday.incident)),
+    elsewhere ? `audio and checklists are at ${elsewhere.listener}` : holderText(holderOf(mayday.incident)),
   ];
   const unit = unitOf(mayday) && h("strong", {}, member ? unitOf(mayday) : `${unitOf(mayday)}?`);
   return h(
@@ -110,6 +112,7 @@ export function caller(mayday) {
     member ? h("p.name", {}, nameOf(member)) : h("p.name.unsure", {}, unnamed(mayday)),
     h("p.where", {}, unit, " ", h("span", {}, "channel ", h("strong", {}, mayday.channels.join(", ")))),
     h("p.facts", {}, facts.filter(Boolean).join(" · ")),
+    elsewhere && !elsewhere.reachable && flag(`${elsewhere.listener} cannot be reached. This is the last known.`),
     mayday.repeated_at && needsAnswer(mayday) && flag(`Called again at ${timeOf(mayday.repeated_at)}.`),
     mayday.by_command && needsAnswer(mayday) && flag("Command made this call, so someone else must answer."),
     mayday.command_elsewhere &&
@@ -144,7 +147,7 @@ export function candidates(mayday) {
   return h("div.candidates", {}, h("span.label", {}, "Could be"), mayday.candidates.slice(0, 4).map(choice));
 }
 
-export const identify = (mayday, member) => act("Naming the caller", "POST", `maydays/${mayday.id}/identify`, member);
+export const identify = (mayday, member) => act("Naming the caller", "POST", actionPath(mayday, "identify"), member);
 
 export const sentence = (label, text) => h("p.say", {}, h("span.label", {}, label), " ", h("q", {}, text));
 
@@ -155,7 +158,7 @@ export function seenButton(mayday) {
 
 export function replayButton(url, label, attributes) {
   const shown = state.playing === url ? [mark("■"), "Stop"] : [mark("▶\ufe0e"), label];
-  return button(shown, () => toggleReplay(url), { key: label, ...attributes });
+  return url && button(shown, () => toggleReplay(url), { key: label, ...attributes });
 }
 
 export const audioOfCall = (mayday) => (mayday.declared_from && audioOf(mayday.declared_from)) ?? mayday.audio;

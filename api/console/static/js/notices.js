@@ -10,7 +10,7 @@ const SHOWN = 30;
 const FRESH_S = 120;
 
 function isNotice({ type, to }) {
-  if (type === "alert.seen" || type === "alert.unseen") return false;
+  if (type === "alert.seen" || type === "alert.unseen" || type === "site.mayday") return false;
   if (type === "mayday.possible" || type === "radio.rebroadcast") return true;
   if (/^(notice|alert|service|roster|health|command|screen)\./.test(type)) return true;
   return Boolean(to?.length) && !/^(mayday|emergency|checklist)\./.test(type); // those are on the Mayday's card

@@ -2,6 +2,7 @@
 // from events, so a screen cannot drift. Only the alarm itself must be read: the rest may fail, and then says so.
 
 import { get } from "./api.js";
+import { withSite } from "./site.js";
 import { state } from "./state.js";
 import { isRoutine, recentlyEnded, storyOf, undecided, worthKeeping } from "./story.js";
 
@@ -33,10 +34,8 @@ export async function fetchPicture(last, wasAway, readTo) {
   }));
   const { time, sources, last_upload_at } = health;
   const ofHealth = { time, lead, sources, last_upload_at, problems: withShelving(health) };
-  return {
-    picture: narrowed({ ...details, ...ofHealth, ...(await readCalls(before, health)), channels: told }),
-    fresh: fresh.filter(isShown(details)),
-  };
+  const own = { ...details, ...ofHealth, ...(await readCalls(before, health)), channels: told };
+  return { picture: narrowed(withSite(own, health.site)), fresh: fresh.filter(isShown(details)) };
 }
 
 const withShelving = ({ problems, shelved }) =>
@@ -148,7 +147,7 @@ function narrowed(picture) {
     ...picture,
     events: picture.events.filter(shown),
     possibles: undecided(picture.events, picture.time),
-    maydays: picture.maydays.filter(shown).sort((one, other) => one.id - other.id),
+    maydays: picture.maydays.filter(shown),
     channels: picture.channels.filter(({ name }) => shown({ channel: name })),
     problems: picture.problems.filter(
       ({ channels }) => !channels.length || channels.some((channel) => shown({ channel })),

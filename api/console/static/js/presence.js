@@ -39,7 +39,7 @@ export function noticeSleep(wasFrozen = false) {
 /** Call after each good redraw. A new card is reported at once, as the radio check times it. */
 export function answerService() {
   if (!state.picture || isLost()) return;
-  const drawn = state.picture.maydays.filter(({ id }) => document.getElementById(`mayday-${id}`));
+  const drawn = state.picture.maydays.filter((it) => !it.elsewhere && document.getElementById(`mayday-${it.id}`));
   const showing = drawn.map(({ id }) => id).slice(-MOST_SHOWN);
   if (String(showing) === told && performance.now() - answeredAt < ANSWER_MS) return;
   [answeredAt, told] = [performance.now(), String(showing)];

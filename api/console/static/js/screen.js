@@ -118,7 +118,7 @@ function onKey(event) {
   const focused = openMaydays().find(({ id }) => document.activeElement.closest(`#mayday-${id}`));
   const mayday = focused ?? alarming()[0] ?? liveMaydays()[0];
   if (key === "s") alarming().forEach(markSeen);
-  if (key === "r" && mayday) toggleReplay(audioOfCall(mayday));
+  if (key === "r" && mayday?.audio) toggleReplay(audioOfCall(mayday));
 }
 
 function signInPage() {
