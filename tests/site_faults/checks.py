@@ -1,0 +1,125 @@
+"""What must hold however a site is treated. Each check gives a line for each violation."""
+
+from collections import Counter
+from datetime import datetime
+
+from listener.alerts.sharing import HOLD_S
+from tests.site.support import PARTNERS
+from tests.site_faults.record import ANSWER_S, BREAK, CHANNELS, CUT_FEED, FREEZE, KILL, STALL
+
+OUTCOMES = "mayday.acknowledged", "mayday.unacknowledged"
+SAID_WITHIN_S = 5.0
+DUE_S = ANSWER_S + HOLD_S + 2
+"""From the end of a call until its outcome is at the receiver."""
+_REJOIN_S = 10.0
+
+
+def violations(record, timed=True):
+    """`timed` also checks delays, which a busy computer can spoil."""
+    checks = [_unheard, _without_outcome, _not_once, _left_open, *([_late, _unsaid] if timed else [])]
+    return [*record.mishaps, *(line for check in checks for line in check(record))]
+
+
+def at(time):
+    return datetime.fromisoformat(time).timestamp()
+
+
+def maydays_of(record, call):
+    """The listener and number of each Mayday that this call led to."""
+    later = (it.start for it in record.calls if it.channel == call.channel and it.start > call.start)
+    until = min(later, default=float("inf"))
+    return {
+        (name, it["id"])
+        for name, maydays in record.maydays.items()
+        for it in maydays
+        if it["channel"] == call.channel and call.start - 1 <= at(it["called_at"]) < until - 1
+    }
+
+
+def alerts_of(record, call, *types):
+    own = maydays_of(record, call)
+    return [
+        it for it in record.alerts if (it["listener"], it.get("mayday")) in own and (not types or it["type"] in types)
+    ]
+
+
+def hearers(record, call):
+    """Those that were running and fed from a little before it to its end."""
+    deaf = (KILL, FREEZE, CUT_FEED)
+    down = {it.target for it in record.faults if it.kind in deaf and it.touches(call.start - 1, call.end + 1)}
+    return set() if call.faltered else set(CHANNELS[call.channel]) - down
+
+
+def outcome_delays(record):
+    """For each call that some listener had, and then stayed running for. It may have had it from its partner."""
+    for call in record.calls:
+        due, own = call.end + DUE_S, maydays_of(record, call)
+        down = {it.target for it in record.faults if it.kind in (KILL, FREEZE) and it.touches(call.start - 2, due)}
+        holders = {
+            name
+            for name in set(CHANNELS[call.channel]) - down
+            for it in record.maydays[name]
+            if (name, it["id"]) in own and at(it["declared_at"]) < call.end + ANSWER_S
+        }
+        if holders and hearers(record, call) and (outcomes := alerts_of(record, call, *OUTCOMES)):
+            yield call, outcomes[0]["arrived"] - call.end
+
+
+def silences(record):
+    """Each long silence of one of a pair while all else was well, with how soon its partner said so, or None."""
+    for fault in record.faults:
+        partner, until = PARTNERS.get(fault.target), fault.start + SAID_WITHIN_S
+        others = (it for it in record.faults if it is not fault and it.kind != CUT_FEED)
+        is_alone = not any(
+            it.target in (partner, fault.target, "broker") and it.touches(fault.start - _REJOIN_S, until)
+            for it in others
+        )
+        if partner and fault.kind in (KILL, FREEZE, STALL, BREAK) and fault.end > until and is_alone:
+            warnings = (it for it in record.logs[partner] if it["type"] == "health.warning")
+            said = (
+                at(it["time"]) for it in warnings if (it["problem"], it["subject"]) == ("listener_lost", fault.target)
+            )
+            yield fault, next((time - fault.start for time in said if time > fault.start), None)
+
+
+def _named(record, call):
+    return f"The call on {call.channel} at {call.start - record.calls[0].start:.0f} s"
+
+
+def _unheard(record):
+    for call in record.calls:
+        if hearers(record, call) and not maydays_of(record, call):
+            yield f"{_named(record, call)} reached a running listener, and was not declared."
+
+
+def _without_outcome(record):
+    for call in record.calls:
+        for needed in (("mayday.declared",), OUTCOMES) if maydays_of(record, call) else ():
+            if not alerts_of(record, call, *needed):
+                yield f"{_named(record, call)} was heard, but no {' or '.join(needed)} arrived."
+
+
+def _not_once(record):
+    for call in (call for call in record.calls if call.start < record.calm_until):
+        for kind, number in Counter(alert["type"] for alert in alerts_of(record, call)).items():
+            if number > 1:
+                yield f"{_named(record, call)} had nothing broken, but {kind} arrived {number} times."
+        if sorted(name for name, _ in maydays_of(record, call)) != sorted(CHANNELS[call.channel]):
+            yield f"{_named(record, call)} had nothing broken, but was not one Mayday at each of its listeners."
+
+
+def _left_open(record):
+    for name, maydays in record.maydays.items():
+        yield from (f"Mayday {it['id']} is still open at {name}." for it in maydays if it["state"] != "cleared")
+
+
+def _late(record):
+    for call, delay_s in outcome_delays(record):
+        if delay_s > DUE_S:
+            yield f"{_named(record, call)} had its outcome only {delay_s:.1f} s after its end."
+
+
+def _unsaid(record):
+    for fault, after_s in silences(record):
+        if after_s is None or after_s > SAID_WITHIN_S:
+            yield f"The partner of {fault.target} did not miss it within {SAID_WITHIN_S:.0f} s ({fault.kind})."
