@@ -1,30 +1,53 @@
-"""The numbers that decide whom the audio names, and whether a transcript is repaired."""
+"""The numbers that weigh a name against the audio, and that decide whether a transcript is repaired.
+
+`listener.language.thresholds` has the odds from which a member is named.
+"""
 
 WORTH_NAMING = 0.3
 """The reader's chance that the words are a caller's, from which the roster is weighed against the audio."""
 SHORTEST_NAME_S = 0.7
 """With less than this beside the word, a call has no room for a name."""
 
-# The recognizer's log probabilities, for the word.
-REPAIR_MAY_COST = 6.0
-"""What putting the word in may take from a transcript, for a sure hit."""
+# Members. Each costs about two steps of the decoder.
+MOST_WEIGHED = 48
+"""A larger roster is cut to those who sound most like the transcript."""
+CLOSE = 8
+"""Those whom the transcript points to, who are the only ones weighed if it names one."""
+HOPEFULS = 12
+"""Those whose names are scored against silence too, which is done once for each."""
+FINALISTS = 4
+"""Those whose unit is listened for too, when none was written."""
 
-# The recognizer's log probabilities, for names. They were fitted to Whisper base.
-NAME_LEAD = 4.5
-"""Over the next member, to be named."""
-CANDIDATE_LEAD = 2.5
-"""Over the next member, to be shown first among the candidates."""
-NAME_FITS = -9.0
-"""Below this the surname is not in the audio, however far it leads."""
-NAME_MAY_FIT = -11.0
-"""The same, for a candidate."""
-UNIT_FITS = -8.0
-"""To tell apart namesakes of one rank."""
-UNIT_MAY_FIT = -18.0
-"""To tell apart namesakes whose ranks differ too."""
-FITS_AT_ALL = -29.0
-"""Name and unit together. Below this the audio holds no introduction, and any lead is chance."""
-FITS_ALONE = -16.0
-"""The same, when most of the roster was not weighed."""
-STRANGER_LEAD = 5.0
-"""If what was freely heard leads the best member by this, the caller is not on the roster."""
+# Shares.
+EXPECTATION = 0.8
+"""Of the score that words get with no audio, to be taken off. With none, common names fit any noise."""
+STRANGERS = 0.1
+"""Of callers, who are not on the roster."""
+
+# Log probabilities.
+OFFSET = 1.0
+"""Added once the expectation is off. Higher names more callers, and more strangers."""
+PER_LETTER = 0.8
+"""A rough stand-in for a surname's expectation."""
+RANK_EXPECTED = -5.0
+"""A rank's score where the audio says nothing for or against it."""
+OTHER_RANK = -3.0
+"""For a member whose rank is not the one that was written."""
+RIGHT_UNIT = 6.0
+"""The most that a unit counts for."""
+WRONG_UNIT = -3.0
+"""The least."""
+MISHEARD_UNIT = 3.0
+"""The most that is taken off for a written unit that is nobody's, and is a member's with a digit lost."""
+NAME_MAY_FIT = -2.0
+"""Below this, a surname is not worth listening for its unit."""
+TRANSCRIPT_AGREES = 2.0
+"""For the member whom the written words name by themselves."""
+CONTRADICTS = 1.5
+"""If another unit, with the name that was written beside it, fits better by this, the member is not named."""
+CLEARLY_WRITTEN = -1.5
+"""The score of a surname that the recognizer is sure of."""
+OTHER_NAME = 5.0
+"""If such a surname fits better by this, the member is not named."""
+REPAIR_MAY_COST = 6.0
+"""What putting the trigger word in may take from a transcript, for a sure hit."""

@@ -1,7 +1,6 @@
 """Whom a transmission names, and whether it is worth weighing the roster against its audio."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import pairwise
 
 from listener.hearing import name_thresholds, naming
@@ -17,7 +16,8 @@ from listener.language.words import words_of
 from models import Samples
 
 _WORD_S = 0.4
-_BY_OTHERS = (Intent.ANSWER, Intent.HAIL, Intent.REBROADCAST, Intent.WORKING, Intent.ENDING)
+_RETOLD = (Intent.HAIL, Intent.REBROADCAST)
+_BY_OTHERS = (*_RETOLD, Intent.ANSWER, Intent.WORKING, Intent.ENDING)
 
 
 def identity_in(
@@ -31,7 +31,8 @@ def identity_in(
     reading = read_in_context(text, words_of(text), setup.roster.vocabulary, context)
     is_call = transmission.called or (reading.has_word and reading.chance(Intent.CALL) >= name_thresholds.WORTH_NAMING)
     is_official = reading.says_it_is in (Party.COMMAND, Party.DISPATCH)
-    has_no_name = is_official or reading.chance(*_BY_OTHERS) > 1 - name_thresholds.WORTH_NAMING
+    by_others = _RETOLD if transmission.called else _BY_OTHERS  # a garbled call can read like anything
+    has_no_name = is_official or reading.chance(*by_others) > 1 - name_thresholds.WORTH_NAMING
     tags = {token.tag for token in reading.tokens}
     # In "Engine 9 to Fifth Street Command" there is no room for a name, though the street may sound like one.
     is_a_hail = any(unit.unit and not unit.mark and then.text == "to" for unit, then in pairwise(reading.tokens))
@@ -40,14 +41,5 @@ def identity_in(
     if has_no_name or not (is_call or unnamed) or other_speech_s < name_thresholds.SHORTEST_NAME_S:
         return setup.roster.identify(text)
 
-    def named(text: str) -> Identity:
-        after = leading_triggers(text, setup.roster.vocabulary.triggers) if is_call else None
-        return naming.name(text, samples, setup, callers, after=after)
-
-    identity = named(text)
-    if identity.member or not (setup.careful and words.hints):
-        return identity
-    # The routine recognizer does the weighing, and does it best around its own words.
-    other = named(setup.recognizer.transcribe(samples, words.hints))
-    is_agreed = other.member is not None and identity.likeliest in (None, other.member)
-    return replace(other, heard=identity.heard or other.heard) if is_agreed else identity
+    after = leading_triggers(text, setup.roster.vocabulary.triggers) if is_call else None
+    return naming.name(text, samples, setup, callers, after=after)

@@ -7,7 +7,7 @@ from listener.hearing import name_thresholds
 from listener.hearing.call_evidence import scores_of, strongest_row
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
-from listener.language.repair import repairs, with_triggers, without_an_echo
+from listener.language.repair import ranks_with_names, repairs, with_triggers, without_an_echo
 from models import Samples
 from models.recognizer import Hints
 
@@ -22,7 +22,8 @@ def as_a_call(text: str, hits: Sequence[Hit], transmission: Transmission, setup:
 
 def with_one_word(text: str, hit: Hit, transmission: Transmission, samples: Samples, hints: Hints, setup: Setup) -> str:
     """Only if the audio fits the text nearly as well with it. The routine recognizer judges, at a third of the cost."""
-    options = repairs(text, _place(hit, transmission), setup.roster.vocabulary.triggers)
+    vocabulary = setup.roster.vocabulary
+    options = repairs(text, _place(hit, transmission), vocabulary.triggers, ranks_with_names(text, vocabulary))
     with setup.meter.stage("second_opinion"):
         scores = setup.recognizer.score(samples, [text, *options], hints) if options else None
     if scores is None:

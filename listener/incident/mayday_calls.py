@@ -8,6 +8,7 @@ from listener.incident.board import Call
 from listener.incident.events import Event
 from listener.incident.evidence import Evidence
 from listener.incident.mayday import Mayday, State
+from listener.incident.named_by_others import name_from_a_read_back
 from listener.incident.replies import answer, note_callers_words, take_up
 from listener.incident.same_caller import Likeness, compare
 from listener.incident.transitions import Move
@@ -195,7 +196,7 @@ def _retold(turn: Turn, mayday: Mayday, reading: Reading) -> Outcome:
             rebroadcast(mayday, speech, turn.now),
             *[possible(speech, turn.now, "doubtful_call")] * (not is_known),
         ]
-    return Outcome(events, mayday, turn.role(reading))
+    return Outcome(events + name_from_a_read_back(Case(turn, mayday)), mayday, turn.role(reading))
 
 
 def _reveals_a_missed_call(turn: Turn) -> bool:

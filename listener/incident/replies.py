@@ -4,11 +4,11 @@ from listener.incident import quieting, thresholds
 from listener.incident.events import Event
 from listener.incident.evidence import SHOWN_COMMAND, Evidence
 from listener.incident.mayday import Answer, Mayday
+from listener.incident.named_by_others import name_from_a_read_back, name_from_the_answer
 from listener.incident.same_caller import Likeness
 from listener.incident.transitions import Move
 from listener.incident.turn import Outcome, Turn
 from listener.incident.vetoes import Case
-from listener.language.context import Link
 from listener.language.meaning import Intent, Mark, Party, Reading, Role
 
 _MOST_KEPT = 500  # characters
@@ -30,6 +30,7 @@ def follow_reply(turn: Turn) -> Outcome:
     about = [case for case, _ in answers] or about
     if len(about) != 1:
         return Outcome(events, None, turn.role(turn.plain))
+    events += name_from_a_read_back(about[0])
     return Outcome(events, about[0].mayday, Role.COMMAND if answers else turn.role(about[0].reading))
 
 
@@ -64,20 +65,8 @@ def _take_up(case: Case, move: Move) -> list[Event]:
     if case.is_direct:
         case.mayday.invited_at = case.turn.speech.end
     is_doubted = move is Move.ASSUME and evidence in SHOWN_COMMAND
-    named = _name_from_the_answer(case)
+    named = name_from_the_answer(case)
     return named + take_up(case.turn, case.mayday, move, Evidence.UNCLEAR_WORDS if is_doubted else evidence)
-
-
-def _name_from_the_answer(case: Case) -> list[Event]:
-    """Command often says clearly the name or unit that the caller could not. It must fit what was heard of them."""
-    known, turn = case.mayday.identity, case.turn
-    if known.member or case.others or not case.is_direct or not case.reading.marked(Mark.ADDRESSEE):
-        return []
-    said = turn.addressee(case.reading)
-    fits = said.member in (*known.candidates, known.likeliest) if said.member else bool(said.unit and not known.unit)
-    # A caller known only by a post, such as "Roof", may have called for the member whom Command names.
-    is_theirs = fits and not any(Link.ECHO in case.reading.links[at] for at in case.reading.marked(Mark.ADDRESSEE))
-    return turn.board.identify(case.mayday, said, turn.now) if is_theirs and (known or said.member) else []
 
 
 def _end(about: list[Case]) -> list[Event]:

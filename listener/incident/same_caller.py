@@ -6,7 +6,9 @@ from enum import Enum, auto
 from listener.incident import thresholds
 from listener.language.call_signs import CallSign
 from listener.language.identity import Identity
+from listener.language.odds import added, decided, sounds_like
 from listener.language.roster import Roster, name_likeness
+from listener.language.thresholds import AGAINST_A_RADIO
 from listener.language.units import easily_confused
 from listener.language.words import plain
 
@@ -59,20 +61,21 @@ def is_one_person(first: Identity, second: Identity) -> bool:
 
 
 def merged(known: Identity, heard: Identity, roster: Roster) -> Identity:
-    """A name once given stays. Parts heard apart, such as the unit and later the name, may single a member out."""
+    """A name once given stays. The odds add up, and parts heard apart, such as a unit and then a name, are joined."""
     radio_id = known.radio_id if known.radio_id is not None else heard.radio_id
     if known.member or heard.member:
         return replace(known if known.member else heard, radio_id=radio_id)
-    if known.likeliest and known.likeliest == heard.likeliest and known.lead + heard.lead >= thresholds.TWO_LEADS:
-        return replace(roster.identity_of(known.likeliest, known.heard), radio_id=radio_id)  # two calls agree
     rank, name, unit = known.rank or heard.rank, known.name or heard.name, known.unit or heard.unit
     words = known.heard if heard.heard in known.heard else " … ".join(filter(None, (known.heard, heard.heard)))
-    if known and heard and name and unit and (together := roster.identify(f"{rank} {name}, {unit}")).member:
+    was_weighed_whole = any(each.odds and (each.name, each.unit) == (name, unit) for each in (known, heard))
+    is_new = known and heard and name and unit and not was_weighed_whole
+    if is_new and (together := roster.identify(f"{rank} {name}, {unit}")).member:
         return replace(together, heard=words, radio_id=radio_id)
     shared = tuple(member for member in known.candidates if member in heard.candidates)
     surer = max(known, heard, key=lambda identity: identity.lead)
     candidates = shared or known.candidates or heard.candidates
-    return Identity(None, candidates, rank, name, unit, words[:200], radio_id, surer.likeliest, surer.lead)
+    both = Identity(None, candidates, rank, name, unit, words[:200], radio_id, surer.likeliest, surer.lead)
+    return decided(both, odds, roster) if (odds := added(dict(known.odds), dict(heard.odds))) else both
 
 
 def with_radio(heard: Identity, radio_id: int | None, roster: Roster) -> Identity:
@@ -80,7 +83,8 @@ def with_radio(heard: Identity, radio_id: int | None, roster: Roster) -> Identit
     holder = roster.by_radio(radio_id)
     if holder and not heard.member:
         by_radio = roster.identity_of(holder, heard.heard)
-        if compare(heard, by_radio) is Likeness.DIFFERENT:
+        is_another = heard.likeliest not in (None, holder) and heard.lead >= AGAINST_A_RADIO
+        if not sounds_like(heard, holder) and (is_another or compare(heard, by_radio) is Likeness.DIFFERENT):
             heard = replace(heard, candidates=tuple(dict.fromkeys((*heard.candidates, holder))))
         else:
             heard = by_radio

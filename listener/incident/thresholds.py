@@ -67,10 +67,6 @@ ONE_NAME = 0.72
 TWO_NAMES = 0.5
 """Below this they are two people's."""
 
-# Log probability.
-TWO_LEADS = 8.0
-"""For two calls together to name a member. More than one needs, since a stranger's calls mislead in one way."""
-
 # Words.
 LONGEST_PLEA = 20
 """For one that names no danger. Garbled routine traffic that reads like a plea runs on for longer."""

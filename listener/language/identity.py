@@ -1,6 +1,6 @@
 """Who someone is: a member of the roster, or only what was heard of them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,9 @@ class Identity:
     likeliest: Member | None = None
     """The candidate whom the audio favours, though not by enough to name."""
     lead: float = 0.0
-    """By how much, in log probability."""
+    """Their log odds against everyone else."""
+    odds: tuple[tuple[Member, float], ...] = field(default=(), compare=False)
+    """The same for each of the few who fit the audio best, to be added to what is heard later."""
 
     def __bool__(self) -> bool:
         return bool(self.member or self.candidates or self.name or self.unit or self.radio_id)

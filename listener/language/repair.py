@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from listener.language.sounds import likeness, sound
-from listener.language.units import terms
+from listener.language.units import find_ranks, terms
+from listener.language.vocabulary import Vocabulary
 from listener.language.words import Word, words_of
 
 Span = tuple[int, int]
@@ -39,10 +40,17 @@ def with_triggers(text: str, places: Sequence[float], triggers: Sequence[str]) -
     return replaced(text, edits, triggers[0])
 
 
-def repairs(text: str, place: float, triggers: Sequence[str]) -> list[str]:
-    """The likeliest ways to put one word in, for the recognizer to choose from."""
-    near = _near(text, place, triggers[0], trigger_spans(words_of(text), triggers))
+def repairs(text: str, place: float, triggers: Sequence[str], kept: Sequence[Span] = ()) -> list[str]:
+    """The likeliest ways to put one word in, for the recognizer to choose from. None touches what is `kept`."""
+    near = _near(text, place, triggers[0], [*trigger_spans(words_of(text), triggers), *kept])
     return [replaced(text, [span], triggers[0]) for fit, span in near[:_MOST_REPAIRS] if fit >= _FAINTLY_ALIKE]
+
+
+def ranks_with_names(text: str, vocabulary: Vocabulary) -> list[Span]:
+    """Each rank and the word that runs on from it. A garbled surname can sound like the trigger."""
+    words = words_of(text)
+    ranks = ((first, after) for _, first, after in find_ranks(words, vocabulary) if after < len(words))
+    return [(words[first].start, words[after].end) for first, after in ranks if not words[after - 1].mark]
 
 
 def _unmatched(places: Sequence[float], written: Sequence[float]) -> list[float]:

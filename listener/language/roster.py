@@ -68,6 +68,10 @@ class Roster:
     def rank_of(self, member: Member) -> str:
         return self._ranks.get(member.rank) or parse_rank(member.rank, self.vocabulary)
 
+    def rank_fit(self, heard: str, member: Member) -> float:
+        """As in `Match`."""
+        return _rank_fit(heard, self.rank_of(member), self.vocabulary)
+
     def identity_of(self, member: Member, heard: str = "") -> Identity:
         return Identity(member, (), self.rank_of(member), member.last_name, self.unit_of(member), heard)
 
@@ -201,6 +205,8 @@ def _singled_out(found: Introduction, matches: Sequence[Match]) -> Member | None
         return None
     if best.rank < 0 and any(match.name >= thresholds.SAME_NAME and match.rank > 0 for match in matches):
         return None  # the rank is a namesake's
+    if best.unit < 0 and (best.name < 1 or any(match.unit == 1 for match in matches)):
+        return None  # the name is misheard as well as the unit, or the unit is another on the roster
     if best.name >= thresholds.SAME_NAME:
         return (
             best.member if best.unit == 1 or (best.unit > -1 and best.rank >= 0 and _is_a_name(found, best)) else None

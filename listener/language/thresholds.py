@@ -14,6 +14,20 @@ UNIT_TYPE = 0.74
 CALL_SIGN = 0.85
 """For a word of a call sign that has been heard before."""
 
+# Log odds that a member is the caller, against everyone else on the roster or off it.
+NAMED = 3.0
+"""Twenty to one."""
+AGAINST_A_RADIO = 2.0
+"""To keep the holder of the caller's radio from being named instead."""
+LIKELIEST = 0.5
+"""To be taken for the same caller when they are heard again."""
+CANDIDATE = -1.0
+"""To be shown as a candidate, and to be named if the radio ID or another speaker agrees."""
+UNLISTED = -3.0
+"""For a member who was not among the few that fitted a transmission best."""
+SECOND_HEARING = 0.7
+"""The share of the weaker of two hearings that is added to the stronger."""
+
 # The reader's probabilities, from 0 to 1.
 MARKED = 0.5
 """That a word is part of a name or call sign."""

@@ -102,3 +102,9 @@ def test_a_stranger_keeps_the_words_heard():
 def test_a_shared_radio_names_nobody():
     roster = Roster([Member("Ames", "E1", radio_id=7), Member("Bly", "E1", radio_id=7)], VOCABULARY)
     assert roster.by_radio(7) is None
+
+
+def test_a_name_is_unsure_when_the_unit_heard_is_another_on_the_roster():
+    brandt = Member("Brandt", "L16", "Captain")
+    assert Roster([brandt], VOCABULARY).identify("Captain Brandt, Ladder 60").member == brandt
+    assert Roster([brandt, Member("Ames", "L60")], VOCABULARY).identify("Captain Brandt, Ladder 60").member is None
