@@ -105,10 +105,12 @@ class Weighing:
 
     def _is_contradicted(self, member: Member, place: Place, scores: Scores) -> bool:
         """By a unit or a surname that was written, and that fits the audio better than theirs."""
-        written = scores.name(place.before, place.written) if place.written else -math.inf
-        name_gap = max(0.0, written - scores.name(place.before, member.last_name)) if place.written else 0.0
-        if written >= limits.CLEARLY_WRITTEN and place.written.istitle() and name_gap >= limits.OTHER_NAME:
-            return True
+        name_gap = 0.0
+        if place.written.istitle():  # otherwise the recognizer did not take it for a name
+            written = scores.name(place.before, place.written)
+            name_gap = max(0.0, written - scores.name(place.before, member.last_name))
+            if written >= limits.CLEARLY_WRITTEN and name_gap >= limits.OTHER_NAME:
+                return True
         if not self._rival_units(member) or self._may_be_misheard(member):
             return False
         unit_gap = self._unit_gap(member, scores)

@@ -1,13 +1,12 @@
 """Name a caller whose words the recognizer garbled: where to listen for a name, and for whose."""
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from listener.hearing import name_thresholds
 from listener.hearing.name_odds import Fits, Place, Weighing
-from listener.hearing.name_scores import CannotScoreError
+from listener.hearing.name_scores import CannotScoreError, joined
 from listener.hearing.setup import Setup
 from listener.language import thresholds
 from listener.language.identity import Identity, Member
@@ -30,17 +29,9 @@ def name(
     if is_by_post or (heard.member and matches[0].name == matches[0].unit == 1) or not roster.members:
         return heard
     weighing = Weighing(text, samples, setup, found, matches, heard.member)
-    close = [match.member for match in matches[: name_thresholds.CLOSE]]
     shortlist = _shortlist(text.removeprefix(after or ""), matches, callers, roster)
-    best: Fits = {}
     try:
-        for place in _places(text, found, matches, after):
-            odds = weighing.odds(place, close if close and heard.member and place.written else shortlist)
-            if odds[leader := max(odds, key=odds.__getitem__)] >= thresholds.NAMED:
-                odds = _against_the_unweighed(leader, shortlist, place, weighing) or odds
-            best = max(best, odds, key=lambda each: max(each.values(), default=-math.inf))
-            if max(best.values()) >= thresholds.NAMED:
-                break
+        best = _best_odds(list(_places(text, found, matches, after)), shortlist, weighing)
     except CannotScoreError:
         return heard
     if best and found and heard.member:
@@ -49,13 +40,36 @@ def name(
     return decided(heard, best, roster) if best else heard
 
 
-def _against_the_unweighed(leader: Member, weighed: Sequence[Member], place: Place, weighing: Weighing) -> Fits:
-    """On a large roster, a lead means nothing if the leader's namesake was left out."""
-    alike = [member for member in weighing.setup.roster.confusable_with(leader) if member not in weighed]
+def _best_odds(places: Sequence[Place], shortlist: Sequence[Member], weighing: Weighing) -> Fits:
+    """Of at most two tries."""
+    close = [match.member for match in weighing.matches[: name_thresholds.CLOSE]] if weighing.by_text else []
+    tries: list[Fits] = []
+    for place in places:
+        tries.append(_odds(place, close if close and place.written else shortlist, weighing))
+        if max(tries[-1].values()) >= thresholds.NAMED:
+            return tries[-1]
+    if len(places) == 1 and not places[0].written and not (weighing.found and weighing.found.unit):
+        # A unit that came first, and was not written, puts the rank and name out of place.
+        leader = max(tries[0], key=tries[0].__getitem__)
+        if unit := weighing.setup.roster.unit_of(leader):
+            crew = [member for member in shortlist if member.unit == leader.unit]
+            tries.append(_odds(Place(joined(places[0].before, f"{unit},")), crew, weighing))
+    return max(tries, key=lambda odds: max(odds.values()), default={})
+
+
+def _odds(place: Place, members: Sequence[Member], weighing: Weighing) -> Fits:
+    """A lead means nothing if the leader's namesake was left out, so any such are then weighed too."""
+    odds = weighing.odds(place, members)
+    leader = max(odds, key=odds.__getitem__)
+    if odds[leader] < thresholds.NAMED:
+        return odds
     namesakes = [
-        m for m in alike if name_likeness("".join(plain(m.last_name)), leader.last_name) >= thresholds.NEAR_NAME
+        member
+        for member in weighing.setup.roster.confusable_with(leader)
+        if member not in members
+        and name_likeness("".join(plain(member.last_name)), leader.last_name) >= thresholds.NEAR_NAME
     ]
-    return weighing.odds(place, [leader, *namesakes[: name_thresholds.MOST_WEIGHED]]) if namesakes else {}
+    return weighing.odds(place, [leader, *namesakes[: name_thresholds.MOST_WEIGHED]]) if namesakes else odds
 
 
 def _places(text: str, found: Introduction | None, matches: Sequence[Match], after: str | None) -> Iterator[Place]:
@@ -72,8 +86,9 @@ def _places(text: str, found: Introduction | None, matches: Sequence[Match], aft
         yield Place(_past_a_unit(text, text[: found.start].rstrip(), found))
     elif after is not None:
         yield Place(_past_a_unit(text, after.rstrip(".,!") + "." * bool(after), found))
-        if after and not has_a_name and after.split()[0].rstrip(".,!") in text[len(after) :]:
-            yield Place("")  # the word comes later too, so the name may have come first
+        rest = text[len(after) :]
+        if after and not has_a_name and (not rest or after.split()[0].rstrip(".,!") in rest):
+            yield Place("")  # the word comes last too, so the name may have come first
 
 
 def _past_a_unit(text: str, before: str, found: Introduction | None) -> str:

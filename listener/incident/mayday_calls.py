@@ -16,6 +16,7 @@ from listener.incident.turn import Outcome, Turn
 from listener.incident.vetoes import Case
 from listener.language.context import Link
 from listener.language.meaning import Intent, Mark, Party, Reading, Role
+from listener.language.odds import sounds_unlike
 from listener.language.units import easily_confused
 
 _FIRST_HAND = (Intent.CALL, Intent.PLEA, Intent.REPORT, Intent.UNHEARD)
@@ -151,6 +152,8 @@ def _is_invited(turn: Turn, mayday: Mayday) -> bool:
     if not mayday.answered or mayday.invited_at is None or turn.words.speak_of_another:
         return False
     if turn.words.ask_who_heard or reading.chance(Intent.UNHEARD) >= thresholds.A_CALL:
+        return False
+    if turn.in_a_row and (member := turn.speaker(reading).member) and sounds_unlike(mayday.identity, member):
         return False
     may_be_anyone = not mayday.call_sign or (mayday.is_nameless and not turn.in_a_row)
     gives_a_first_name = may_be_anyone and not mayday.identity and bool(reading.call_sign(Mark.SPEAKER))

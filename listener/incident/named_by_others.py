@@ -30,12 +30,12 @@ def name_from_a_read_back(case: Case) -> list[Event]:
     known, turn, reading = case.mayday.identity, case.turn, case.reading
     if known.member or not known.odds or case.others or not case.mayday.is_open:
         return []
-    for mark in (Mark.SUBJECT, Mark.ADDRESSEE):
-        if tokens := [reading.tokens[index] for index in reading.marked(mark)]:
-            said = turn.board.roster.identify(f"this is {turn.speech.text[tokens[0].start : tokens[-1].end]}")
-            if said.member and said.member == known.likeliest and _is_exact(said):
-                return turn.board.identify(case.mayday, said, turn.now)
-    return []
+    tokens = (token for index, token in enumerate(reading.tokens) if index not in reading.marked(Mark.SPEAKER))
+    member, words = known.likeliest, {token.text for token in tokens}
+    if member is None or not words.issuperset(plain(member.last_name)):
+        return []
+    said = turn.board.roster.identify(turn.speech.text)
+    return turn.board.identify(case.mayday, said, turn.now) if said.member == member else []
 
 
 def _is_exact(said: Identity) -> bool:

@@ -1,5 +1,6 @@
 """Each member's odds of being the caller: added up over transmissions, and turned into a name or into candidates."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -14,7 +15,9 @@ def decided(heard: Identity, odds: Mapping[Member, float], roster: Roster) -> Id
     best, lead = ranked[0]
     if lead >= thresholds.NAMED:
         return replace(roster.identity_of(best, heard.heard), radio_id=heard.radio_id)
-    likely = (member for member, own in ranked if own >= thresholds.CANDIDATE)
+    likely = {member: own for member, own in ranked if own >= thresholds.CANDIDATE}
+    if sum(map(_chance, likely.values())) < _chance(thresholds.LIKELIEST):
+        likely = {}  # someone always fits noise best
     candidates = tuple(dict.fromkeys((*likely, *heard.candidates)))[:MAX_CANDIDATES]
     likeliest, lead = (best, lead) if lead >= thresholds.LIKELIEST else (None, 0.0)
     return replace(heard, candidates=candidates, likeliest=likeliest, lead=lead, odds=tuple(ranked))
@@ -31,3 +34,13 @@ def added(first: Mapping[Member, float], second: Mapping[Member, float]) -> dict
 def sounds_like(heard: Identity, member: Member) -> bool:
     """The audio does not name them, but would bear out other evidence that did."""
     return dict(heard.odds).get(member, thresholds.UNLISTED) >= thresholds.CANDIDATE
+
+
+def sounds_unlike(heard: Identity, member: Member) -> bool:
+    """The audio had room for a name, and spoke against theirs. Whoever is not listed fitted worse than all who are."""
+    odds = dict(heard.odds)
+    return bool(odds) and odds.get(member, min(odds.values())) <= thresholds.RULED_OUT
+
+
+def _chance(log_odds: float) -> float:
+    return 1 / (1 + math.exp(-log_odds))

@@ -25,6 +25,8 @@ CANDIDATE = -1.0
 """To be shown as a candidate, and to be named if the radio ID or another speaker agrees."""
 UNLISTED = -3.0
 """For a member who was not among the few that fitted a transmission best."""
+RULED_OUT = -6.0
+"""For a later call from that member to be a second Mayday, and not the first caller's report."""
 SECOND_HEARING = 0.7
 """The share of the weaker of two hearings that is added to the stronger."""
 

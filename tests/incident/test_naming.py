@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 from listener.incident.observations import CallHeard, Speech
 from listener.language.identity import Identity
 from listener.language.odds import decided
-from tests.incident.support import CHANNEL, MEMBERS, new_desk, replay
+from tests.incident.support import CHANNEL, MEMBERS, new_desk, replay, types
 
 SMITH, VASQUEZ, IBARRA, *_ = MEMBERS
 ROSTER = new_desk().roster
@@ -67,3 +67,16 @@ def test_the_odds_are_stored_and_a_snapshot_without_them_loads():
     stored, identity = TypeAdapter(Identity), decided(Identity(), {SMITH: 1.0}, ROSTER)
     assert stored.validate_json(stored.dump_json(identity)).odds == ((SMITH, 1.0),)
     assert stored.validate_json(stored.dump_json(identity, exclude={"odds"})).likeliest == SMITH
+
+
+@pytest.mark.parametrize(("odds", "maydays"), [(-9, 2), (-2, 1)])
+def test_a_named_call_is_not_a_garbled_callers_report_if_the_audio_ruled_that_member_out(odds, maydays):
+    answer = (5, 7, "Unit calling Mayday, this is Command, go ahead")
+    second = (9, 13, "Mayday, Mayday, Mayday. Lieutenant Vasquez, Engine 23.")
+    events = replay(*call(0, {SMITH: -1.5, VASQUEZ: odds}), answer, second, until=20)
+    assert types(events).count("mayday.declared") == maydays
+
+
+def test_whoever_fits_noise_best_is_no_candidate_though_two_namesakes_are():
+    assert decided(Identity(), {SMITH: -0.5, IBARRA: -4}, ROSTER).candidates == ()
+    assert decided(Identity(), {SMITH: 0.1, IBARRA: -0.2}, ROSTER).candidates == (SMITH, IBARRA)
