@@ -28,6 +28,8 @@ def name(
     is_by_post = heard.member is not None and not any(m.member == heard.member and m.name for m in matches)
     if is_by_post or (heard.member and matches[0].name == matches[0].unit == 1) or not roster.members:
         return heard
+    if found is None and after is not None:
+        found, matches = roster.lone_name(text)
     weighing = Weighing(text, samples, setup, found, matches, heard.member)
     shortlist = _shortlist(text.removeprefix(after or ""), matches, callers, roster)
     try:
@@ -37,7 +39,11 @@ def name(
     if best and found and heard.member:
         rank = "" if found.rank == OFFICER else found.rank
         heard = replace(heard, member=None, candidates=(heard.member,), rank=rank, name=found.name, unit=found.unit)
-    return decided(heard, best, roster) if best else heard
+    if not best:
+        return heard
+    identity = decided(heard, best, roster)
+    is_unquoted = not identity.heard and (identity.member or identity.candidates)
+    return replace(identity, heard=found.name) if found and is_unquoted else identity
 
 
 def _best_odds(places: Sequence[Place], shortlist: Sequence[Member], weighing: Weighing) -> Fits:

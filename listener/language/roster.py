@@ -110,6 +110,14 @@ class Roster:
             found = replace(with_unit, name_is_sure=True)
         return found, self._matches(found)
 
+    def lone_name(self, text: str) -> tuple[Introduction | None, list[Match]]:
+        """As `weigh`, for a word by itself that is only near a surname, as in "Lumas here". It is no evidence alone."""
+        for found in introductions(text, words_of(text), self.vocabulary, self._numbers):
+            matches = self._matches(found) if found.stands_alone and found.name.istitle() else []
+            if any(match.name >= thresholds.NEAR_NAME for match in matches):
+                return found, matches
+        return None, []
+
     def sounding_like(self, text: str, limit: int) -> list[Member]:
         """The members whose whole introduction is most like some part of a garbled text."""
         heard = _blurred_words(text)

@@ -108,3 +108,10 @@ def test_a_name_is_unsure_when_the_unit_heard_is_another_on_the_roster():
     brandt = Member("Brandt", "L16", "Captain")
     assert Roster([brandt], VOCABULARY).identify("Captain Brandt, Ladder 60").member == brandt
     assert Roster([brandt, Member("Ames", "L60")], VOCABULARY).identify("Captain Brandt, Ladder 60").member is None
+
+
+def test_a_lone_word_near_a_surname_is_left_for_the_audio_to_judge():
+    text = "Mayday, Mayday. Ibarro here, I fell."
+    found, matches = ROSTER.lone_name(text)
+    assert (ROSTER.identify(text).member, found.name, matches[0].member.last_name) == (None, "Ibarro", "Ibarra")
+    assert ROSTER.lone_name("Mayday, Mayday. Interior here, I fell.") == (None, [])
