@@ -4,10 +4,12 @@ CTranslate2 scores each text apart, and projects the audio again for each. Here 
 every shared beginning are worked out once: a whole roster costs about as much as three texts did.
 """
 
+import threading
 from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
+from cachetools import LRUCache
 from numpy.typing import NDArray
 from safetensors.numpy import load_file
 
@@ -16,12 +18,15 @@ from models import Samples
 FILE = "decoder.safetensors"
 HEAD_WIDTH = 64  # the same in every Whisper size
 _VOCABULARY_SLICE = 2048  # rows made into floats at a time, so that the weights stay int8 in memory
+_CLIPS_KEPT = 2  # a transmission is weighed in several passes, with one over silence between them
 
 
 class TextScorer:
     def __init__(self, folder: Path) -> None:
         self._weights = load_file(folder / FILE)
         self._layers = sum(name.endswith("fc1.bias") for name in self._weights)
+        self._projected: LRUCache[bytes, list[tuple[Samples, Samples]]] = LRUCache(_CLIPS_KEPT)
+        self._lock = threading.Lock()
 
     def score(self, audio: Samples, start: Sequence[int], texts: Sequence[Sequence[int]]) -> list[float]:
         """The log probability of each list of tokens after `start`. `audio` is the encoder's output for one clip."""
@@ -48,22 +53,37 @@ class TextScorer:
         return totals
 
     def _decode(self, hidden: Samples, audio: Samples, mask: Samples) -> Samples:
-        for layer in range(self._layers):
+        for layer, heard in enumerate(self._project(audio)):
             name = f"layers.{layer}"
             normed = self._norm(f"{name}.self_attn_layer_norm", hidden)
-            hidden = hidden + self._attend(f"{name}.self_attn", normed, normed, mask)
+            written = self._keys_and_values(f"{name}.self_attn", normed)
+            hidden = hidden + self._attend(f"{name}.self_attn", normed, written, mask)
             normed = self._norm(f"{name}.encoder_attn_layer_norm", hidden)
-            hidden = hidden + self._attend(f"{name}.encoder_attn", normed, audio, None)
+            hidden = hidden + self._attend(f"{name}.encoder_attn", normed, heard, None)
             inner = self._linear(f"{name}.fc1", self._norm(f"{name}.final_layer_norm", hidden))
             gelu = 0.5 * inner * (1 + np.tanh(0.7978846 * inner * (1 + 0.044715 * inner * inner)))
             hidden = hidden + self._linear(f"{name}.fc2", gelu)
         return self._norm("layer_norm", hidden)
 
-    def _attend(self, name: str, asking: Samples, known: Samples, mask: Samples | None) -> Samples:
-        queries, keys, values = (
-            self._linear(f"{name}.{part}_proj", source).reshape(len(source), -1, HEAD_WIDTH).swapaxes(0, 1)
-            for part, source in (("q", asking), ("k", known), ("v", known))
-        )
+    def _project(self, audio: Samples) -> list[tuple[Samples, Samples]]:
+        """The audio as each layer attends to it."""
+        key = audio.tobytes()
+        with self._lock:
+            layers = self._projected.get(key)
+        if layers is None:
+            layers = [self._keys_and_values(f"layers.{layer}.encoder_attn", audio) for layer in range(self._layers)]
+            with self._lock:
+                self._projected[key] = layers
+        return layers
+
+    def _keys_and_values(self, name: str, source: Samples) -> tuple[Samples, Samples]:
+        return self._heads(f"{name}.k_proj", source), self._heads(f"{name}.v_proj", source)
+
+    def _heads(self, name: str, source: Samples) -> Samples:
+        return self._linear(name, source).reshape(len(source), -1, HEAD_WIDTH).swapaxes(0, 1)
+
+    def _attend(self, name: str, asking: Samples, known: tuple[Samples, Samples], mask: Samples | None) -> Samples:
+        queries, (keys, values) = self._heads(f"{name}.q_proj", asking), known
         weights = (queries / HEAD_WIDTH**0.5) @ keys.swapaxes(1, 2)
         if mask is not None:
             weights += mask

@@ -57,7 +57,7 @@ def _best_odds(places: Sequence[Place], shortlist: Sequence[Member], weighing: W
     if len(places) == 1 and not places[0].written and not (weighing.found and weighing.found.unit):
         # A unit that came first, and was not written, puts the rank and name out of place.
         leader = max(tries[0], key=tries[0].__getitem__)
-        if unit := weighing.setup.roster.unit_of(leader):
+        if tries[0][leader] >= thresholds.CANDIDATE and (unit := weighing.setup.roster.unit_of(leader)):
             crew = [member for member in shortlist if member.unit == leader.unit]
             tries.append(_odds(Place(joined(places[0].before, f"{unit},")), crew, weighing))
     return max(tries, key=lambda odds: max(odds.values()), default={})
