@@ -50,7 +50,7 @@ class HumFilter:
             self._tail = np.full(_HUM_TAPS - 1, block[0], np.float32)
         joined = np.concatenate([self._tail, block])
         self._tail = joined[len(block) :]
-        return self._filter(joined[None])[0]
+        return self._filter(joined[None]).ravel()
 
 
 class Cut(Enum):
