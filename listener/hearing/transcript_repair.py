@@ -20,12 +20,15 @@ def as_a_call(text: str, hits: Sequence[Hit], transmission: Transmission, setup:
     return with_triggers(without_an_echo(text, triggers), places, triggers)
 
 
-def with_one_word(text: str, hit: Hit, transmission: Transmission, samples: Samples, hints: Hints, setup: Setup) -> str:
-    """Only if the audio fits the text nearly as well with it. The routine recognizer judges, at a third of the cost."""
+def with_one_word(
+    text: str, hit: Hit, transmission: Transmission, samples: Samples, hints: Hints, setup: Setup, *, expected: bool
+) -> str:
+    """Only if the audio fits nearly as well with it. Where it is `expected`, the cheaper recognizer is judge enough."""
+    judge = setup.recognizer if expected else setup.best_recognizer
     vocabulary = setup.roster.vocabulary
     options = repairs(text, _place(hit, transmission), vocabulary.triggers, ranks_with_names(text, vocabulary))
     with setup.meter.stage("second_opinion"):
-        scores = setup.recognizer.score(samples, [text, *options], hints) if options else None
+        scores = judge.score(samples, [text, *options], hints) if options else None
     if scores is None:
         return options[0] if options and hit.score >= setup.tuning.sure else text
     score, repaired = max(zip(scores[1:], options, strict=True))

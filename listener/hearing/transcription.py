@@ -97,7 +97,7 @@ class _Transcriber:
             return Words(text, doubtful=not (is_borne_out or (expected and run == 1)))
         if row and (expected or word >= setup.tuning.declare):
             best = max(row, key=lambda hit: hit.score)
-            text = with_one_word(text, best, self.transmission, self.samples, hints, setup)
+            text = with_one_word(text, best, self.transmission, self.samples, hints, setup, expected=expected)
         is_repaired = bool(self._run(text))
         return Words(text, doubtful=is_possible != is_repaired if not expected else is_possible and not is_repaired)
 
