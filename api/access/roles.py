@@ -17,14 +17,14 @@ _OWN_SCREEN = {"get_session", "log_out", "screen_is_awake", "screen_is_closing"}
 # The routes in these two sets confine themselves to the caller's channels.
 _COMMAND = {
     *("declare", "acknowledge", "clear", "false_alarm", "reopen", "identify", "mark_seen"),
-    *("confirm", "deny", "set_command"),
+    *("confirm", "deny", "set_command", "act_in_site", "identify_in_site"),
     *("correct_field", "tick_step", "start_clock", "mark_under_control", "stop_clock"),
     *("start_roll_call", "answer_roll_call", "complete_roll_call", "start_air", "stop_air"),
 }
 _CONFINED_READING = {
     *("list_events", "stream_events", "list_maydays", "get_mayday", "mayday_audio", "channel_audio"),
     *("get_worksheet", "get_checklist", "get_report", "list_incidents", "get_timers"),
-    *("health", "channels", "get_roster", "list_deliveries", "list_traffic"),
+    *("health", "channels", "get_roster", "list_deliveries", "get_site", "list_traffic"),
 }
 
 

@@ -71,7 +71,7 @@ class Courier:
             if now - delivery.queued_at > self._settings.give_up_s:
                 self._outbox.end(delivery, "failed", delivery.error or "it grew too old")
             elif self._outbox.sharing.partner_delivered(self.route, alert, delivery.queued_at):
-                self._outbox.end(delivery, "replaced", None)
+                self._outbox.end(delivery, "by_partner", None)
             elif not self._outbox.sharing.holds_back(self.route, alert, now - delivery.queued_at):
                 waiting.append((delivery, alert))
         self._retry_at = {alert.id: self._retry_at[alert.id] for _, alert in waiting if alert.id in self._retry_at}

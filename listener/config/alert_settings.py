@@ -39,6 +39,7 @@ _OTHER_FAMILIES = (
     "roll_call",
     "roster",
     "setup",
+    "site",
     "sound",
     "source",
     "timer",

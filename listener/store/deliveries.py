@@ -9,7 +9,7 @@ from listener.store.archive import put_state
 from listener.store.database import DATABASE, explained, reading
 from listener.store.writer import Write
 
-DeliveryState = Literal["waiting", "delivered", "replaced", "failed"]
+DeliveryState = Literal["waiting", "delivered", "replaced", "failed", "by_partner"]
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,8 @@ class DeliveryFacts:
     in_place_of: str | None
     """The route that failed."""
     state: DeliveryState
-    """`replaced` by an alert that outdates it; `failed` once it is given up."""
+    """`replaced` by an alert that outdates it; `failed` once it is given up; `by_partner` if the other
+    listener of a pair delivered the same."""
     attempts: int
     error: str | None
     """Of the last attempt."""
