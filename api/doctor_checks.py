@@ -12,6 +12,7 @@ from listener.config.configuration import Configuration
 from listener.language.identity import Member
 from listener.service.monitor.source_probe import Finding, Probe
 from listener.service.status import CallCounts, ChannelView, HealthView, call_counts
+from listener.site.trial import try_site
 from listener.store.archive import Archive
 from listener.store.call_outcomes import FOLDER, load_counts
 from listener.store.database import DATABASE, explained, reading, stored_version
@@ -84,6 +85,23 @@ def check_vocabulary(recognizer: Recognizer, members: Sequence[Member], *, alone
 def check_port(configuration: Configuration) -> Iterator[Finding]:
     with closing(bind(configuration.server)):
         yield Finding("ok", "port", f"{configuration.server.host} port {configuration.server.port} is free.")
+
+
+def check_site(configuration: Configuration) -> Iterator[Finding]:
+    if not (site := configuration.site):
+        return
+    trial = try_site(site)
+    if trial.failure:
+        yield Finding("FAULT", "site", f"Its broker cannot be used ({trial.failure}). Check site.broker.")
+        return
+    yield Finding("ok", "site", "Its broker passes this listener's messages on.")
+    for name in (name for name in site.listeners if name != site.name):
+        if name not in trial.same_key:
+            yield Finding("warning", name, "This listener was not heard. Check that it runs, with the same broker.")
+        elif trial.same_key[name]:
+            yield Finding("ok", name, "This listener is running, with the same key.")
+        else:
+            yield Finding("FAULT", name, "This listener signs with another key. Give both the same site.key.")
 
 
 def check_sources(configuration: Configuration, seconds: float, show: ShowLevels) -> Iterator[Finding]:

@@ -68,7 +68,7 @@ def doctor(
     if DataFolder(configuration.data).is_claimed():
         checks["service"] = partial(checkup.check_running_service, seconds=seconds, show=show)
     else:
-        checks["calls"] = checkup.check_calls
+        checks |= {"calls": checkup.check_calls, "site": checkup.check_site}
         checks |= {"port": checkup.check_port, "sources": partial(checkup.check_sources, seconds=seconds, show=show)}
     for subject, check in checks.items():
         findings: list[Finding] = []
