@@ -3,6 +3,9 @@
 import re
 import threading
 from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
 
 from models import RATE, Samples
 from models.mel import FRAME
@@ -48,9 +51,15 @@ class WhisperRecognizer:
         ]
 
     def score(self, samples: Samples, texts: Sequence[str], hints: Hints) -> list[float]:
+        if not samples.any():  # naming asks about silence too, which must not displace the transmission's encoding
+            return self._model.score(self._silence, texts, hints.prompt)
         # Given its text, the decoder cannot loop, so a short clip needs no long window.
         encoded = self._encode(samples, 0 if len(samples) < _SHORT_CLIP_S * RATE else _SHORTEST_WINDOW_S)
         return self._model.score(encoded, texts, hints.prompt)
+
+    @cached_property
+    def _silence(self) -> Encoded:
+        return self._model.encode([np.zeros(RATE, np.float32)], int((1 + _PADDING_S) * RATE / FRAME))
 
     def _encode(self, samples: Samples, shortest_s: float = _SHORTEST_WINDOW_S) -> Encoded:
         """A transmission is transcribed and then scored, so each thread keeps its last encoding."""
