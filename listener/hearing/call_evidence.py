@@ -1,13 +1,13 @@
 """Ask the costlier ears about a moment that stirred the spotter."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from listener.audio.spotting import Hit, Spotting
 from listener.hearing import thresholds
-from listener.hearing.call_score import Evidence
+from listener.hearing.call_score import Evidence, chance
 from listener.hearing.setup import Setup
 from models import RATE, Samples
 from models.recognizer import Hints
@@ -19,6 +19,21 @@ _LEAD_S, _TAIL_S = 0.55, 0.5  # of a word, before and after its peak
 _HOP_S = 1.0  # between the second stage's windows
 _MOST_WINDOWS = 3
 _MOST_SEARCHED = 6
+_SAME_WORD_S = 0.1
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """What every ear made of a row of the first stage's words."""
+
+    row: tuple[Hit, ...]
+    evidence: Evidence
+    words: list[Hit]
+
+    def is_of(self, row: Sequence[Hit]) -> bool:
+        """Later looks move a word's peak a little."""
+        pairs = zip(row, self.row, strict=True)
+        return len(row) == len(self.row) and all(abs(one.at - other.at) < _SAME_WORD_S for one, other in pairs)
 
 
 def rows_of(hits: Sequence[Hit]) -> list[list[Hit]]:
@@ -71,11 +86,15 @@ def with_reading(evidence: Evidence, row: Sequence[Hit], audio: Samples, setup: 
     return replace(evidence, lead=fit - max(scores[len(_CALLS) :]), fit=fit)
 
 
-def full_evidence(hits: Sequence[Hit], audio: Samples, setup: Setup) -> tuple[Evidence, list[Hit]]:
-    """All that the ears can say, and the words as the surer stage heard them."""
+def full_evidence(hits: Sequence[Hit], audio: Samples, setup: Setup, cut: float = 0) -> tuple[Evidence, list[Hit]]:
+    """All that the ears can say, and the words as the surer stage heard them.
+
+    The recognizer is the costliest, and is not asked if no answer of its own could lift the score to `cut`.
+    """
     row = strongest_row(hits)
     second = second_stage(row, audio, setup)
     evidence = Evidence(scores_of(row), None if second is None else scores_of(second))
     words = max(row, second or [], key=lambda own: sum(scores_of(own)))
     is_worth_reading = len(words) > 1 and sum(scores_of(words)) >= thresholds.WORTH_ASKING
+    is_worth_reading &= chance(evidence) >= cut or chance(evidence.with_the_best_reading()) >= cut
     return with_reading(evidence, words, audio, setup) if is_worth_reading else evidence, words

@@ -36,6 +36,9 @@ class Evidence:
         reading = [] if self.lead is None else [max(-_WIDEST_LEAD, min(self.lead, _WIDEST_LEAD))]
         return [*stages, *reading, *[max(self.fit, _WORST_FIT)] * len(reading)]
 
+    def with_the_best_reading(self) -> "Evidence":
+        return Evidence(self.first, self.second, _WIDEST_LEAD, 0.0)
+
     def as_if_repeated(self) -> "Evidence":
         """A word said once is put to the same test as a call, by counting it twice."""
         second = None if self.second is None else (max(self.second, default=0.0),) * 2

@@ -10,6 +10,7 @@ from listener.audio.mdc import Burst, MdcDecoder
 from listener.audio.spotting import Hit, Spotting
 from listener.audio.turns import Turn
 from listener.hearing import thresholds
+from listener.hearing.call_evidence import Opinion
 from listener.hearing.call_watch import CallWatch
 from listener.hearing.setup import Setup
 from listener.incident.observations import CallHeard, Observation, RadioSignal, Unkeyed
@@ -46,6 +47,8 @@ class Transmission:
     """The word may be in it."""
     bursts: tuple[tuple[float, float], ...] = ()
     """The start and end of each MDC-1200 burst, on the desk's clock."""
+    opinion: Opinion | None = None
+    """From while it was spoken, so that the costlier ears need not be asked again."""
 
 
 @dataclass
@@ -93,8 +96,8 @@ Heard = Observation | Transmission
 class Channel:
     """Use it from one thread at a time. Its clock counts the samples that it is given, from `start`."""
 
-    def __init__(self, name: str, setup: Setup, start: float = 0.0) -> None:
-        self.name, self.setup = name, setup
+    def __init__(self, name: str, setup: Setup, start: float = 0.0, *, is_live: bool = False) -> None:
+        self.name, self.setup, self._is_live = name, setup, is_live
         self._origin, self._consumed = start, 0
         self._waiting: Samples = np.zeros(0, np.float32)
         self._filter, self._mdc = HumFilter(), MdcDecoder()
@@ -226,7 +229,8 @@ class Channel:
         carried = [
             Hit(hit.at - origin, hit.score) for hit in self._lone_words if start - hit.at < thresholds.IN_A_ROW_S
         ]
-        self._open = _Open(start, len(lead) * BLOCK, CallWatch(setup), spotting, carried, self._radio_id)
+        watch = CallWatch(setup, is_live=self._is_live)
+        self._open = _Open(start, len(lead) * BLOCK, watch, spotting, carried, self._radio_id)
         if cut_off is not None:
             self._open.add(cut_off)
             self._open.borrowed, self._open.lead, self._open.carried = len(cut_off), self._open.lead + len(cut_off), []
@@ -243,6 +247,8 @@ class Channel:
         partial = current.caption = self._recognize(block)
         if partial and not current.called and current.watch.by_recognizer(partial, current.hits):
             return self._call(current, "recognizer")
+        if not current.called and current.watch.by_answer():
+            return self._call(current, "spotter")
         spotting = current.spotting
         due = spotting and spotting.is_due(current.length, current.speech_ends)
         return self._look(current) if due else []
@@ -276,6 +282,8 @@ class Channel:
         if (spoken_s < thresholds.SHORTEST_S or self._cutter.has_heard_only_the_line) and not current.called:
             return []
         heard = self._look(current) if current.spotting and current.spotting.has_unseen(current.speech_ends) else []
+        if not current.called and current.watch.by_answer(thresholds.LAST_OPINION_S):
+            heard += self._call(current, "spotter")
         self.setup.meter.speech_s += spoken_s
         current.give_back()
         start, end, lead_s = current.start, current.start + spoken_s, current.lead / RATE
@@ -296,5 +304,6 @@ class Channel:
             lead_s,
             urgent,
             tuple(current.bursts),
+            current.watch.opinion,
         )
         return [*heard, Unkeyed(self.name, start, end), finished]

@@ -3,6 +3,8 @@
 # Scores and chances, from 0 to 1.
 WORTH_ASKING = 0.6
 """The sum of the spotter's scores in a row, from which the costlier ears are asked. Lower costs more."""
+WORTH_HURRYING = 0.2
+"""The chance by the first stage, from which they are asked at once, and not only when the transmission is over."""
 CERTAIN = 0.96
 """The chance of a call, by the first stage alone, that waits for no other ear."""
 NEARLY_CERTAIN = 0.9
@@ -13,6 +15,8 @@ MAY_BE_A_PLEA = 0.2
 """The reader's chance from which a rough transcript is made again with care."""
 
 # Seconds.
+LAST_OPINION_S = 1.0
+"""How long a live channel waits, as a transmission ends, for an opinion that is under way. It is then sought again."""
 ROW_OVER_S = 0.9
 """With no further word by then, a doubtful row is judged by every ear while its speaker goes on."""
 SLOWEST_CAREFUL_LOOK_S = 0.45

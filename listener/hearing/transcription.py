@@ -112,7 +112,10 @@ class _Transcriber:
 
     @cached_property
     def _evidence(self) -> tuple[Evidence, list[Hit]]:
-        return full_evidence(self.transmission.hits, self.transmission.samples, self.setup)
+        heard, row = self.transmission, strongest_row(self.transmission.hits)
+        if heard.opinion and heard.opinion.is_of(row):
+            return replace(heard.opinion.evidence, first=scores_of(row)), heard.opinion.words
+        return full_evidence(heard.hits, heard.samples, self.setup, self.setup.tuning.possible)
 
     def _opening(self, hits: Sequence[Hit]) -> Hints:
         """Told that a call begins with the word and has no more of it, the recognizer makes far more of the rest."""

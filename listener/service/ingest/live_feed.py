@@ -85,7 +85,8 @@ class Feed:
 
     def _work(self, shift: Shift) -> None:
         clock = self._context.clock
-        placer = Placer(Channel(self.name, self._context.setup, clock.now() - self.delay_s), self._continuous)
+        channel = Channel(self.name, self._context.setup, clock.now() - self.delay_s, is_live=True)
+        placer = Placer(channel, self._continuous)
         item = None
         while shift.goes_on():
             with self._arrived:
