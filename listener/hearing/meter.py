@@ -2,7 +2,7 @@
 
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 
@@ -29,4 +29,16 @@ class Unmetered(Meter):
     """For the service, where the process's time tells nothing, and takes longer to read with every thread."""
 
     def stage(self, name: str) -> AbstractContextManager[None]:
+        return nullcontext()
+
+
+class Pulse(Meter):
+    """Gives a sign of life as each stage begins."""
+
+    def __init__(self, beat: Callable[[], None]) -> None:
+        super().__init__()
+        self._beat = beat
+
+    def stage(self, name: str) -> AbstractContextManager[None]:
+        self._beat()
         return nullcontext()

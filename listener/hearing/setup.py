@@ -49,6 +49,12 @@ class Setup:
     def streaming_recognizer(self) -> Recognizer:
         return self.captioner or self.recognizer
 
+    def metered_by(self, meter: Meter) -> "Setup":
+        """Unlike `replace`, it keeps the hints, which are costly to work out for a large roster."""
+        twin = replace(self, meter=meter)
+        vars(twin).update(hints=self.hints, mayday_hints=self.mayday_hints)
+        return twin
+
     @cached_property
     def spots(self) -> bool:
         """The spotter knows one word, so it is of no use to a procedure with another."""

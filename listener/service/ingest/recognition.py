@@ -14,6 +14,7 @@ from cachetools import LRUCache
 from listener.hearing.call_evidence import scores_of, strongest_row
 from listener.hearing.channel import Transmission
 from listener.hearing.interpreter import interpret, interpret_if_guaranteed
+from listener.hearing.meter import Pulse
 from listener.hearing.transcription import is_stirring
 from listener.incident.observations import Observation, RefusedError
 from listener.runtime.context import Context
@@ -179,7 +180,7 @@ class Recognition:
                 self._in_hand[shift] = work
                 self._changed.notify_all()  # the reserve may now be needed
             try:
-                self._hear(work)
+                self._hear(work, shift)
             except BaseException:
                 if isinstance(work, Job):
                     self.put_off.add(work.transmission)
@@ -203,8 +204,9 @@ class Recognition:
             return self._wanted.pop(0)
         return backlog.take(alarmed, busy, routine_too=True)
 
-    def _hear(self, work: Job | Untranscribed) -> None:
-        setup, count = self._context.setup, self._context.metrics.transcribed
+    def _hear(self, work: Job | Untranscribed, shift: Shift) -> None:
+        # A Mayday's words take several models in turn. On a busy computer, that is slow but not hung.
+        setup, count = self._context.setup.metered_by(Pulse(shift.beat)), self._context.metrics.transcribed
         if isinstance(work, Untranscribed):
             if transmission := self.put_off.transmission(work):
                 count.labels("late").inc()
