@@ -5,9 +5,10 @@ The second of the pair waits a little for that receipt. Without a partner, nothi
 
 import hashlib
 import re
+import socket
 import threading
 from collections import deque
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
@@ -21,7 +22,8 @@ SAME_NEWS_S = 10.0
 """What the partner delivered longer before our own event was about something earlier."""
 MAX_RECEIPTS = 200
 _RECENT_S = 60.0
-_TOLD_ONCE = ("declared", "identified")
+_UNCONFIRMED = "an unconfirmed caller"
+_ON_THIS_COMPUTER = re.compile(r"[^:]*://([^/]*@)?(localhost|127\.[\d.]+|\[::1\])?([:/?]|$)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,8 @@ class Partner:
 def destination_of(route: Route) -> str:
     """Routes are the same if they reach the same people, whatever their names and whoever signs in to send."""
     url = route.url if route.kind == "apprise" else re.sub(r"://[^/]*@", "://", route.url, count=1)
+    if _ON_THIS_COMPUTER.match(url):  # such as a horn in each listener's own room
+        url += f" at {socket.gethostname()}"
     # Slow to work out, since other clients of the broker may read it, and a URL is often a secret.
     return hashlib.pbkdf2_hmac("sha256", url.encode(), b"watchdesk destination", 20_000).hex()[:16]
 
@@ -67,7 +71,7 @@ def _gist(alert: Alert) -> str:
     if alert.type == "mayday.possible":
         return f"{fields['channel']} {fields.get('words')}"
     if alert.move == "identified":
-        return str(fields.get("member") or "")
+        return str(fields.get("member") or _UNCONFIRMED * bool(fields.get("heard") or fields.get("radio_id")))
     if alert.move or alert.type == "alert.unseen":
         return str(fields.get("reason") or fields.get("round") or "")
     return re.sub(r"Mayday \d+", "", fields["message"])
@@ -105,14 +109,22 @@ class Sharing:
         partner = self.partner
         if not partner or not _is_shared(alert) or (alert.mayday is not None and alert.mayday not in partner.twins):
             return False
-        about = destination_of(route), alert.mayday and partner.twins[alert.mayday], alert.type
-        since, gist = raised_at - alert.fields.get("ago_s", 0.0) - SAME_NEWS_S, _gist(alert)
-        alike = [it for it in partner.receipts if (it.destination, it.mayday, it.type) == about]
-        if alert.move in _TOLD_ONCE:  # the last name given stands, and "not identified" adds nothing to it
-            return bool(alike) and gist in ("", alike[-1].gist)
+        to, gist = destination_of(route), _gist(alert)
+        alike = _about(partner.receipts, to, alert.mayday and partner.twins[alert.mayday], alert.type)
+        if alike and alert.move in ("declared", "identified"):
+            last = alike[-1].gist  # the last name given stands, and a vaguer one adds nothing to it
+            return gist in ("", last) or (gist == _UNCONFIRMED and bool(last))
+        at = raised_at - alert.fields.get("ago_s", 0.0)
         with self._lock:
-            for receipt in alike:
-                if receipt.gist == gist and receipt.at >= since and receipt.id not in self._used:
+            sent = [it.at for it in _about(self._own, to, alert.mayday, alert.type) if it.gist == gist]
+            for receipt in (it for it in alike if it.gist == gist and it.id not in self._used):
+                # It may be of an earlier alert that both sent. If each took that for this one, neither would send.
+                is_of_this = all(abs(receipt.at - at) < abs(receipt.at - earlier) for earlier in sent)
+                if is_of_this and receipt.at >= at - SAME_NEWS_S:
                     self._used[receipt.id] = True
                     return True
         return False
+
+
+def _about(receipts: Iterable[Receipt], destination: str, mayday: int | None, kind: str) -> list[Receipt]:
+    return [it for it in receipts if (it.destination, it.mayday, it.type) == (destination, mayday, kind)]
