@@ -70,6 +70,8 @@ def _adopt(board: Board, theirs: Mayday, now: float) -> tuple[Mayday, list[Event
     own = board.add(call, now, spoken=theirs.spoken)
     own.pairing.is_copy, own.by_command, own.channels = True, theirs.by_command, list(theirs.channels)
     board.set_deadline(own)
+    if theirs.phase is Phase.WAITING and theirs.due_at:
+        own.due_at = theirs.due_at  # a recorded call's is put off until its words have come
     if not theirs.spoken:
         own.identity, own.button, own.pressed_at = theirs.identity, True, theirs.pressed_at
         return own, [announce("button", own, now)]
@@ -131,7 +133,12 @@ class _Twins:
             own.touched_at = max(own.touched_at or 0.0, theirs.touched_at or 0.0)
             if abs(own.call_start - theirs.call_start) <= thresholds.PAIR_LAG_S:
                 own.call_end = theirs.call_end
-        if own.phase is theirs.phase is Phase.WAITING and own.due_at and theirs.due_at:
+            if further := [channel for channel in theirs.channels if channel not in own.channels]:
+                own.channels += further
+                self._board.set_deadline(own)
+        # Its deadline is short until it too has heard the call reach Command's channel.
+        knows_as_much = {*theirs.channels} >= {*own.channels}
+        if own.phase is theirs.phase is Phase.WAITING and own.due_at and theirs.due_at and knows_as_much:
             own.due_at = min(own.due_at, theirs.due_at)
         if any(call.mayday == own.id and self.now - call.end < thresholds.PAIR_SETTLE_S for call in self._board.calls):
             return []  # our own words are about to come, and may name another caller

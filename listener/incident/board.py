@@ -165,7 +165,7 @@ class Board:
         return move(mayday, how, now, self.timers, evidence, **details)
 
     def repeat(self, mayday: Mayday, call: Call, now: float, words: str) -> list[Event]:
-        mayday.call_start, mayday.call_end = call.start, call.end
+        mayday.call_start, mayday.call_end, mayday.pairing.is_copy = call.start, call.end, False
         return self.move(mayday, Move.REPEAT, now, channel=call.channel, words=words)
 
     def merge_namesakes(self, now: float) -> list[Event]:

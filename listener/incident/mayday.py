@@ -78,7 +78,7 @@ class Pairing:
 
     twin: str | None = None
     is_copy: bool = False
-    """Only the partner heard its call."""
+    """Only the partner heard its calls."""
     quieted: bool = False
     """Something at the partner has made it quieter."""
     acts: list[Act] = field(default_factory=list)

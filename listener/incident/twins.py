@@ -47,7 +47,19 @@ def match(ours: Sequence[Mayday], partners: Mapping[str, Mayday]) -> dict[str, M
                 if fits(own, key, theirs) and not are_two_callers(own, theirs):
                     twins[key] = free.pop(own.id)
                     break
+    _uncross(twins, partners)
     return twins
+
+
+def _uncross(twins: dict[str, Mayday], partners: Mapping[str, Mayday]) -> None:
+    """Where both have merged the same two, but each into its own first, the two that were kept become twins."""
+    keys = {partners[key].id: key for key in twins}
+    for key in twins:
+        own, theirs = twins[key], partners[key]
+        if theirs.cleared_reason == "merged" and (kept := keys.get(theirs.merged_into or 0)):
+            extra = twins[kept]
+            if extra.cleared_reason == "merged" and extra.merged_into == own.id:
+                twins[key], twins[kept] = extra, own
 
 
 def shifted(mayday: Mayday, by_s: float) -> Mayday:

@@ -7,6 +7,7 @@ from pydantic import TypeAdapter
 
 from listener.incident.mayday import Mayday, Phase
 from listener.incident.observations import Action, CallHeard, RadioSignal, RefusedError, Speech, Unkeyed
+from listener.incident.plans import IncidentPlan
 from listener.incident.twins import key_of, shifted
 from tests.incident.support import CHANNEL, MEMBERS, new_desk, replay, types
 
@@ -140,6 +141,48 @@ def test_where_two_people_disagree_unknowingly_the_louder_stands():
     a.act(Action("clear", 1, "Dee"), 41)
     meet(a, b, 41)
     assert phases(a, b) == [[Phase.CLEARED]] * 2
+
+
+def test_a_copy_does_not_follow_an_ending_that_knew_nothing_of_the_call_that_we_heard():
+    a, b = pair([CALL], [], until=5)
+    meet(a, b, 5)
+    replay((30, Action("false_alarm", 1, "Dee")), until=30, desk=a)
+    replay((20.0, 23.0, SMITH), (24.0, 27.0, UNNAMED[2]), until=30, desk=b)
+    meet(a, b, 31)
+    assert phases(b) == [[Phase.ASSUMED]]
+
+
+def test_a_copy_of_a_recorded_call_waits_for_its_words_as_long_as_the_hearer_does():
+    a, b = new_desk(), new_desk()
+    for observation in (CallHeard(CHANNEL, 0), Unkeyed(CHANNEL, 0, 3.5)):
+        a.observe(observation, 30)
+    a.maydays()[0].due_at = 35  # as the service puts it off, since the answer may be in the same recording
+    meet(a, b, 30)
+    assert [desk.next_due() for desk in (a, b)] == [35, 35]
+
+
+def test_a_patched_call_that_each_heard_first_on_another_channel_ends_as_one_mayday():
+    a, b = desks = [new_desk(plans=[IncidentPlan("fire", ("x", "y"))]) for _ in range(2)]
+    orders = ((a, "xy"), (b, "yx"))
+    for desk, channels in orders:
+        replay(*[(1, CallHeard(channel, 0)) for channel in channels], until=1, desk=desk)
+    meet(a, b, 1)
+    for desk, channels in orders:
+        replay(*[(4, Speech(it, 0, 3.5, SMITH, a.roster.identify(SMITH))) for it in channels], until=4, desk=desk)
+    assert meet(a, b, 4) == meet(a, b, 12) == ([], [])
+    a.act(Action("acknowledge", 1, "Dee"), 12)
+    meet(a, b, 12)
+    assert phases(*desks) == [[Phase.CONFIRMED, Phase.CLEARED]] * 2
+
+
+@pytest.mark.parametrize("both_hear", [True, False])
+def test_the_deadline_is_the_usual_one_once_a_patch_has_brought_the_call_to_command(both_hear):
+    a, b = desks = [new_desk(plans=[IncidentPlan("fire", ("x", "y"), command_channels=("y",))]) for _ in range(2)]
+    for channel in "xy":
+        for desk in desks[: 1 + both_hear]:
+            desk.observe(Speech(channel, 0, 3.5, SMITH, a.roster.identify(SMITH)), 4)
+            meet(a, b, 4)
+    assert [(it.channels, it.due_at) for desk in desks for it in desk.maydays()] == [(["x", "y"], 13.5)] * 2
 
 
 def test_a_restart_takes_no_action_twice():
