@@ -30,7 +30,7 @@ class Troubles:
             if name not in heard or returned_at - heard[name].alive_at > FRESH_S / 2:
                 lost.add(name)
         lost -= {settings.name, *alive}
-        self._of_listeners = [it for name in sorted(lost) for it in self._lost(name, heard.get(name), alive)]
+        self._of_listeners = [it for name in sorted(lost) for it in self._lost(name, heard, alive)]
         partner = settings.partner
         if partner and partner in heard and heard[partner].report.partner != settings.name:
             message = f'{partner} does not name this listener as its partner. Give it partner = "{settings.name}".'
@@ -39,15 +39,15 @@ class Troubles:
             )
         return self._of_listeners
 
-    def _lost(self, name: str, last: Heard | None, alive: Collection[str]) -> list[Problem]:
-        settings = self._settings
+    def _lost(self, name: str, heard: Mapping[str, Heard], alive: Collection[str]) -> list[Problem]:
+        settings, last = self._settings, heard.get(name)
         silent = f"The listener {name} has gone silent."
         if not last:
             silent = f"The listener {name} has not been heard. Check that it runs, with the same broker and key."
         if name == settings.partner:
             return [Problem(Trouble.LISTENER_LOST, name, f"{silent} {settings.name} carries on with the pair's work.")]
-        if last and last.report.partner in alive:
-            return [Problem(Trouble.LISTENER_LOST, name, f"{silent} Its partner {last.report.partner} carries on.")]
+        if partner := next((other for other in alive if heard[other].report.partner == name), None):
+            return [Problem(Trouble.LISTENER_LOST, name, f"{silent} Its partner {partner} carries on.")]
         channels = tuple(last.report.channels) if last else ()
         unwatched = Problem(Trouble.UNWATCHED, name, f"Nobody may be watching the channels of {name}.", channels)
         return [Problem(Trouble.LISTENER_LOST, name, silent, channels), unwatched]
