@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pydantic import TypeAdapter
 
 from listener.incident.agreement import agree
-from listener.incident.board import BoardState
+from listener.incident.board import BoardState, Call
 from listener.incident.conversation import Holder
 from listener.incident.events import Event
 from listener.incident.follow_up import FollowUp, checklist, worksheet
@@ -107,6 +107,15 @@ class Desk:
         """`as_command` is for an operator who is the incident commander, and so needs no telling."""
         incident = self._incident(channel)
         return incident.followed(incident.tracker.declare(channel, by, now, as_command=as_command), now)
+
+    def declare_found(self, found: Mayday, now: float) -> list[Event]:
+        """For a call that was read on another desk, so that its words move no Mayday here."""
+        incident = self._incident(channel := found.channels[0])
+        board, call = incident.tracker.board, Call(channel, found.call_start, found.call_end, "recognizer", found.drill)
+        mayday, events = board.declare(call, now)
+        mayday.words, mayday.callers_words = found.words, found.callers_words
+        mayday.call_sign, mayday.worksheet = found.call_sign, found.worksheet
+        return incident.followed(events + board.identify(mayday, found.identity, now, first=True), now)
 
     def holder(self, where: str, now: float) -> Holder | None:
         """Who holds Command, if that is known."""

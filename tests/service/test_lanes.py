@@ -107,6 +107,46 @@ def test_late_words_neither_answer_nor_end_a_mayday_nor_bring_one_back(run, scri
         ]
 
 
+def test_another_members_call_in_late_words_is_a_mayday_of_its_own(run, script):
+    with run() as site:
+        script.say(site, "Mayday, Mayday, Mayday. Firefighter Turner, Rescue 2.", ago=5)
+        script.held.wait()
+        script.say(site, CALL, called=True, urgent=True)
+        wait_until(lambda: len(texts(site)) == 2 and not site.service.recognition.waiting)
+        shown = [(it["who"], it["state"]) for it in site.get("maydays")["maydays"]]
+        assert shown == [("Firefighter Turner, R2", "waiting"), ("Firefighter Sullivan, E26", "waiting")]
+
+
+def test_a_stale_mayday_does_not_stand_in_the_way_of_a_late_call(run, script, clocks):
+    with run() as site:
+        site.post("maydays", channel="fire")
+        site.post("maydays/1/acknowledge")
+        clocks.passed_s += 3700
+        site.wait_for("mayday.stale")
+        clocks.passed_s += 5
+        script.say(site, CALL)
+        put_all_off(site, clocks)
+        open_all(site)
+        assert site.events("mayday.declared", late=True)
+
+
+def test_routine_words_do_not_pass_a_call_from_their_own_batch_that_is_being_heard_again(run, script):
+    reply = "Firefighter Sullivan, this is Command, go ahead."
+    script.guaranteed.clear()
+    with run() as site:
+        script.say(site, TALK, "ems")
+        script.held.wait()
+        script.say(site, CALL, ago=5)
+        script.say(site, reply)
+        script.flowing.set()
+        wait_until(lambda: ("routine", reply) in script.heard)
+        script.say(site, "Medic 3 is clear.", "ems")
+        site.wait_for("transcript", text="Medic 3 is clear.")
+        script.guaranteed.set()
+        wait_until(lambda: not site.service.recognition.waiting)
+        assert texts(site)[3:] == [reply] and site.events("mayday.acknowledged")
+
+
 def test_a_plea_in_late_words_is_loud_only_if_it_is_recent(run, script, clocks):
     with run() as site:
         script.say(site, PLEA, "old", ago=7200)

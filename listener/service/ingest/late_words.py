@@ -10,7 +10,9 @@ from listener.incident.announcements import possible
 from listener.incident.desk import Desk
 from listener.incident.events import Event
 from listener.incident.follow_up.checklist import AFTERMATH_S
+from listener.incident.mayday import Mayday
 from listener.incident.observations import Observation, RefusedError, Sound, Speech
+from listener.incident.same_caller import Likeness, compare
 from listener.runtime.context import Context
 from listener.service.ingest.waiting_call import old_mayday_notices
 from listener.service.state.live_desk import DeskKeeper, transcript, with_notes
@@ -33,13 +35,13 @@ def tell_late(context: Context, keeper: DeskKeeper, observations: Sequence[Obser
     with keeper.looking() as desk:
         channels = {*keeper.maydays.incident_of(channel).channels}
         own = (mayday for mayday in desk.maydays() if channels.intersection(mayday.channels))
-        is_calm = all(mayday.cleared_at is not None and mayday.cleared_at < start for mayday in own)
+        since = [mayday for mayday in own if (mayday.cleared_at or mayday.stale_at or start) >= start]
         holder = desk.holder(channel, context.clock.now())
         changes = [event for event in found if event.type == "command.changed"]
         is_outdated = bool(changes) and holder is not None and holder.since > start
         # The desk forgets a Mayday some time after its end, and talk of that one must not bring it back.
         is_a_call = bool(apart.maydays()) and age_s < AFTERMATH_S
-        if is_calm and is_recent and (is_a_call or (age_s <= _AS_USUAL_S and not is_outdated)):
+        if not since and is_recent and (is_a_call or (age_s <= _AS_USUAL_S and not is_outdated)):
             keeper.observe(observations, notes)
         elif speech:
 
@@ -47,6 +49,8 @@ def tell_late(context: Context, keeper: DeskKeeper, observations: Sequence[Obser
                 events = [] if is_outdated or age_s > thresholds.HOLDER_LASTS_S else _command(desk, changes, speech)
                 if not is_recent:
                     events += old_mayday_notices(apart, channel, age_s, now)
+                elif is_a_call and _is_another_caller(call := apart.maydays()[0], since):
+                    events += desk.declare_found(call, now)
                 elif apart.maydays():
                     events.append(possible(speech, now, "doubtful_call"))
                 else:
@@ -56,6 +60,14 @@ def tell_late(context: Context, keeper: DeskKeeper, observations: Sequence[Obser
                 )
 
             keeper.change(noted)
+
+
+def _is_another_caller(call: Mayday, others: Sequence[Mayday]) -> bool:
+    """Talk of a Mayday may be about one of the others under a misheard name, so only the call itself counts."""
+    is_first_hand = call.needs_answer and bool(call.callers_words)
+    return is_first_hand and all(
+        other.drill != call.drill or compare(other.identity, call.identity) is Likeness.DIFFERENT for other in others
+    )
 
 
 def _command(desk: Desk, changes: Sequence[Event], speech: Speech) -> list[Event]:

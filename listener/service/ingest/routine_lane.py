@@ -181,14 +181,22 @@ class RoutineLane:
                     return None
         return process.drafts
 
+    def _would_overtake(self, job: Job) -> bool:
+        """As when a call in its own batch is being heard again. An answer that came before its call would be lost."""
+        waiting = (*self._other.jobs(), *self._backlog.jobs)
+        return any(other.channel == job.channel and other.queued < job.queued for other in waiting)
+
     def _finish(self, job: Job, draft: Draft, way: str, setup: Setup, shift: Shift) -> None:
         shift.beat()
         observations = finish_routine(job.transmission, draft, setup)
         with self._changed:
             if job not in self._in_hand[shift]:
                 return
-            self._context.metrics.transcribed.labels(way).inc()
             self.give_up([job])
+            if observations is not None and self._would_overtake(job):
+                self.add(job)
+                return
+            self._context.metrics.transcribed.labels(way).inc()
             if observations is None:
                 self._other.take_over(job)
                 return
