@@ -1,6 +1,7 @@
 """Three running listeners and Mosquitto. Words go straight to their desks."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
 
 import pytest
@@ -98,51 +99,46 @@ def test_an_action_reaches_the_owner_with_who_did_it_and_only_from_a_role_that_m
         assert [event["by"] for event in county.south.events(kind, channel="four")] == [f"the dispatcher at {A}"]
 
 
-def test_bad_messages_are_counted_and_a_cut_off_partner_cannot_be_played_back_to_life(county):
-    a, b, topic = county.a, county.b, f"county/{B}"
+def test_cut_off_listeners_are_missed_and_can_be_neither_acted_on_nor_played_back_to_life(county):
+    """One outage serves for all, since it takes seconds to be noticed and more to end."""
+    a, b, south, links, topic = county.a, county.b, county.south, county.broker.links, f"county/{B}"
+    south.hear(CALL, "six", length=3)
+    (souths,) = wait_until(lambda: elsewhere(a, "six"))
     with county.broker.client() as (other, heard):
         b.hear(CALL, "five", ago=20, length=3)
         number = on(b, "five")["id"]
         for action, state in (("acknowledge", "acknowledged"), ("reopen", "unacknowledged")):
             b.post(f"maydays/{number}/{action}")
             on(a, "five", state=state)
-        (shown,) = wait_until(lambda: [it for it in elsewhere(county.south, "five") if it["listener"] == A])
+        (shown,) = wait_until(lambda: [it for it in elsewhere(south, "five") if it["listener"] == A])
         before, old = a.get("site")["dropped"], [payload for name, payload in heard if name == topic]
-        with county.broker.links[B].being("stalled"):
+
+        def is_missed():
+            for payload in old:
+                other.publish(topic, payload)
+            return a.events("health.warning", problem="listener_lost", subject=B)
+
+        with links[B].being("stalled"), links[SOUTH].being("broken"), ThreadPoolExecutor() as operator:
+            wait_until(lambda: "lost" in south.service.site._broker.cause)
+            unconfirmed = operator.submit(a.client.post, path_of(souths, "acknowledge"))
             for payload in (b"", b"\xff" * 99, b"x" * (MAX_BYTES + 1), old[-1].replace(b"five", b"nine")):
                 other.publish(topic, payload)
-
-            def is_missed():
-                for payload in old:
-                    other.publish(topic, payload)
-                return a.events("health.warning", problem="listener_lost", subject=B)
-
             wait_until(is_missed)
             assert "works alone" in b.wait_for("health.warning", problem="site_broker")["message"]
             assert on(a, "five")["state"] == "unacknowledged"
             b.post(f"maydays/{number}/clear")
-            assert "north-a carries on" in county.south.wait_for("health.warning", subject=B)["message"]
+            a.wait_for("health.fault", problem="unwatched", subject=SOUTH)
+            wait_until(lambda: not elsewhere(a, "six")[0]["reachable"])
+            for reply in (unconfirmed.result(), a.client.post(path_of(souths, "acknowledge"))):
+                assert reply.status_code == 503 and "not done" in reply.text.lower()
     after = a.get("site")["dropped"]
     assert [after[kind] - before[kind] for kind in ("malformed", "oversized", "forged")] == [2, 1, 1]
     assert after["repeated"] > 0 and 'watchdesk_site_dropped_total{reason="forged"} 1' in a.client.get("/metrics").text
     on(a, "five", state="cleared")
     a.wait_for("health.recovered", problem="listener_lost")
-    in_touch(a, b, county.south)
-    wait_until(lambda: county.south.client.post(path_of(shown, "clear")).status_code == 404)
-
-
-def test_an_operator_is_told_when_the_owner_cannot_be_reached(county):
-    county.south.hear(CALL, "six", length=3)
-    (it,) = wait_until(lambda: elsewhere(county.a, "six"))
-    with county.broker.links[SOUTH].being("broken"):
-        wait_until(lambda: "lost" in county.south.service.site._broker.cause)
-        for _ in range(2):  # first unconfirmed, then known to be out of reach
-            reply = county.a.client.post(path_of(it, "acknowledge"))
-            assert reply.status_code == 503 and "not done" in reply.text.lower()
-        county.a.wait_for("health.fault", problem="unwatched", subject=SOUTH)
-        wait_until(lambda: not elsewhere(county.a, "six")[0]["reachable"])
-    in_touch(county.a, county.b, county.south)
-    assert on(county.south, "six")["state"] == "waiting"
+    in_touch(a, b, south)
+    wait_until(lambda: south.client.post(path_of(shown, "clear")).status_code == 404)
+    assert on(south, "six")["state"] == "waiting"
 
 
 def test_the_documented_acl_keeps_a_listener_to_its_own_topic(county):

@@ -16,7 +16,8 @@ _REJOIN_S = 10.0
 
 def violations(record, timed=True):
     """`timed` also checks delays, which a busy computer can spoil."""
-    checks = [_unheard, _without_outcome, _not_once, _left_open, *([_late, _unsaid] if timed else [])]
+    checks = [_unheard, _without_outcome, _not_once, _quieted, _left_open]
+    checks += [_late, _unsaid, _answer_missed] if timed else []
     return [*record.mishaps, *(line for check in checks for line in check(record))]
 
 
@@ -106,6 +107,20 @@ def _not_once(record):
                 yield f"{_named(record, call)} had nothing broken, but {kind} arrived {number} times."
         if sorted(name for name, _ in maydays_of(record, call)) != sorted(CHANNELS[call.channel]):
             yield f"{_named(record, call)} had nothing broken, but was not one Mayday at each of its listeners."
+
+
+def _quieted(record):
+    for call in record.calls:
+        # One that was frozen hears the answer in the recording before this one late.
+        is_in_step = not any(it.kind == FREEZE and it.touches(call.start - _REJOIN_S, call.end) for it in record.faults)
+        if is_in_step and not call.is_answered and alerts_of(record, call, "mayday.acknowledged"):
+            yield f"{_named(record, call)} had no answer, but was taken as answered."
+
+
+def _answer_missed(record):
+    for call in (call for call in record.calls if call.start < record.calm_until and call.is_answered):
+        if not call.faltered and alerts_of(record, call, "mayday.unacknowledged"):
+            yield f"{_named(record, call)} was answered with nothing broken, but escalated."
 
 
 def _left_open(record):

@@ -84,5 +84,8 @@ class Listener:
                 return reply.json() if reply.status_code == 200 else None
         return None
 
+    def open_maydays(self):
+        return (self.ask("GET", "maydays", params={"open": True}) or {}).get("maydays", [])
+
     def log(self):
         return [entry.fields() for entry in Archive(self._folder / "data").events(0, 2**62, 10**7)]

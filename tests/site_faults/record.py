@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from tests.site.support import NAMES, SOUTH, A, B
 
 CHANNELS = {"north": (A, B), "valley": (SOUTH,)}
-ANSWER_S = 5
+ANSWER_S = 8
+"""The recorded answer ends 4.5 s after its call, and its words take a while more."""
 KILL, FREEZE, KILL_BROKER, STALL, BREAK, CUT_FEED = KINDS = (
     *("kill", "freeze", "kill the broker"),
     *("stall its link", "break its link", "cut its radio feed"),
@@ -21,6 +22,8 @@ class Fault:
     after_s: float = 0.0
     """From the start of the one before, so faults overlap. One waits while its target has another."""
     lasts_s: float = 0.0
+    once_open_at: str | None = None
+    """It also waits until this listener has a Mayday open."""
     start: float = math.inf
     end: float = math.inf
     """When it was mended, and a listener that was killed is up again."""
@@ -35,6 +38,8 @@ class Call:
     start: float
     end: float
     """When its recording began, and when the caller stopped speaking."""
+    is_answered: bool
+    """In the recording."""
     faltered: bool = False
     """The script itself was late with its audio."""
 

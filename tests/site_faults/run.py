@@ -54,7 +54,7 @@ class Radio:
     def play(self, scene):
         """Returns once it is over at each listener that answers."""
         (turn, packets), now = self._scenes[scene], time.time()
-        self._call = Call(self.channel, now, now + turn.end)
+        self._call = Call(self.channel, now, now + turn.end, scene == ANSWERED)
         self._record.calls.append(self._call)
         self._playing.extend(packets)
         wait_until(lambda: time.sleep(_POLL_S) or not (self._playing or self._is_busy()))
@@ -73,9 +73,8 @@ def operate(listeners, chance, over):
     """Goes from console to console, and ends each Mayday on it that has been answered or has escalated."""
     while not over.wait(_POLL_S):
         listener = chance.choice(listeners)
-        own = (listener.ask("GET", "maydays", params={"open": True}) or {}).get("maydays", [])
         others = (listener.ask("GET", "site") or {}).get("maydays", [])
-        paths = [(f"maydays/{it['id']}", it) for it in own]
+        paths = [(f"maydays/{it['id']}", it) for it in listener.open_maydays()]
         paths += [(f"site/{it['listener']}/maydays/{it['key']}", it["mayday"]) for it in others if it["reachable"]]
         for path, mayday in paths:
             if mayday["state"] != "waiting":
@@ -165,8 +164,7 @@ def run(faults, seed, folder, calm_rounds=4, keys_differ=False, tell=lambda faul
         _rest(every, record, "at the start")
 
         for number in range(calm_rounds):
-            scenes = [(MISSED, ANSWERED)[(number + place) % 2] for place in range(len(radios))]
-            for thread in [start(radio.play, scene) for radio, scene in zip(radios, scenes, strict=True)]:
+            for thread in [start(radio.play, (ANSWERED, MISSED)[number % 2]) for radio in radios]:
                 thread.join()
         _rest(every, record, "with nothing broken")
         record.calm_until = time.time()
@@ -175,11 +173,11 @@ def run(faults, seed, folder, calm_rounds=4, keys_differ=False, tell=lambda faul
         under_way = defaultdict(list)
         for fault in faults:
             time.sleep(fault.after_s)
+            if fault.once_open_at:
+                wait_until(listeners[fault.once_open_at].open_maydays)
             under_way[fault.target].append(start(inflict, fault, under_way[fault.target][-1:]))
-        for threads in under_way.values():
-            threads[-1].join()
         enough.set()
-        for thread in playing:
+        for thread in (*(threads[-1] for threads in under_way.values()), *playing):
             thread.join()
         _rest(every, record, "once all was mended")
         for listener in every:
