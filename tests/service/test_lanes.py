@@ -5,6 +5,7 @@ from contextlib import contextmanager
 import pytest
 
 from listener.audio.spotting import Hit
+from listener.hearing.interpreter import interpret_if_guaranteed
 from listener.service.ingest.recognition import FAINT_WAITS_S
 from listener.service.ingest.routine_lane import PUT_OFF_AFTER_S
 from tests.service.lanes import Script
@@ -167,10 +168,17 @@ def test_routine_words_that_read_like_trouble_are_heard_again_by_the_guaranteed_
         assert script.heard == [("routine", TALK), ("routine", PLEA), ("guaranteed", PLEA)]
 
 
-def test_an_answer_passes_checks_strong_checks_pass_weak_ones_and_faint_ones_are_handed_down(run, script, clocks):
+def test_an_answer_passes_checks_strong_checks_pass_weak_ones_and_faint_ones_are_handed_down(
+    run, script, clocks, monkeypatch
+):
+    def check(transmission, setup, callers):
+        script.transcribe(transmission.samples, None)  # so weak a stirring may be ruled out with no recognizer asked
+        return interpret_if_guaranteed(transmission, setup, callers)
+
     def stirred(text, *scores):
         script.say(site, text, text, hits=tuple(Hit(0.1 * n, score) for n, score in enumerate(scores, 1)), urgent=True)
 
+    monkeypatch.setattr("listener.service.ingest.recognition.interpret_if_guaranteed", check)
     script.flowing.set()
     script.guaranteed.clear()
     with run() as site:
@@ -187,4 +195,4 @@ def test_an_answer_passes_checks_strong_checks_pass_weak_ones_and_faint_ones_are
         wait_until(lambda: not site.service.recognition.waiting)
         order = [*dict.fromkeys(text for _, text in script.heard)]
         assert order == ["first", ANSWER, "faint", "strong", "weak"]
-        assert [lane for lane, text in script.heard if text == "strong"] == ["guaranteed", "routine"]
+        assert [lane for lane, text in dict.fromkeys(script.heard) if text == "strong"] == ["guaranteed", "routine"]
