@@ -23,6 +23,7 @@ QUEUED = "queued"
 OTHER = "other"
 """CPU time that no stage claims."""
 _RUN_OUT_S = 5
+_TIMED = ("mayday.declared", "mayday.acknowledged")
 
 
 class Listener(Protocol):
@@ -37,7 +38,7 @@ class Run:
     core_s: Mapping[str, float]
     """By stage."""
     lags: Mapping[float, Mapping[str, float]]
-    """For the time of each declaration, how much later it would reach people, by stage."""
+    """For the time of each declaration and answer, how much later it would reach people, by stage."""
 
 
 def play(
@@ -97,7 +98,7 @@ class _Ledger:
         self._total.update(spent)
         queued = max(0.0, self._free_at - now)
         self._free_at = now + queued + cost
-        self._lags |= {e.at: {QUEUED: queued, **spent} for e in self.events[known:] if e.type == "mayday.declared"}
+        self._lags |= {e.at: {QUEUED: queued, **spent} for e in self.events[known:] if e.type in _TIMED}
 
     def run(self) -> Run:
         return Run(tuple(self.events), self._samples / RATE, dict(self._total), self._lags)

@@ -55,6 +55,8 @@ class Summary:
     routine_false: int = 0
     """The length of the recordings with no Mayday, and the false ones among them."""
     at_least_possible: Share = field(default_factory=lambda: share([]))
+    answer_delay: Spread | None = None
+    """From the end of an answer until it is judged, with computing."""
 
     @property
     def needless(self) -> int:
@@ -87,6 +89,12 @@ def delays(trials: Sequence[Trial]) -> list[Delay]:
     ]
 
 
+def answer_delays(run: Run) -> list[float]:
+    ends = {event.at: event.details["end"] for event in run.events if event.type == "transcript"}
+    judged = (event.at for event in run.events if event.type == "mayday.acknowledged")
+    return [at - ends[at] + sum(run.lags[at].values()) for at in judged if at in ends and at in run.lags]
+
+
 def summarise(trials: Sequence[Trial]) -> Summary:
     outcomes = [verdict.outcomes for trial in trials for verdict in trial.score.verdicts]
     audio_s = sum(trial.run.audio_s for trial in trials)
@@ -113,6 +121,7 @@ def summarise(trials: Sequence[Trial]) -> Summary:
         routine_s=sum(trial.run.audio_s for trial in trials if not trial.score.verdicts),
         routine_false=sum(len(trial.score.false_maydays) for trial in trials if not trial.score.verdicts),
         at_least_possible=share([bool(v.at_least_possible) for trial in trials for v in trial.score.verdicts]),
+        answer_delay=spread([delay for trial in trials for delay in answer_delays(trial.run)]),
     )
 
 

@@ -44,6 +44,9 @@ def tables(report: Report) -> Iterator[Table]:
         rows = [_delay("Without computing", overall.delay), _delay("With computing", overall.delay_with_computing)]
         title = f'Seconds from the end of the last "Mayday", in {overall.delay.count} calls (95% intervals)'
         yield Table(title, ("", "Median", "95th percentile", "Worst"), rows)
+    if answers := overall.answer_delay:
+        title = f"Seconds from the end of an answer until it is judged, in {answers.count} answers"
+        yield Table(title, ("", "Median", "95th percentile", "Worst"), [_delay("With computing", answers)])
     yield Table("By stage", ("", "Mean delay, s", "Core-s per second of speech"), list(_stages(overall)))
     if report.results.conditions:
         yield side_by_side("By condition", report.results.conditions)
