@@ -22,12 +22,13 @@ def is_borne_out(turn: Turn) -> bool:
 
 
 def raised_by(turn: Turn) -> Call | None:
-    """The doubtful call just before these words, if they are a plea, or show that someone else heard a Mayday."""
+    """The doubtful call just before these words, if they plead, give an emergency order or take up a Mayday."""
     earlier = _latest(turn)
     if earlier is None or turn.live(spoken=True) or turn.words.only_mention_the_word:
         return None
     was_heard = turn.plain.has_word and not turn.speech.doubtful
     is_raised = (was_heard and turn.plain.chance(Intent.ANSWER, Intent.HAIL) >= thresholds.LIKELY) or _pleads(turn)
+    is_raised |= turn.words.give_an_emergency_order
     return Call(earlier.channel, earlier.start, earlier.end, "spotter") if is_raised else None
 
 

@@ -4,6 +4,7 @@ from listener.incident.events import Event
 from listener.incident.vetoes import Case
 from listener.language.context import Link
 from listener.language.identity import Identity
+from listener.language.introduction import OFFICER
 from listener.language.meaning import Mark
 from listener.language.words import plain
 
@@ -13,14 +14,17 @@ def name_from_the_answer(case: Case) -> list[Event]:
     if known.member or case.others or not case.is_direct or not hailed:
         return []
     said = turn.addressee(case.reading)
+    # A caller known only by a post, such as "Roof", may have called for the member whom Command names.
+    is_blank = not (known.name or known.unit or case.mayday.call_sign)
     if said.member is None:
-        fits = bool(known and said.unit and not known.unit)
+        fits = bool(said.unit and not known.unit and (known or (is_blank and case.reading.has_word)))
+    elif is_blank and not known.odds and OFFICER.lower() in plain(said.heard):
+        fits = case.reading.has_word or not case.mayday.traffic_since_call  # a post cannot be a misheard surname
     elif known.odds and not _is_exact(said):
         fits = said.member == known.likeliest  # otherwise two near misses of one name are more likely a stranger's
     else:
-        # A caller known only by a post, such as "Roof", may have called for the member whom Command names.
-        is_blank = not (known.name or known.unit or case.mayday.call_sign) and case.reading.has_word
-        fits = said.member in (*known.candidates, known.likeliest) or (is_blank and _is_exact(said))
+        is_named_outright = is_blank and case.reading.has_word and _is_exact(said)
+        fits = said.member in (*known.candidates, known.likeliest) or is_named_outright
     is_theirs = fits and not any(Link.ECHO in case.reading.links[at] for at in hailed)
     return turn.board.identify(case.mayday, said, turn.now) if is_theirs else []
 

@@ -31,6 +31,10 @@ _DANGER = re.compile(
     r"|(can not|not going to) (\w+ )?(out|breathe|move|see|make it|hold|back|find (the|my|our|a|him|her))"
     r"|(too|getting) hot|on fire|not (moving|breathing|responding)|in trouble|hurt|dying|missing)\b"
 )
+_EMERGENCY = re.compile(
+    r"\b(emergency traffic|(evacuate|abandon) the (building|structure)"
+    r"|(deploy|activate|send)\w* (in )?(the )?(rit|ric|fast|rapid intervention))\b"
+)
 _OF_OTHERS = re.compile(r"\b(caller|occupant|civilian|patient|victim|resident|says|said|reports?|if|no|drill)\b")
 _OWN_TROUBLE = re.compile(r"\b(i (am|can not|fell|need help)|we (are|can not|fell)|me|my|us)\b")
 _ANOTHER = re.compile(r"\b(a (second|2nd|third)|another) (mayday|firefighter|member|unit calling)\b")
@@ -110,6 +114,10 @@ class PlainWords:
     @property
     def plead(self) -> bool:
         return bool(_PLEA.search(self._line)) and not _OF_OTHERS.search(self._line)
+
+    @property
+    def give_an_emergency_order(self) -> bool:
+        return bool(_EMERGENCY.search(self._line)) and not _OF_OTHERS.search(self._line)
 
     @property
     def name_a_danger(self) -> bool:

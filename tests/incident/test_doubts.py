@@ -27,6 +27,11 @@ def test_so_does_a_plea_after_it_and_the_deadline_runs_from_the_call():
     assert only(events, "mayday.unacknowledged").at == 12
 
 
+@pytest.mark.parametrize("order", ["All companies, abandon the structure.", "Emergency traffic, the roof is sagging."])
+def test_so_does_an_emergency_order_which_is_no_answer(order):
+    assert only(replay(doubtful("Maybe, maybe."), (5, 7, order), until=14), "mayday.unacknowledged").at == 12
+
+
 def test_so_does_commands_answer():
     events = replay(doubtful("Maybe, maybe."), (5, 7, "Command copies the Mayday, go ahead."), until=30)
     assert types(events) == ["mayday.possible", "mayday.declared", "mayday.acknowledged"]

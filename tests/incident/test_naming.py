@@ -80,3 +80,18 @@ def test_a_named_call_is_not_a_garbled_callers_report_if_the_audio_ruled_that_me
 def test_whoever_fits_noise_best_is_no_candidate_though_two_namesakes_are():
     assert decided(Identity(), {SMITH: -0.5, IBARRA: -4}, ROSTER).candidates == ()
     assert decided(Identity(), {SMITH: 0.1, IBARRA: -0.2}, ROSTER).candidates == (SMITH, IBARRA)
+
+
+@pytest.mark.parametrize(
+    ("answer", "member", "unit"),
+    [
+        ("Engine 23 officer, this is Command, go ahead with your Mayday.", "Vasquez", "E23"),
+        ("Command to Ladder 15 officer, copy, trapped in the attic.", "Nguyen", "L15"),
+        ("Engine 41, Command copies your Mayday.", None, "E41"),
+    ],
+)
+def test_commands_answer_gives_a_nameless_caller_a_post_or_a_unit(answer, member, unit):
+    events = replay((0, 3, GARBLED), (5, 8, answer), until=9)
+    said = [event.details for event in events if event.type == "mayday.identified"][-1]
+    assert (said["member"] or {}).get("last_name") == member
+    assert unit in str(said)
