@@ -202,6 +202,7 @@ class Configuration(Section):
     procedure: str = Field(default="who-what-where-air", min_length=1)
     data: Path = Field(default_factory=lambda: platformdirs.user_data_path("watchdesk") / "data")
     workers: int = Field(default=1, ge=1, le=64)
+    """Unless it is given, the service goes by the cores."""
     """Transmissions that the recognizer works on at once."""
     server: ServerSettings = ServerSettings()
     tls: TlsSettings = TlsSettings()

@@ -25,7 +25,7 @@ class Metrics:
         self.calls = self._counter("calls", "Recorded calls offered", "source", "receipt")
         self.failures = self._counter("source_failures", "Times that a source failed or could not reopen", "source")
         self.shed = self._counter("shed", "Work given up under overload", "work")
-        self.transcribed = self._counter("transcribed", "Live transmissions: alone, in a batch, or rough", "way")
+        self.transcribed = self._counter("transcribed", "Live transmissions, by the care that they got", "way")
         self.words_delay = Histogram(
             "watchdesk_transcript_delay_seconds",
             "From the close of a live transmission to its words",

@@ -159,11 +159,12 @@ class Recognition:
             else:
                 earlier.append(replace(job, is_late=True))
         # In the order spoken, so that the last to take Command holds it.
-        self._wanted += sorted(earlier, key=lambda it: (it.transmission if isinstance(it, Job) else it).start)
-        for surplus in self._wanted[MOST_WANTED:]:
-            if isinstance(surplus, Job):
-                self._routine.put_off(surplus)
-        del self._wanted[MOST_WANTED:]
+        earlier.sort(key=lambda it: (it.transmission if isinstance(it, Job) else it).start)
+        too_many = max(0, len(self._wanted) + len(earlier) - MOST_WANTED)
+        for oldest in earlier[:too_many]:
+            if isinstance(oldest, Job):
+                self._routine.put_off(oldest)
+        self._wanted += earlier[too_many:]
 
     def _called_at(self, channel: str) -> float:
         channels = {*self._keeper.maydays.incident_of(channel).channels}
