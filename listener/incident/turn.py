@@ -15,7 +15,7 @@ from listener.language.context import Context, Stage
 from listener.language.identity import Identity
 from listener.language.meaning import Intent, Mark, Party, Reading, Role, longest_run, read_in_context
 from listener.language.plain_words import PlainWords
-from listener.language.tagging import Tag
+from listener.language.tagging import Tag, Token
 
 
 @dataclass(frozen=True)
@@ -164,7 +164,8 @@ class Turn:
         """The speech's identity may have been weighed against the audio, so it stands unless it is of those words."""
         text = self.speech.text
         ranks = {index - 1 for index in reading.marked(Mark.SPEAKER) if reading.tokens[index - 1].tag is Tag.RANK}
-        kept = ranks if Mark.SPEAKER not in left_out else set()  # a rank goes with the name after it
+        names = {index + 1 for index in reading.marked(Mark.SPEAKER) if _is_a_title(reading.tokens[index])}
+        kept = ranks | names if Mark.SPEAKER not in left_out else set()  # a rank and the name after it go together
         tokens = [reading.tokens[index] for mark in left_out for index in reading.marked(mark) if index not in kept]
         for token in tokens + (self.words.spoken_of if Mark.SUBJECT in left_out else []):
             if token.tag not in (Tag.MAYDAY, Tag.COMMAND):
@@ -203,3 +204,7 @@ class Turn:
             return True
         says_drill = {"drill", "not"} & {word.text for word in words} == {"drill"}
         return bool(self.board.live(drill=True)) and (says_drill or not self.board.live(drill=False))
+
+
+def _is_a_title(token: Token) -> bool:
+    return token.tag is Tag.RANK and not token.mark

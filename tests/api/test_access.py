@@ -52,7 +52,7 @@ def allowed_roles(method, path):
     if method == "get" or path == "/logout":
         of_every_channel = path.startswith(("/metrics", "/api/v1/history", "/api/v1/review", "/api/v1/radio-check"))
         return {"administrator", "dispatcher", "commander", "viewer"} | (set() if of_every_channel else {"limited"})
-    if path.startswith(("/api/v1/maydays", "/api/v1/incidents")):
+    if path.startswith(("/api/v1/maydays", "/api/v1/incidents", "/api/v1/site")):
         return {"administrator", "dispatcher", "commander", "limited"}
     return {"administrator", "dispatcher"}
 

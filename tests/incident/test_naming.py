@@ -95,3 +95,9 @@ def test_commands_answer_gives_a_nameless_caller_a_post_or_a_unit(answer, member
     said = [event.details for event in events if event.type == "mayday.identified"][-1]
     assert (said["member"] or {}).get("last_name") == member
     assert unit in str(said)
+
+
+def test_a_garbled_unit_does_not_part_a_name_from_its_rank_and_so_hide_a_second_caller():
+    first, second = f"{GARBLED} Captain Ibara on rescue's breach.", f"{GARBLED} Lieutenant Noyen and Ladder 15."
+    answer = (6, 8, "Firefighter with the Mayday, this is Command, go ahead.")
+    assert types(replay((0, 4, first), answer, (14, 18, second), until=19)).count("mayday.declared") == 2
