@@ -12,6 +12,7 @@ from models.spotter import STEP, WINDOW, Spotter
 FAINTEST = 0.1
 """Below this score, there is no word at all."""
 _FIRST_LOOK_S = 1.35  # two Maydays take about this long, with the pre-roll
+_SECOND_LOOK_S = 2.3  # at the latest: most calls open a transmission, though a radio may hiss before the voice
 _IDLE_HOPS = 6
 _LONGEST_IDLE_S = 1.44  # windows then overlap by a word's length and no more, so little is encoded twice
 _CLEAR = 0.3  # a fainter word is followed half as closely
@@ -54,7 +55,8 @@ class Spotting:
         if not self._looked_at:
             return length >= _FIRST_LOOK_S * RATE
         hop = self._hop if stir >= _CLEAR else min(2 * self._hop, self._idle_hop) if stir else self._idle_hop
-        return length - self._looked_at >= hop
+        is_second_due = self._looked_at < _FIRST_LOOK_S * RATE + BLOCK and length >= _SECOND_LOOK_S * RATE
+        return is_second_due or length - self._looked_at >= hop
 
     def has_unseen(self, speech_ends: int) -> bool:
         return speech_ends + _FADE > self._looked_at
