@@ -27,6 +27,8 @@ WHOLE_WORD_S = 0.2
 """After a word's peak. Until then the spotter cannot hear how it ends."""
 SHORTEST_S = 0.2
 """Less is a click, or a microphone keyed and let go."""
+ONE_WORD_S = 0.8
+"""A transmission this short has room for nothing else."""
 LONE_WORD_S = 1.5
 """A transmission this short may be one Mayday of several, by someone out of breath."""
 SHORTEST_SPEECH_S = 0.35

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from listener.audio.spotting import Hit
-from listener.hearing import name_thresholds
+from listener.hearing import name_thresholds, thresholds
 from listener.hearing.call_evidence import scores_of, strongest_row
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
@@ -23,8 +23,10 @@ def as_a_call(text: str, hits: Sequence[Hit], transmission: Transmission, setup:
 def with_one_word(
     text: str, hit: Hit, transmission: Transmission, samples: Samples, hints: Hints, setup: Setup, *, expected: bool
 ) -> str:
-    """Only if the audio fits nearly as well with it. Where it is `expected`, the cheaper recognizer is judge enough."""
-    judge = setup.recognizer if expected else setup.best_recognizer
+    """Only if the audio fits nearly as well with it. The routine recognizer judges, at a third of the cost."""
+    # With no words around it to go by, that one takes "Ready" for the word.
+    is_bare = not expected and transmission.end - transmission.start < thresholds.ONE_WORD_S
+    judge = setup.best_recognizer if is_bare else setup.recognizer
     vocabulary = setup.roster.vocabulary
     options = repairs(text, _place(hit, transmission), vocabulary.triggers, ranks_with_names(text, vocabulary))
     with setup.meter.stage("second_opinion"):
