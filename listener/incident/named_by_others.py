@@ -18,7 +18,7 @@ def name_from_the_answer(case: Case) -> list[Event]:
     is_blank = not (known.name or known.unit or case.mayday.call_sign)
     if said.member is None:
         fits = bool(said.unit and not known.unit and (known or (is_blank and case.reading.has_word)))
-    elif is_blank and not known.odds and OFFICER.lower() in plain(said.heard):
+    elif is_blank and not known.likeliest and OFFICER.lower() in plain(said.heard):
         fits = case.reading.has_word or not case.mayday.traffic_since_call  # a post cannot be a misheard surname
     elif known.odds and not _is_exact(said):
         fits = said.member == known.likeliest  # otherwise two near misses of one name are more likely a stranger's
