@@ -16,10 +16,12 @@ def name_from_the_answer(case: Case) -> list[Event]:
     said = turn.addressee(case.reading)
     # A caller known only by a post, such as "Roof", may have called for the member whom Command names.
     is_blank = not (known.name or known.unit or case.mayday.call_sign)
+    if said.member and is_blank and not known.likeliest and OFFICER.lower() in plain(said.heard):
+        # A post cannot be a misheard surname, so an echo of the caller's words only bears it out.
+        is_theirs = case.reading.has_word or not case.mayday.traffic_since_call
+        return turn.board.identify(case.mayday, said, turn.now) if is_theirs else []
     if said.member is None:
         fits = bool(said.unit and not known.unit and (known or (is_blank and case.reading.has_word)))
-    elif is_blank and not known.likeliest and OFFICER.lower() in plain(said.heard):
-        fits = case.reading.has_word or not case.mayday.traffic_since_call  # a post cannot be a misheard surname
     elif known.odds and not _is_exact(said):
         fits = said.member == known.likeliest  # otherwise two near misses of one name are more likely a stranger's
     else:
