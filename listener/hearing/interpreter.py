@@ -10,7 +10,7 @@ from listener.hearing.channel import Transmission
 from listener.hearing.meter import Meter, Unmetered
 from listener.hearing.setup import Setup
 from listener.hearing.speaker import identity_in
-from listener.hearing.transcription import Words, transcribe, transcribe_if_guaranteed
+from listener.hearing.transcription import Words, is_stirring, transcribe, transcribe_if_guaranteed
 from listener.incident.observations import Observation, Sound, Speech
 from listener.language.context import Context
 from listener.language.identity import Identity
@@ -25,6 +25,8 @@ class Draft:
     sounds: list[Sound]
     text: str | None
     """None if tones were all of it."""
+    hurried: bool
+    """It was not made as `scan` would make it."""
 
 
 def interpret(transmission: Transmission, setup: Setup, callers: Sequence[Identity] = ()) -> list[Observation]:
@@ -67,24 +69,22 @@ def draft_routine(
         texts |= zip(clips, recognizer.transcribe_together([*clips.values()], hints), strict=True)
     else:
         texts |= {index: cast(Recognizer, recognizer).transcribe(samples, hints) for index, samples in clips.items()}
-    return [Draft(sounds, texts.get(index)) for index, (sounds, _) in enumerate(parts)]
+    return [Draft(sounds, texts.get(index), together) for index, (sounds, _) in enumerate(parts)]
 
 
 def finish_routine(transmission: Transmission, draft: Draft, setup: Setup) -> list[Observation] | None:
-    """It asks no speech model. None if the draft reads like trouble, and must be heard again with care."""
+    """It asks no speech model. None if the draft reads like trouble, and hearing it again may change it."""
     if draft.text is None:
         return [*draft.sounds]
-    if _may_be_trouble(_read(draft.text, setup)):
+    reading = _read(draft.text, setup)
+    may_change = draft.hurried or is_stirring(transmission.hits, setup)
+    if reading.has_word or (may_change and reading.chance(Intent.PLEA) >= thresholds.MAY_BE_A_PLEA):
         return None
     return _interpret(replace(transmission, text=draft.text, hits=()), draft.sounds, transmission.samples, setup, ())
 
 
 def _read(text: str, setup: Setup) -> Reading:
     return read_in_context(text, words_of(text), setup.roster.vocabulary, Context())
-
-
-def _may_be_trouble(reading: Reading) -> bool:
-    return reading.has_word or reading.chance(Intent.PLEA) >= thresholds.MAY_BE_A_PLEA
 
 
 def _interpret(

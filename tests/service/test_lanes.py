@@ -159,13 +159,23 @@ def test_a_plea_in_late_words_is_loud_only_if_it_is_recent(run, script, clocks):
         assert [(it["channel"], it["reason"]) for it in site.events("mayday.possible")] == [("new", "plea")]
 
 
-def test_routine_words_that_read_like_trouble_are_heard_again_by_the_guaranteed_lane(run, script):
+def test_a_plea_that_was_heard_in_a_hurry_is_heard_again_by_the_guaranteed_lane(run, script):
+    with run() as site:
+        script.say(site, TALK, "ems", ago=5)
+        script.held.wait()
+        script.say(site, TALK, "county")
+        script.say(site, PLEA)
+        script.flowing.set()
+        site.wait_for("mayday.possible", reason="plea")
+        assert script.heard == [("routine", TALK)] * 2 + [("routine", PLEA), ("guaranteed", PLEA)]
+
+
+def test_a_plea_that_was_heard_with_care_is_heard_once(run, script):
     script.flowing.set()
     with run() as site:
-        script.say(site, TALK, ago=5)
         script.say(site, PLEA)
         site.wait_for("mayday.possible", reason="plea")
-        assert script.heard == [("routine", TALK), ("routine", PLEA), ("guaranteed", PLEA)]
+        assert script.heard == [("routine", PLEA)]
 
 
 def test_an_answer_passes_checks_strong_checks_pass_weak_ones_and_faint_ones_are_handed_down(
