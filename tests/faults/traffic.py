@@ -34,6 +34,17 @@ def _spoken_s(scene):
     return _turns(scene)[-1].end + 0.5
 
 
+def in_real_time(playing, over):
+    """Each RTP packet as it falls due, silent while `playing` is empty, and whether speech was held up."""
+    began = time.monotonic()
+    for number in count():
+        late_s = time.monotonic() - began - number * _PACKET_S
+        if over.wait(max(0.0, -late_s)):
+            return
+        is_late = bool(playing) and late_s > _FALTERED_S
+        yield rtp(number, playing.popleft() if playing else SILENCE), is_late
+
+
 class Radio:
     """A gateway that sends RTP without a break, whether or not anything listens."""
 
@@ -52,16 +63,11 @@ class Radio:
 
     def send(self, over):
         with socket.socket(type=socket.SOCK_DGRAM) as sender:
-            began = time.monotonic()
-            for number in count():
-                late_s = time.monotonic() - began - number * _PACKET_S
-                if over.wait(max(0.0, -late_s)):
-                    return
-                if self._playing and late_s > _FALTERED_S:
+            for packet, is_late in in_real_time(self._playing, over):
+                if is_late:
                     self._call.faltered = True
-                payload = self._playing.popleft() if self._playing else SILENCE
                 if not self._is_cut:
-                    sender.sendto(rtp(number, payload), ("127.0.0.1", self._port))
+                    sender.sendto(packet, ("127.0.0.1", self._port))
 
     def play(self, chance, enough, over):
         """One Mayday after another, each once the last is cleared."""

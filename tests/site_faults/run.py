@@ -7,20 +7,18 @@ import threading
 import time
 from collections import defaultdict, deque
 from contextlib import ExitStack, contextmanager
-from itertools import count
 
 from audio_fixtures import ANSWERED, MISSED
 from listener.evaluation.labels import load
 from tests.alerts.support import Hooks
-from tests.faults.traffic import in_thread
+from tests.faults.traffic import in_real_time, in_thread
 from tests.service.support import PATIENCE_S, wait_until
 from tests.site.support import KEY, NAMES, Mosquitto
 from tests.site_faults.listeners import Listener
 from tests.site_faults.record import BREAK, CHANNELS, CUT_FEED, FREEZE, KILL, KILL_BROKER, STALL, Call, Record
-from tests.sources.support import G711_PACKET, SILENCE, cut, raw, rtp
+from tests.sources.support import G711_PACKET, cut, raw
 
 _PACKET_S = G711_PACKET / 8000
-_FALTERED_S = 0.4
 _POLL_S = 0.4
 
 
@@ -40,14 +38,9 @@ class Radio:
 
     def send(self, over):
         with socket.socket(type=socket.SOCK_DGRAM) as sender:
-            began = time.monotonic()
-            for number in count():
-                late_s = time.monotonic() - began - number * _PACKET_S
-                if over.wait(max(0.0, -late_s)):
-                    return
-                if self._playing and late_s > _FALTERED_S:
+            for packet, is_late in in_real_time(self._playing, over):
+                if is_late:
                     self._call.faltered = True
-                packet = rtp(number, self._playing.popleft() if self._playing else SILENCE)
                 for listener in (it for it in self.listeners if it.is_fed):
                     sender.sendto(packet, ("127.0.0.1", listener.ports[self.channel]))
 
