@@ -53,6 +53,8 @@ def bench_live(load: "Load", channels: int, find_most: bool, against: str | None
     for outcome in outcomes:
         for line in _findings(outcome):
             report_line(f"Among {outcome.channels} channels, {line}.")
+        for message in outcome.fault_messages:
+            report_line(f"Among {outcome.channels} channels, {message}")
     if twice:
         report_line(f"With {twice.channels} channels, {_past_capacity(twice)}.")
     for listener, count in found.items():

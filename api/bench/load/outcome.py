@@ -60,6 +60,8 @@ class Outcome:
     """What the benchmark itself took, most of it to send."""
     stopped_for: str = ""
     """Why it was cut short."""
+    fault_messages: tuple[str, ...] = ()
+    """The first of each kind, with its time."""
 
     def percentile(self, rank: float) -> float | None:
         return float(np.percentile(self.delays_s, rank)) if self.delays_s else None

@@ -200,8 +200,14 @@ def run(load: Load, channels: int, transcriber: str | None = None, stop_at_a_fau
         memory_limit_mb=memory_limit_mb,
         driver_cores=driver_cores,
         stopped_for="".join(reasons),
+        fault_messages=_first_of_each_kind(faults),
     )
     return judge.judged(outcome, calls, arrivals) if judge else outcome
+
+
+def _first_of_each_kind(faults: Sequence[Arrival]) -> tuple[str, ...]:
+    firsts = {fault.event["problem"]: fault for fault in reversed(faults)}
+    return tuple(f"after {it.at:.0f} s: {it.event['message']}" for it in sorted(firsts.values(), key=lambda it: it.at))
 
 
 def _one_more(calls: Sequence[Call], sender: Sender, watch: _Watch) -> float | None:
