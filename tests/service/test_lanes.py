@@ -170,6 +170,29 @@ def test_a_plea_that_was_heard_in_a_hurry_is_heard_again_by_the_guaranteed_lane(
         assert script.heard == [("routine", TALK)] * 2 + [("routine", PLEA), ("guaranteed", PLEA)]
 
 
+def test_time_spent_as_routine_traffic_is_no_overload_of_the_guaranteed_lane(tmp_path, setup, script, clocks):
+    script.guaranteed.clear()
+    with running(script.setup(setup), tmp_path, clocks.clock(), workers=1, health={"hang_s": 25}) as site:
+        recognition = site.service.recognition
+
+        def is_overloaded():
+            return any(problem.kind == "overload" for problem in recognition.check())
+
+        try:
+            script.say(site, CALL, "ems", called=True)
+            script.say(site, "Engine 9 is asking about the Mayday.")
+            wait_until(lambda: len(script.heard) == 2)
+            clocks.passed_s += 30
+            script.flowing.set()
+            wait_until(lambda: recognition.needs_processor)
+            assert not is_overloaded()
+            clocks.passed_s += 30
+            assert is_overloaded()
+        finally:
+            script.flowing.set()
+            script.guaranteed.set()
+
+
 def test_a_plea_that_was_heard_with_care_is_heard_once(run, script):
     script.flowing.set()
     with run() as site:

@@ -21,6 +21,8 @@ class Job:
     """So later words of its channel may have overtaken it."""
     is_late: bool = False
     """It is from before a Mayday, and follows that Mayday's live words."""
+    guaranteed_at: float = 0.0
+    """When the guaranteed lane took it, which may be long after it was queued as routine."""
 
     @property
     def channel(self) -> str:

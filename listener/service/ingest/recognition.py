@@ -103,7 +103,7 @@ class Recognition:
         with self._changed:
             self._regroup()
             problems = self._routine.review()
-            waited_s = now - self._backlog.jobs[0].queued if self._backlog.jobs else 0.0
+            waited_s = now - min((job.guaranteed_at for job in self._backlog.jobs), default=now)
         if waited_s > max(self._context.setup.profile.timers.answer_s, self._context.configuration.health.hang_s):
             self._note_overload(f"The recognizer is {waited_s:.0f} s behind, so names and answers come late.")
         return self._overload.problems() + problems + [problem for worker in self.workers for problem in worker.check()]
@@ -117,6 +117,7 @@ class Recognition:
         return [*(job for job in in_hand if not job.is_late), *self._backlog.jobs]
 
     def _guarantee(self, job: Job) -> None:
+        job = replace(job, guaranteed_at=self._context.clock.now())
         if dropped := self._backlog.add(job, self._keeper.alarmed):
             if self._is_faint(dropped):
                 self._demote(dropped)
