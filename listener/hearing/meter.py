@@ -16,6 +16,9 @@ class Meter:
     def stage(self, name: str) -> AbstractContextManager[None]:
         return self._counting(name)
 
+    def beat(self) -> None:
+        """A sign of life from inside a long stage. Only a `Pulse` passes it on."""
+
     @contextmanager
     def _counting(self, name: str) -> Iterator[None]:
         start = time.process_time()
@@ -42,3 +45,6 @@ class Pulse(Meter):
     def stage(self, name: str) -> AbstractContextManager[None]:
         self._beat()
         return nullcontext()
+
+    def beat(self) -> None:
+        self._beat()

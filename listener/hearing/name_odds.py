@@ -5,7 +5,7 @@ have any post, and 0 for the surname. So a rank and a unit choose among members,
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -81,6 +81,10 @@ class Weighing:
         texts = [place.before, *(text for m, start in before.items() for text in name_texts(start, m.last_name))]
         texts += name_texts(place.before, place.written) if place.written else []
         texts += [text for member in before for text in self._rival_units(member)]
+        return self._scores(texts)
+
+    def _scores(self, texts: Iterable[str]) -> Scores:
+        self.setup.meter.beat()  # a garbled name takes several passes, which on a busy computer is not a hang
         return listen_for(texts, self.samples, self.setup.best_recognizer)
 
     def _rank_fit(self, member: Member, place: Place, scores: Scores) -> float:
@@ -99,7 +103,7 @@ class Weighing:
         """Listen for each one's unit after their name."""
         units = {member: unit for member in starts if (unit := self._unit(member))}
         texts = (text for m, unit in units.items() for text in (starts[m], joined(starts[m], unit)))
-        scores = listen_for(texts, self.samples, self.setup.best_recognizer)
+        scores = self._scores(texts)
         fits = {member: scores.words(starts[member], unit) - expected[unit] for member, unit in units.items()}
         return {member: min(max(fit, 0.0), limits.RIGHT_UNIT) for member, fit in fits.items()}
 

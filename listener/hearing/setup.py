@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+import numpy as np
+
 from listener.config.tuning import Tuning
 from listener.hearing.careful import CarefulEar, load_careful_ear
 from listener.hearing.heap import share_one_heap
@@ -13,6 +15,7 @@ from listener.language.hints import mayday_hints, routine_hints
 from listener.language.identity import Member
 from listener.language.roster import Roster
 from listener.language.words import plain
+from models import RATE
 from models.loading import load_recognizer
 from models.priority import loaded_nicely
 from models.recognizer import Batching, Hints, Recognizer
@@ -85,6 +88,8 @@ def load_setup(
     if tuning.wants_careful_ear and isinstance(setup.recognizer, WhisperRecognizer):
         careful, note = load_careful_ear(store, workers, however_slow=tuning.careful == "on")
         setup = replace(setup, careful=careful, careful_note=note)
+    if workers > 1:
+        _load_the_scorers(setup)
     if not tuning.spotter:
         return setup
     folder = store.require("whisper-tiny")
@@ -92,3 +97,9 @@ def load_setup(
     # A copy of its own, so that a backlog of routine traffic gets only the processor time that Maydays leave.
     rough = loaded_nicely(lambda: WhisperModel(folder, workers), _ROUGH_NICENESS) if workers > 1 else tiny
     return replace(setup, spotter=Spotter(tiny), rough=WhisperRecognizer(rough, "whisper-tiny"))
+
+
+def _load_the_scorers(setup: Setup) -> None:
+    """For a service. Reading their weights holds the GIL, which would stop every channel during the first Mayday."""
+    for recognizer in {setup.recognizer, setup.best_recognizer}:
+        recognizer.score(np.zeros(RATE, np.float32), ["Mayday"], Hints())
