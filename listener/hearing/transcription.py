@@ -84,7 +84,9 @@ class _Transcriber:
     ) -> Words:
         """A "Mayday" that a recognizer wrote passes the same test as one that the spotter heard."""
         setup, run = self.setup, self._run(text)
-        if evidence is None and (run > 1 or (run and not expected)):
+        # With a Mayday open the word once is no news, but a decoder also invents it where the spotter heard nothing.
+        is_believed = expected and run == 1 and self.transmission.urgent
+        if evidence is None and run and not is_believed:
             evidence, row = self._evidence
             if chance(evidence) >= setup.tuning.declare:
                 return self._call(row)
@@ -94,7 +96,7 @@ class _Transcriber:
             # One word in mid-sentence, as in an answer, may set a decoder looping.
             text = text if is_possible and len(row) > 1 else said_once(text, setup.roster.vocabulary.triggers)
             is_borne_out = word >= (setup.tuning.possible if setup.careful else setup.tuning.declare)
-            return Words(text, doubtful=not (is_borne_out or (expected and run == 1)))
+            return Words(text, doubtful=not (is_borne_out or is_believed))
         if row and (expected or word >= setup.tuning.declare):
             best = max(row, key=lambda hit: hit.score)
             text = with_one_word(text, best, self.transmission, self.samples, hints, setup, expected=expected)

@@ -15,11 +15,13 @@ from listener.hearing.call_score import chance
 from listener.hearing.careful import fetch_on_first_use
 from listener.hearing.channel import Channel, Transmission
 from listener.hearing.setup import load_setup
+from listener.hearing.transcription import transcribe
 from listener.roster.loading import load_members
 from models import WatchdeskError
 from models.catalog import find
 from models.store import ModelStore
 from tests.hearing.support import kinds, scanned
+from tests.service.lanes import Script, routine_speech
 
 
 def store_with(folder, *names):
@@ -58,6 +60,25 @@ def test_a_call_under_the_cut_is_put_before_the_dispatcher(setup, monkeypatch):
     nameless = replace(setup, tuning=never, roster=type(setup.roster)((), setup.profile.words))
     first = scanned(read_all(ANSWERED)[:48_000], nameless)[0]
     assert (first.type, first.details["reason"]) == ("mayday.possible", "doubtful_call")
+
+
+def test_with_a_mayday_open_a_word_that_the_spotter_did_not_hear_is_in_doubt(setup):
+    script = Script()
+    script.transcribe = lambda samples, hints: "Second line to the roof, Mayday."
+    inventing, routine = replace(script.setup(setup), careful=None), routine_speech("fire", 0.0)
+    heard = (
+        transcribe(replace(routine, urgent=by_spotter), routine.samples, inventing, expected=True)
+        for by_spotter in (False, True)
+    )
+    assert [words.doubtful for words in heard] == [True, False]
+
+
+def test_a_service_reads_no_model_file_during_its_first_mayday(setup, monkeypatch):
+    service = load_setup(Tuning(careful="on"), setup.profile, (), ModelStore(), workers=2)
+    for reader in ("TextScorer", "Tokenizer"):
+        monkeypatch.setattr(f"models.whisper_model.{reader}", None)
+    for recognizer in (service.recognizer, service.best_recognizer):
+        assert recognizer.score(read_all(ANSWERED)[:32_000], ["Mayday"], service.hints)[0] < 0
 
 
 def test_without_the_model_it_works_and_says_so(setup, tmp_path):
