@@ -84,8 +84,8 @@ class _Transcriber:
     ) -> Words:
         """A "Mayday" that a recognizer wrote passes the same test as one that the spotter heard."""
         setup, run = self.setup, self._run(text)
-        # With a Mayday open the word once is no news, but a decoder also invents it where the spotter heard nothing.
-        is_believed = expected and run == 1 and self.transmission.urgent
+        # With a Mayday open the word once is no news, but a decoder that is told to expect it also invents it.
+        is_believed = expected and run == 1 and any(hit.score >= setup.tuning.sure for hit in self.transmission.hits)
         if evidence is None and run and not is_believed:
             evidence, row = self._evidence
             if chance(evidence) >= setup.tuning.declare:

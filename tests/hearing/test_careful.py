@@ -8,6 +8,7 @@ import pytest
 
 from audio_fixtures import ANSWERED, ROSTER
 from listener.audio.decoding import read_all
+from listener.audio.spotting import Hit
 from listener.config.tuning import Tuning
 from listener.hearing import thresholds
 from listener.hearing.call_evidence import full_evidence
@@ -62,15 +63,17 @@ def test_a_call_under_the_cut_is_put_before_the_dispatcher(setup, monkeypatch):
     assert (first.type, first.details["reason"]) == ("mayday.possible", "doubtful_call")
 
 
-def test_with_a_mayday_open_a_word_that_the_spotter_did_not_hear_is_in_doubt(setup):
+def test_with_a_mayday_open_a_word_that_the_spotter_is_not_sure_of_is_tested(every_ear):
     script = Script()
     script.transcribe = lambda samples, hints: "Second line to the roof, Mayday."
-    inventing, routine = replace(script.setup(setup), careful=None), routine_speech("fire", 0.0)
+    script.score = lambda samples, texts, hints: None
+    careful = replace(every_ear.careful, recognizer=script)
+    inventing, routine = replace(script.setup(every_ear), careful=careful), routine_speech("fire", 0.0)
     heard = (
-        transcribe(replace(routine, urgent=by_spotter), routine.samples, inventing, expected=True)
-        for by_spotter in (False, True)
+        transcribe(replace(routine, hits=hits, urgent=bool(hits)), routine.samples, inventing, expected=True)
+        for hits in ((), (Hit(0.6, 0.7),), (Hit(0.6, 0.99),))
     )
-    assert [words.doubtful for words in heard] == [True, False]
+    assert [words.doubtful for words in heard] == [True, True, False]
 
 
 def test_a_service_reads_no_model_file_during_its_first_mayday(setup, monkeypatch):
