@@ -110,7 +110,8 @@ class Weighing:
     def _is_contradicted(self, member: Member, place: Place, scores: Scores) -> bool:
         """By a unit or a surname that was written, and that fits the audio better than theirs."""
         name_gap = 0.0
-        if place.written.istitle():  # otherwise the recognizer did not take it for a name
+        # In lower case the recognizer did not take it for a name, and one letter is a name that was cut short.
+        if place.written.istitle() and len(place.written) > 1:
             written = scores.name(place.before, place.written)
             name_gap = max(0.0, written - scores.name(place.before, member.last_name))
             if written >= limits.CLEARLY_WRITTEN and name_gap >= limits.OTHER_NAME:

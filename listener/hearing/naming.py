@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from rapidfuzz.distance import Indel
+
 from listener.hearing import name_thresholds
 from listener.hearing.name_odds import Fits, Place, Weighing
 from listener.hearing.name_scores import CannotScoreError, joined
@@ -17,6 +19,9 @@ from listener.language.words import plain
 from models import Samples
 
 _ANNOUNCED = re.compile(r"\bthis is\b", re.IGNORECASE)
+_WORD = re.compile(r"[\w'’-]+")
+_LAST_WORD = re.compile(r"\w+$")
+_MISSPELLED_RANK = 0.8  # likeness; a short form such as "Cap" is less, and was really said
 
 
 def name(
@@ -29,7 +34,7 @@ def name(
     if is_by_post or (heard.member and matches[0].name == matches[0].unit == 1) or not roster.members:
         return heard
     if found is None and after is not None:
-        found, matches = roster.lone_name(text)
+        found, matches = _lone_name(text, after, roster)
     weighing = Weighing(text, samples, setup, found, matches, heard.member)
     shortlist = _shortlist(text.removeprefix(after or ""), matches, callers, roster)
     try:
@@ -44,6 +49,13 @@ def name(
     identity = decided(heard, best, roster)
     is_unquoted = not identity.heard and (identity.member or identity.candidates)
     return replace(identity, heard=found.name) if found and is_unquoted else identity
+
+
+def _lone_name(text: str, after: str, roster: Roster) -> tuple[Introduction | None, list[Match]]:
+    """The word after the call may be a surname even if the recognizer ran it into the next, with no comma."""
+    found, matches = roster.lone_name(text)
+    first_word = _WORD.search(text, len(after)) if after else None
+    return roster.lone_name(text[: first_word.end()]) if found is None and first_word else (found, matches)
 
 
 def _best_odds(places: Sequence[Place], shortlist: Sequence[Member], weighing: Weighing) -> Fits:
@@ -83,7 +95,8 @@ def _places(text: str, found: Introduction | None, matches: Sequence[Match], aft
     is_near = any(match.name >= thresholds.NEAR_NAME for match in matches)
     has_a_name = found is not None and bool(found.name) and (found.name_is_sure or is_near)
     if found and has_a_name:
-        yield Place(text[: found.name_span[0]].rstrip(" ," if found.rank else " "), found.name)
+        before = text[: found.name_span[0]]
+        yield Place(_with_the_rank_mended(before, found.rank) if found.rank else before.rstrip(" "), found.name)
         if found.rank:
             return
     if announced := _ANNOUNCED.search(text):
@@ -95,6 +108,16 @@ def _places(text: str, found: Introduction | None, matches: Sequence[Match], aft
         rest = text[len(after) :]
         if after and not has_a_name and (not rest or after.split()[0].rstrip(".,!") in rest):
             yield Place("")  # the word comes last too, so the name may have come first
+
+
+def _with_the_rank_mended(before: str, rank: str) -> str:
+    """A misspelled rank may have lent a syllable to the name or taken one, so no real surname fits after it."""
+
+    def mended(word: re.Match[str]) -> str:
+        is_misspelled = _MISSPELLED_RANK <= Indel.normalized_similarity(word[0].lower(), rank.lower()) < 1
+        return rank if is_misspelled else word[0]
+
+    return _LAST_WORD.sub(mended, before.rstrip(" ,"))
 
 
 def _past_a_unit(text: str, before: str, found: Introduction | None) -> str:

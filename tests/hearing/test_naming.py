@@ -8,7 +8,8 @@ from audio_fixtures import SCENES
 from listener.audio.decoding import read_all
 from listener.evaluation.labels import load
 from listener.evaluation.recordings import Recording
-from listener.hearing import naming
+from listener.hearing import name_thresholds, naming
+from listener.hearing.name_odds import Weighing
 from listener.language.identity import Member
 from listener.language.repair import ranks_with_names, repairs
 from listener.language.roster import Roster
@@ -35,6 +36,32 @@ def heard(text, call, setup, members=None):
 def test_the_audio_names_a_caller_whom_the_transcript_does_not(setup, call, text):
     assert setup.roster.identify(text).member is None
     assert heard(text, call, setup).member.last_name == "Patterson"
+
+
+def test_a_name_that_took_a_syllable_from_the_rank_is_still_found(setup, call):
+    assert heard(f"{OPENING} Firefight Apattern, Engine 9.", call, setup).member.last_name == "Patterson"
+
+
+def test_one_letter_is_no_surname_and_so_contradicts_none(setup, call, monkeypatch):
+    monkeypatch.setattr(name_thresholds, "CLEARLY_WRITTEN", -1000)
+    monkeypatch.setattr(name_thresholds, "OTHER_NAME", 0)
+    assert heard(f"{OPENING} Firefighter Poe, Engine 9.", call, setup).member is None
+    assert heard(f"{OPENING} Firefighter P, Engine 9.", call, setup).member.last_name == "Patterson"
+
+
+@pytest.mark.parametrize(
+    ("rest", "before", "written"),
+    [
+        ("Firefighters Bad Sun, Engine 9.", "Firefighter", "Bad Sun"),
+        ("Cap Bad Sun, Engine 9.", "Cap", "Bad Sun"),
+        ("Batterson unstuck second floor.", "", "Batterson"),
+    ],
+)
+def test_where_a_name_is_listened_for_first(setup, call, monkeypatch, rest, before, written):
+    places = []
+    monkeypatch.setattr(Weighing, "odds", lambda _, place, members: places.append(place) or {members[0]: -9.0})
+    heard(f"{OPENING} {rest}", call, setup)
+    assert (places[0].before, places[0].written) == (f"{OPENING} {before}".strip(), written)
 
 
 def test_the_only_member_with_the_callers_rank_and_unit_is_not_named_for_that(setup, call):
