@@ -7,6 +7,7 @@ import time
 from contextlib import suppress
 
 import httpx
+from prometheus_client.parser import text_string_to_metric_families
 
 from api.http.client import ADDRESS_FILE
 from audio_fixtures import ROSTER
@@ -83,6 +84,13 @@ class Listener:
                 assert reply.status_code != 500, f"{self.name} answered 500 to {method} {path}."
                 return reply.json() if reply.status_code == 200 else None
         return None
+
+    def has_words_to_come(self):
+        with suppress(httpx.TransportError):
+            if url := self._url:
+                families = text_string_to_metric_families(self._client.get(f"{url}/metrics", timeout=2).text)
+                return any(it.samples[0].value for it in families if it.name == "watchdesk_waiting_transmissions")
+        return False
 
     def open_maydays(self):
         return (self.ask("GET", "maydays", params={"open": True}) or {}).get("maydays", [])

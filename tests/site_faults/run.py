@@ -57,9 +57,12 @@ class Radio:
             self.play(chance.choice((MISSED, MISSED, ANSWERED)))
 
     def _is_busy(self):
+        """A call whose opening was lost is declared from its words. The next, played sooner, would be its repeat."""
+        if any(listener.has_words_to_come() for listener in self.listeners):
+            return True
         replies = filter(None, (listener.ask("GET", "channels") for listener in self.listeners))
         views = (view for reply in replies for view in reply["channels"] if view["name"] == self.channel)
-        return any(view["open_maydays"] or view["delay_s"] > 0.1 for view in views)
+        return any(view["open_maydays"] or view["keyed"] or view["delay_s"] > 0.1 for view in views)
 
 
 def operate(listeners, chance, over):
