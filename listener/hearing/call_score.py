@@ -50,8 +50,15 @@ Weights = Mapping[str, Sequence[float]]
 
 
 def chance(evidence: Evidence, weights: Weights | None = None) -> float:
-    logit = np.dot((weights or bundled_weights())[evidence.ears], [*evidence.features, 1])
-    return float(0.5 + 0.5 * np.tanh(logit / 2))
+    return to_chance(log_odds(evidence, weights))
+
+
+def log_odds(evidence: Evidence, weights: Weights | None = None) -> float:
+    return float(np.dot((weights or bundled_weights())[evidence.ears], [*evidence.features, 1]))
+
+
+def to_chance(logarithm: float) -> float:
+    return float(0.5 + 0.5 * np.tanh(logarithm / 2))
 
 
 @cache

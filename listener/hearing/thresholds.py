@@ -5,6 +5,8 @@ WORTH_ASKING = 0.6
 """The sum of the spotter's scores in a row, from which the costlier ears are asked. Lower costs more."""
 WORTH_HURRYING = 0.2
 """The chance by the first stage, from which they are asked at once, and not only when the transmission is over."""
+WORTH_SLOWING = 0.2
+"""The chance by every ear, from which a row that is not declared is heard again, slowed."""
 CERTAIN = 0.96
 """The chance of a call, by the first stage alone, that waits for no other ear."""
 NEARLY_CERTAIN = 0.9

@@ -11,6 +11,7 @@ from listener.hearing.call_evidence import full_evidence, scores_of, strongest_r
 from listener.hearing.call_score import Evidence, chance
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
+from listener.hearing.slowed_hearing import chance_with_a_slowed_hearing
 from listener.hearing.transcript_repair import as_a_call, with_one_word
 from listener.language.meaning import longest_run
 from listener.language.repair import said_once
@@ -61,7 +62,7 @@ class _Transcriber:
         if evidence and chance(evidence) >= setup.tuning.declare:
             return self._call(row)
         is_likely = evidence is not None and (
-            _chance_of_the_word(evidence) >= setup.tuning.possible or self._is_possible(evidence)
+            _chance_of_the_word(evidence) >= setup.tuning.possible or self._is_possible
         )
         if expected or is_likely:
             # Told to listen for the word, a recognizer finds it in "radio" too. So only an open Mayday earns that.
@@ -90,7 +91,7 @@ class _Transcriber:
             evidence, row = self._evidence
             if chance(evidence) >= setup.tuning.declare:
                 return self._call(row)
-        is_possible = evidence is not None and self._is_possible(evidence)
+        is_possible = evidence is not None and self._is_possible
         word = _chance_of_the_word(evidence) if evidence else 0.0
         if run:
             # One word in mid-sentence, as in an answer, may set a decoder looping.
@@ -103,9 +104,16 @@ class _Transcriber:
         is_repaired = bool(self._run(text))
         return Words(text, doubtful=is_possible != is_repaired if not expected else is_possible and not is_repaired)
 
-    def _is_possible(self, evidence: Evidence) -> bool:
-        is_strong = chance(Evidence(evidence.first)) >= max(thresholds.NEVER_DROPPED, self.setup.tuning.possible)
-        return is_strong or chance(evidence) >= self.setup.tuning.possible
+    @cached_property
+    def _is_possible(self) -> bool:
+        setup, (evidence, row) = self.setup, self._evidence
+        score, cut = chance(evidence), setup.tuning.possible
+        if chance(Evidence(evidence.first)) >= max(thresholds.NEVER_DROPPED, cut):
+            return True
+        if setup.careful and len(row) > 1 and thresholds.WORTH_SLOWING <= score < setup.tuning.declare:
+            heard = strongest_row(self.transmission.hits) or row
+            score = chance_with_a_slowed_hearing(evidence, heard, self.transmission.samples, setup)
+        return score >= cut
 
     def _call(self, hits: Sequence[Hit]) -> Words:
         setup = self.setup
