@@ -8,7 +8,7 @@ import numpy as np
 from listener.audio.cutter import BLOCK, MAX_TRANSMISSION_S, Cut, Cutter, HumFilter, Verdict
 from listener.audio.mdc import Burst, MdcDecoder
 from listener.audio.spotting import Hit, Spotting
-from listener.audio.turns import Turn
+from listener.audio.turns import Turn, out_of_turn
 from listener.hearing import thresholds
 from listener.hearing.call_evidence import Opinion
 from listener.hearing.call_watch import CallWatch
@@ -125,6 +125,12 @@ class Channel:
         return self._open.caption if self._open else ""
 
     @property
+    def may_be_calling(self) -> bool:
+        """The spotter has heard a likely word in this transmission, which is not yet declared."""
+        hits = self._open.hits if self._open and not self._open.called else []
+        return any(hit.score >= self.setup.tuning.likely for hit in hits)
+
+    @property
     def patience_s(self) -> float:
         """How late the next audio may come with little or no delay to a Mayday."""
         if self._open is None:
@@ -235,7 +241,8 @@ class Channel:
             self._open.add(cut_off)
             self._open.borrowed, self._open.lead, self._open.carried = len(cut_off), self._open.lead + len(cut_off), []
         if self._stream is None or self._stream[0] is not setup.hints:
-            self._stream = setup.hints, setup.streaming_recognizer.stream(setup.hints)
+            with out_of_turn():
+                self._stream = setup.hints, setup.streaming_recognizer.stream(setup.hints)
         for block in lead:
             self._open.add(block)
             self._recognize(block)
@@ -256,14 +263,15 @@ class Channel:
     def _recognize(self, block: Samples) -> str:
         if self._stream is None or self._stream[1] is None:
             return ""
-        with self.setup.meter.stage("recognition"):
+        with out_of_turn(), self.setup.meter.stage("recognition"):
             return self._stream[1].feed(block)
 
     def _look(self, current: _Open) -> list[Heard]:
         assert current.spotting
-        with self.setup.meter.stage("spotting"):
-            current.spotting.look(current.audio)
-        is_call = not current.called and current.watch.by_spotter(current.carried + current.hits, current.audio)
+        with out_of_turn(lambda: self.may_be_calling):
+            with self.setup.meter.stage("spotting"):
+                current.spotting.look(current.audio)
+            is_call = not current.called and current.watch.by_spotter(current.carried + current.hits, current.audio)
         return self._call(current, "spotter") if is_call else []
 
     def _call(self, current: _Open, heard_by: str) -> list[Heard]:
@@ -276,6 +284,10 @@ class Channel:
         current, self._open = self._open, None
         if current is None:
             return []
+        with out_of_turn(lambda: True):  # what it heard is passed on at once
+            return self._finish(current)
+
+    def _finish(self, current: _Open) -> list[Heard]:
         spoken_s = max(0, current.speech_ends - current.lead) / RATE
         with self.setup.meter.stage("recognition"):
             text = self._stream[1].finish() if self._stream and self._stream[1] else None

@@ -11,11 +11,12 @@ from listener.audio.decoding import read_all
 from listener.audio.spotting import Hit
 from listener.config.tuning import Tuning
 from listener.hearing import thresholds
-from listener.hearing.call_evidence import full_evidence
-from listener.hearing.call_score import chance
+from listener.hearing.call_evidence import full_evidence, strongest_row
+from listener.hearing.call_score import Evidence, chance
 from listener.hearing.careful import fetch_on_first_use
 from listener.hearing.channel import Channel, Transmission
 from listener.hearing.setup import load_setup
+from listener.hearing.slowed_hearing import chance_with_a_slowed_hearing
 from listener.hearing.transcription import transcribe
 from listener.roster.loading import load_members
 from models import WatchdeskError
@@ -61,6 +62,27 @@ def test_a_call_under_the_cut_is_put_before_the_dispatcher(setup, monkeypatch):
     nameless = replace(setup, tuning=never, roster=type(setup.roster)((), setup.profile.words))
     first = scanned(read_all(ANSWERED)[:48_000], nameless)[0]
     assert (first.type, first.details["reason"]) == ("mayday.possible", "doubtful_call")
+
+
+def test_heard_again_slowed_a_call_gains_and_routine_talk_loses(every_ear):
+    call = next(item for item in Channel("", every_ear).push(read_all(ANSWERED)) if isinstance(item, Transmission))
+    doubt, row = Evidence((0.8, 0.8), (0.8, 0.8)), strongest_row(call.hits)
+    of_call, of_talk = (
+        chance_with_a_slowed_hearing(doubt, row, samples, every_ear)
+        for samples in (call.samples, routine_speech("fire", 0.0).samples)
+    )
+    assert of_talk < chance(doubt) < of_call
+
+
+@pytest.mark.parametrize(("slowed", "is_possible"), [(0.99, True), (0.3, False)])
+def test_the_slowed_hearing_decides_what_is_possible_and_never_declares(every_ear, monkeypatch, slowed, is_possible):
+    doubt, row = Evidence((0.8, 0.8), (0.8, 0.8)), [Hit(0.5, 0.8), Hit(1.0, 0.8)]
+    assert thresholds.WORTH_SLOWING < chance(doubt) < every_ear.tuning.declare
+    monkeypatch.setattr("listener.hearing.transcription.full_evidence", lambda *_: (doubt, row))
+    monkeypatch.setattr("listener.hearing.transcription.chance_with_a_slowed_hearing", lambda *_: slowed)
+    talk = replace(routine_speech("fire", 0.0), hits=tuple(row))
+    words = transcribe(talk, talk.samples, every_ear, expected=False)
+    assert (words.doubtful, "mayday" in words.text.lower()) == (is_possible, False)
 
 
 def test_with_a_mayday_open_a_word_that_the_spotter_is_not_sure_of_is_tested(every_ear):

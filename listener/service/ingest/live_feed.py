@@ -2,9 +2,11 @@
 
 import math
 import threading
+import time
 from collections import deque
 from collections.abc import Callable
 
+from listener.audio.turns import Turn
 from listener.config.configuration import SourceSettings
 from listener.hearing.channel import Channel, Heard
 from listener.runtime.context import Context
@@ -17,6 +19,7 @@ from models import RATE
 
 _STEP_S = 0.08
 _NEXT_CHUNK_S = 0.2  # while audio flows, waking sooner would find nothing to do
+_LONGEST_TURN_S = 0.02
 _LATE_FOR_S = 2.0  # the budget is a percentile, so one late chunk does not break it
 _LEAST_SAMPLES = 80  # what a tiny chunk counts as, so that a flood of them is bounded too
 
@@ -87,23 +90,34 @@ class Feed:
         clock = self._context.clock
         channel = Channel(self.name, self._context.setup, clock.now() - self.delay_s, is_live=True)
         placer = Placer(channel, self._continuous)
-        item = None
+        had_audio = False
         while shift.goes_on():
             with self._arrived:
                 if not self._queue:
-                    next_s = _NEXT_CHUNK_S if item else _STEP_S
+                    next_s = _NEXT_CHUNK_S if had_audio else _STEP_S
                     self._arrived.wait(0.5 if placer.at_rest or placer.is_a_stream else next_s)
-                item, now = self._pop() if self._queue else None, clock.now()
-            if placer.channel.setup is not self._context.setup:
-                placer.channel.setup = self._context.setup
-            heard = placer.place(*item) if item else placer.wait(now)
-            self.level_db, self.is_open = placer.channel.level_db, placer.channel.is_open
-            self.caption = placer.channel.caption
-            self.patience_s = placer.channel.patience_s if placer.is_a_stream else 0.0
-            if item:
-                self._line.push(item[0].samples, self.is_open)
-            elif not self.is_open:
-                self._line.unkeyed()
+            with Turn(is_urgent=channel.may_be_calling):
+                until = time.monotonic() + _LONGEST_TURN_S
+                had_audio, heard = self._step(placer)
+                # One that is behind catches up in few turns, so that the work gets cheaper as the load grows.
+                while self._queue and not heard and time.monotonic() < until:
+                    had_audio, heard = self._step(placer)
             if heard:
                 self._deliver(heard)
         self._deliver(placer.channel.flush())
+
+    def _step(self, placer: Placer) -> tuple[bool, list[Heard]]:
+        """Whether there was audio, and what was heard."""
+        with self._arrived:
+            item, now = self._pop() if self._queue else None, self._context.clock.now()
+        if placer.channel.setup is not self._context.setup:
+            placer.channel.setup = self._context.setup
+        heard = placer.place(*item) if item else placer.wait(now)
+        self.level_db, self.is_open = placer.channel.level_db, placer.channel.is_open
+        self.caption = placer.channel.caption
+        self.patience_s = placer.channel.patience_s if placer.is_a_stream else 0.0
+        if item:
+            self._line.push(item[0].samples, self.is_open)
+        elif not self.is_open:
+            self._line.unkeyed()
+        return item is not None, heard
