@@ -19,6 +19,7 @@ def test_another_listeners_mayday_sounds_here_and_can_be_answered(screens, setup
             expect(desk.locator("#screen")).to_have_attribute("data-tone", "unanswered")
             card.get_by_role("button", name="Command has it").click()
             assert south.wait_for("mayday.acknowledged")["by"].endswith(f" at {B}")
-            card.get_by_role("button", name="End Mayday").click()
+            # Until the answer shows here, the button is "End Mayday…", which only asks.
+            card.get_by_role("button", name="End Mayday", exact=True).click()
             expect(card).to_have_count(0)
             assert south.get("maydays/1")["state"] == "cleared"
