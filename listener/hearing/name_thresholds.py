@@ -23,6 +23,8 @@ EXPECTATION = 0.8
 """Of the score that words get with no audio, to be taken off. With none, common names fit any noise."""
 STRANGERS = 0.1
 """Of callers, who are not on the roster."""
+MISSPELLED_RANK = 0.8
+"""Of its letters, for a word to be a rank misspelled. A short form such as "Cap" has fewer, and was really said."""
 
 # Log probabilities.
 OFFSET = 1.0

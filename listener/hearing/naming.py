@@ -21,7 +21,6 @@ from models import Samples
 _ANNOUNCED = re.compile(r"\bthis is\b", re.IGNORECASE)
 _WORD = re.compile(r"[\w'’-]+")
 _LAST_WORD = re.compile(r"\w+$")
-_MISSPELLED_RANK = 0.8  # likeness; a short form such as "Cap" is less, and was really said
 
 
 def name(
@@ -114,7 +113,9 @@ def _with_the_rank_mended(before: str, rank: str) -> str:
     """A misspelled rank may have lent a syllable to the name or taken one, so no real surname fits after it."""
 
     def mended(word: re.Match[str]) -> str:
-        is_misspelled = _MISSPELLED_RANK <= Indel.normalized_similarity(word[0].lower(), rank.lower()) < 1
+        is_misspelled = (
+            name_thresholds.MISSPELLED_RANK <= Indel.normalized_similarity(word[0].lower(), rank.lower()) < 1
+        )
         return rank if is_misspelled else word[0]
 
     return _LAST_WORD.sub(mended, before.rstrip(" ,"))

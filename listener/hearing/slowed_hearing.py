@@ -20,7 +20,7 @@ _BEFORE_S, _AFTER_S = 0.3, 1.9  # of the row: where the first look ends, and the
 def chance_with_a_slowed_hearing(evidence: Evidence, row: Sequence[Hit], audio: Samples, setup: Setup) -> float:
     """The two hearings count alike. It needs the careful ear.
 
-    Slowed, some real routine words sound just like a call. So this decides what is possible, and never declares.
+    Slowed, some real routine words sound just like a call. So it is held only against the `possible` cut.
     """
     slowed = np.asarray(soxr.resample(audio, RATE, RATE * _STRETCH), np.float32)
     moved = [Hit(hit.at * _STRETCH, hit.score) for hit in row]

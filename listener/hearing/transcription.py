@@ -85,8 +85,9 @@ class _Transcriber:
     ) -> Words:
         """A "Mayday" that a recognizer wrote passes the same test as one that the spotter heard."""
         setup, run = self.setup, self._run(text)
-        # With a Mayday open the word once is no news, but a decoder that is told to expect it also invents it.
-        is_believed = expected and run == 1 and any(hit.score >= setup.tuning.sure for hit in self.transmission.hits)
+        # Without the second stage, the test would fail most true answers.
+        is_sure = any(hit.score >= setup.tuning.sure for hit in self.transmission.hits)
+        is_believed = expected and run == 1 and is_sure and not setup.careful
         if evidence is None and run and not is_believed:
             evidence, row = self._evidence
             if chance(evidence) >= setup.tuning.declare:
@@ -100,9 +101,13 @@ class _Transcriber:
             return Words(text, doubtful=not (is_borne_out or is_believed))
         if row and (expected or word >= setup.tuning.declare):
             best = max(row, key=lambda hit: hit.score)
-            text = with_one_word(text, best, self.transmission, self.samples, hints, setup, expected=expected)
+            repaired = with_one_word(text, best, self.transmission, self.samples, hints, setup, expected=expected)
+            text = repaired if repaired != text and not self._second_stage_denies_the_word() else text
         is_repaired = bool(self._run(text))
         return Words(text, doubtful=is_possible != is_repaired if not expected else is_possible and not is_repaired)
+
+    def _second_stage_denies_the_word(self) -> bool:
+        return self.setup.careful is not None and _chance_of_the_word(self._evidence[0]) < self.setup.tuning.possible
 
     @cached_property
     def _is_possible(self) -> bool:

@@ -11,6 +11,8 @@ MARGIN = 0.12
 """The best member's lead over the next. A wrong name is worse than none."""
 UNIT_TYPE = 0.74
 """For a misheard unit type. The number after it makes up for the doubt."""
+RANK = 0.8
+"""For a misheard rank."""
 CALL_SIGN = 0.85
 """For a word of a call sign that has been heard before."""
 

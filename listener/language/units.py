@@ -125,7 +125,7 @@ def find_ranks(words: Sequence[Word], vocabulary: Vocabulary) -> list[tuple[str,
     """Each rank, with the index of its first word and the index after it."""
     ranks, found, index = terms(vocabulary.ranks), [], 0
     while index < len(words):
-        match = ranks.at(words, index) or ranks.misheard_at(words, index, 0.8)
+        match = ranks.at(words, index) or ranks.misheard_at(words, index, thresholds.RANK)
         if match:
             found.append((match[0], index, match[1]))
         index = match[1] if match else index + 1

@@ -85,17 +85,31 @@ def test_the_slowed_hearing_decides_what_is_possible_and_never_declares(every_ea
     assert (words.doubtful, "mayday" in words.text.lower()) == (is_possible, False)
 
 
-def test_with_a_mayday_open_a_word_that_the_spotter_is_not_sure_of_is_tested(every_ear):
+def routine_talk_during_a_mayday(every_ear, written, score, *, is_careful=True):
+    """The first stage gave `score` to a word that was never said. The second stage is the real one."""
     script = Script()
-    script.transcribe = lambda samples, hints: "Second line to the roof, Mayday."
+    script.transcribe = lambda samples, hints: written
     script.score = lambda samples, texts, hints: None
-    careful = replace(every_ear.careful, recognizer=script)
-    inventing, routine = replace(script.setup(every_ear), careful=careful), routine_speech("fire", 0.0)
-    heard = (
-        transcribe(replace(routine, hits=hits, urgent=bool(hits)), routine.samples, inventing, expected=True)
-        for hits in ((), (Hit(0.6, 0.7),), (Hit(0.6, 0.99),))
-    )
-    assert [words.doubtful for words in heard] == [True, True, False]
+    careful = replace(every_ear.careful, recognizer=script) if is_careful else None
+    setup, hits = replace(script.setup(every_ear), careful=careful), (Hit(0.6, score),) if score else ()
+    talk = replace(routine_speech("fire", 0.0), hits=hits, urgent=bool(hits))
+    return transcribe(talk, talk.samples, setup, expected=True)
+
+
+@pytest.mark.parametrize("score", [0, 0.7, 0.99])
+def test_with_a_mayday_open_an_invented_word_is_doubtful_however_sure_the_first_stage(every_ear, score):
+    assert routine_talk_during_a_mayday(every_ear, "Second line to the roof, Mayday.", score).doubtful
+
+
+@pytest.mark.parametrize(("score", "is_doubtful"), [(0.7, True), (0.99, False)])
+def test_without_the_careful_ear_the_expected_word_is_believed_if_the_spotter_is_sure(every_ear, score, is_doubtful):
+    words = routine_talk_during_a_mayday(every_ear, "Command copies the Mayday.", score, is_careful=False)
+    assert words.doubtful == is_doubtful
+
+
+@pytest.mark.parametrize(("is_careful", "text"), [(True, "Maybe the roof."), (False, "Mayday the roof.")])
+def test_a_word_that_the_second_stage_does_not_hear_is_not_put_in(every_ear, is_careful, text):
+    assert routine_talk_during_a_mayday(every_ear, "Maybe the roof.", 0.99, is_careful=is_careful).text == text
 
 
 def test_a_service_reads_no_model_file_during_its_first_mayday(setup, monkeypatch):
