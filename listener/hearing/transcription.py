@@ -103,8 +103,15 @@ class _Transcriber:
             best = max(row, key=lambda hit: hit.score)
             repaired = with_one_word(text, best, self.transmission, self.samples, hints, setup, expected=expected)
             text = repaired if repaired != text and not self._second_stage_denies_the_word() else text
-        is_repaired = bool(self._run(text))
-        return Words(text, doubtful=is_possible != is_repaired if not expected else is_possible and not is_repaired)
+        if self._run(text):
+            return Words(text, doubtful=not (is_possible or expected))
+        return Words(text, doubtful=is_possible or (word >= setup.tuning.possible and self._opens_with(row)))
+
+    def _opens_with(self, row: Sequence[Hit]) -> bool:
+        """A late grant or a shout can leave one word of a call. Real sound-alikes mostly stand alone or come later."""
+        heard = self.transmission
+        is_first = bool(row) and max(row, key=lambda hit: hit.score).at - heard.lead_s <= _FIRST_WORD_S
+        return is_first and heard.end - heard.start >= thresholds.LONE_WORD_S
 
     def _second_stage_denies_the_word(self) -> bool:
         return self.setup.careful is not None and _chance_of_the_word(self._evidence[0]) < self.setup.tuning.possible

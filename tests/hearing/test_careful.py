@@ -76,13 +76,28 @@ def test_heard_again_slowed_a_call_gains_and_routine_talk_loses(every_ear):
 
 @pytest.mark.parametrize(("slowed", "is_possible"), [(0.99, True), (0.3, False)])
 def test_the_slowed_hearing_decides_what_is_possible_and_never_declares(every_ear, monkeypatch, slowed, is_possible):
-    doubt, row = Evidence((0.8, 0.8), (0.8, 0.8)), [Hit(0.5, 0.8), Hit(1.0, 0.8)]
+    doubt, row = Evidence((0.8, 0.8), (0.8, 0.8)), [Hit(1.3, 0.8), Hit(1.8, 0.8)]
     assert thresholds.WORTH_SLOWING < chance(doubt) < every_ear.tuning.declare
     monkeypatch.setattr("listener.hearing.transcription.full_evidence", lambda *_: (doubt, row))
     monkeypatch.setattr("listener.hearing.transcription.chance_with_a_slowed_hearing", lambda *_: slowed)
     talk = replace(routine_speech("fire", 0.0), hits=tuple(row))
     words = transcribe(talk, talk.samples, every_ear, expected=False)
     assert (words.doubtful, "mayday" in words.text.lower()) == (is_possible, False)
+
+
+@pytest.mark.parametrize(
+    ("at", "seconds", "second", "is_doubtful"),
+    [(0.5, 2.5, 0.9, True), (1.8, 2.5, 0.9, False), (0.5, 0.7, 0.9, False), (0.5, 2.5, 0.2, False)],
+    ids=["it opens the transmission", "it comes later", "it stands alone", "the second stage denies it"],
+)
+def test_one_word_that_is_not_written_is_doubtful_only_if_it_opens_a_longer_transmission(
+    every_ear, monkeypatch, at, seconds, second, is_doubtful
+):
+    row = [Hit(at, 0.9)]
+    monkeypatch.setattr("listener.hearing.transcription.full_evidence", lambda *_: (Evidence((0.9,), (second,)), row))
+    talk = replace(routine_speech("fire", 0.0), end=seconds, lead_s=0.0, hits=tuple(row))
+    words = transcribe(talk, talk.samples, every_ear, expected=False)
+    assert (words.doubtful, "mayday" in words.text.lower()) == (is_doubtful, False)
 
 
 def routine_talk_during_a_mayday(every_ear, written, score, *, is_careful=True):
