@@ -8,6 +8,8 @@ from importlib.resources import files
 
 import numpy as np
 
+from listener.language.odds import to_chance
+
 WORDS = 3
 _SUREST = 0.999  # past this, a stage's scores tell nothing more
 _FAINTEST = 0.05
@@ -55,10 +57,6 @@ def chance(evidence: Evidence, weights: Weights | None = None) -> float:
 
 def log_odds(evidence: Evidence, weights: Weights | None = None) -> float:
     return float(np.dot((weights or bundled_weights())[evidence.ears], [*evidence.features, 1]))
-
-
-def to_chance(logarithm: float) -> float:
-    return float(0.5 + 0.5 * np.tanh(logarithm / 2))
 
 
 @cache

@@ -7,8 +7,9 @@ import soxr
 
 from listener.audio.spotting import Hit, Spotting
 from listener.hearing.call_evidence import scores_of, second_stage, strongest_row
-from listener.hearing.call_score import Evidence, log_odds, to_chance
+from listener.hearing.call_score import Evidence, log_odds
 from listener.hearing.setup import Setup
+from listener.language.odds import to_chance
 from models import RATE, Samples
 
 _STRETCH = 1.18

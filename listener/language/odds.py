@@ -16,7 +16,7 @@ def decided(heard: Identity, odds: Mapping[Member, float], roster: Roster) -> Id
     if lead >= thresholds.NAMED:
         return replace(roster.identity_of(best, heard.heard), radio_id=heard.radio_id)
     likely = {member: own for member, own in ranked if own >= thresholds.CANDIDATE}
-    if sum(map(_chance, likely.values())) < _chance(thresholds.LIKELIEST):
+    if sum(map(to_chance, likely.values())) < to_chance(thresholds.LIKELIEST):
         likely = {}  # someone always fits noise best
     candidates = tuple(dict.fromkeys((*likely, *heard.candidates)))[:MAX_CANDIDATES]
     likeliest, lead = (best, lead) if lead >= thresholds.LIKELIEST else (None, 0.0)
@@ -42,5 +42,5 @@ def sounds_unlike(heard: Identity, member: Member) -> bool:
     return bool(odds) and odds.get(member, min(odds.values())) <= thresholds.RULED_OUT
 
 
-def _chance(log_odds: float) -> float:
-    return 1 / (1 + math.exp(-log_odds))
+def to_chance(log_odds: float) -> float:
+    return 0.5 + 0.5 * math.tanh(log_odds / 2)  # the logistic function, in a form that cannot overflow
