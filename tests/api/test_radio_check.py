@@ -13,7 +13,9 @@ PHRASE = "Practice emergency, practice emergency, practice emergency. Firefighte
 
 
 def ended(site):
-    return wait_until(lambda: (check := site.get("radio-check")["latest"])["result"] != "running" and check)
+    check = wait_until(lambda: (latest := site.get("radio-check")["latest"])["result"] != "running" and latest)
+    site.wait_for("radio_check.finished", check=check)  # the state changes first, for those whom the event sends to it
+    return check
 
 
 def statuses(check):
