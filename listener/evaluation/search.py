@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from listener.config.tuning import Tuning
@@ -103,16 +104,19 @@ class Search:
     def _changes(self, recognizers: Sequence[Change]) -> Iterator[Change]:
         """Those that matter most and reuse most come first."""
         if self.best.tuning.spotter:
-            hop_s = self.best.tuning.hop_s
-            yield from ({"hop_s": longer} for longer in _HOPS_S if longer > hop_s)
-            for shorter in reversed(_HOPS_S):
-                if shorter < hop_s and self._could_gain_from_listening_more():
-                    yield {"hop_s": shorter}
+            yield from ({"hop_s": hop_s} for hop_s in self._hops())
             yield from ({"likely": score} for score in _LIKELY)
         yield from (change for change in recognizers if change["recognizer"] not in _SLOW_TO_TRY)
         yield from ({"hang_s": hang_s} for hang_s in _HANGS_S)
         yield from ({"vad_mode": mode} for mode in (2, 0, 3, 1))
         yield from recognizers
+
+    def _hops(self) -> Iterator[float]:
+        """Longer ones save cost, which can wait while the delay is over the budget."""
+        now = self.best.tuning.hop_s
+        longer = (hop_s for hop_s in _HOPS_S if hop_s > now)
+        shorter = (hop_s for hop_s in reversed(_HOPS_S) if hop_s < now and self._could_gain_from_listening_more())
+        return chain(longer, shorter) if self.best.summary.within(self.goal.budget_s) else chain(shorter, longer)
 
     def _could_gain_from_listening_more(self) -> bool:
         summary = self.best.summary

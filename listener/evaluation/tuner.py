@@ -95,15 +95,13 @@ class Outcome:
 def tune(
     recordings: Sequence[Recording], setup: Setup, store: ModelStore, goal: Goal, limit_s: float, watch: Watch
 ) -> Outcome:
-    """`limit_s` bounds the search's CPU time. The first trial, the cuts and the check always finish."""
+    """`limit_s` bounds the search's CPU time. The cuts, the first trials and the check come on top of it."""
     seen, unseen = _split(recordings)
-    deadline, trials = time.process_time() + limit_s, _Trials(setup, store, watch)
-    start = trials.start
+    trials = _Trials(setup, store, watch)
+    start, deadline = trials.start, inf
 
     def on_seen(tuning: Tuning) -> Summary:
-        return trials.measure(
-            tuning, seen, f"Trying {describe(tuning, start)}", deadline if tuning is not start else inf
-        )
+        return trials.measure(tuning, seen, f"Trying {describe(tuning, start)}", deadline)
 
     @cache
     def on_unseen(tuning: Tuning) -> Summary:
@@ -126,7 +124,8 @@ def tune(
         search.goal = replace(goal, most_false=search.best.summary.needless)
     if cuts.tuning != start and not search.adopt(Candidate(cuts.tuning, trials.measure(cuts.tuning, seen, "New cuts"))):
         notes = ["The cuts stay as they were: those that suit the saved scores did worse in a whole scan."]
-    before_the_search = search.best
+    # Counted from here, since on a slow computer the steps above can take longer than the whole limit.
+    before_the_search, deadline = search.best, time.process_time() + limit_s
     finished = search.run(_installed(store, spotter=setup.spotter is not None))
     # What won by a little on some recordings may lose on others. That is no reason to write nothing.
     choices = (

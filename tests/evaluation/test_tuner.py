@@ -1,6 +1,7 @@
 """The order of the tuner's steps, on invented scores and scans."""
 
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -51,3 +52,16 @@ def test_sound_alikes_that_fool_the_starting_settings_do_not_stop_it_but_an_impo
 
     assert tuned(scan).fault is None
     assert tuned(scan, budget_s=0.05).fault.startswith("Nothing fits")
+
+
+def test_a_slow_computer_with_time_for_one_trial_spends_it_on_getting_inside_the_budget(tuned, monkeypatch):
+    spent = []
+    monkeypatch.setattr(tuner, "time", SimpleNamespace(process_time=lambda: sum(spent)))
+
+    def scan(file, tuning):
+        spent.append(400)
+        return trial(file, declared_at=2.5 + tuning.hop_s, computing_s=0)
+
+    outcome = tuned(scan, budget_s=0.2)
+    assert (outcome.fault, outcome.finished) == (None, False)
+    assert [candidate.tuning.hop_s for candidate in outcome.search.tried] == [0.24, 0.16]
