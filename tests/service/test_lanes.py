@@ -79,6 +79,7 @@ def test_put_off_traffic_is_one_warning_and_outlives_a_restart_and_a_mayday_look
         wait_until(
             lambda: (found := site.service.health.found("hurried", "the recognizer")) and len(found.channels) == 10
         )
+        site.wait_for("health.warning", problem="hurried")
         assert len(site.events("health.warning", problem="hurried")) == 1
         assert site.healthz() == 200 and not texts(site)
     with run() as site:
