@@ -40,10 +40,14 @@ def build() -> typer.Typer:
 
 
 def main() -> None:
+    run(build())
+
+
+def run(app: typer.Typer) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a letter that the terminal lacks must not stop an alert's line
     try:
-        build()()
+        app()
     except WatchdeskError as error:
         print(f"watchdesk: {error}", file=sys.stderr)
         sys.exit(1)

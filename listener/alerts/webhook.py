@@ -1,12 +1,12 @@
 """POST an alert as JSON, signed as the Standard Webhooks specification has it."""
 
 import base64
-import hmac
 import secrets
-import time
 from contextlib import suppress
+from datetime import UTC, datetime
 
 import httpx
+import standardwebhooks
 
 from listener.alerts.alert import Alert, DeliveryError, Sender, silence_logs
 from listener.config.alert_settings import Route
@@ -20,6 +20,7 @@ def new_secret() -> str:
 
 
 def _key_of(secret: str) -> bytes:
+    """The library would take any text for base64, and skip what is mistyped in it."""
     if not secret.startswith(_ENCODED):
         return secret.encode()
     letters = secret.removeprefix(_ENCODED).rstrip("=")
@@ -38,18 +39,17 @@ class Webhook(Sender):
             self._url = httpx.URL()
         if not self._url.host or (self._url.port or 0) > 65535:
             raise ValueError("Write its url like https://HOST/PATH.")
-        self._key = _key_of(route.secret or "")
+        self._signer = standardwebhooks.Webhook(_key_of(route.secret or ""))
         self._client = httpx.Client(timeout=timeout_s)
 
     def send(self, alert: Alert) -> None:
-        body, now = alert.payload(), str(int(time.time()))
-        signature = hmac.digest(self._key, f"{alert.id}.{now}.".encode() + body, "sha256")
+        body, now = alert.payload(), datetime.now(UTC)
         headers = {
             "Content-Type": "application/json",
             "User-Agent": "Watchdesk",
             "webhook-id": alert.id,
-            "webhook-timestamp": now,
-            "webhook-signature": f"v1,{base64.b64encode(signature).decode()}",
+            "webhook-timestamp": str(int(now.timestamp())),
+            "webhook-signature": self._signer.sign(alert.id, now, body.decode()),
         }
         try:
             with self._client.stream("POST", self._url, content=body, headers=headers) as reply:

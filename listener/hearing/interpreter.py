@@ -1,6 +1,6 @@
 """The slow stage: from a finished transmission to its sounds, its words and the member that it names."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -43,19 +43,6 @@ def interpret_if_guaranteed(
         return [*sounds]
     words = transcribe_if_guaranteed(transmission, samples, setup, expected=bool(callers))
     return None if words is None else [*sounds, _speech(words, transmission, samples, setup, callers)]
-
-
-def interpret_routine(
-    transmissions: Sequence[Transmission], setup: Setup, recognizer: Batching
-) -> Iterator[list[Observation]]:
-    """Quicker than one at a time, for traffic in which the spotter heard no sign of a call, with no Mayday open.
-
-    Whatever then reads like trouble is heard again with full care, so that it is judged as `scan` would judge it.
-    """
-    drafts = draft_routine(transmissions, recognizer, setup.hints, together=True)
-    for transmission, draft in zip(transmissions, drafts, strict=True):
-        observations = finish_routine(transmission, draft, setup)
-        yield interpret(transmission, setup) if observations is None else observations
 
 
 def draft_routine(

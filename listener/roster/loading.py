@@ -55,16 +55,12 @@ def load_members(path: Path, shift: str | None = None) -> tuple[Member, ...]:
     return read_roster(path).on_duty(shift)
 
 
-def parse_members(data: bytes, name: str, shift: str | None = None) -> tuple[Member, ...]:
-    """`name` is only for messages: the contents tell the format."""
-    return parse_roster(data, name).on_duty(shift)
-
-
 def read_roster(path: Path) -> Reading:
     return parse_roster(text_files.read_bytes(path, "roster"), str(path))
 
 
 def parse_roster(data: bytes, name: str) -> Reading:
+    """`name` is only for messages: the contents tell the format."""
     name = name if name.isprintable() else repr(name)
     if len(data) > text_files.MAX_TEXT_BYTES:
         raise WatchdeskError(f"The roster {name} is over the limit of 5 MB. Check that it is the right file.")

@@ -200,11 +200,6 @@ class Service:
         """After `close`: some worker is still inside a model."""
         return any(worker.is_running for worker in (*self._workers(), *(f.worker for f in self.channels.feeds())))
 
-    @property
-    def recorder(self) -> KeptAudio:
-        """The first release's name for `kept_audio`."""
-        return self.kept_audio
-
     def default_channel(self) -> str:
         """For an emergency that is reported without one. It is never refused for that."""
         names = [state.name for state in self.channels.all() if state.name != DRILL_CHANNEL]

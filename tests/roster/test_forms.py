@@ -6,7 +6,7 @@ import random
 
 import pytest
 
-from listener.roster.loading import parse_members, parse_roster
+from listener.roster.loading import parse_roster
 from models import WatchdeskError
 from tests.roster.support import workbook
 
@@ -357,8 +357,8 @@ def test_a_sheet_for_each_shift(titles, shift):
     reading = parse_roster(data, "crew.xlsx")
     assert told(reading) == "Abara E1 maybe, Brandt E1 maybe"
     assert "none is chosen" in reading.warnings()[0] and "no shift Z" in reading.warnings("Z")[0]
-    assert [member.on_duty for member in parse_members(data, "crew.xlsx")] == [None, None]
-    assert [member.last_name for member in parse_members(data, "crew.xlsx", shift)] == ["Brandt"]
+    assert [member.on_duty for member in reading.on_duty()] == [None, None]
+    assert [member.last_name for member in reading.on_duty(shift)] == ["Brandt"]
 
 
 def test_sheets_that_are_not_shifts_are_read_together():

@@ -8,7 +8,7 @@ import pytest
 from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
 from listener.language.identity import Member
 from listener.language.roster import Roster
-from listener.roster.loading import load_members, parse_members, parse_roster
+from listener.roster.loading import load_members, parse_roster
 from listener.roster.tables import MAX_ROWS, MAX_UNPACKED_BYTES
 from models import WatchdeskError
 from tests.roster.support import workbook, zipped
@@ -25,7 +25,7 @@ ROWS = [[int(cell) if cell.isdecimal() else cell for cell in line.split(",")] fo
 
 
 def parsed(data):
-    return parse_members(data.encode() if isinstance(data, str) else data, "crew.csv")
+    return parse_roster(data.encode() if isinstance(data, str) else data, "crew.csv").on_duty()
 
 
 def with_ids(heading, *ids):

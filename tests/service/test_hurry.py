@@ -12,7 +12,7 @@ from audio_fixtures.generator.signalling import warble
 from listener.audio.spotting import Hit
 from listener.evaluation.labels import load
 from listener.hearing.channel import Transmission
-from listener.hearing.interpreter import interpret, interpret_routine
+from listener.hearing.interpreter import draft_routine, finish_routine
 from listener.incident.observations import Sound, Speech
 from listener.service.ingest.recognition import ROUGH_AFTER_S
 from models import RATE
@@ -33,13 +33,14 @@ def labels():
 
 
 @pytest.mark.parametrize("way", ["recognizer", "rough"])
-def test_a_batch_gives_each_its_own_words_and_a_call_in_it_is_heard_as_if_alone(setup, labels, way):
+def test_a_batch_gives_each_its_own_words_and_a_call_in_it_is_left_to_be_heard_with_care(setup, labels, way):
     call = transmission(MISSED, load(MISSED.with_suffix(".json")).maydays[0])
     tone = Transmission("fire", 0, 2, np.pad(warble(2.0), RATE // 4).astype(np.float32))
     batch = [tone, call, *(transmission(ROUTINE, said) for said in labels)]
-    tones, heard_call, *routine = interpret_routine(batch, setup, getattr(setup, way))
+    drafts = draft_routine(batch, getattr(setup, way), setup.hints, together=True)
+    tones, heard_call, *routine = (finish_routine(*pair, setup) for pair in zip(batch, drafts, strict=True))
     assert [type(item) for item in tones] == [Sound]
-    assert heard_call == interpret(call, setup)
+    assert heard_call is None
     for (speech,), said in zip(routine, labels, strict=True):
         assert isinstance(speech, Speech)
         assert max(labels, key=lambda label: ratio(label.text, speech.text)) is said

@@ -9,7 +9,7 @@ from audio_fixtures.generator.delivery import Mimic, resampled
 from audio_fixtures.generator.radio import CONDITIONS, named_radio, transmit
 from audio_fixtures.generator.voices import PIPER_VOICES, PiperVoice
 from models import RATE, Samples
-from models.training.exchange_format import Turn
+from models.training.reader.exchange_format import Turn
 
 _KEYED = int(0.15 * RATE)
 _OUTSIDE = ("clear", "analog", "digital")  # Command and dispatch wear no face piece

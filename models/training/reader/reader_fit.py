@@ -14,7 +14,7 @@ from torch.nn import functional
 
 from models import Samples
 from models.reader import LAYERS
-from models.training.exchange_format import Lesson
+from models.training.reader.exchange_format import Lesson
 
 _WIDTH = 56
 _HIDDEN = 64

@@ -1,34 +1,34 @@
-"""`watchdesk reader`: make the learned reader's weights again."""
+"""`python -m models.training.reader`: make the learned reader's weights again."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from api.cli import run
 from api.cli.options import configuration_from, prepare, training_extra
 from models import Samples, WatchdeskError
 
 if TYPE_CHECKING:
-    from models.training.exchange_format import Exchange
+    from models.training.reader.exchange_format import Exchange
 
-_EXCHANGES = Path(__file__).parents[2] / "models" / "training" / "exchanges"
+_EXCHANGES = Path(__file__).parents[1] / "exchanges"
 _MISHEARD = _EXCHANGES / "misheard.tsv"
 _CLEAN_ROUNDS = 2  # one round in this many is left as written
 Folder = Annotated[Path, typer.Option("--exchanges", help="Labelled exchanges, as .txt files.", show_default=False)]
 Seed = Annotated[int, typer.Option(min=0)]
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(help="Train the reader, which says what a transmission means.", no_args_is_help=True)
-    group.command()(train)
-    group.command()(mishear)
-    app.add_typer(group, name="reader")
+app = typer.Typer(
+    help="Train the reader, which says what a transmission means.", no_args_is_help=True, add_completion=False
+)
 
 
+@app.command()
 def train(
     output: Annotated[Path, typer.Option(help="Where to write the weights.")] = Path("reader.npz"),
     folder: Folder = _EXCHANGES,
-    misheard: Annotated[Path, typer.Option(help="What `reader mishear` wrote.", show_default=False)] = _MISHEARD,
+    misheard: Annotated[Path, typer.Option(help="What `mishear` wrote.", show_default=False)] = _MISHEARD,
     rounds: Annotated[int, typer.Option(min=1, help="Copies of the exchanges, each garbled afresh.")] = 6,
     networks: Annotated[int, typer.Option(min=1)] = 3,
     seed: Seed = 1,
@@ -39,11 +39,11 @@ def train(
     from api.cli.terminal import say
     from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
     from listener.config.text_files import read_text
-    from listener.language.lessons import lessons
-    from models.training.garbling import Garbler
+    from models.training.reader.garbling import Garbler
+    from models.training.reader.lessons import lessons
 
     with training_extra():
-        from models.training.reader_fit import fit
+        from models.training.reader.reader_fit import fit
     exchanges, words, chance = _exchanges(folder), load_procedure(DEFAULT_PROCEDURE).words, random.Random(seed)
     rows = (row.partition("\t") for row in read_text(misheard, "table of mishearings").splitlines())
     garbler = Garbler([(said, written) for said, _, written in rows], chance)
@@ -56,6 +56,7 @@ def train(
     say(f"Wrote {output}. To use it, put it in place of models/reader.npz.")
 
 
+@app.command()
 def mishear(
     output: Annotated[Path, typer.Option(help="Where to write the table.")] = Path("misheard.tsv"),
     folder: Folder = _EXCHANGES,
@@ -64,7 +65,7 @@ def mishear(
 ) -> None:
     """Speak some of the exchanges through the simulated radio, and note what the recognizer writes."""
     with training_extra():
-        from models.training.mishearing import misheard
+        from models.training.reader.mishearing import misheard
     turns = [turn for exchange in _exchanges(folder) for turn in exchange.turns]
     setup = prepare(configuration_from(None))
 
@@ -77,9 +78,13 @@ def mishear(
 
 def _exchanges(folder: Path) -> "list[Exchange]":
     from listener.config.text_files import read_text
-    from models.training.exchange_format import parse_exchanges
+    from models.training.reader.exchange_format import parse_exchanges
 
     paths = sorted(folder.glob("*.txt"))
     if not paths:
         raise WatchdeskError(f"{folder} holds no exchanges. Give a folder of .txt files.")
     return [exchange for path in paths for exchange in parse_exchanges(read_text(path, "exchanges"), str(path))]
+
+
+if __name__ == "__main__":
+    run(app)

@@ -12,7 +12,7 @@ from listener.language.roster import Roster
 from listener.language.tagging import Tag, Token, tokens_of
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import words_of
-from models.training.exchange_format import Exchange, Lesson, Turn
+from models.training.reader.exchange_format import Exchange, Lesson, Turn
 
 _SKIPPED = 0.15  # the share of lines left out of the context, so that the writers' order is not learned
 _MOVED = 0.3  # the share of lines also shown in another exchange's context

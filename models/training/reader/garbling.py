@@ -11,7 +11,7 @@ from functools import cache
 from rapidfuzz.distance import Indel
 from rapidfuzz.process import extract
 
-from models.training.exchange_format import Piece, Turn
+from models.training.reader.exchange_format import Piece, Turn
 
 _WORST = 0.35  # past this share of wrong words a line no longer bears out its label
 _UNPUNCTUATED = 0.15  # Vosk writes neither capitals nor punctuation
