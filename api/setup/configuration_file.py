@@ -12,7 +12,7 @@ import tomlkit
 from tomlkit.items import AoT, InlineTable
 
 from api.access.files import replace_file
-from listener.config.text_files import MAX_TOML_BYTES, decode, read_bytes
+from listener.config.text_files import MAX_TOML_BYTES, decode, read_bytes, read_text
 from listener.incident.observations import RefusedError
 from models import WatchdeskError
 
@@ -29,7 +29,7 @@ def file_for_listen(has_flags: bool) -> Path | None:
     if not (has_flags and DEFAULT_FILE.exists()):
         return DEFAULT_FILE
     with suppress(WatchdeskError):
-        if _FIRST_LINE in decode(read_bytes(DEFAULT_FILE, "configuration", MAX_TOML_BYTES)):
+        if _FIRST_LINE in read_text(DEFAULT_FILE, "configuration", MAX_TOML_BYTES):
             return DEFAULT_FILE
     return None
 
@@ -39,7 +39,8 @@ class Draft:
 
     def __init__(self, content: bytes | None) -> None:
         self._line_end = "\r\n" if content and b"\r\n" in content else "\n"
-        self._document = tomlkit.parse(_OPENING if content is None else decode(content).removesuffix("\n") + "\n")
+        text = _OPENING if content is None else decode(content, "The configuration").removesuffix("\n") + "\n"
+        self._document = tomlkit.parse(text)
 
     def set(self, table: str, values: Mapping[str, object]) -> None:
         """`table` is "" for the top of the file."""

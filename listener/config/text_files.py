@@ -1,11 +1,12 @@
 """Read the text files that people type or export, however their editor saved them."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+from charset_normalizer import from_bytes
 
 from listener.config.validation import printable
 from models import WatchdeskError
@@ -15,14 +16,14 @@ MAX_TOML_BYTES = 256 * 1024
 MAX_KEY_PARTS = 20
 MAX_DIGITS = 1000
 
-UNREADABLE = "\ufffd"
+_ENCODINGS = ["utf_8", "utf_16", "cp1252"]
 
-# What other code pages look like when read as Windows-1252, and no Western word does.
-_NOT_WESTERN = re.compile(
-    r"[À-ÿ]{4,}|\b[À-ÿ]{3}\b"  # Cyrillic, Greek, Hebrew, Chinese
-    r"|(?<=[a-z])[‚ƒ„†‡ˆ‰¢¤ŽŸ]"  # DOS and Mac accents
-    r"|(?<=[A-Za-z])[³¹¼¾¿](?=[a-zß-ÿ])|[£¯](?=[a-zß-ÿ]{2})"  # Polish, Slovak
+GARBLED = re.compile(
+    "\ufffd"
+    "|[ÂÃÄÅ][¡-¿€‚ƒ„…†‡ˆ‰‹‘“”•–—˜™›]|â€|Ã[šœžŸ]"  # UTF-8 that was taken for Windows-1252
+    "|[À-ÿ]{4,}"  # another alphabet that was
 )
+"""What no word holds. It is looked for only in values that are used, so a comment or a spare column may have it."""
 
 _PASTED = {"\xa0": "no-break space"} | dict.fromkeys("“”‘’", "curly quote")
 
@@ -50,33 +51,23 @@ def read_bytes(path: Path, what: str, limit: int = MAX_TEXT_BYTES) -> bytes:
     return data
 
 
-def decode(data: bytes) -> str:
-    """UTF-8, UTF-16 or Windows-1252, with any line ends. What is plainly in another code page becomes `UNREADABLE`."""
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = data.decode("utf-16", "replace")
-    elif data.count(0) > len(data) / 4:
-        text = data.decode("utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be", "replace")
-    else:
-        try:
-            text = data.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            # One stray byte must not garble the accents of a file that is otherwise UTF-8.
-            mostly_utf8 = not data.decode("utf-8", "ignore").isascii()
-            text = data.decode("utf-8-sig", "replace") if mostly_utf8 else _western(data)
-    return text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+def decode(data: bytes, where: str) -> str:
+    """UTF-8, UTF-16 with its mark, or Windows-1252, with any line ends. `where` opens the complaint."""
+    # Left to weigh a short file's letters, the library reads Muñoz as Muńoz. Shown one, it takes the first that fits.
+    text = from_bytes(
+        data, cp_isolation=_ENCODINGS, steps=1, chunk_size=1, threshold=100, preemptive_behaviour=False
+    ).best()
+    if text is None:
+        raise WatchdeskError(f"{where} is not a text file, or has a letter that cannot be read. Save it as UTF-8.")
+    return str(text).replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
 
 
-def _western(data: bytes) -> str:
-    """Marking the letters, and not refusing the file, spares one that has them only in comments or unused columns."""
-    return _NOT_WESTERN.sub(UNREADABLE, data.decode("cp1252", "replace"))
-
-
-def read_text(path: Path, what: str) -> str:
-    return decode(read_bytes(path, what))
+def read_text(path: Path, what: str, limit: int = MAX_TEXT_BYTES) -> str:
+    return decode(read_bytes(path, what, limit), f"The {what} {path}")
 
 
 def read_toml(path: Path, what: str) -> dict[str, Any]:
-    text, where = decode(read_bytes(path, what, MAX_TOML_BYTES)), f"The {what} {path}"
+    text, where = read_text(path, what, MAX_TOML_BYTES), f"The {what} {path}"
     for fault, pattern in _PAST_TOML_LIMITS.items():
         if found := pattern.search(text):
             line = text.count("\n", 0, found.start()) + 1
@@ -113,5 +104,5 @@ def _unreadable(value: object, key: str) -> Iterator[str]:
     elif isinstance(value, list):
         for item in value:
             yield from _unreadable(item, key)
-    elif isinstance(value, str) and UNREADABLE in value:
+    elif isinstance(value, str) and GARBLED.search(value):
         yield key

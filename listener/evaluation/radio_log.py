@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from listener.config.text_files import UNREADABLE, read_text
+from listener.config.text_files import GARBLED, read_text
 from listener.config.validation import shown
 from models import WatchdeskError
 
@@ -74,7 +74,7 @@ def _line(cells: list[str], where: str) -> LogLine:
         raise WatchdeskError(f"{where}: the words are missing. {_FORM}")
     if len(text) > MAX_CHARACTERS:
         raise WatchdeskError(f"{where}: the words are over the limit of {MAX_CHARACTERS:,} characters. Split them.")
-    if UNREADABLE in text:
+    if GARBLED.search(text):
         raise WatchdeskError(f"{where}: a letter cannot be read. Type it again, and save the file as UTF-8.")
     if any(extra) or not re.fullmatch(r"([0-9]{1,10}(\.0+)?)?", radio):
         raise WatchdeskError(

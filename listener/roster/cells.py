@@ -4,6 +4,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from listener.config.text_files import GARBLED
+
 MAX_CELL_LENGTH = 100
 MAX_RADIO_ID = 2**32 - 1
 
@@ -86,7 +88,12 @@ _SEATS = (
     "hydrant backup roof ov crew seat portable port mobile mob radio base console dispatch spare fire ems"
 )
 _DATE = re.compile(r"\d{4}-\d\d-\d\d \d\d:.*")
-_GARBLED = re.compile("\ufffd|[ÂÃÄÅ][¡-¿€‚ƒ„…†‡ˆ‰‹‘“”•–—˜™›]|â€|Ã[šœžŸ]")  # UTF-8 that was taken for Windows-1252
+# What no name holds, and names from other code pages do when they are read as Windows-1252.
+_NO_NAME = re.compile(
+    r"\b[À-ÿ]{3}\b"  # Cyrillic, Greek, Hebrew
+    r"|(?<=[a-z])(?:[‚ƒ„ˆ‰¢¤ŽŸ]|[†‡][a-z])"  # DOS and Mac accents
+    r"|(?<=[A-Za-z])[³¹¼¾¿](?=[a-zß-ÿ])|[£¯](?=[a-zß-ÿ]{2})"  # Polish, Slovak
+)
 _SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 _MARKED_HEX = re.compile(r"(?:0x|\$)([0-9a-f]+)|([0-9a-f]+)h", re.IGNORECASE)
 _BARE_HEX = re.compile(r"[0-9a-f]+", re.IGNORECASE)
@@ -118,7 +125,7 @@ def puts_surname_first(heading: str) -> bool:
 def require_readable(cell: str, longest: int = MAX_CELL_LENGTH) -> None:
     if len(cell) > longest:
         raise CellError(f"the cell {cell[:20]!r}... is over the limit of {longest:,} characters. Shorten it.")
-    if _GARBLED.search(cell) or not cell.isprintable():
+    if GARBLED.search(cell) or _NO_NAME.search(cell) or not cell.isprintable():
         raise CellError(f"{cell!r} has a letter that cannot be read. Type it again, and save the file as UTF-8.")
     if _DATE.fullmatch(cell) or _SPREADSHEET_ERROR.fullmatch(cell):
         raise CellError(f"the spreadsheet has turned a cell into {cell!r}. Format it as text, and type it again.")

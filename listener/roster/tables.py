@@ -64,7 +64,7 @@ def is_workbook(data: bytes) -> bool:
 
 def text_tables(data: bytes, name: str) -> list[Iterator[Row]]:
     """The file as each delimiter would split it. Rows are read only when asked for."""
-    text = text_files.decode(data)
+    text = text_files.decode(data, f"The roster {name}")
     if "\0" in text.rstrip("\0"):
         raise WatchdeskError(f"The roster {name} is not a text file or a workbook. {_SAVE_AGAIN}")
     last_line = text.find("\n", len(text.rstrip(f"{_DELIMITERS} \n")))  # Excel may add a million empty rows

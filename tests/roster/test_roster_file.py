@@ -35,7 +35,8 @@ def with_ids(heading, *ids):
 
 FORMS = {
     "clean": CLEAN,
-    **{code: CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252")},
+    **{code: CLEAN.encode(code) for code in ("utf-8-sig", "utf-16", "cp1252")},
+    "utf-16-be": f"\ufeff{CLEAN}".encode("utf-16-be"),
     "CRLF": CLEAN.replace("\n", "\r\n"),
     "CR": CLEAN.replace("\n", "\r"),
     "tabs": CLEAN.replace(",", "\t"),
@@ -166,7 +167,8 @@ REFUSED = {
     "row 2: the radio ID 99999999999 is over": with_ids("radio_id", "9" * 11, "", ""),
     "row 2: the cell .* is over the limit of 100": f"Surname,Unit\n{'x' * 101},E41",
     "row 2: .* has a letter that cannot be read": "Surname,Unit\nMu\ufffdoz,E41",
-    "row 5: 'Ren.' has a letter that cannot be read": CLEAN.encode() + "Captain,René,Roy,E1,".encode("cp1252"),
+    "row 3: .* has a letter that cannot be read": CLEAN.encode() + "Captain,René,Roy,E1,".encode("cp1252"),
+    "is not a text file or a workbook. Save it as": CLEAN.encode("utf-16-le"),
     "row 2: the spreadsheet has turned": workbook(Crew=[["Surname", "Unit"], ["Smith", datetime.date(2020, 4, 1)]]),
     "no members .row 1 has the tag 'E96'": "1410967,E96\n911005,Fire Main\n",
     "sheet 'B', row 5: 'Ann' has no surname": workbook(A=ROWS, B=[*ROWS, ["Captain", "Ann", None, "E1"]]),
