@@ -1,4 +1,4 @@
-"""Recordings with known answers, and the generator that makes them. All of it is synthetic."""
+"""Recordings with known answers, all synthetic. Their generator and the radio logs are only in a clone."""
 
 from pathlib import Path
 
@@ -13,9 +13,9 @@ BENCHMARK = (SCENES, FREE_WORDING, MISHAPS)
 ROSTER = SCENES / "roster.csv"
 """Every recording here uses this roster."""
 BASELINE = FOLDER / "baseline.json"
-"""What `watchdesk bench` last scored on them."""
+"""What `watchdesk bench` last scored on them. Only in a clone."""
 PROCEDURES = FOLDER / "procedures"
-"""One recording for each built-in procedure, from the call to its ending."""
+"""One recording for each built-in procedure, from the call to its ending. Only in a clone."""
 
 MISSED = FOLDER / "missed.opus"
 ANSWERED = FOLDER / "answered.opus"

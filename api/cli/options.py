@@ -1,7 +1,5 @@
 """The options that several commands share, and the loading that follows from them."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -99,13 +97,3 @@ def prepare(configuration: "Configuration", workers: int = 1, *, may_wait: bool 
     if setup.careful_note:
         say(setup.careful_note)
     return setup
-
-
-@contextmanager
-def training_extra() -> Iterator[None]:
-    try:
-        yield
-    except ImportError as error:
-        raise WatchdeskError(
-            f"Training needs {error.name}. In a clone of Watchdesk, run: pip install '.[train]'"
-        ) from error

@@ -14,9 +14,9 @@ from pydantic import TypeAdapter
 
 from listener.audio.decoding import read_blocks
 from listener.config.tuning import Tuning
+from listener.evaluation.moments import moments
 from listener.evaluation.recordings import Recording
 from listener.evaluation.results import hardware
-from listener.evaluation.score_fit import moments
 from listener.evaluation.scoring import GRACE_S
 from listener.evaluation.stereo import radios_in
 from listener.hearing.call_score import chance

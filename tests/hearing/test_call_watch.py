@@ -10,13 +10,14 @@ from audio_fixtures import ANSWERED
 from listener.audio.cutter import BLOCK
 from listener.audio.decoding import read_all
 from listener.audio.spotting import Hit
-from listener.evaluation.score_fit import Moment, fit
+from listener.evaluation.moments import Moment
 from listener.hearing.call_score import Evidence, bundled_weights, chance
 from listener.hearing.call_watch import CallWatch
 from listener.hearing.careful import CarefulEar
 from listener.hearing.channel import Channel
 from listener.incident.observations import CallHeard
 from models import RATE
+from models.training.spotter.score_fit import fit
 
 NOISE = np.random.default_rng(0).normal(0, 0.1, 3 * RATE).astype(np.float32)
 

@@ -4,6 +4,7 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
 from hatchling.builders.wheel import WheelBuilder
 from typer.testing import CliRunner
 
@@ -12,6 +13,10 @@ from api.cli.systemd import unit_for
 
 ROOT = Path(__file__).parents[2]
 PACKAGES = ("api", "audio_fixtures", "listener", "models")
+FOR_DEVELOPERS = (
+    "models/training/",
+    *(f"audio_fixtures/{name}" for name in ("baseline", "generator", "logs", "procedures")),
+)
 HEAVY = {
     "numpy",
     *("apprise", "av", "ctranslate2", "fastapi", "httpx", "huggingface_hub", "jinja2", "matplotlib"),
@@ -24,7 +29,8 @@ def test_the_wheel_holds_every_file_of_the_product_and_nothing_else(tmp_path):
     with zipfile.ZipFile(wheel) as archive:
         packed = {name for name in archive.namelist() if ".dist-info/" not in name}
     files = (path for package in PACKAGES for path in (ROOT / package).rglob("*") if path.is_file())
-    assert packed == {path.relative_to(ROOT).as_posix() for path in files if "__pycache__" not in path.parts}
+    names = {path.relative_to(ROOT).as_posix() for path in files if "__pycache__" not in path.parts}
+    assert packed == {name for name in names if not name.startswith(FOR_DEVELOPERS)}
     assert {"models/spotter.npz", "audio_fixtures/demo.opus", "api/watchdesk.service"} <= packed
 
 
@@ -34,6 +40,12 @@ def test_help_imports_no_heavy_library():
     imported = {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
     assert "listen" in done.stdout and "typer" in imported
     assert not imported & HEAVY
+
+
+@pytest.mark.parametrize("tool", ["models.training.reader", "models.training.spotter", "tests.benchmarks.screens"])
+def test_a_developers_tool_starts_from_the_clone(tool):
+    done = subprocess.run([sys.executable, "-m", tool, "--help"], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0 and "Usage" in done.stdout, done.stderr
 
 
 def test_the_unit_starts_this_installation():

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from api.cli import run
-from api.cli.options import configuration_from, prepare, training_extra
+from api.cli.options import configuration_from, prepare
 from models import Samples, WatchdeskError
+from models.training.extra import training_extra
 
 if TYPE_CHECKING:
     from models.training.reader.exchange_format import Exchange

@@ -1,4 +1,4 @@
-from api.bench.screens import measure
+from tests.benchmarks.screens import measure
 
 
 def test_every_screen_gets_every_event_while_it_reads_the_api(setup):

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from audio_fixtures.generator.utterance import Utterance
 from models import RATE, Samples
 from models.spotter import WINDOW, Head, Spotter, save_heads, window_features
-from models.training import corpus, head
-from models.training.examples import examples
+from models.training.spotter import corpus, head
+from models.training.spotter.examples import examples
 from models.whisper_model import WhisperModel
 
 _TAKES = 6

@@ -9,7 +9,7 @@ from torch import Tensor, nn
 
 from models import Samples
 from models.spotter import DILATIONS
-from models.training.examples import IGNORED
+from models.training.spotter.examples import IGNORED
 
 _WIDTH = 96
 _BATCH = 64

@@ -10,7 +10,7 @@ from audio_fixtures.generator.mishaps import MISHAPS, after_the_radio, before_th
 from audio_fixtures.generator.radio import random_radio, transmit
 from audio_fixtures.generator.utterance import Utterance
 from models import RATE, Samples
-from models.training import corpus
+from models.training.spotter import corpus
 
 _TAKES = 4
 _OTHER_SEEDS = 1000  # so that the sentences and blends are not training's

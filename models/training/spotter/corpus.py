@@ -4,7 +4,7 @@ from pathlib import Path
 from random import Random
 
 from audio_fixtures.generator.voices import PIPER_VOICES, KokoroVoice, PiperVoice, Voice, training_voices
-from models.training import sentences
+from models.training.spotter import sentences
 
 _KINDS = (sentences.call, sentences.lone_word, sentences.sound_alikes, sentences.routine)
 

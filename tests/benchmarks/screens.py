@@ -1,22 +1,28 @@
-"""How long an event takes from the log to many screens, through a real service."""
+"""`python -m tests.benchmarks.screens`: how long an event takes from the log to many screens."""
 
 import multiprocessing
+import os
 import time
 from dataclasses import dataclass
 from multiprocessing.connection import Connection
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Annotated, Any
 
 import httpx
+import numpy as np
+import typer
 
-from api.bench.screen_clients import LAST_TYPE, run_screens
+from api.cli import run
+from api.cli.options import RecognizerOption, configuration_from, prepare
 from api.http.server import Running, serving
 from listener.config.configuration import Configuration
 from listener.hearing.setup import Setup
 from listener.service.service import Service
 from models import WatchdeskError
+from tests.benchmarks.screen_clients import LAST_TYPE, run_screens
 
+TARGET_MS = 100
 _CHANNEL = "fire"
 _STEPS = ("acknowledge", "clear")
 _PATIENCE_S = 120
@@ -89,3 +95,29 @@ def _answer(pipe: Connection) -> Any:
     except EOFError:
         pass
     raise WatchdeskError("The screens have failed. Use fewer, or raise the limit on open files.")
+
+
+def main(
+    screens: Annotated[int, typer.Option(min=1, max=400)] = 100,
+    actions: Annotated[int, typer.Option(min=1, help="Declarations, acknowledgements and clearings.")] = 60,
+    gap: Annotated[float, typer.Option(min=0, max=5, help="Seconds between them.")] = 1.0,
+    refresh: Annotated[bool, typer.Option(help="Each screen also reads the API as the console does.")] = True,
+    recognizer: RecognizerOption = None,
+) -> None:
+    """Time events from the log to screens in another process, on a service of its own."""
+    result = measure(prepare(configuration_from(None, recognizer=recognizer)), screens, actions, gap, refresh)
+    median, p95, longest = np.percentile(result.delays_s, [50, 95, 100]) * 1000
+    load = f", load average {os.getloadavg()[0]:.1f}" if hasattr(os, "getloadavg") else ""
+    print(f"{screens} screens, {result.events} events, {len(result.delays_s):,} arrivals.")
+    print(f"{result.requests / result.seconds:.0f} other requests a second. {os.cpu_count()} cores{load}.")
+    print(f"From the log to a screen: median {median:.0f} ms, p95 {p95:.0f} ms, longest {longest:.0f} ms.")
+    if len(result.delays_s) < screens * result.events:
+        raise WatchdeskError("Some events never arrived. Run it again with fewer screens.")
+    if p95 >= TARGET_MS:
+        raise WatchdeskError(f"The p95 is over {TARGET_MS} ms. Use fewer screens, or a less busy computer.")
+
+
+if __name__ == "__main__":
+    app = typer.Typer(add_completion=False)
+    app.command()(main)
+    run(app)

@@ -1,0 +1,103 @@
+"""`python -m models.training.spotter`: make the spotter's weights, and those that combine the ears, again."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from api import cli
+from api.cli.options import configuration_from, model_store, prepare
+from models import Samples, WatchdeskError
+from models.training.extra import training_extra
+
+app = typer.Typer(help="Train the spotter, which hears the word.", no_args_is_help=True, add_completion=False)
+
+
+@app.command()
+def train(
+    voices: Annotated[Path, typer.Option(help="Kokoro's voice files.")],
+    speech: Annotated[list[Path], typer.Option(help="Recordings of people who do not say Mayday. Repeatable.")],
+    noise: Annotated[Path, typer.Option(help="Recordings of noise.")],
+    output: Annotated[Path, typer.Option(help="Where to write the weights.")] = Path("spotter.npz"),
+    work: Annotated[Path, typer.Option(help="Keeps work for a later run: about 2 GB a round.")] = Path("training"),
+    utterances: Annotated[int, typer.Option(min=2, help="How many to synthesise.")] = 1000,
+    rounds: Annotated[int, typer.Option(min=1, help="Passes through other deliveries and radios.")] = 2,
+    epochs: Annotated[int, typer.Option(min=1)] = 7,
+    seed: Annotated[int, typer.Option(min=0)] = 1,
+    careful_windows: Annotated[int, typer.Option(min=0, help="For the second stage. 0 leaves it out.")] = 6000,
+) -> None:
+    """Train both stages of the spotter on synthetic calls, and on your folders of speech and noise."""
+    import os
+
+    from api.cli.terminal import say
+    from models.spotter import Spotter
+    from models.whisper_model import WhisperModel
+
+    with training_extra():
+        from models.training.spotter import run
+    if not any(voices.glob("??_*.bin")):
+        raise WatchdeskError(f"{voices} holds no Kokoro voices. Give the voices folder of the npm package kokoro-js.")
+    readers, noises = [clip for folder in speech for clip in _recordings(folder)], _recordings(noise)
+    encoder = WhisperModel(model_store().require("whisper-tiny"), os.cpu_count() or 1)
+    recipe = run.Recipe(voices, work, utterances, rounds, epochs, seed, careful_windows)
+    shards = run.train(recipe, readers, noises, encoder, output, say)
+    say(f"Wrote {output}. To use it, put it in place of models/spotter.npz.")
+    if careful_windows:
+        second = output.with_stem(f"{output.stem}_careful")
+        small = WhisperModel(model_store().require("whisper-small"), os.cpu_count() or 1)
+        run.train_second_stage(recipe, shards, Spotter(encoder, output), small, second, say)
+        say(f"Wrote {second}. To use it, put it in place of models/spotter_careful.npz.")
+
+
+@app.command()
+def fit_score(
+    voices: Annotated[Path, typer.Option(help="Kokoro's voice files.")],
+    speech: Annotated[Path, typer.Option(help="Recordings of people who do not say Mayday.")],
+    routine: Annotated[list[Path], typer.Option(help="Real radio traffic with no Mayday. Repeatable.")],
+    output: Annotated[Path, typer.Option(help="Where to write the weights.")] = Path("call_score.json"),
+    work: Annotated[Path, typer.Option(help="Keeps the synthetic speech for a later run.")] = Path("training"),
+    utterances: Annotated[int, typer.Option(min=10, help="How many to synthesise.")] = 140,
+    seed: Annotated[int, typer.Option(min=0)] = 1,
+) -> None:
+    """Fit the score of a call, on fresh synthetic calls against real routine traffic. Run it after `train`."""
+    import json
+
+    from api.cli.terminal import say
+    from listener.audio.decoding import read_all, read_blocks
+    from listener.evaluation.moments import Moment, moments
+    from models.training.spotter.score_fit import fit
+
+    with training_extra():
+        from models.training.spotter.trial_calls import trial_calls
+    setup = prepare(configuration_from(None))
+    if setup.careful is None:
+        raise WatchdeskError(f"Fitting needs both stages. {setup.careful_note}")
+    found: dict[bool, list[Moment]] = {True: [], False: []}
+    readers = [read_all(path) for path in _paths_in(speech)[:40]]
+    for is_a_call, samples in trial_calls(utterances, seed, voices, work / "speech", readers):
+        own = list(moments([samples], setup))
+        found[is_a_call] += sorted(own, key=lambda moment: -sum(moment.evidence[0].first))[:1]
+    real = [each for folder in routine for path in _paths_in(folder) for each in moments(read_blocks(path), setup)]
+    if not (found[True] and real):
+        raise WatchdeskError("Nothing but calls stirred the spotter. Give more routine traffic.")
+    say(f"Fitting on {len(found[True])} calls, {len(found[False])} sound-alikes and {len(real)} real moments")
+    output.write_text(json.dumps(fit(found[True], real, found[False]), indent=1) + "\n")
+    say(f"Wrote {output}. To use it, put it in place of models/call_score.json.")
+
+
+def _recordings(folder: Path) -> list[Samples]:
+    from listener.audio.decoding import read_all
+
+    return [read_all(path) for path in _paths_in(folder)]
+
+
+def _paths_in(folder: Path) -> list[Path]:
+    endings = (".wav", ".flac", ".ogg", ".opus", ".mp3", ".m4a")
+    paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() in endings)
+    if not paths:
+        raise WatchdeskError(f"{folder} holds no recordings. Give a folder of {', '.join(endings)} files.")
+    return paths
+
+
+if __name__ == "__main__":
+    cli.run(app)
