@@ -21,7 +21,10 @@ _TEXT = {"schema": {"type": "string"}}
 def get_report(
     service: ServiceDep, record: RecordDep, kind: Annotated[Format, Query(alias="format")] = "json"
 ) -> Response:
-    """The timeline, transcript, audio, worksheet and checklists, and how long each step took."""
+    """The timeline, transcript, audio, worksheet and checklists, and how long each step took.
+
+    `quietings` lists each move that made it quieter, with its evidence. HTML and CSV are in the site's `time_zone`.
+    """
     disposition = "attachment" if kind == "csv" else "inline"
     headers = {
         "Content-Security-Policy": PAGE_POLICY,

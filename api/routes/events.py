@@ -84,7 +84,10 @@ async def stream_events(
     last_event_id: Annotated[int | None, Header(ge=0, le=LARGEST_ID)] = None,
     screen: Annotated[bool, Query(description="The reader says at /api/v1/screens whether it is awake.")] = False,
 ) -> Response:
-    """The same as server-sent events, and then each new one. `Last-Event-ID` takes the place of `after`."""
+    """The same as server-sent events, and then each new one. `Last-Event-ID` takes the place of `after`.
+
+    An ID that the log has not reached starts it at the present run's first event.
+    """
     after = after if last_event_id is None else last_event_id
     if after > service.journal.last_id:
         after = service.journal.last_id_at_start  # the log was replaced: waiting for that ID would miss alerts

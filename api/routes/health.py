@@ -73,7 +73,7 @@ async def channels(service: ServiceDep, caller: CallerDep) -> Channels:
 
 @_guarded.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
 def metrics(service: ServiceDep) -> Response:
-    """For Prometheus."""
+    """For Prometheus. `watchdesk_healthy` is 0 during a fault. Each series has its own help text."""
     return Response(generate_latest(service.context.metrics.registry), media_type=CONTENT_TYPE_LATEST)
 
 

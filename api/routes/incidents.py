@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Annotated
 
-from fastapi import Depends, HTTPException
+from fastapi import Depends, HTTPException, Path
 from pydantic import BaseModel, Field
 
 from api.access.auth import CallerDep
@@ -74,7 +74,11 @@ def known_incident(service: Service, incident: str) -> str:
     raise HTTPException(404, f"There is no incident {shown(incident)}. {suggestion(incident, (p.name for p in plans))}")
 
 
-def _incident(service: ServiceDep, caller: CallerDep, incident: str) -> str:
+def _incident(
+    service: ServiceDep,
+    caller: CallerDep,
+    incident: Annotated[str, Path(description="Its name, or any channel of it.")],
+) -> str:
     if caller.incident is None:
         return known_incident(service, incident)
     if caller.sees(*incident_for(incident, service.configuration.incidents)[1]) and incident:

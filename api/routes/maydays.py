@@ -110,7 +110,7 @@ def delete_mayday(request: Request, service: ServiceDep, caller: CallerDep, reco
 
 @router.get("/maydays/{mayday_id}/audio", **WAV_ROUTE)
 def mayday_audio(service: ServiceDep, record: RecordDep) -> Response:
-    """The first call, once its transmission is over. For a button or an operator's Mayday, what came before it."""
+    """The first call, once its transmission is over. For a button or an operator's Mayday, the 30 s before it."""
     call = record.mayday.call
     return _audio(service, call.channel, call.start - (0 if record.mayday.is_transmission else MARGIN_S), call.end)
 
@@ -155,23 +155,25 @@ def deny(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayVie
 
 @router.post("/maydays/{mayday_id}/clear")
 def clear(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+    """End it."""
     return _act(service, caller, record, "clear")
 
 
 @router.post("/maydays/{mayday_id}/false-alarm")
 def false_alarm(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+    """End it as a false alarm, or dismiss an accidental button press."""
     return _act(service, caller, record, "false_alarm")
 
 
 @router.post("/maydays/{mayday_id}/reopen")
 def reopen(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
-    """Undo a clearing, a false alarm or an acknowledgement."""
+    """Undo an answer, an ending or a merge."""
     return _act(service, caller, record, "reopen")
 
 
 @router.post("/maydays/{mayday_id}/identify")
 def identify(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Naming) -> MaydayView:
-    """Say who the caller is. Nothing heard later changes that."""
+    """Say who the caller is. Someone off the roster needs a `unit`. Nothing heard later changes that."""
     return _act(service, caller, record, "identify", member_named(service, body))
 
 

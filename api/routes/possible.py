@@ -28,7 +28,7 @@ PossibleDep = Annotated[dict[str, Any], Depends(_possible)]
 
 @router.post("/{event_id}/declare", status_code=201)
 def declare_possible(service: ServiceDep, caller: CallerDep, possible: PossibleDep) -> MaydayView:
-    """Declare a Mayday on its channel, even if it was dismissed."""
+    """Declare a Mayday on its channel, even if it was dismissed. `mayday.declared` has its `words`, and `possible`."""
     notes = {"possible": possible["id"]} | {key: possible[key] for key in ("words", "start", "end") if key in possible}
 
     def declared(desk: Desk, now: float) -> list[Event]:

@@ -93,7 +93,10 @@ def choose_shift(service: ServiceDep, caller: CallerDep, body: ShiftChoice) -> R
 
 @router.put("/roster/seats/{place}")
 def trade_seat(service: ServiceDep, caller: CallerDep, place: Place, body: Trade) -> RosterView:
-    """Put someone else in a seat, until the next change of shift or file. The file is not altered."""
+    """Put someone else in a seat, until the next change of shift or file. The file is not altered.
+
+    409 if `edition` is old, or no shift is chosen.
+    """
     return _changed(service, lambda: service.rosters.trade(body.edition, place, body.name or body.member, caller.name))
 
 

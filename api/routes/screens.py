@@ -30,7 +30,10 @@ KeyDep = Annotated[str, Depends(_key)]
 
 @router.put("/{screen_id}", status_code=204)
 async def screen_is_awake(service: ServiceDep, caller: CallerDep, key: KeyDep, body: Awake | None = None) -> None:
-    """Send it every 2 s, under an ID of your choice, for as long as a person would be shown an alarm."""
+    """Send it every 2 s, under an ID of your choice, for as long as a person would be shown an alarm.
+
+    After 10 s without it, the screen counts as absent. A program that only reads the stream need not send it.
+    """
     body = body or Awake()
     service.context.screens.answer(
         key, caller.name, caller.channels or tuple(body.channels), body.audible, body.showing
@@ -39,4 +42,5 @@ async def screen_is_awake(service: ServiceDep, caller: CallerDep, key: KeyDep, b
 
 @router.delete("/{screen_id}", status_code=204)
 async def screen_is_closing(service: ServiceDep, key: KeyDep) -> None:
+    """So that no `screen.absent` follows."""
     service.context.screens.leave(key)

@@ -85,6 +85,7 @@ class Trial(BaseModel):
 
 @router.get("")
 def get_settings(service: ServiceDep, editor: EditorDep) -> Overview:
+    """Only an administrator may use the set-up routes. Each change quotes the `version` given here."""
     return overview(service, editor)
 
 

@@ -52,7 +52,11 @@ _REFUSALS = {401: "A wrong token or code", 403: "An uploader's token", 429: "Too
 
 @router.post("/login", tags=["access"], responses=refusals(_REFUSALS | BAD_BODY))
 def log_in(access: AccessDep, body: Login, request: Request, response: Response) -> Session:
-    """Sets the cookie. A right token or code is never turned away for others' failures."""
+    """Sets the cookie, which is `HttpOnly`, `SameSite=Strict`, and `Secure` under TLS.
+
+    With it, every request but a `GET` needs `X-CSRF-Token`.
+    A right token or code is never turned away for others' failures.
+    """
     if request.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
         raise HTTPException(422, "Send it as application/json.")  # which another site's page cannot
     typed = (body.token or body.code or "").strip()

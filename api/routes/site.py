@@ -24,6 +24,7 @@ LastCall = Annotated[
 
 @router.get("/site")
 async def get_site(service: ServiceDep, caller: CallerDep) -> SiteView:
+    """The other listeners, their open Maydays, and the messages dropped. 404 for a listener that is in no site."""
     return _site(service).view(caller.sees)
 
 

@@ -1,17 +1,28 @@
 import re
+import shutil
 from importlib.metadata import version
 from pathlib import Path
 
 import pytest
 import typer
+from markdown_it import MarkdownIt
+from playwright.sync_api import sync_playwright
 from typer.testing import CliRunner
 
 import listener
 from api.cli import build
+from listener.config.configuration import Configuration
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+OTHER_PAGES = [ROOT / "CHANGELOG.md", ROOT / "audio_fixtures" / "README.md"]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+PRINT_STYLE = """
+body { font: 11pt/1.3 sans-serif; margin: 0 }
+h1 { font-size: 18pt; margin: 0 }
+table { border-collapse: collapse }
+td, th { border: 1px solid; padding: 3pt 6pt }
+"""
 
 
 def prose(page):
@@ -28,7 +39,7 @@ def links(page):
     return [link for link in re.findall(r"\]\(([^)\s]+)\)", prose(page)) if "://" not in link]
 
 
-@each_page
+@pytest.mark.parametrize("page", PAGES + OTHER_PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 def test_every_relative_link_and_anchor_resolves(page):
     def resolves(link):
         file, _, anchor = link.partition("#")
@@ -53,6 +64,27 @@ def test_every_command_and_flag_shown_exists(page):
         if command is None or not {word for word in words if word.startswith("--")} <= flags | {"--help"}:
             unknown.append(line)
     assert unknown == []
+
+
+def test_the_dispatchers_page_prints_on_one_sheet():
+    text = (ROOT / "docs" / "dispatcher.md").read_text(encoding="utf-8")
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(executable_path=shutil.which("chromium")) as browser,
+    ):
+        page = browser.new_page()
+        page.set_content(f"<!doctype html><style>{PRINT_STYLE}</style>{MarkdownIt().enable('table').render(text)}")
+        pdf = page.pdf(format="Letter", margin=dict.fromkeys(("top", "right", "bottom", "left"), "0.5in"))
+    assert len(re.findall(rb"/Type /Page\b", pdf)) == 1
+
+
+def test_the_example_configuration_names_every_setting():
+    """The manual has no other reference for them."""
+    example = (ROOT / "listener" / "config" / "example.toml").read_text(encoding="utf-8")
+    schema = Configuration.model_json_schema()
+    keys = {key for table in (schema, *schema["$defs"].values()) for key in table.get("properties", ())}
+    keys.remove("relative_to")  # filled in as the file is loaded
+    assert keys - set(re.findall(r"\w+", example)) == set()
 
 
 def test_the_python_example_runs_and_the_page_lists_the_whole_interface(capsys, tmp_path):
