@@ -12,6 +12,7 @@ from typer.testing import CliRunner
 import listener
 from api.cli import build
 from listener.config.configuration import Configuration
+from tests.api.console.conftest import FLAGS
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -67,13 +68,10 @@ def test_every_command_and_flag_shown_exists(page):
 
 
 def test_the_dispatchers_page_prints_on_one_sheet():
-    text = (ROOT / "docs" / "dispatcher.md").read_text(encoding="utf-8")
-    with (
-        sync_playwright() as playwright,
-        playwright.chromium.launch(executable_path=shutil.which("chromium")) as browser,
-    ):
-        page = browser.new_page()
-        page.set_content(f"<!doctype html><style>{PRINT_STYLE}</style>{MarkdownIt().enable('table').render(text)}")
+    html = MarkdownIt().enable("table").render((ROOT / "docs" / "dispatcher.md").read_text(encoding="utf-8"))
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS).new_page()
+        page.set_content(f"<!doctype html><style>{PRINT_STYLE}</style>{html}")
         pdf = page.pdf(format="Letter", margin=dict.fromkeys(("top", "right", "bottom", "left"), "0.5in"))
     assert len(re.findall(rb"/Type /Page\b", pdf)) == 1
 
