@@ -34,7 +34,7 @@ class Recorder:
         return mishap[kind](next(self._numbers))
 
     def _post(self, form, route="call-upload", status=200):
-        while not self._subject.ask("POST", route, expected=status, **form) and not self._over.wait(_POLL_S):
+        while not self._subject.ask("POST", f"/api/{route}", expected=status, **form) and not self._over.wait(_POLL_S):
             pass
 
     def _played(self, by, channel):
@@ -65,7 +65,7 @@ class Recorder:
             self._post(
                 trunk_recorder_form(TOKEN, self._quiet, time.time() - 2500, systemLabel="slow", talkgroup=number)
             )
-            if (health := self._subject.ask("GET", "v1/health")) and "upload's clock" in health.text:
+            if (health := self._subject.ask("GET", "/api/v1/health")) and "upload's clock" in health.text:
                 break
         self._post(trunk_recorder_form(TOKEN, self._quiet, time.time(), systemLabel="slow", talkgroup=number))
         return {"type": "health.fault", "subject": "upload's clock"}

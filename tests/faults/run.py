@@ -10,17 +10,27 @@ from contextlib import ExitStack, closing, contextmanager
 
 from tests.alerts.support import SECRET, Broker, Hooks
 from tests.faults.checks import is_announced, violations
+from tests.faults.driver.listener import Listener
+from tests.faults.driver.script import comes_true, in_thread
 from tests.faults.link import Link
 from tests.faults.mishaps import Recorder
 from tests.faults.plan import CHANNELS, STEADY
 from tests.faults.record import Fault, Record
-from tests.faults.subject import Subject
-from tests.faults.traffic import SCENES, Radio, Uploader, follow, in_thread, operate
+from tests.faults.traffic import SCENES, Radio, Uploader, follow, operate
 from tests.service.support import PATIENCE_S
-from tests.sources.support import free_port
 
 _ANNOUNCED_WITHIN_S = 45  # a route is found to fail only once there is an alert for it
-_LOOK_S = 0.25
+_SETTINGS = """\
+stall_s = 2
+[limits]
+channels = 2048
+[alerts]
+timeout_s = 2
+retry_s = 1
+[[sources]]
+name = "tapes"
+url = "folder://tapes"
+"""
 
 
 def run(steps, seed, folder, tell=lambda fault: None):
@@ -43,14 +53,24 @@ class _Run:
             {"name": "webhook", "url": f"http://127.0.0.1:{self._links['webhook'].port}/webhook", "secret": SECRET},
             {"name": "broker", "url": f"mqtt://127.0.0.1:{self._links['broker'].port}/desk"},
         ]
-        ports = {channel: free_port() for channel in (*CHANNELS, STEADY)}
-        self._subject = stack.enter_context(closing(Subject(folder, ports, routes, self._record.mishaps)))
-        self._radios = {name: Radio(name, port, self._subject, self._record) for name, port in ports.items()}
+        channels = dict.fromkeys(CHANNELS, "continuous = true") | {STEADY: ""}
+        self._subject = Listener(
+            "The service",
+            folder,
+            self._record.mishaps,
+            channels=channels,
+            routes=routes,
+            answer_s=5,
+            settings=_SETTINGS,
+        )
+        stack.callback(self._subject.close)
+        (folder / "tapes").mkdir()
+        self._radios = {name: Radio(name, self._subject, self._record) for name in channels}
         self._uploader = Uploader(self._subject, self._record)
         self._enough, self._over = threading.Event(), threading.Event()
         stack.callback(self._enough.set)
         stack.callback(self._over.set)
-        self._recorder = Recorder(self._subject, self._record, self._subject.tapes, self._over)
+        self._recorder = Recorder(self._subject, self._record, folder / "tapes", self._over)
         self._turns = defaultdict(threading.Lock)
         self._log, self._reading = [], threading.Lock()
 
@@ -71,7 +91,7 @@ class _Run:
             if step.target == "service":
                 self._strike(step)
             elif step.target == STEADY:  # it needs a minute with no restart, if it has not yet had one
-                self._wait(self._is_steady, 2 * PATIENCE_S)
+                comes_true(self._is_steady, 2 * PATIENCE_S)
                 self._interrupt(step, self._turns[STEADY])
             elif step.target == "recorder":
                 outages.append(self._begin(self._misrecord, step, self._turns[step.kind]))
@@ -82,13 +102,11 @@ class _Run:
         self._enough.set()
         for player in players:
             player.join(PATIENCE_S)
-        self._wait(self._is_settled, 2 * PATIENCE_S)
-        record.counts = subject.ask("GET", "v1/health").json()["calls"]
+        comes_true(self._is_settled, 2 * PATIENCE_S)
+        record.counts = subject.get("health")["calls"]
         self._over.set()
         subject.end(signal.SIGTERM)
         client.join(PATIENCE_S)
-        if "Traceback" in subject.output.read_text():
-            record.mishaps.append(f"The service printed a traceback: see {subject.output}.")
         self._collect()
         return record, subject.log()
 
@@ -109,9 +127,8 @@ class _Run:
             time.sleep(step.lasts_s)
         with self._fault(step) as fault:
             if step.kind.endswith("freeze"):
-                subject.signal(signal.SIGSTOP)
-                time.sleep(step.lasts_s)
-                subject.signal(signal.SIGCONT)
+                with subject.frozen():
+                    time.sleep(step.lasts_s)
             else:
                 subject.end(signal.SIGTERM if step.kind == "stop" else signal.SIGKILL)
                 if step.kind == "kill while starting":
@@ -119,28 +136,28 @@ class _Run:
                     time.sleep(step.lasts_s)
                     subject.end(signal.SIGKILL)
                 subject.start()
-            self._wait(lambda: is_announced(fault, self._logged()), _ANNOUNCED_WITHIN_S / 3)
+            comes_true(lambda: is_announced(fault, self._logged()), _ANNOUNCED_WITHIN_S / 3)
 
     def _interrupt(self, step, turn):
         """It lasts until it is announced, so that a slow computer is not taken for a silent service."""
         if step.target in self._radios:
-            outage = self._radios[step.target].cut_off()
+            outage = self._subject.cut_off(step.target)
         elif step.kind == "receiver answers 503":
             outage = self._refusing_hooks()
         else:
             outage = self._links[step.target].being("stalled" if step.kind.startswith("stall") else "broken")
         with turn, self._fault(step) as fault, outage:
             time.sleep(step.lasts_s)
-            self._wait(lambda: is_announced(fault, self._logged()), _ANNOUNCED_WITHIN_S)
+            comes_true(lambda: is_announced(fault, self._logged()), _ANNOUNCED_WITHIN_S)
 
     def _misrecord(self, step, turn):
         with turn, self._fault(step) as fault:
             fault.expected = self._recorder.commit(step.kind)
-            self._wait(lambda: is_announced(fault, self._logged()), _ANNOUNCED_WITHIN_S)
+            comes_true(lambda: is_announced(fault, self._logged()), _ANNOUNCED_WITHIN_S)
 
     def _is_steady(self):
-        health = self._subject.ask("GET", "v1/health")
-        return health and any(source["steady"] for source in health.json()["sources"] if source["name"] == STEADY)
+        health = self._subject.get("health")
+        return health and any(source["steady"] for source in health["sources"] if source["name"] == STEADY)
 
     @contextmanager
     def _refusing_hooks(self):
@@ -159,13 +176,8 @@ class _Run:
 
     def _is_settled(self):
         """Nothing is left to hear or to clear, and every Mayday has reached everyone."""
-        health, maydays = (self._subject.ask("GET", path) for path in ("v1/health", "v1/maydays?open=true"))
-        if not (health and maydays) or health.json()["uploads"]["waiting"] or maydays.json()["maydays"]:
+        health, maydays = self._subject.get("health"), self._subject.get("maydays?open=true")
+        if not (health and maydays) or health["uploads"]["waiting"] or maydays["maydays"]:
             return False
         self._collect()
         return not any("never reached" in found for found in violations(self._record, self._logged()))
-
-    def _wait(self, done, patience_s):
-        deadline = time.monotonic() + patience_s
-        while not done() and time.monotonic() < deadline:
-            time.sleep(_LOOK_S)

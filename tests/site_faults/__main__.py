@@ -1,23 +1,15 @@
 """Kill and freeze three real listeners and their broker, and cut their links, as Maydays play. Check the alerts."""
 
-import argparse
-import pickle
-import shutil
 import sys
-import tempfile
-import time
 from collections import Counter
-from pathlib import Path
 
+from tests.faults.driver.command import drive, parser_for
 from tests.site_faults.checks import OUTCOMES, alerts_of, hearers, maydays_of, outcome_delays, silences, violations
 from tests.site_faults.record import plan
 from tests.site_faults.run import run
 
 
 def summary(record):
-    yield f"Faults: {len(record.faults)}"
-    for kind, number in Counter(fault.kind for fault in record.faults).most_common():
-        yield f"  {number:4} {kind}"
     for title, is_calm in (("With nothing broken", True), ("Through the faults", False)):
         calls = [call for call in record.calls if (call.start < record.calm_until) == is_calm]
         whole, heard = (sum(bool(which(record, call)) for call in calls) for which in (hearers, maydays_of))
@@ -34,30 +26,14 @@ def summary(record):
         yield f"From a listener's silence to its partner's warning: at most {max(said):.1f} s, of {len(said)} silences"
 
 
-def main():
-    parser = argparse.ArgumentParser(prog="python -m tests.site_faults", description=__doc__)
-    parser.add_argument("--faults", type=int, default=50)
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--calm-rounds", type=int, default=4, help="Maydays on each channel before the first fault")
-    parser.add_argument("--keys-differ", action="store_true", help="break the site, to see that the checks can fail")
-    parser.add_argument("--keep", action="store_true", help="keep the data folders even if all is well")
-    options = parser.parse_args()
-    folder, began = Path(tempfile.mkdtemp(prefix="watchdesk-site-")), time.time()
-
-    def tell(fault):
-        print(f"{fault.start - began:6.1f} s  {fault.target}: {fault.kind}", file=sys.stderr)
-
+def carry_out(options, folder, tell):
     faults = plan(options.faults, options.seed)
     record = run(faults, options.seed, folder, options.calm_rounds, options.keys_differ, tell)
-    found = violations(record)
-    print(*summary(record), f"Took {time.time() - began:.0f} s", f"Violations: {len(found)}", *found, sep="\n")
-    if found or options.keep:
-        (folder / "record.pickle").write_bytes(pickle.dumps(record))
-        print(f"The data folders, what the listeners printed and the record of the run are in {folder}.")
-    else:
-        shutil.rmtree(folder)
-    return 1 if found else 0
+    return record, summary(record), violations(record)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    parser = parser_for("tests.site_faults", __doc__, faults=50)
+    parser.add_argument("--calm-rounds", type=int, default=4, help="Maydays on each channel before the first fault")
+    parser.add_argument("--keys-differ", action="store_true", help="break the site, to see that the checks can fail")
+    sys.exit(drive(parser, carry_out))

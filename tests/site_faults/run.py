@@ -1,56 +1,54 @@
 """Plays Maydays to a site: first with nothing broken, then through the faults, and then until it is quiet again."""
 
+import json
 import random
 import signal
-import socket
 import threading
 import time
-from collections import defaultdict, deque
+from collections import defaultdict
 from contextlib import ExitStack, contextmanager
 
+from prometheus_client.parser import text_string_to_metric_families
+
 from audio_fixtures import ANSWERED, MISSED
-from listener.evaluation.labels import load
 from tests.alerts.support import Hooks
-from tests.faults.traffic import in_real_time, in_thread
+from tests.faults.driver.gateway import Gateway, is_hearing, packets_of, turns_of
+from tests.faults.driver.listener import Listener
+from tests.faults.driver.script import comes_true, in_thread
 from tests.service.support import PATIENCE_S, wait_until
 from tests.site.support import KEY, NAMES, Mosquitto
-from tests.site_faults.listeners import Listener
-from tests.site_faults.record import BREAK, CHANNELS, CUT_FEED, FREEZE, KILL, KILL_BROKER, STALL, Call, Record
-from tests.sources.support import G711_PACKET, cut, raw
+from tests.site_faults.record import ANSWER_S, BREAK, CHANNELS, CUT_FEED, FREEZE, KILL, KILL_BROKER, STALL, Call, Record
 
-_PACKET_S = G711_PACKET / 8000
+_ASK_S = 2  # a listener may be frozen
 _POLL_S = 0.4
 
 
-class Radio:
-    """A gateway that sends one channel's RTP to each of its listeners, whether or not they run."""
+def _listener(name, folder, site, route, mishaps):
+    channels = {channel: "" for channel, names in CHANNELS.items() if name in names}
+    table = "[site]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in site.items())
+    return Listener(
+        name, folder, mishaps, channels=channels, routes=[route], answer_s=ANSWER_S, settings=table, timeout_s=_ASK_S
+    )
 
+
+def _has_words_to_come(listener):
+    reply = listener.ask("GET", "/metrics")
+    families = text_string_to_metric_families(reply.text if reply else "")
+    return any(it.samples[0].value for it in families if it.name == "watchdesk_waiting_transmissions")
+
+
+class Radio(Gateway):
     def __init__(self, channel, listeners, record):
-        self.channel, self.listeners, self._record = channel, listeners, record
-        self._playing, self._call = deque(), None
-        self._scenes = {}
-        for scene in (MISSED, ANSWERED):
-            turns = load(scene.with_suffix(".json")).transmissions
-            self._scenes[scene] = (
-                turns[0],
-                cut(raw(scene, "mulaw"), G711_PACKET)[: round(turns[-1].end / _PACKET_S) + 25],
-            )
-
-    def send(self, over):
-        with socket.socket(type=socket.SOCK_DGRAM) as sender:
-            for packet, is_late in in_real_time(self._playing, over):
-                if is_late:
-                    self._call.faltered = True
-                for listener in (it for it in self.listeners if it.is_fed):
-                    sender.sendto(packet, ("127.0.0.1", listener.ports[self.channel]))
+        super().__init__(channel, listeners)
+        self._record = record
 
     def play(self, scene):
         """Returns once it is over at each listener that answers."""
-        (turn, packets), now = self._scenes[scene], time.time()
-        self._call = Call(self.channel, now, now + turn.end, scene == ANSWERED)
-        self._record.calls.append(self._call)
-        self._playing.extend(packets)
-        wait_until(lambda: time.sleep(_POLL_S) or not (self._playing or self._is_busy()))
+        turn, packets, now = turns_of(scene)[0], packets_of(scene), time.time()
+        call = Call(self.channel, now, now + turn.end, scene == ANSWERED)
+        self._record.calls.append(call)
+        self.queue(call, packets)
+        wait_until(lambda: time.sleep(_POLL_S) or not (self.playing or self._is_busy()))
 
     def play_on(self, chance, enough):
         while not enough.wait(chance.uniform(0.5, 4)):
@@ -58,23 +56,20 @@ class Radio:
 
     def _is_busy(self):
         """A call whose opening was lost is declared from its words. The next, played sooner, would be its repeat."""
-        if any(listener.has_words_to_come() for listener in self.listeners):
+        if any(map(_has_words_to_come, self.listeners)):
             return True
-        replies = filter(None, (listener.ask("GET", "channels") for listener in self.listeners))
-        views = (view for reply in replies for view in reply["channels"] if view["name"] == self.channel)
-        return any(view["open_maydays"] or view["keyed"] or view["delay_s"] > 0.1 for view in views)
+        return any(view["open_maydays"] or is_hearing(view) for view in self.views())
 
 
 def operate(listeners, chance, over):
     """Goes from console to console, and ends each Mayday on it that has been answered or has escalated."""
     while not over.wait(_POLL_S):
         listener = chance.choice(listeners)
-        others = (listener.ask("GET", "site") or {}).get("maydays", [])
+        others = (listener.get("site") or {}).get("maydays", [])
         paths = [(f"maydays/{it['id']}", it) for it in listener.open_maydays()]
         paths += [(f"site/{it['listener']}/maydays/{it['key']}", it["mayday"]) for it in others if it["reachable"]]
         for path, mayday in paths:
-            if mayday["state"] != "waiting":
-                listener.ask("POST", f"{path}/clear")
+            listener.clear_if_decided(path, mayday)
 
 
 @contextmanager
@@ -88,25 +83,21 @@ def _broken(fault, broker, listeners):
         yield
         broker.start()
     elif fault.kind == KILL:
-        assert not listener.has_exited, f"{listener.name} had exited by itself."
-        listener.kill()
+        listener.end(signal.SIGKILL)
         yield
-        listener.launch()
-        listener.wait_until_up()
+        listener.start()
     elif fault.kind == FREEZE:
-        listener.signal(signal.SIGSTOP)
-        yield
-        listener.signal(signal.SIGCONT)
+        with listener.frozen():
+            yield
     elif fault.kind == CUT_FEED:
-        listener.is_fed = False
-        yield
-        listener.is_fed = True
+        with listener.cut_off(*CHANNELS):
+            yield
 
 
 def _is_at_rest(listeners):
     """Each hears the others, and has no Mayday open or alert waiting."""
     for listener in listeners:
-        site, deliveries = listener.ask("GET", "site"), listener.ask("GET", "deliveries", params={"limit": 0})
+        site, deliveries = listener.get("site"), listener.get("deliveries", params={"limit": 0})
         if not site or site["maydays"] or any(it["status"] == "silent" for it in site["listeners"]):
             return False
         if not deliveries or deliveries["routes"][0]["waiting"]:
@@ -115,12 +106,8 @@ def _is_at_rest(listeners):
 
 
 def _rest(listeners, record, when):
-    deadline = time.monotonic() + PATIENCE_S / 2
-    while not _is_at_rest(listeners):
-        if time.monotonic() > deadline:
-            return record.mishaps.append(f"The listeners did not agree {when}.")
-        time.sleep(_POLL_S)
-    return None
+    if not comes_true(lambda: _is_at_rest(listeners), PATIENCE_S / 2):
+        record.mishaps.append(f"The listeners did not agree {when}.")
 
 
 def run(faults, seed, folder, calm_rounds=4, keys_differ=False, tell=lambda fault: None):
@@ -145,8 +132,8 @@ def run(faults, seed, folder, calm_rounds=4, keys_differ=False, tell=lambda faul
         route, listeners = hooks.route("pager", events=["mayday.*"]), {}
         for name in NAMES:
             site = broker.settings(name, key=KEY + name * keys_differ)
-            listeners[name] = listener = Listener(name, folder / name, site, route)
-            stack.callback(listener.kill)
+            listeners[name] = listener = _listener(name, folder / name, site, route, record.mishaps)
+            stack.callback(listener.close)
             listener.launch()
         stack.callback(over.set)
         stack.callback(enough.set)
@@ -177,6 +164,6 @@ def run(faults, seed, folder, calm_rounds=4, keys_differ=False, tell=lambda faul
             thread.join()
         _rest(every, record, "once all was mended")
         for listener in every:
-            record.maydays[listener.name] = listener.ask("GET", "maydays?limit=1000", PATIENCE_S)["maydays"]
+            record.maydays[listener.name] = listener.get("maydays?limit=1000", timeout=PATIENCE_S)["maydays"]
             record.logs[listener.name] = listener.log()
     return record
