@@ -16,12 +16,23 @@ ENDINGS = ("acknowledged", "confirmed", "stale", *CLOSINGS)
 """After these, a Mayday sounds no more."""
 PROMPT_OUTCOMES = ("unacknowledged", *ENDINGS)
 """After these, nobody need say whether its answer was Command's."""
+_ALARMS = ("declared", "button", "repeated", "unacknowledged", "reminder", "unconfirmed")
 
 
 def move_of(event_type: str) -> str | None:
     """What happened to a Mayday or a button press, such as `cleared`. None for any other event."""
     family, _, kind = event_type.partition(".")
     return kind if family in ("mayday", "emergency") else None
+
+
+def is_alarm(event_type: str) -> bool:
+    """It says that a Mayday needs someone to act."""
+    return move_of(event_type) in _ALARMS or event_type == "alert.unseen"
+
+
+def is_relief(event_type: str) -> bool:
+    """It says that a Mayday sounds no more. One that is reopened with no answer has an alarm straight after."""
+    return move_of(event_type) in (*ENDINGS, "reopened")
 
 
 @dataclass(frozen=True)

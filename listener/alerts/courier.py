@@ -67,11 +67,10 @@ class Courier:
 
     def _due(self) -> tuple[Delivery, Alert] | None:
         now, waiting = self._context.clock.now(), []
+        self._leave_to_partner()
         for delivery, alert in self._outbox.waiting(self.route.name):
             if now - delivery.queued_at > self._settings.give_up_s:
                 self._outbox.end(delivery, "failed", delivery.error or "it grew too old")
-            elif self._outbox.sharing.partner_delivered(self.route, alert, delivery.queued_at):
-                self._outbox.end(delivery, "by_partner", None)
             elif not self._outbox.sharing.holds_back(self.route, alert, now - delivery.queued_at):
                 waiting.append((delivery, alert))
         self._retry_at = {alert.id: self._retry_at[alert.id] for _, alert in waiting if alert.id in self._retry_at}
@@ -83,28 +82,39 @@ class Courier:
         # What only a bad recipient still lacks comes last, and in turn, or its retries could take all the time.
         return min(due, key=lambda item: item[0].attempts if self._is_left_over(item[0]) else 0, default=None)
 
+    def _leave_to_partner(self) -> None:
+        outbox = self._outbox
+        for delivery, alert in outbox.waiting(self.route.name) if outbox.sharing.partner else ():
+            if outbox.is_waiting(delivery) and outbox.sharing.partner_delivered(self.route, alert, delivery.queued_at):
+                outbox.arrived(delivery)
+                if not outbox.sharing.has_contradicted(self.route, alert):
+                    outbox.end(delivery, "by_partner", None)
+
     def _is_left_over(self, delivery: Delivery) -> bool:
         return bool(delivery.error and self._outbox.reached(delivery))
 
     def _must_give_way(self, delivery: Delivery, alert: Alert) -> bool:
         """A list of recipients takes a while, and a Mayday that nobody has yet does not wait for its end."""
-        if self._retired or (alert.is_urgent and not self._is_left_over(delivery)):
-            return self._retired
+        if self._retired or not self._outbox.is_waiting(delivery):
+            return True
+        if alert.is_urgent and not self._is_left_over(delivery):
+            return False
         waiting = self._outbox.waiting(self.route.name)
         now, holds_back = self._context.clock.now(), partial(self._outbox.sharing.holds_back, self.route)
         return any(it.is_urgent and not (its.attempts or holds_back(it, now - its.queued_at)) for its, it in waiting)
 
     def _try(self, delivery: Delivery, alert: Alert, shift: Shift) -> None:
-        outbox = self._outbox
+        outbox, waited_s = self._outbox, self._context.clock.now() - delivery.queued_at
         keep, must_stop = partial(outbox.reach, delivery), partial(self._must_give_way, delivery, alert)
         error = self.destination.attempt(alert, Recipients(outbox.reached(delivery), keep, must_stop), shift.beat)
+        outbox.sharing.note_tried(self.route, alert)
         with outbox.changed:
             if isinstance(error, InterruptedDeliveryError) or (error and self._retired):
                 return
             outbox.tried(delivery, alert, str(error) if error else None)
         self._note_reach(delivery, alert, error)
         if not error:
-            outbox.sharing.note_delivered(self.route, alert, delivery.queued_at)
+            outbox.sharing.note_delivered(self.route, alert, delivery.queued_at, waited_s)
             self._rest_until = 0.0
             self._succeeded()
             return

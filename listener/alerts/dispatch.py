@@ -57,6 +57,7 @@ class Dispatch:
     def start(self) -> None:
         with self._applying:
             self._is_running = True
+            self.outbox.sharing.start()
             for courier in self.couriers:
                 self._start(courier)
             self._watcher.start()
@@ -148,13 +149,13 @@ class Dispatch:
             if is_its_own and alert.mayday is not None and (record := self._record(alert.mayday)):
                 channels = record.mayday.channels
         with self.outbox.changed:
-            owed = [*(alert.fields["contacts"] if alert.type == "alert.unseen" else ()), *followers.take(alert)]
             routes = self.routing.first(alert, channels)
-            routes += self.routing.among(owed, alert)
+            routes += self.routing.among(alert.fields["contacts"] if alert.type == "alert.unseen" else (), alert)
+            routes += self.routing.following(followers.take(alert), alert)
             deliveries = [self.outbox.new(alert, route) for route in dict.fromkeys(routes)]
             self._planned[number] = alert, deliveries
             for delivery in deliveries:
-                followers.note(delivery, alert)
+                followers.note(delivery)
             return [*map(put_delivery, deliveries), *(followers.writes() if is_its_own else ())]
 
     def _watch(self, shift: Shift) -> None:

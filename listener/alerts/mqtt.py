@@ -8,7 +8,7 @@ from paho.mqtt.client import Client, MQTTv5
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from listener.alerts.alert import Alert, DeliveryError, Sender
+from listener.alerts.alert import Alert, DeliveryError, Sender, is_relief
 from listener.config.alert_settings import Route
 
 KEEPALIVE_S = 10
@@ -53,7 +53,7 @@ class Mqtt(Sender):
         if receipt.is_failure:
             raise DeliveryError(f"the broker refused it: {receipt}", refused=True)
         self._doubt = "nobody is subscribed to it" if receipt.value == _NO_MATCHING_SUBSCRIBERS else None
-        if self._doubt and alert.is_urgent:
+        if self._doubt and alert.is_urgent and not is_relief(alert.type):  # a route gets those unasked
             raise DeliveryError(self._doubt, refused=True)
 
     def doubt(self) -> str | None:

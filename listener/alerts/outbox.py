@@ -11,6 +11,7 @@ from cachetools import FIFOCache
 
 from listener.alerts.alert import Alert
 from listener.alerts.followers import STATE, Followers
+from listener.alerts.last_words import LastWords
 from listener.alerts.routing import Routing
 from listener.alerts.sharing import Sharing
 from listener.runtime.context import Context
@@ -30,6 +31,7 @@ class Outbox:
         self._ended: FIFOCache[tuple[str, str], Delivery] = FIFOCache(ENDED_AT_HAND)
         self._reached: dict[tuple[str, str], frozenset[str]] = {}
         self.followers = Followers(context.archive.state(STATE))
+        self._last_words = LastWords()
         self.sharing = Sharing(context.clock.now)
         self.failing: dict[str, str] = {}
         """The cause, by route."""
@@ -40,8 +42,10 @@ class Outbox:
         with self.changed:
             self._reached = load_reached(self._context.archive.folder)
             deliveries = load_deliveries(self._context.archive.folder, ENDED_AT_HAND)
-            self.followers.recall(deliveries)
             for delivery in deliveries:
+                self.followers.note(delivery)  # in case their own list is lost, or from before it was kept
+                if delivery.state in ("delivered", "by_partner") or self.reached(delivery):
+                    self._last_words.note(delivery)
                 if delivery.body is None:
                     self._ended[delivery.key] = delivery
                 elif delivery.route in self._queues:
@@ -49,6 +53,7 @@ class Outbox:
                 else:
                     self.end(delivery, "failed", _REMOVED)
             for route in self._queues:
+                self._drop_outdated(route)
                 if error := next((delivery.error for delivery, _ in self.waiting(route) if delivery.error), None):
                     self.fail(route, error)
 
@@ -105,16 +110,24 @@ class Outbox:
 
     def reach(self, delivery: Delivery, recipient: str) -> None:
         with self.changed:
-            if self._is_waiting(delivery):
+            if self.is_waiting(delivery):
                 self._reached[delivery.key] = self.reached(delivery) | {recipient}
                 self._context.writer.write([put_reached(delivery, self.reached(delivery))])
+                self.arrived(delivery)
+
+    def arrived(self, delivery: Delivery) -> None:
+        """Someone on its route has this news, so what it outdates must not follow."""
+        with self.changed:
+            self._last_words.note(delivery)
+            self._drop_outdated(delivery.route)
 
     def tried(self, delivery: Delivery, alert: Alert, error: str | None) -> None:
         delivery = replace(delivery, attempts=delivery.attempts + 1, error=error)
         with self.changed:
             if error is None:
                 self.end(delivery, "delivered", None)
-            elif self._is_waiting(delivery):
+                self.arrived(delivery)
+            elif self.is_waiting(delivery):
                 self._queues[delivery.route][delivery.alert_id] = delivery, alert
                 self._context.writer.write([put_delivery(delivery)])
 
@@ -146,13 +159,20 @@ class Outbox:
             del self.failing[route]
             return True
 
-    def _is_waiting(self, delivery: Delivery) -> bool:
+    def is_waiting(self, delivery: Delivery) -> bool:
         return delivery.alert_id in self._queues.get(delivery.route, {})
+
+    def _drop_outdated(self, route: str) -> None:
+        for delivery, _ in list(self._queues.get(route, {}).values()):
+            if self._last_words.outdate(delivery):
+                self.end(delivery, "replaced", delivery.error)
 
     def _pass_on(self, route: str, alert: Alert) -> None:
         contact = self._routing.after(route, alert)
         if contact and alert.id not in self._queues[contact] and (alert.id, contact) not in self._ended:
             delivery = self.new(alert, contact, in_place_of=route)
-            self.followers.note(delivery, alert)
+            if self._last_words.outdate(delivery):
+                return
+            self.followers.note(delivery)
             self._context.writer.write([put_delivery(delivery), *self.followers.writes()])
             self.add(delivery, alert)

@@ -31,19 +31,24 @@ class Routing:
 
     def first(self, alert: Alert, also_on: Iterable[str] = ()) -> list[str]:
         """`also_on`: the other channels of its Mayday, such as that of a call which was merged into it."""
-        told, channels = alert.fields.get("to"), {*alert.channels, *also_on}
+        channels = {*alert.channels, *also_on}
         return [
             route.name
             for route in self._routes
             if _takes(route, [alert.type])
             and self._covers(route, channels)
-            and (not told or any(role in told for role in route.roles))
+            and _is_addressed(route, alert)
             and _may_have(route, alert)
         ]
 
     def among(self, names: Iterable[str], alert: Alert) -> list[str]:
         """Those of these routes that still exist, and may have it."""
         return [name for name in names if name in self._chains and _may_have(self._chains[name][0], alert)]
+
+    def following(self, names: Iterable[str], alert: Alert) -> list[str]:
+        """Of the routes that follow its Mayday. A question goes only to those whom it asks, but news goes to all."""
+        routes = (self._chains[name][0] for name in self.among(names, alert))
+        return [route.name for route in routes if alert.move != "unconfirmed" or _is_addressed(route, alert)]
 
     def after(self, route: str, alert: Alert) -> str | None:
         """The next contact, for an alert that is addressed to someone."""
@@ -72,6 +77,11 @@ def _takes(route: Route, types: Iterable[str]) -> bool:
     """Whoever is told that a Mayday has no answer is also told that it may have none."""
     kinds = {kind for given in types for kind in (given, given.replace(".unconfirmed", ".unacknowledged"))}
     return any(fnmatchcase(kind, pattern) for kind in kinds for pattern in route.events)
+
+
+def _is_addressed(route: Route, alert: Alert) -> bool:
+    told = alert.fields.get("to")
+    return not told or any(role in told for role in route.roles)
 
 
 def _may_have(route: Route, alert: Alert) -> bool:

@@ -14,7 +14,7 @@ from functools import lru_cache
 
 from cachetools import FIFOCache
 
-from listener.alerts.alert import Alert
+from listener.alerts.alert import Alert, is_alarm, is_relief
 from listener.config.alert_settings import Route
 
 HOLD_S = 3.0
@@ -38,6 +38,8 @@ class Receipt:
     """What tells two alerts of one type apart."""
     at: float
     """When it was raised."""
+    took_s: float = 0.0
+    """From then until the start of the attempt that got through."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ def _gist(alert: Alert) -> str:
         return f"{fields['channel']} {fields.get('words')}"
     if alert.move == "identified":
         return str(fields.get("member") or _UNCONFIRMED * bool(fields.get("heard") or fields.get("radio_id")))
+    if alert.move == "unconfirmed":  # the dispatcher is asked first, and then the commander too
+        return " ".join(sorted(fields.get("to") or ()))
     if alert.move or alert.type == "alert.unseen":
         return str(fields.get("reason") or fields.get("round") or "")
     return re.sub(r"Mayday \d+", "", fields["message"])
@@ -83,26 +87,52 @@ class Sharing:
         self._lock = threading.Lock()
         self._own: deque[Receipt] = deque(maxlen=MAX_RECEIPTS)
         self._used: FIFOCache[str, bool] = FIFOCache(4 * MAX_RECEIPTS)
+        self._tried_at: FIFOCache[tuple[str, int | None, bool], float] = FIFOCache(4 * MAX_RECEIPTS)
+        """When our last attempt ended, by destination, Mayday, and whether it was an alarm or a relief."""
+        self._started_at = float("-inf")
         self.partner: Partner | None = None
         """Replaced whole. None for a listener that is in no pair."""
         self.on_receipt: Callable[[], None] = lambda: None
+
+    def start(self) -> None:
+        self._started_at = self._now()
 
     def receipts(self, open_maydays: Collection[int]) -> list[Receipt]:
         with self._lock:
             return [it for it in self._own if it.mayday in open_maydays or self._now() - it.at < _RECENT_S]
 
-    def note_delivered(self, route: Route, alert: Alert, raised_at: float) -> None:
+    def note_tried(self, route: Route, alert: Alert) -> None:
+        """Even an attempt that seemed to fail may have reached someone."""
+        if self.partner and (is_alarm(alert.type) or is_relief(alert.type)):
+            with self._lock:
+                self._tried_at[destination_of(route), alert.mayday, is_alarm(alert.type)] = self._now()
+
+    def note_delivered(self, route: Route, alert: Alert, raised_at: float, took_s: float = 0.0) -> None:
         if self.partner and _is_shared(alert):
             to = destination_of(route)
+            receipt = Receipt(alert.id[:16] + to, to, alert.mayday, alert.type, _gist(alert), raised_at, took_s)
             with self._lock:
-                self._own.append(Receipt(alert.id[:16] + to, to, alert.mayday, alert.type, _gist(alert), raised_at))
+                self._own.append(receipt)
             self.on_receipt()
 
     def holds_back(self, route: Route, alert: Alert, waited_s: float) -> bool:
         partner = self.partner
-        if not partner or waited_s >= HOLD_S or self._now() >= partner.alive_until:
+        if not partner or not _is_shared(alert):
             return False
-        return _is_shared(alert) and destination_of(route) in partner.goes_first
+        if self._now() - self._started_at < HOLD_S:  # the partner may know better than what we saved before we died
+            return True
+        return waited_s < HOLD_S and self._now() < partner.alive_until and destination_of(route) in partner.goes_first
+
+    def has_contradicted(self, route: Route, alert: Alert) -> bool:
+        """We have said the opposite since the partner delivered this, so it must be said again."""
+        partner = self.partner
+        if not partner or alert.mayday is None or not (is_alarm(alert.type) or is_relief(alert.type)):
+            return False
+        to = destination_of(route)
+        theirs = _about(partner.receipts, to, partner.twins.get(alert.mayday), alert.type)
+        with self._lock:
+            opposite_at = self._tried_at.get((to, alert.mayday, not is_alarm(alert.type)))
+        return opposite_at is not None and all(receipt.at + receipt.took_s < opposite_at for receipt in theirs)
 
     def partner_delivered(self, route: Route, alert: Alert, raised_at: float) -> bool:
         """A receipt stands for one alert of ours, so that a second call is never covered by the first one's alarm."""

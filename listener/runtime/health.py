@@ -38,6 +38,8 @@ class Trouble(StrEnum):
     ROSTER = "roster"
     HEARTBEAT = "heartbeat"
     NO_ROUTE = "no_route"
+    ROUTE_SETTING = "route_setting"
+    CERTIFICATE = "certificate"
     SITE_BROKER = "site_broker"
     LISTENER_LOST = "listener_lost"
     SITE_SETUP = "site_setup"
@@ -74,6 +76,8 @@ WARNINGS = {
     Trouble.ROSTER: "The roster is good again.",
     Trouble.HEARTBEAT: "The heartbeat gets through again.",
     Trouble.NO_ROUTE: "An alert route is configured.",
+    Trouble.ROUTE_SETTING: "The settings of the route {} are right again.",
+    Trouble.CERTIFICATE: "The warning about {} is over.",
     Trouble.SITE_BROKER: "The site's broker can be reached again.",
     Trouble.LISTENER_LOST: "The listener {} is back.",
     Trouble.SITE_SETUP: "Nothing more shows a mistake in {}.",

@@ -68,9 +68,10 @@ def test_every_kind_of_route_that_gets_escalations_gets_the_prompt_and_its_outco
         act(site, "clear")
         settled(site)
         assert broker.wait_for("mayday.unconfirmed")["words"] == UNNAMED and broker.wait_for("mayday.confirmed")
-    assert hooks.types("cad") == ["mayday.unconfirmed", "mayday.confirmed"]
-    assert [body["title"] for _, body in pagers.taken] == ["Watchdesk: NOT CONFIRMED", "Watchdesk: mayday confirmed"]
-    assert hooks.types("calls") == ["mayday.declared"]
+    assert hooks.types("cad") == ["mayday.unconfirmed", "mayday.confirmed", "mayday.cleared"]
+    titles = [body["title"].removeprefix("Watchdesk: ") for _, body in pagers.taken]
+    assert titles == ["NOT CONFIRMED", "mayday confirmed", "mayday cleared"]
+    assert hooks.types("calls")[:2] == ["mayday.declared", "mayday.acknowledged"]
 
 
 def test_however_a_prompt_ends_its_route_is_told_even_after_a_restart(tmp_path, setup, hooks, clocks, monkeypatch):
@@ -90,6 +91,7 @@ def test_however_a_prompt_ends_its_route_is_told_even_after_a_restart(tmp_path, 
     assert outcomes == [
         ("denied", "mayday.unacknowledged"),
         ("cleared", "mayday.cleared"),
+        ("denied", "mayday.stale"),
         ("forgotten", "mayday.stale"),
     ]
 
@@ -211,7 +213,7 @@ def test_a_contact_whom_the_first_release_called_in_still_hears_the_end(tmp_path
         pass_time(site, clocks, 21)
         wait_until(lambda: hooks.got("chief"))
     with closing(sqlite3.connect(tmp_path / "data" / DATABASE)) as database, database:
-        assert database.execute("DELETE FROM state WHERE name = 'followers'").rowcount
+        assert database.execute("DELETE FROM state WHERE name = 'told'").rowcount
     with running(setup, tmp_path, clocks.clock(), alerts=alerts) as site:
         act(site, "clear")
         hooks.wait_for("chief", "mayday.cleared")
