@@ -24,6 +24,8 @@ _RUN_UP_S = 0.5  # a codec's frame leans on those before it
 _UNFINISHED_WAV_SIZE = 0x7FFF_0000  # recorders write this or more while the length is unknown
 _LONGEST_OGG_PAGE = 65_307
 _TAGS = (b"ID3", b"id3", b"TAG", b"APET", b"LIST")  # which programs append to a finished WAV
+# Until 19, which needs Python 3.12, PyAV refuses a file whose title is not UTF-8 unless it is told otherwise.
+_ANY_TITLE: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
 
 
 class MonoConverter:
@@ -55,6 +57,14 @@ class MonoConverter:
     def flush(self) -> Samples:
         rest: Samples = self._resampler.resample_chunk(np.zeros(0, np.float32), last=True)
         return rest
+
+
+def open_container(
+    source: BinaryIO | str, options: dict[str, str], timeout: tuple[float, float] | None = None
+) -> InputContainer:
+    """A file, an upload or a stream's URL. `options` are FFmpeg's, and `timeout` is for opening and for reading."""
+    container: InputContainer = av.open(source, "r", container_options=options, timeout=timeout, **_ANY_TITLE)
+    return container
 
 
 def read_blocks(path: Path) -> Iterator[Samples]:
@@ -114,15 +124,10 @@ def duration(path: Path) -> float | None:
         return container.duration / av.time_base if container.duration else None
 
 
-def decode_container(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator[Samples]:
-    """Decode the first audio stream, passing over bad packets. The first few errors are added to `errors`."""
-    return (block[0] for block in decode_sides(container, errors, keeps_sides=False))
-
-
 def decode_sides(
     container: InputContainer, errors: list[av.FFmpegError], keeps_sides: bool = True
 ) -> Iterator[Samples]:
-    """Like `decode_container`, but channel by time."""
+    """The first audio stream, channel by time, passing over bad packets. The first few errors are added to `errors`."""
     for (rate, channels, _), frames in groupby(_frames(container, errors), _shape):
         rows = [slice(0, 1), slice(1, 2)] if keeps_sides and channels == 2 else [slice(None)]
         converters, to_floats = [(MonoConverter(rate), own) for own in rows], av.AudioResampler(format="flt")
@@ -196,7 +201,7 @@ def _opened(path: Path) -> Iterator[tuple[BinaryIO, InputContainer]]:
             options = {"protocol_whitelist": "none"}  # a playlist must not open other files or the network
             if _outgrew_its_header(file):
                 options["ignore_length"] = "1"
-            container = av.open(file, "r", container_options=options, metadata_errors="ignore")
+            container = open_container(file, options)
         except (av.FFmpegError, OSError, ValueError) as error:
             raise WatchdeskError(
                 f"{_shown(path)} is not audio that FFmpeg reads, or its header is lost. Give a WAV, MP3 or the like."

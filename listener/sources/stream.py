@@ -11,7 +11,7 @@ import certifi
 import numpy as np
 from av.container import InputContainer
 
-from listener.audio.decoding import past_limits
+from listener.audio.decoding import open_container, past_limits
 from listener.audio.sides import Splitter
 from listener.sources.address import Address
 from listener.sources.base import Sink
@@ -102,10 +102,10 @@ class StreamSource:
             "allowed_media_types": "audio",
         }
         timeout = OPEN_TIMEOUT_S, READ_TIMEOUT_S
-        return av.open(self._url, "r", container_options=options, timeout=timeout, metadata_errors="ignore")
+        return open_container(self._url, options, timeout)
 
     def _decoded(self, container: InputContainer, sink: Sink) -> Iterator[tuple[bytes, list[_Block]]]:
-        """Packet by packet: `decode_container` gathers blocks, which would use up most of the latency budget."""
+        """Packet by packet: `decode_sides` gathers blocks, which would use up most of the latency budget."""
         if not container.streams.audio:
             raise self._address.error("the stream has no audio. Check the URL.")
         shape, to_floats, bad = None, av.AudioResampler(), 0

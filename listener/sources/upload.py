@@ -12,7 +12,7 @@ from datetime import datetime
 import av
 from pydantic import TypeAdapter
 
-from listener.audio.decoding import decode_sides
+from listener.audio.decoding import decode_sides, open_container
 from listener.sources.accounts import Loss, pass_over, report
 from listener.sources.base import Receipt, Sink, Talkgroup
 from listener.sources.call_json import from_call_json
@@ -100,7 +100,7 @@ def deliver(description: Description, audio: bytes, sink: Sink, max_s: float) ->
 def _decoded(audio: bytes, errors: list[av.FFmpegError]) -> Iterator[Samples]:
     with (
         suppress(av.FFmpegError, OSError, ValueError),
-        av.open(io.BytesIO(audio), "r", container_options=_OPEN_OPTIONS, metadata_errors="ignore") as container,
+        open_container(io.BytesIO(audio), _OPEN_OPTIONS) as container,
     ):
         if container.streams.audio:
             yield from decode_sides(container, errors)

@@ -178,3 +178,9 @@ def test_a_playlist_opens_no_other_file(tmp_path):
     write_wav(tmp_path / "call.wav")
     (tmp_path / "list.wav").write_text("ffconcat version 1.0\nfile call.wav\n")
     assert not len(read_until_refused(tmp_path / "list.wav")[0])
+
+
+def test_a_title_that_is_not_utf8_does_not_matter(tmp_path):
+    path = encode(tmp_path / "titled.wav", "-metadata title=Munoz")
+    path.write_bytes(path.read_bytes().replace(b"Munoz", "Muñoz".encode("cp1252")))
+    assert_same_audio(read_all(path))

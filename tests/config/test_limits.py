@@ -12,7 +12,7 @@ import av
 import numpy as np
 import pytest
 
-from listener.audio.decoding import decode_container
+from listener.audio.decoding import decode_sides
 from tests.audio.support import write_wav
 from tests.roster.support import workbook, zipped
 
@@ -107,6 +107,6 @@ def test_it_is_refused_in_one_short_line(outcomes, kind, cause):
 @pytest.mark.parametrize(("shape", "rate"), [((1000,), 1), ((2000, 500), 8000)])
 def test_an_upload_or_stream_past_the_limits_of_audio_decodes_to_nothing(tmp_path, shape, rate):
     with av.open(write_wav(tmp_path / "call.wav", np.zeros(shape), rate)) as container:
-        assert list(decode_container(container, errors := [])) == []
+        assert list(decode_sides(container, errors := [])) == []
         assert next(container.demux()).size  # it gave up without reading to the end
     assert "limit" in str(errors[0])

@@ -80,13 +80,6 @@ class Calls:
         self._unreadable: list[str] = []
         self._restore()
 
-    def was_taken(self, key: str) -> bool:
-        """Some copy of the call was."""
-        try:
-            return key in self._copies or self._context.archive.has_call(key)
-        except WatchdeskError:
-            return False
-
     def offer(self, call: RecordedCall, channel: str, source: str = "upload") -> Receipt:
         """Unless the disk fails, a call that is taken is on it when this returns: its sender will not try again."""
         clock, configuration = self._context.clock, self._context.configuration
