@@ -1,6 +1,7 @@
 """Stream any file that FFmpeg reads at `RATE`, as mono or with its two sides, in constant memory."""
 
 import errno
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import groupby, takewhile
@@ -26,6 +27,8 @@ _LONGEST_OGG_PAGE = 65_307
 _TAGS = (b"ID3", b"id3", b"TAG", b"APET", b"LIST")  # which programs append to a finished WAV
 # Until 19, which needs Python 3.12, PyAV refuses a file whose title is not UTF-8 unless it is told otherwise.
 _ANY_TITLE: dict[str, Any] = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
+# Options are given for whatever a file or a server may prove to be, so some always go unused.
+warnings.filterwarnings("ignore", "The demuxer did not use these options", module=__name__)
 
 
 class MonoConverter:
