@@ -79,22 +79,23 @@ def text_tables(data: bytes, name: str) -> list[Iterator[Row]]:
 
 def sheets(data: bytes, name: str) -> dict[str, list[Row]]:
     """The visible sheets of a workbook, by title."""
-    import openpyxl  # slow to import
+    from openpyxl.reader.excel import ExcelReader  # slow to import
 
     try:
         _require_small(data, name)
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which do not matter here
-            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-            visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+            # Loaded whole, a workbook costs memory for each cell of a merged range, however large.
+            reader = ExcelReader(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
+            reader.read()
+            parts = {sheet.name: link.target for sheet, link in reader.parser.find_sheets()}
+            visible = [sheet for sheet in reader.wb.worksheets if sheet.sheet_state == "visible"]
             if len(visible) > MAX_SHEETS:
                 raise WatchdeskError(f"The roster {name} has over {MAX_SHEETS} sheets. Save the right one as CSV.")
             tables, rows_left = {}, iter(range(MAX_SHEET_ROWS, -1, -1))
             for sheet in visible:
                 sheet.reset_dimensions()  # some programs state the size wrongly
                 values = _counted(sheet.iter_rows(max_col=MAX_COLUMNS, values_only=True), rows_left, name)
-                # A read-only sheet does not tell its merged cells.
-                with sheet._get_source() as source:  # type: ignore[attr-defined]
-                    merges = _merges(source.read())
+                merges = _merges(reader.archive.read(parts[sheet.title]))  # a read-only sheet does not tell them
                 tables[sheet.title] = list(_merged_down(_rows(values, name, delimited=False), merges))
             return tables
     except WatchdeskError:
