@@ -260,10 +260,6 @@ class Archive:
         sql = f"SELECT {_CLIP} FROM clips AS item WHERE {batch.unwanted}"
         return [Clip(*row) for row in self._rows(sql, (batch.since, batch.until))]
 
-    def has_call(self, key: str) -> bool:
-        """Any copy of it."""
-        return bool(self._value("SELECT 1 FROM calls WHERE key = ?1 OR key BETWEEN ?1 || '#' AND ?1 || '$'", (key,)))
-
     def has_copy(self, key: str, digest: str) -> bool:
         return bool(self._value("SELECT 1 FROM calls WHERE key IN (?, ?)", (key, copy_name(key, digest))))
 

@@ -72,7 +72,7 @@ def test_a_call_that_was_in_hand_at_three_kills_is_held_back_aloud_and_then_hear
     with running(setup, tmp_path, clocks.clock()) as site:
         assert "tries it again" in site.wait_for("health.warning", channel="county-1")["message"]
         clocks.passed_s = 31
-        wait_until(lambda: site.service.context.archive.has_call("call 1"))
+        wait_until(lambda: site.get("health")["calls"]["heard"] == 1)
 
 
 def test_a_death_while_a_saved_call_is_in_hand_would_be_counted(tmp_path, setup, monkeypatch):
