@@ -6,14 +6,26 @@ PACKAGES := chromium codec2 ffmpeg icecast2 iproute2 libasound2-plugins libporta
 	pulseaudio pulseaudio-utils systemd
 APT := apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $(PACKAGES)
 
-.PHONY: demo test lint system-packages
+# Most tests wait more than they compute, so two run at once. WORKERS=0 runs them in turn.
+WORKERS ?= 2
+
+# With no bytecode, each process that a test starts would compile every library again.
+unexport PYTHONDONTWRITEBYTECODE
+
+.PHONY: demo test test-newest-python lint models system-packages
 
 demo: .venv/installed
 	$(BIN)/watchdesk demo
 
-test: system-packages .venv/installed-dev
+test: system-packages models
+	$(BIN)/pytest -m 'not alone' --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder --durations 15
+	$(BIN)/pytest -m alone
+
+test-newest-python: system-packages models
+	bash .ci/newest-python
+
+models: .venv/installed-dev
 	$(BIN)/watchdesk models fetch
-	$(BIN)/pytest
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -1,7 +1,11 @@
+import pytest
+
 from tests.faults.checks import violations
 from tests.faults.plan import Step
 from tests.faults.record import having
 from tests.faults.run import run
+
+pytestmark = pytest.mark.alone
 
 
 def test_an_upload_outlives_a_kill_and_its_alerts_a_refusing_receiver(tmp_path):

@@ -26,6 +26,8 @@ from listener.sources.base import AudioChunk
 from models import RATE
 
 PATIENCE_S = 60
+HANG_S = 20
+"""Above the default, for a busy computer. Well under `PATIENCE_S`, so that a test lives to see a hang reported."""
 WATCHDESK = [sys.executable, "-c", "from api.cli import main; main()"]
 ROOT = Path(__file__).parents[2]
 TOKEN = "a-token-for-tests"
@@ -51,8 +53,8 @@ def with_timers(setup, **timers):
 
 
 def configured(folder, **settings):
-    """Tests share a busy computer, so nothing counts as hung or short of space unless a test asks for that."""
-    health = {"self_test_s": 0, "hang_s": PATIENCE_S, "min_free_mb": 0} | settings.pop("health", {})
+    """For a test of one part, on a busy computer. `tests/shipped` runs with the real defaults."""
+    health = {"self_test_s": 0, "hang_s": HANG_S, "min_free_mb": 0} | settings.pop("health", {})
     return Configuration.model_validate({"data": folder / "data", "server": {"port": 0}, "health": health} | settings)
 
 

@@ -7,6 +7,8 @@ from tests.site_faults.checks import OUTCOMES, at, violations
 from tests.site_faults.record import CUT_FEED, KILL, KILL_BROKER, STALL, Fault
 from tests.site_faults.run import run
 
+pytestmark = pytest.mark.alone
+
 
 @pytest.fixture(scope="module")
 def record(tmp_path_factory):

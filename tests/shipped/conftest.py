@@ -1,0 +1,3 @@
+from tests.api.console.conftest import browser, screens
+
+__all__ = ["browser", "screens"]
