@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 
 from api.http.client import connected
-from api.http.server import bind
+from api.http.ports import bind
 from listener.config.configuration import Configuration
 from listener.language.identity import Member
 from listener.service.monitor.source_probe import Finding, Probe

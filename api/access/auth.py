@@ -8,10 +8,13 @@ from typing import Annotated
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import APIKeyCookie, HTTPAuthorizationCredentials, HTTPBearer
 
+from api.access.files import read_or_last_good
 from api.access.gate import Access as Access
 from api.access.roles import Caller as Caller
 from api.access.sign_ins import derived
 from listener.config.text_files import read_text
+from listener.runtime.last_good import Kind, LastGood
+from listener.store.files import replace_file
 from models import WatchdeskError
 
 TOKEN_VARIABLE = "WATCHDESK_TOKEN"
@@ -26,22 +29,51 @@ _cookie = APIKeyCookie(
 
 
 def known_token(data_folder: Path) -> str | None:
-    path = data_folder / TOKEN_FILE
-    given = os.environ.get(TOKEN_VARIABLE, "").strip()
-    token = given or (read_text(path, "token").strip() if path.exists() else "")
-    if not (token.isascii() and token.isprintable()):
-        raise WatchdeskError(f"{TOKEN_VARIABLE if given else path} cannot go in an HTTP header. Use plain ASCII.")
-    return token or None
+    """For a command."""
+    return _given_token() or read_or_last_good(_read_token, _TOKEN.role, data_folder / TOKEN_FILE) or None
 
 
-def make_token(data_folder: Path) -> str:
-    token, path = secrets.token_urlsafe(32), data_folder / TOKEN_FILE
+def service_token(files: LastGood) -> str:
+    """The administrator's. It is made if there is none."""
+    path = files.folder / TOKEN_FILE
+    if given := _given_token():
+        return given
+    chosen = files.choose(_TOKEN, path)
+    if chosen and chosen.exists() and (token := _read_token(chosen)):
+        return token
+    token = secrets.token_urlsafe(32)
     try:
-        path.touch(mode=0o600)
-        path.write_text(f"{token}\n")
+        if chosen:
+            replace_file(path, f"{token}\n".encode())
+            files.choose(_TOKEN, path)
     except OSError as error:
-        raise WatchdeskError(f"Cannot write {path}: {error.strerror}. Mend that, or set {TOKEN_VARIABLE}.") from error
+        if not files.has_worked:
+            advice = f"Mend that, or set {TOKEN_VARIABLE}."
+            raise WatchdeskError(f"Cannot write {path}: {error.strerror}. {advice}") from error
     return token
+
+
+def _given_token() -> str:
+    return _fit_for_a_header(os.environ.get(TOKEN_VARIABLE, "").strip(), TOKEN_VARIABLE)
+
+
+def _read_token(path: Path) -> str:
+    return _fit_for_a_header(read_text(path, "token").strip(), str(path))
+
+
+def _fit_for_a_header(token: str, where: str) -> str:
+    if not (token.isascii() and token.isprintable()):
+        raise WatchdeskError(f"{where} cannot go in an HTTP header. Use plain ASCII.")
+    return token
+
+
+_TOKEN = Kind(
+    "token",
+    _read_token,
+    "the administrator cannot sign in until it is deleted and Watchdesk restarted",
+    is_ours=True,
+    may_be_deleted=True,
+)
 
 
 async def _access(request: Request) -> Access:

@@ -1,10 +1,19 @@
-"""Small private files that are replaced whole, so that a reader or a power cut never meets half of one."""
+"""What the files of tokens and sign-ins share."""
 
 import hashlib
-import os
-import time
-from contextlib import suppress
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from listener.config.text_files import read_bytes
+from listener.store.files import last_good_copy
+from models import WatchdeskError
+
+T = TypeVar("T")
+
+_LARGEST_BYTES = 64 * 1024**2
 
 
 def digest_of(secret: str) -> str:
@@ -12,17 +21,20 @@ def digest_of(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="replace")).hexdigest()
 
 
-def replace_file(path: Path, content: bytes) -> None:
-    draft = path.with_suffix(".new")
+def read_json(form: TypeAdapter[T], role: str, path: Path) -> T:
     try:
-        with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        os.utime(draft, ns=(time.time_ns(),) * 2)  # finer than the system's own stamp, so that no change is missed
-        if os.name == "posix" and os.geteuid() == 0:  # after `sudo watchdesk tokens`, the service must still read it
-            with suppress(OSError):
-                os.chown(draft, path.parent.stat().st_uid, path.parent.stat().st_gid)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+        return form.validate_json(read_bytes(path, role, _LARGEST_BYTES))
+    except ValidationError as error:
+        raise WatchdeskError(f"{path} is damaged.") from error
+
+
+def read_or_last_good(read: Callable[[Path], T], role: str, path: Path) -> T | None:
+    """None if there has never been such a file."""
+    try:
+        return read(path)
+    except WatchdeskError:
+        if copy := last_good_copy(path.parent, role):
+            return read(copy)
+        if path.exists():
+            raise
+        return None

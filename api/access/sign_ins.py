@@ -5,12 +5,16 @@ import secrets
 import threading
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from pydantic import TypeAdapter, ValidationError
+from pydantic import TypeAdapter
 
-from api.access.files import digest_of, replace_file
+from api.access.files import digest_of, read_json, read_or_last_good
 from api.access.tokens import Token
+from listener.runtime.last_good import Kind
+from listener.store.files import keep_last_good, replace_file
+from models import WatchdeskError
 
 SIGN_INS_FILE = "sign-ins.json"
 MAX_PER_TOKEN = 200
@@ -24,6 +28,9 @@ class SignIn:
 
 
 _FILE = TypeAdapter(dict[str, SignIn])
+_ROLE = "sign-in list"
+_read = partial(read_json, _FILE, _ROLE)
+SIGN_INS = Kind(_ROLE, _read, "every screen must sign in or be paired again", is_reread=True, is_ours=True)
 
 
 def derived(cookie: str, purpose: str) -> str:
@@ -35,8 +42,8 @@ class SignIns:
         self._path = data_folder / SIGN_INS_FILE
         self._changing = threading.Lock()
         self._by_digest: dict[str, SignIn] = {}
-        with suppress(OSError, ValidationError):  # then everyone signs in again
-            self._by_digest = _FILE.validate_json(self._path.read_bytes())
+        with suppress(WatchdeskError):  # the health checks tell of it
+            self._by_digest = read_or_last_good(_read, _ROLE, self._path) or {}
 
     def find(self, cookie: str) -> SignIn | None:
         return self._by_digest.get(digest_of(cookie))
@@ -59,4 +66,6 @@ class SignIns:
     def _keep(self, sign_ins: dict[str, SignIn]) -> None:
         self._by_digest = sign_ins
         with suppress(OSError):
-            replace_file(self._path, _FILE.dump_json(sign_ins))
+            content = _FILE.dump_json(sign_ins)
+            keep_last_good(self._path.parent, _ROLE, SIGN_INS_FILE, content)
+            replace_file(self._path, content)

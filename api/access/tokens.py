@@ -1,21 +1,24 @@
 """The named tokens of a data folder. A command changes the file, and the running service sees that at once."""
 
-import logging
 import secrets
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock
-from pydantic import TypeAdapter, ValidationError
+from pydantic import TypeAdapter
 
-from api.access.files import digest_of, replace_file
+from api.access.files import digest_of, read_json, read_or_last_good
 from api.access.roles import Role
 from listener.config.validation import shown, suggestion
 from listener.runtime.clock import rfc3339
+from listener.runtime.health import Trouble
+from listener.runtime.last_good import Kind
+from listener.store.files import keep_last_good, replace_file, stamp_of
 from models import WatchdeskError
 
 TOKENS_FILE = "tokens.json"
@@ -23,8 +26,6 @@ MAX_TOKENS = 2000
 MAX_NAME = 80
 ADMINISTRATOR = "administrator"
 """The name that goes with WATCHDESK_TOKEN."""
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,11 @@ class Token:
 
 
 _FILE = TypeAdapter(list[Token])
+_ROLE = "token list"
+_read = partial(read_json, _FILE, _ROLE)
+TOKENS = Kind(
+    _ROLE, _read, "only the administrator can sign in", is_reread=True, while_running=Trouble.FILE_DAMAGED, is_ours=True
+)
 
 
 def new_token(name: str, role: Role, incident: str | None = None) -> tuple[Token, str]:
@@ -59,14 +65,7 @@ class Tokens:
         self._known: tuple[object, dict[str, Token]] = (None, {})
 
     def read(self) -> list[Token]:
-        try:
-            return _FILE.validate_json(self._path.read_bytes())
-        except FileNotFoundError:
-            return []
-        except OSError as error:
-            raise WatchdeskError(f"Cannot read {self._path}: {error.strerror}. Check its permissions.") from error
-        except ValidationError as error:
-            raise WatchdeskError(f"{self._path} is damaged. Restore it, or delete it and make new tokens.") from error
+        return read_or_last_good(_read, _ROLE, self._path) or []
 
     @property
     def by_digest(self) -> dict[str, Token]:
@@ -75,13 +74,12 @@ class Tokens:
 
     def refresh(self) -> None:
         """Cheap enough for every request. If the file becomes unreadable, the last good one stays in force."""
-        if self._stamp() != self._known[0]:
+        if stamp_of(self._path) != self._known[0]:
             with self._reading:
-                stamp, tokens = self._stamp(), self._known[1]
-                try:
-                    tokens = {token.digest: token for token in self.read()}
-                except WatchdeskError as error:
-                    log.error("%s", error)
+                stamp, tokens = stamp_of(self._path), self._known[1]
+                with suppress(WatchdeskError):  # the health checks tell of it
+                    if (found := read_or_last_good(_read, _ROLE, self._path)) is not None:
+                        tokens = {token.digest: token for token in found}
                 self._known = stamp, tokens
 
     def add(self, token: Token) -> None:
@@ -103,13 +101,6 @@ class Tokens:
             tokens.remove(found)
         return found
 
-    def _stamp(self) -> object:
-        try:
-            found = self._path.stat()
-        except OSError as error:
-            return error.errno
-        return found.st_ino, found.st_mtime_ns, found.st_ctime_ns, found.st_size
-
     @contextmanager
     def _changing(self) -> Iterator[list[Token]]:
         lock = self._path.with_suffix(".lock")
@@ -118,7 +109,10 @@ class Tokens:
             with FileLock(lock, timeout=10, mode=0o666):
                 tokens = self.read()
                 yield tokens
-                replace_file(self._path, _FILE.dump_json(tokens, indent=1))
+                content = _FILE.dump_json(tokens, indent=1)
+                # The copy comes first, so that it can never bring back a token that has been revoked.
+                keep_last_good(self._path.parent, _ROLE, TOKENS_FILE, content)
+                replace_file(self._path, content)
         except OSError as error:
             cause = error.strerror or "another command holds it"
             raise WatchdeskError(f"Cannot change {self._path}: {cause}. Check its disk and permissions.") from error

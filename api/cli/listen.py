@@ -8,14 +8,12 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import typer
 
-from api.cli.options import ConfigOption, ProcedureOption, RecognizerOption, RosterOption, configuration_from, prepare
+from api.cli.options import ConfigOption, ProcedureOption, RecognizerOption, RosterOption, overruled, prepare
 from api.cli.service_options import DataOption, HostOption, PortOption, SourcesOption, with_flags
-from models import WatchdeskError
 
 if TYPE_CHECKING:
     from api.http.server import Running
@@ -24,6 +22,7 @@ if TYPE_CHECKING:
     from listener.hearing.setup import Setup
     from listener.incident.events import Event
     from listener.runtime.journal import Journal
+    from listener.runtime.last_good import LastGood
 
 _UNPRINTED = 1000
 
@@ -42,18 +41,28 @@ def listen(
 
     With no source and no --config, it uses watchdesk.toml in this folder, or prints a link that sets that up.
     """
-    from api.setup.configuration_file import file_for_listen
+    from api.setup.configuration_file import DEFAULT_FILE, file_for_listen
     from api.setup.editor import Origin
+    from api.starting import prepare_to_listen
+    from listener.config.configuration import Configuration, load_configuration
+    from listener.runtime.last_good import LastGood
+    from listener.service.start import choose_configuration, noted_data_folder
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # nothing is open yet
-    path = config or (None if sources else file_for_listen(has_flags=any((roster, data, procedure, recognizer))))
+    path = config
+    if not (config or sources):
+        path = file_for_listen(any((roster, data, procedure, recognizer)) and not noted_data_folder(DEFAULT_FILE))
 
-    def loaded(file: Path | None) -> "Configuration":
-        return with_flags(configuration_from(file, roster, procedure, recognizer), sources, data, host, port)
+    def flagged(written: Configuration) -> Configuration:
+        return with_flags(overruled(written, roster, procedure, recognizer), sources, data, host, port)
 
-    configuration = loaded(path if config or (path and path.exists()) else None)
-    origin = Origin(path.absolute(), loaded, invites=not (config or configuration.sources)) if path else None
-    serve(configuration, prepare_service(configuration), origin)
+    written, files = choose_configuration(path, data, is_required=bool(config)) if path else (Configuration(), None)
+    configuration = flagged(written)
+    files, origin = files or LastGood(configuration.data), None
+    if path:
+        invites = not (config or configuration.sources)
+        origin = Origin(path.absolute(), lambda file: flagged(load_configuration(file)), invites)
+    serve(configuration, prepare_to_listen(configuration, files), origin, files)
 
 
 def prepare_service(configuration: "Configuration") -> "Setup":
@@ -62,7 +71,9 @@ def prepare_service(configuration: "Configuration") -> "Setup":
     return prepare(configuration, model_slots(configuration))
 
 
-def serve(configuration: "Configuration", setup: "Setup", origin: "Origin | None" = None) -> None:
+def serve(
+    configuration: "Configuration", setup: "Setup", origin: "Origin | None" = None, files: "LastGood | None" = None
+) -> None:
     """Until SIGTERM or Ctrl-C."""
     from api.http.server import serving
     from listener.service.service import Service
@@ -70,16 +81,24 @@ def serve(configuration: "Configuration", setup: "Setup", origin: "Origin | None
     signals: list[int] = []
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda number, _: signals.append(number))
-    service = Service(configuration, setup)
-    with printing(service.journal), serving(service, origin) as running:
-        with suppress(OSError):
-            _introduce(running, origin)
-        while not signals and running.thread.is_alive():
-            time.sleep(0.1)
-    if not signals:
-        raise WatchdeskError("The API has stopped by itself. Start Watchdesk again.")
+    with _making_files_private():
+        service = Service(configuration, setup, files=files)
+        with printing(service.journal), serving(service, origin) as running:
+            with suppress(OSError):
+                _introduce(running, origin)
+            while not signals:
+                time.sleep(0.1)
     if service.has_stragglers:
         os._exit(0)  # all is logged; an ordinary exit would free the models under a thread that is still in them
+
+
+@contextmanager
+def _making_files_private() -> Iterator[None]:
+    before = os.umask(0o077)
+    try:
+        yield
+    finally:
+        os.umask(before)
 
 
 def _introduce(running: "Running", origin: "Origin | None") -> None:
@@ -119,7 +138,7 @@ def printing(journal: "Journal") -> Iterator[None]:
             while waiting:
                 if (item := waiting.popleft()) is None:
                     return
-                with suppress(OSError, ValueError, SystemExit):  # rich exits on a broken pipe
+                with suppress(Exception, SystemExit):  # rich exits on a broken pipe
                     print_event(*item)
 
     thread = threading.Thread(target=work, name="terminal", daemon=True)

@@ -35,10 +35,15 @@ RecognizerOption = Annotated[
 def configuration_from(
     config: Path | None, roster: Path | None = None, procedure: str | None = None, recognizer: str | None = None
 ) -> "Configuration":
-    """A flag overrules the file."""
     from listener.config.configuration import load_configuration
 
-    loaded = load_configuration(config)
+    return overruled(load_configuration(config), roster, procedure, recognizer)
+
+
+def overruled(
+    loaded: "Configuration", roster: Path | None, procedure: str | None, recognizer: str | None
+) -> "Configuration":
+    """A flag overrules the file."""
     tuning = loaded.tuning.model_copy(update={"recognizer": recognizer}) if recognizer else None
     changes = {"roster": roster, "procedure": procedure, "tuning": tuning}
     return loaded.model_copy(update={key: value for key, value in changes.items() if value is not None})

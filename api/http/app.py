@@ -10,6 +10,7 @@ from starlette.routing import Match
 
 from api import console, routes, setup
 from api.access.auth import Access
+from api.http.after_the_log import AfterTheLog
 from api.http.headers import SecurityHeaders
 from api.http.limits import BodyLimit, Turnstile
 from api.http.stream_wakeup import Bell
@@ -49,6 +50,7 @@ def create_app(service: Service, access: Access, origin: Origin | None = None) -
     form_bytes = round((service.configuration.uploads.max_mb + 1) * 1024**2)  # the audio, and the fields beside it
     app.add_middleware(BodyLimit, larger={"/api/v1/roster": MAX_TEXT_BYTES, "/api/call-upload": form_bytes})
     app.add_middleware(SecurityHeaders)
+    app.add_middleware(AfterTheLog, journal=service.journal)
     app.add_middleware(Turnstile)
 
     @app.exception_handler(RefusedError)

@@ -3,7 +3,8 @@
 import asyncio
 import errno
 import socket
-from concurrent.futures import Future, wait
+import threading
+from concurrent.futures import wait
 from contextlib import ExitStack
 
 import uvicorn
@@ -11,6 +12,7 @@ from starlette.types import ASGIApp
 
 from api.http import tls
 from listener.config.configuration import ServerSettings, TlsSettings
+from listener.runtime.last_good import Kind, LastGood
 from listener.sources.ports import keep_to_itself
 from models import WatchdeskError
 
@@ -19,6 +21,12 @@ _ADVICE = {
     errno.EACCES: "Choose a port above 1023 with {port}.",
 }
 _GRACE_S = 2
+
+CERTIFICATE = Kind(
+    "certificate",
+    lambda certificate, key=None: tls.check(TlsSettings(certificate=certificate, key=key)),
+    "HTTPS is not served",
+)
 
 
 def bind(settings: ServerSettings | TlsSettings) -> socket.socket:
@@ -62,46 +70,84 @@ def web_server(app: ASGIApp, settings: ServerSettings, secured: TlsSettings) -> 
     )
 
 
+class Served:
+    """A port that is open, on the API's event loop, to which the app's streams and locks belong."""
+
+    def __init__(self, server: uvicorn.Server, listener: socket.socket, loop: asyncio.AbstractEventLoop) -> None:
+        server.config.load()
+        self.server, self._listener = server, listener
+        self._ending = asyncio.run_coroutine_threadsafe(server.serve([listener]), loop)
+
+    @property
+    def has_ended(self) -> bool:
+        return self._ending.done()
+
+    def stop(self) -> None:
+        self.server.should_exit = True
+        wait([self._ending], _GRACE_S + 1)
+        self._listener.close()
+
+
+def usable_tls(settings: TlsSettings, files: LastGood) -> TlsSettings:
+    """With the last good copy of its certificate and key, if they are damaged and there is one."""
+    chosen = files.choose(CERTIFICATE, settings.certificate, settings.key)
+    if chosen in (None, settings.certificate):
+        return settings
+    return settings.model_copy(update={"certificate": chosen, "key": None})
+
+
 class HttpsPort:
-    """`tls.port`. It shares the first port's event loop, to which the app's streams and locks belong."""
+    """`tls.port`, which gives phones HTTPS while the first port goes on."""
 
     def __init__(self, server: ServerSettings) -> None:
-        self._server = server
-        self.settings = TlsSettings()
+        self._server, self._changing = server, threading.RLock()
+        self.settings = self._wanted = TlsSettings()
         """What is being served."""
-        self._running: tuple[uvicorn.Server, Future[None]] | None = None
+        self._running: Served | None = None
 
-    def start(self, app: ASGIApp, loop: asyncio.AbstractEventLoop, settings: TlsSettings) -> None:
-        self._app, self._loop = app, loop
-        self.follow(settings)
+    def prepare(self, app: ASGIApp, loop: asyncio.AbstractEventLoop, settings: TlsSettings, files: LastGood) -> None:
+        self._app, self._loop, self._wanted, self._files = app, loop, settings, files
 
     def check(self, settings: TlsSettings) -> None:
         """Raises if the port cannot be had."""
         if settings.port and settings.port != self.settings.port:
             bind(settings).close()
 
+    def keep_open(self) -> None:
+        """Raises for as long as it cannot be served."""
+        with self._changing:
+            if self._running and self._running.has_ended:
+                self.stop()
+            if not self._running:
+                self._serve(self._wanted)
+
     def follow(self, settings: TlsSettings) -> None:
         """On the same port, a renewed certificate is taken up and no connection ends."""
+        with self._changing:
+            self._serve(settings)
+            self._wanted = settings
+            self._files.follow(CERTIFICATE.role, settings.certificate, settings.key)
+
+    def stop(self) -> None:
+        with self._changing:
+            if self._running:
+                self._running.stop()
+            self._running, self.settings = None, TlsSettings()
+
+    def _serve(self, settings: TlsSettings) -> None:
         if not (settings.port and settings.certificate):
             return self.stop()
         tls.check(settings)
         is_same_port = (settings.host, settings.port) == (self.settings.host, self.settings.port)
-        if is_same_port and self._running and (context := self._running[0].config.ssl):
+        if is_same_port and self._running and (context := self._running.server.config.ssl):
             context.load_cert_chain(settings.certificate, settings.key)
         else:
             self.stop()
-            server, listener = web_server(self._app, self._server, settings), bind(settings)
+            listener = bind(settings)
             start_listening(listener, settings)
-            server.config.load()
-            self._running = server, asyncio.run_coroutine_threadsafe(server.serve([listener]), self._loop)
+            self._running = Served(web_server(self._app, self._server, settings), listener, self._loop)
         self.settings = settings
         return None
-
-    def stop(self) -> None:
-        if self._running:
-            self._running[0].should_exit = True
-            wait([self._running[1]], _GRACE_S + 1)
-        self._running, self.settings = None, TlsSettings()
 
 
 def _cannot_listen(settings: ServerSettings | TlsSettings, error: Exception) -> WatchdeskError:

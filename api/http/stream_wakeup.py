@@ -1,4 +1,4 @@
-"""Wakes every event stream with one call from the publisher's thread, however many there are."""
+"""Wakes every event stream with one call from the journal's thread, however many there are."""
 
 import asyncio
 from collections.abc import Iterator

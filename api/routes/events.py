@@ -1,5 +1,6 @@
 """The alert feed: events as a list, and as a stream."""
 
+import time
 from collections.abc import AsyncIterator
 from contextlib import nullcontext
 from typing import Annotated
@@ -61,6 +62,7 @@ def list_events(
     service: ServiceDep, caller: CallerDep, after: After = 0, limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = PAGE
 ) -> Response:
     """Oldest first. For the next page, ask again with the last ID as `after`."""
+    service.context.screens.polled_at = time.monotonic()
     found: list[Entry] = []
     size = limit if caller.incident is None else PAGE
     while len(found) < limit and (page := service.journal.after(after, size, caller.channels)):

@@ -32,7 +32,7 @@ def declare_possible(service: ServiceDep, caller: CallerDep, possible: PossibleD
     notes = {"possible": possible["id"]} | {key: possible[key] for key in ("words", "start", "end") if key in possible}
 
     def declared(desk: Desk, now: float) -> list[Event]:
-        for entry in service.journal.remembered(possible["id"]) or ():  # two desks may press at once
+        for entry in service.journal.published(possible["id"]):  # two desks may press at once
             if entry.type == "mayday.declared" and entry.fields().get("possible") == possible["id"]:
                 earlier = desk.mayday(entry.fields()["mayday"])
                 if earlier and earlier.is_open:

@@ -1,4 +1,4 @@
-"""Shelving a known fault. Only a fault or a warning can be named here, so a Mayday never can be shelved."""
+"""Shelving or accepting a known fault. Only a fault or a warning can be named here, and never a Mayday."""
 
 from typing import Annotated
 
@@ -53,6 +53,12 @@ def shelved_view(service: Service, shelved: Shelved) -> ShelvedView:
 def shelve_fault(service: ServiceDep, shelving: ShelvingDep, caller: CallerDep, body: ShelveRequest) -> ShelvedView:
     """Stop its tone on every screen for a while. `/healthz`, the heartbeat and the alert routes still have it."""
     return shelved_view(service, shelving.shelve(body.kind.value, body.subject, body.reason, body.minutes, caller.name))
+
+
+@router.post("/accept", status_code=204)
+def accept_fault(service: ServiceDep, caller: CallerDep, body: Fault) -> None:
+    """End one that has `can_accept`, such as a source that has gone from the configuration or a lost log."""
+    service.accept(body.kind, body.subject, caller.name)
 
 
 @router.post("/unshelve", status_code=204)

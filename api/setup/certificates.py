@@ -14,8 +14,8 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from api.access.files import replace_file
 from listener.config.validation import shown
+from listener.store.files import replace_file
 from models import WatchdeskError
 
 SITE_FILE = Path("certificates/site.pem")

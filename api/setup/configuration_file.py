@@ -11,9 +11,9 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT, InlineTable
 
-from api.access.files import replace_file
 from listener.config.text_files import MAX_TOML_BYTES, decode, read_bytes, read_text
 from listener.incident.observations import RefusedError
+from listener.store.files import replace_file
 from models import WatchdeskError
 
 DEFAULT_FILE = Path("watchdesk.toml")

@@ -93,7 +93,7 @@ class Editor:
             check_nobody_is_cut_off(service.configuration, wanted, Tokens(service.configuration.data).read())
             self.https.check(wanted.tls if self._can_follow(wanted) else self.https.settings)
             service.apply(
-                wanted, self._setup_for(wanted, reload_models), lambda: file.replace(version, draft.content())
+                wanted, self._setup_for(wanted, reload_models), lambda: file.replace(version, draft.content()), before
             )
             self._access.incidents = wanted.incidents
             self._store_site()

@@ -75,6 +75,11 @@ class SourceSettings(Section):
     sides: tuple[Name, ...] = ()
     """The channels on the left and the right of a stereo feed. Unset, its sides are parted once they differ."""
 
+    @property
+    def is_from_a_file(self) -> bool:
+        """As against a flag or a program."""
+        return self.relative_to.is_absolute()
+
     @field_validator("sides")
     @classmethod
     def _are_two(cls, sides: tuple[str, ...]) -> tuple[str, ...]:
@@ -264,12 +269,15 @@ def expanded(path: Path | str) -> Path:
         return Path(path)
 
 
-def load_configuration(path: Path | None) -> Configuration:
-    """Paths in the file are relative to its folder, so the service reads it alike wherever it is started."""
+def load_configuration(path: Path | None, folder: Path | None = None) -> Configuration:
+    """Paths in the file are relative to its folder, so the service reads it alike wherever it is started.
+
+    A copy of the file is given the `folder` of its original.
+    """
     if path is None:
         return Configuration()
     given = validated(Configuration, read_toml(path, "configuration"), f"The configuration {path}")
-    folder = path.absolute().parent
+    folder = folder or path.absolute().parent
     tls_files = {"certificate": given.tls.certificate, "key": given.tls.key}
     own_procedure = folder / expanded(given.procedure)
     is_file = own_procedure.suffix.lower() == ".toml" or own_procedure.is_file()

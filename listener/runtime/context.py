@@ -6,6 +6,7 @@ from listener.config.configuration import Configuration
 from listener.hearing.setup import Setup
 from listener.runtime.clock import Clock
 from listener.runtime.journal import Journal
+from listener.runtime.last_good import LastGood
 from listener.runtime.metrics import Metrics
 from listener.runtime.screens import Screens
 from listener.store.archive import Archive
@@ -22,6 +23,7 @@ class Context:
     writer: Writer
     journal: Journal
     metrics: Metrics
+    files: LastGood
     screens: Screens = field(init=False)
 
     def __post_init__(self) -> None:

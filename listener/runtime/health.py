@@ -4,9 +4,12 @@ import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import TYPE_CHECKING
 
 from listener.incident.events import DISPATCHER, EVERYONE
-from listener.runtime.journal import Journal
+
+if TYPE_CHECKING:  # the journal has a worker, whose troubles are named here
+    from listener.runtime.journal import Journal
 
 LINGER_S = 5.0
 """A passing trouble shows for this long, so that whoever polls the health sees it."""
@@ -25,6 +28,11 @@ class Trouble(StrEnum):
     SELF_TEST = "self_test"
     MUTE = "mute"
     UNWATCHED = "unwatched"
+    FILE_DAMAGED = "file_damaged"
+    LOG_LOST = "log_lost"
+    PORT = "port"
+    SOURCE_GONE = "source_gone"
+    ALL_SILENT = "all_silent"
 
     FLAT_LINE = "flat_line"
     CLIPPING = "clipping"
@@ -45,6 +53,9 @@ class Trouble(StrEnum):
     SITE_SETUP = "site_setup"
     HURRIED = "hurried"
     NO_CAREFUL_EAR = "no_careful_ear"
+    FILE_REFUSED = "file_refused"
+    ROUTE_GONE = "route_gone"
+    NEVER_HEARD = "never_heard"
 
 
 # What each means once it is over. A fault says that Watchdesk may be deaf; a warning, that someone should look.
@@ -61,6 +72,11 @@ FAULTS = {
     Trouble.SELF_TEST: "The self-test passes again.",
     Trouble.MUTE: "Somebody would be told of a Mayday again.",
     Trouble.UNWATCHED: "The channels of {} are watched again.",
+    Trouble.FILE_DAMAGED: "Watchdesk no longer lacks its {}.",
+    Trouble.LOG_LOST: "The loss of the log is accepted.",
+    Trouble.PORT: "The {} is served again.",
+    Trouble.SOURCE_GONE: "The source {} is no longer missed.",
+    Trouble.ALL_SILENT: "There is traffic again.",
 }
 WARNINGS = {
     Trouble.NO_CAREFUL_EAR: "The careful ear is no longer missed.",
@@ -82,6 +98,9 @@ WARNINGS = {
     Trouble.LISTENER_LOST: "The listener {} is back.",
     Trouble.SITE_SETUP: "Nothing more shows a mistake in {}.",
     Trouble.HURRIED: "Routine traffic is transcribed with the usual care again.",
+    Trouble.FILE_REFUSED: "Nothing more is wrong with the {}.",
+    Trouble.ROUTE_GONE: "The alert route {} is no longer missed.",
+    Trouble.NEVER_HEARD: "The source {} is no longer waited for.",
 }
 
 
@@ -92,6 +111,10 @@ class Problem:
     """The source, channel or worker."""
     message: str
     channels: tuple[str, ...] = ()
+    can_accept: bool = False
+    """It lasts until a person accepts it."""
+    is_news: bool = True
+    """Until it is, it is shown but makes no event."""
 
     @property
     def is_fault(self) -> bool:
@@ -114,7 +137,7 @@ class Lingering:
 
 
 class Health:
-    def __init__(self, journal: Journal) -> None:
+    def __init__(self, journal: "Journal") -> None:
         self._journal = journal
         self._problems: dict[tuple[Trouble, str], Problem] = {}
         self._updated = time.monotonic()
@@ -131,8 +154,9 @@ class Health:
     def update(self, problems: Iterable[Problem]) -> None:
         before, now = self._problems, {(problem.kind, problem.subject): problem for problem in problems}
         self._problems, self._updated = now, time.monotonic()
+        before = {key: problem for key, problem in before.items() if problem.is_news}
         for key, problem in now.items():
-            if key not in before:
+            if problem.is_news and key not in before:
                 self._announce("health.fault" if problem.is_fault else "health.warning", problem, problem.message)
         for key, problem in before.items():
             if key not in now:

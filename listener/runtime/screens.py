@@ -38,6 +38,8 @@ class Screens:
         """Those whose absence has been told."""
         self.readers = 0
         """Open event streams of programs that never answer. Nothing shows that a person is behind one."""
+        self.polled_at = float("-inf")
+        """When the events were last asked for as a list, by `time.monotonic`."""
 
     @property
     def present(self) -> int:

@@ -4,12 +4,13 @@ source ─▶ Intake ─┬─▶ Feed, a thread a channel ─▶ Recognition �
 (Supervisor)      └─▶ Calls, for finished ones ────────────────┘
 """
 
-import json
+import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
 from dataclasses import replace
+from pathlib import Path
 from typing import Protocol, Self
 
 from audio_fixtures import DRILL
@@ -20,13 +21,14 @@ from listener.config.configuration import Configuration, SourceSettings
 from listener.hearing.channel import Heard, Transmission
 from listener.hearing.meter import Unmetered
 from listener.hearing.setup import Setup
-from listener.incident.events import EVERYONE
+from listener.incident.events import EVERYONE, Event
 from listener.incident.observations import RefusedError
 from listener.language.words import plain
 from listener.runtime.clock import Clock, spoken_duration
 from listener.runtime.context import Context
-from listener.runtime.health import Health, Problem
+from listener.runtime.health import Health, Problem, Trouble
 from listener.runtime.journal import Journal
+from listener.runtime.last_good import LastGood
 from listener.runtime.metrics import Metrics
 from listener.runtime.worker import Shift, Worker
 from listener.service.ingest.channels import Channels
@@ -35,16 +37,19 @@ from listener.service.ingest.recognition import Recognition
 from listener.service.ingest.recorded_calls import Calls
 from listener.service.ingest.source_swap import RunningSources
 from listener.service.ingest.supervisor import Supervisor
+from listener.service.monitor.expected import Expected, Part, parts_of
 from listener.service.monitor.heartbeat import Heartbeat, Systemd
+from listener.service.monitor.reach import Attendance, silence_everywhere
 from listener.service.monitor.self_test import SelfTest
+from listener.service.start import CONFIGURATION, PROCEDURE, ROSTER, procedure_file
 from listener.service.state.kept_audio import KeptAudio
 from listener.service.state.live_desk import DeskKeeper
 from listener.service.state.rosters import Rosters
 from listener.site.membership import Membership
 from listener.sources import create_source
 from listener.sources.address import Address
-from listener.store.archive import Archive, put_state
-from listener.store.database import open_database
+from listener.store.archive import put_state, set_aside_state
+from listener.store.database import DATABASE
 from listener.store.folder import DataFolder
 from listener.store.writer import Writer
 
@@ -59,6 +64,10 @@ _CHECK_S = 0.2
 _ALIVE_S = 10.0
 _DRAIN_S = 3.0
 _LAST_ALERTS_S = 2.0
+_FILES_S = 1.0
+_FILES_HANG_S = 60.0
+
+log = logging.getLogger(__name__)
 
 
 class _Checked(Protocol):
@@ -68,10 +77,39 @@ class _Checked(Protocol):
 class Service:
     """Making one claims the data folder, and `start` opens the sources. Always `close` it, or use `with`."""
 
-    def __init__(self, configuration: Configuration, setup: Setup, clock: Clock | None = None) -> None:
+    def __init__(
+        self, configuration: Configuration, setup: Setup, clock: Clock | None = None, files: LastGood | None = None
+    ) -> None:
+        """`files` has those that were chosen for this start."""
         self._spotters_are_behind = False
+        self.files, clock = files or LastGood(configuration.data), clock or Clock()
         with ExitStack() as stack:
-            self.context = context = _open_context(configuration, setup, clock or Clock(), stack)
+            writer = _open_store(configuration, stack)
+            try:
+                self._wire(_open_context(configuration, setup, clock, writer, self.files), stack)
+            except (ValueError, TypeError, LookupError) as error:
+                if not self.files.has_worked:
+                    raise
+                _set_aside_state(writer, error)
+                self._wire(_open_context(configuration, setup, clock, writer, self.files), stack)
+            self._resources = stack.pop_all()
+        self._heartbeat, self._systemd = Heartbeat(configuration.health, lambda: self.health.is_well), Systemd()
+        self._monitor = Worker("the health checks", self._watch, configuration.health.hang_s)
+        self._file_watch = Worker("the files", self._watch_files, _FILES_HANG_S)
+        self._attendance = Attendance(self.context, self._is_shown_elsewhere)
+        self._of_the_monitor: list[Problem] = []
+        self._more_checks: tuple[_Checked, ...] = ()
+        self._drill: Supervisor | None = None
+        self._drill_lock, self._applying = threading.Lock(), threading.Lock()
+        self._is_closing = False
+        self.started_at: float | None = None
+        self.closed = False
+
+    def _wire(self, context: Context, outer: ExitStack) -> None:
+        configuration = context.configuration
+        with ExitStack() as stack:
+            stack.callback(context.journal.close)
+            self.context = context
             self.journal, self.clock = context.journal, context.clock
             self.health = Health(self.journal)
             self.keeper = DeskKeeper(context)
@@ -87,19 +125,13 @@ class Service:
             """The sink for calls that come through the API."""
             self.rosters = Rosters(context, self.keeper.use_roster)
             self.self_test = SelfTest(context)
+            self._expected = Expected(context)
             self.site = self._membership(stack)
             self._sources = RunningSources(configuration.sources, self._supervisor, self.channels)
             stack.enter_context(
                 self.journal.listening(lambda event, _: context.metrics.events.labels(event.type).inc())
             )
-            self._resources = stack.pop_all()
-        self._heartbeat, self._systemd = Heartbeat(configuration.health, lambda: self.health.is_well), Systemd()
-        self._monitor = Worker("the health checks", self._watch, configuration.health.hang_s)
-        self._drill: Supervisor | None = None
-        self._drill_lock, self._applying = threading.Lock(), threading.Lock()
-        self._is_closing = False
-        self.started_at: float | None = None
-        self.closed = False
+            outer.enter_context(stack.pop_all())
 
     def __enter__(self) -> Self:
         return self
@@ -116,15 +148,18 @@ class Service:
         return self._sources.supervisors
 
     def start(self) -> None:
-        """Raises WatchdeskError if a source that is new to this data folder cannot be opened."""
-        known = json.loads(self.context.archive.state("sources") or "[]")
+        """Raises WatchdeskError if a source cannot be opened, unless the site has worked before."""
         for supervisor in self.supervisors:
-            supervisor.open(has_worked=supervisor.identity in known)
-        self._remember_sources()
+            supervisor.open(has_worked=self.files.has_worked)
         self.started_at = self.clock.now()
         self._announce_start()
-        self.rosters.restore()
-        self.keeper.restore()
+        self._expect()
+        for what, restore in (("roster changes", self.rosters.restore), ("incidents", self.keeper.restore)):
+            try:
+                restore()
+            except Exception as error:
+                log.exception("The %s could not be restored", what)
+                self.context.writer.note_loss(_unreadable(self.configuration.data, what, error))
         self.alerts.start()
         if self.site:
             self.site.connect()
@@ -132,12 +167,41 @@ class Service:
             worker.start()
         for supervisor in self.supervisors:
             supervisor.start()
+        self.files.review()
+        self.health.update(self._problems())  # so that the first answer of the API is already true
         self._monitor.start()
 
-    def apply(self, wanted: Configuration, setup: Setup | None = None, keep: Callable[[], None] = lambda: None) -> None:
+    def also_check(self, part: _Checked) -> None:
+        self._more_checks += (part,)
+
+    def accept(self, kind: Trouble, subject: str, by: str) -> None:
+        """Ends a problem that nothing but a person's word can end."""
+        problem = self.health.found(kind, subject)
+        if not (problem and problem.can_accept):
+            raise RefusedError("There is no such problem now. Give one that has `can_accept` in /api/v1/health.")
+        if kind is Trouble.LOG_LOST:
+            self.context.writer.forget_loss()
+        elif kind in (Trouble.SOURCE_GONE, Trouble.ROUTE_GONE):
+            self._expected.accept(kind, subject)
+        else:
+            self.files.put_back(subject)
+        about = {"problem": kind.value, "subject": subject, "channels": list(problem.channels), "by": by}
+        self.journal.publish(
+            [Event("health.accepted", self.clock.now(), "", f"Accepted by {by}: {problem.message}", about)]
+        )
+        _wait(lambda: not self.health.found(kind, subject), time.monotonic() + _DRAIN_S)
+
+    def apply(
+        self,
+        wanted: Configuration,
+        setup: Setup | None = None,
+        keep: Callable[[], None] = lambda: None,
+        written: Configuration | None = None,
+    ) -> None:
         """Go on with the `LIVE_SETTINGS` of `wanted`, and with `setup` if the models or the procedure are new.
 
         `keep` is called once all is known to work. If it or anything before it raises, what was running goes on.
+        `written` is the file before this change: what it already lacked was not taken out by whoever makes it.
         Do not call this from the event loop.
         """
         with self._applying:
@@ -153,7 +217,13 @@ class Service:
             with self._sources.swapping(supervisors):
                 keep()
                 self.context.configuration = new
-            self._remember_sources()
+            self._expect(removed=parts_of(written or old) - parts_of(new))
+            self.files.settle(CONFIGURATION)
+            self.files.follow(PROCEDURE.role, procedure_file(new))
+            if new.roster != old.roster:
+                self.files.follow(ROSTER.role, new.roster)
+            if setup and setup.recognizer is not self.context.setup.recognizer:
+                self.files.lacking_models = None
             if setup:
                 self.rosters.carry_into(setup)
                 self.self_test.hurry()
@@ -170,7 +240,7 @@ class Service:
 
     def close(self) -> None:
         """Gives what has been heard a few seconds to reach the log."""
-        if self.closed:
+        if self._is_closing:
             return
         self._systemd.tell("STOPPING=1")
         with self._applying:
@@ -184,7 +254,6 @@ class Service:
         _stop(list(self._workers()), time.monotonic() + _DRAIN_S)
         if self.site:
             self.site.leave()
-        self.closed = True
         for intake in (self.uploads, *(supervisor.intake for supervisor in self.supervisors)):
             intake.save()
         if self.started_at is not None:
@@ -192,6 +261,8 @@ class Service:
             self.journal.announce(
                 "service.stopped", "Watchdesk has been stopped, and hears nothing.", to=list(EVERYONE)
             )
+        self.journal.settle()
+        self.closed = True
         self.alerts.close(_LAST_ALERTS_S)
         self._resources.close()
 
@@ -237,8 +308,16 @@ class Service:
         intake = Intake(self.context, self.channels, self.calls, settings, continuous)
         return Supervisor(self.context, source, intake)
 
-    def _remember_sources(self) -> None:
-        self.context.writer.write([put_state("sources", json.dumps([each.identity for each in self.supervisors]))])
+    def _expect(self, removed: Collection[Part] = ()) -> None:
+        sources = (each for each in self.supervisors if each.intake.source.is_from_a_file)
+        written: dict[Part, tuple[str, ...]] = {(Trouble.SOURCE_GONE, it.name): it.source.channels for it in sources}
+        if self.files.has(CONFIGURATION):
+            written |= {(Trouble.ROUTE_GONE, route.name): () for route in self.configuration.alerts.routes}
+        self._expected.follow(written, removed)
+
+    def _is_shown_elsewhere(self) -> bool:
+        """The other listeners of a site show our Maydays, and have their own health to answer for."""
+        return bool(self.site and any(listener.status != "silent" for listener in self.site.view().listeners))
 
     def _refuse_to_go_deaf(self, new: Configuration, supervisors: list[Supervisor]) -> None:
         """To a channel on which an open Mayday may be answered."""
@@ -255,6 +334,7 @@ class Service:
     def _workers(self) -> Iterator[Worker]:
         yield from (self.keeper.worker, self.kept_audio.worker, *self.recognition.workers, *self.calls.workers)
         yield from (*self.calls.spotters, self.rosters.worker, self.self_test.worker, self._heartbeat.worker)
+        yield self._file_watch
         yield from [self.site.worker] if self.site else []
 
     def _announce_start(self) -> None:
@@ -280,13 +360,31 @@ class Service:
 
     def _problems(self) -> Iterator[Problem]:
         parts: list[_Checked] = [*self.supervisors, self.channels, self.recognition, self.calls, self.keeper.worker]
-        parts += [self.kept_audio, self.rosters, self.self_test, self._heartbeat, self._monitor, self.alerts]
+        parts += [self.kept_audio, self.rosters, self.self_test, self._heartbeat, self.alerts, self.journal.worker]
+        parts += [self._file_watch, self._expected, self._attendance, *self._more_checks]
         parts += [self.site] if self.site else []
-        for part in parts:
-            yield from part.check()
-        yield from self.uploads.problems() + self.uploads.unusual_silences()
+        for check in (*(part.check for part in parts), self.files.problems, self._own_problems):
+            try:
+                yield from check()
+            except Exception as error:  # one check that fails must not hide what the others find
+                message = f"The health check {check.__qualname__} fails with {error!r}. Restart Watchdesk."
+                yield Problem(Trouble.WORKER_FAILED, check.__qualname__, message)
+
+    def _own_problems(self) -> list[Problem]:
+        problems = self._of_the_monitor + self.uploads.problems() + self.uploads.unusual_silences()
         if self.started_at and (self.uploads.last_audio or self.uploads.source.quiet_limit_s):
-            yield from self.uploads.quiet((), self.started_at)
+            problems += self.uploads.quiet((), self.started_at)
+        if loss := self.context.writer.loss:
+            message = f"{loss} Check the disk and the open Maydays, then accept this."
+            problems.append(Problem(Trouble.LOG_LOST, "the log", message, can_accept=True))
+        intakes = [self.uploads, *(each.intake for each in self.supervisors if each.state != "ended")]
+        return problems + silence_everywhere(intakes, self.clock.now())
+
+    def _watch_files(self, shift: Shift) -> None:
+        """It also watches the health checks, which watch everything else."""
+        while shift.goes_on(after_s=_FILES_S):
+            self._of_the_monitor = self._monitor.check()
+            self.files.review()
 
     def _watch(self, shift: Shift) -> None:
         mishaps, noted_at, noted_lead = 0, self.clock.now(), self.clock.lead
@@ -303,29 +401,35 @@ class Service:
                 noted_at, noted_lead = self.clock.now(), self.clock.lead
                 self.journal.publish([])  # stores the clock, for the next start to carry on from
             # What can mend itself is left to do so. Only what a restart would mend keeps systemd waiting.
-            if not any(worker.is_beyond_help for worker in (*self._workers(), *hearing)):
+            if not any(worker.is_beyond_help for worker in (*self._workers(), *hearing, self.journal.worker)):
                 self._systemd.pat_watchdog()
 
 
-def _open_context(configuration: Configuration, setup: Setup, clock: Clock, stack: ExitStack) -> Context:
+def _open_store(configuration: Configuration, stack: ExitStack) -> Writer:
     folder = DataFolder(configuration.data)
     stack.callback(folder.release)
     folder.claim()
-    writer = Writer(open_database(folder.path))
+    writer = Writer(folder.path, folder.was_used)
     stack.callback(writer.close)
-    folder.reserve_space()
-    archive = Archive(folder.path)
+    return writer
+
+
+def _open_context(configuration: Configuration, setup: Setup, clock: Clock, writer: Writer, files: LastGood) -> Context:
+    archive = writer.archive
     if (last := archive.state("clock")) is not None:
         clock.resume(last, archive.state("clock lead"))
-    return Context(
-        configuration,
-        replace(setup, meter=Unmetered()),
-        clock,
-        archive,
-        writer,
-        Journal(archive, writer, clock),
-        Metrics(),
-    )
+    journal = Journal(archive, writer, clock, configuration.health.hang_s)
+    return Context(configuration, replace(setup, meter=Unmetered()), clock, archive, writer, journal, Metrics(), files)
+
+
+def _set_aside_state(writer: Writer, error: Exception) -> None:
+    """SQLite cannot tell that a value was damaged. The reserve can, so its rows take the place of those."""
+    writer.note_loss(_unreadable(writer.archive.folder, "saved state", error))
+    writer.write([*set_aside_state(), *writer.vital_writes()], wait_s=_DRAIN_S)
+
+
+def _unreadable(folder: Path, what: str, error: Exception) -> str:
+    return f"The {what} in {folder / DATABASE} could not be understood ({type(error).__name__})."
 
 
 def _stop(parts: list[Worker | Supervisor], deadline: float) -> None:

@@ -24,6 +24,8 @@ class ProblemView(View):
     subject: str
     message: str
     channels: list[str]
+    can_accept: bool = False
+    """It lasts until it is sent to /api/v1/health/accept."""
 
 
 class SourceView(View):

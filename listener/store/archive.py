@@ -1,14 +1,16 @@
 """Every query of the database. `Archive` reads, also while the service runs; the functions make writes."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+import sqlite3
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
 from listener.store.database import DATABASE, MIGRATIONS, explained, reading, require_log
-from listener.store.writer import Write
+from listener.store.salvage import is_damage
+from listener.store.write import Write
 from models import WatchdeskError
 
 ROUTINE_TYPES = ("transcript", "radio.identified")
@@ -16,6 +18,11 @@ ROUTINE_TYPES = ("transcript", "radio.identified")
 OPEN_ENDED = 1e18
 MARK = "mark "
 """Starts the name of each of the review's marks in the `state` table."""
+LAST_EVENT = "last event"
+
+_LOSS = "loss"
+_VITAL_STATES = (LAST_EVENT, _LOSS, "last mayday", "clock", "clock lead", "running", "unseen", "expected")
+_YEAR_2026 = 1_767_225_600
 
 
 @dataclass(frozen=True)
@@ -78,11 +85,12 @@ def add_event(entry: Entry, channel: str, mayday: int | None) -> Write:
 
 
 def put_mayday(mayday: int, is_open: bool, body: str) -> Write:
-    return Write("REPLACE INTO maydays VALUES (?, ?, ?)", (mayday, is_open, body), ("mayday", mayday))
+    return Write("REPLACE INTO maydays VALUES (?, ?, ?)", (mayday, is_open, body), ("mayday", mayday), vital=is_open)
 
 
 def put_span(mayday: int, channel: str, since: float, until: float) -> Write:
-    return Write("REPLACE INTO spans VALUES (?, ?, ?, ?)", (mayday, channel, since, until), ("span", mayday, channel))
+    values, key = (mayday, channel, since, until), ("span", mayday, channel)
+    return Write("REPLACE INTO spans VALUES (?, ?, ?, ?)", values, key, vital=until == OPEN_ENDED)
 
 
 def end_spans(mayday: int, until: float) -> Write:
@@ -90,7 +98,28 @@ def end_spans(mayday: int, until: float) -> Write:
 
 
 def put_state(name: str, value: bytes | str | float | None) -> Write:
-    return Write("REPLACE INTO state VALUES (?, ?)", (name, value), ("state", name))
+    return Write("REPLACE INTO state VALUES (?, ?)", (name, value), ("state", name), vital=name in _VITAL_STATES)
+
+
+def put_loss(loss: str | None) -> Write:
+    return put_state(_LOSS, loss)
+
+
+def skip_numbers(now: float) -> list[Write]:
+    """For when nothing says which have been given out. These come from the time, which no count keeps up with."""
+    seconds = max(int(now) - _YEAR_2026, 86400)
+    return [put_state(LAST_EVENT, 100 * seconds), put_state("last mayday", seconds // 10)]
+
+
+def set_aside_state() -> list[Write]:
+    """For when some row cannot be understood. They stay in the table, under other names."""
+    return [
+        Write(
+            "UPDATE OR REPLACE state SET name = 'unreadable ' || name WHERE NOT (name GLOB ? OR name GLOB ?)",
+            (f"{MARK}*", "unreadable *"),
+        ),
+        Write("DELETE FROM outbox WHERE body IS NOT NULL AND NOT json_valid(body)", ()),
+    ]
 
 
 def remove_state(name: str) -> Write:
@@ -112,7 +141,7 @@ def put_incident(channel: str, snapshot: bytes | None) -> Write:
     """None removes it."""
     if snapshot is None:
         return Write("DELETE FROM incidents WHERE channel = ?", (channel,), ("incident", channel))
-    return Write("REPLACE INTO incidents VALUES (?, ?)", (channel, snapshot), ("incident", channel))
+    return Write("REPLACE INTO incidents VALUES (?, ?)", (channel, snapshot), ("incident", channel), vital=True)
 
 
 def put_on_shelf(mayday: int, snapshot: bytes) -> Write:
@@ -153,10 +182,11 @@ def remove_calls(before: float) -> Write:
 
 def remove_mayday(mayday: int) -> list[Write]:
     """Its transcripts and audio become routine, and go when retention comes to them."""
-    places = (("events", "mayday"), ("shelf", "mayday"), ("maydays", "id"))
     return [
         *_released("spans.mayday = ?", mayday),
-        *(Write(f"DELETE FROM {table} WHERE {column} = ?", (mayday,)) for table, column in places),
+        Write("DELETE FROM events WHERE mayday = ?", (mayday,)),
+        Write("DELETE FROM shelf WHERE mayday = ?", (mayday,)),
+        Write("DELETE FROM maydays WHERE id = ?", (mayday,), ("mayday", mayday)),
         remove_state(f"{MARK}mayday {mayday}"),
     ]
 
@@ -178,8 +208,8 @@ _CLIP = "item.name, item.channel, item.at, item.until"
 
 
 class Archive:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, on_damage: Callable[[], None] = lambda: None) -> None:
+        self.folder, self._on_damage = folder, on_damage
 
     @classmethod
     def existing(cls, folder: Path) -> "Archive":
@@ -271,9 +301,30 @@ class Archive:
     def state(self, name: str) -> Any:
         return self._value("SELECT value FROM state WHERE name = ?", (name,))
 
+    def loss(self) -> str | None:
+        loss = self.state(_LOSS)
+        return None if loss is None else str(loss)
+
+    def vital_rows(self) -> list[Write]:
+        """The writes that would make them again."""
+        maydays = self._rows("SELECT id, body FROM maydays WHERE open ORDER BY id", ())
+        spans = self._rows("SELECT mayday, channel, since, until FROM spans WHERE until = ?", (OPEN_ENDED,))
+        states = {name: self.state(name) for name in _VITAL_STATES}
+        return [
+            *(put_incident(key, snapshot) for key, snapshot in self.incidents().items()),
+            *(put_span(*span) for span in spans),
+            *(put_mayday(number, True, body) for number, body in maydays),
+            *(put_state(name, value) for name, value in states.items() if value is not None),
+        ]
+
     def _value(self, sql: str, values: Sequence[object] = ()) -> Any:
         return next((row[0] for row in self._rows(sql, values)), None)
 
     def _rows(self, sql: str, values: Sequence[object]) -> Iterable[Any]:
         with explained(self.folder / DATABASE), reading(self.folder) as connection:
-            return connection.execute(sql, values).fetchall()
+            try:
+                return connection.execute(sql, values).fetchall()
+            except sqlite3.Error as error:
+                if is_damage(error):
+                    self._on_damage()
+                raise

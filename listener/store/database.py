@@ -65,32 +65,48 @@ MIGRATIONS = (
 )
 
 
+STAND_INS: dict[Path, str] = {}
+"""By folder, the address of a database in memory that this process reads in place of the disk's."""
+
+
 def open_database(folder: Path, migrations: Sequence[str] = MIGRATIONS) -> sqlite3.Connection:
     """The one connection that writes, with the schema brought up to date."""
     path = folder / DATABASE
-    with explained(path):
-        version = stored_version(folder, len(migrations)) if path.exists() else 0
-        connection = sqlite3.connect(path, timeout=2, check_same_thread=False)
-        try:
-            connection.execute("PRAGMA journal_mode = WAL")
-            connection.execute("PRAGMA synchronous = FULL")  # an alert that went out survives a power cut
-            for number, script in enumerate(migrations[version:], version + 1):
-                connection.executescript(f"BEGIN; {script}; PRAGMA user_version = {number}; COMMIT;")
-        except sqlite3.Error:
-            connection.close()
-            raise
-        return connection
+    if path.exists():
+        with reading_file(path) as existing:
+            refuse_newer(folder, existing.execute("PRAGMA user_version").fetchone()[0], len(migrations))
+    else:
+        path.touch(mode=0o600)  # SQLite gives its other files the same
+    connection = sqlite3.connect(path, timeout=2, check_same_thread=False)
+    try:
+        connection.execute("PRAGMA journal_mode = WAL")
+        connection.execute("PRAGMA synchronous = FULL")  # an alert that went out survives a power cut
+        migrate(connection, migrations)
+    except sqlite3.Error:
+        connection.close()
+        raise
+    return connection
 
 
-def stored_version(folder: Path, newest: int = len(MIGRATIONS)) -> int:
+def migrate(connection: sqlite3.Connection, migrations: Sequence[str]) -> None:
+    (version,) = connection.execute("PRAGMA user_version").fetchone()
+    for number, script in enumerate(migrations[version:], version + 1):
+        connection.executescript(f"BEGIN; {script}; PRAGMA user_version = {number}; COMMIT;")
+
+
+def stored_version(folder: Path) -> int:
     with reading(folder) as connection:
         version: int = connection.execute("PRAGMA user_version").fetchone()[0]
+    refuse_newer(folder, version)
+    return version
+
+
+def refuse_newer(folder: Path, version: int, newest: int = len(MIGRATIONS)) -> None:
     if version > newest:
         raise WatchdeskError(
             f"{folder / DATABASE} is from a newer Watchdesk (schema {version}; this one knows {newest}), "
             "and was left untouched. Upgrade Watchdesk, or choose another folder with --data."
         )
-    return version
 
 
 def require_log(folder: Path) -> int:
@@ -108,7 +124,18 @@ def require_log(folder: Path) -> int:
 
 def reading(folder: Path) -> closing[sqlite3.Connection]:
     """A reader never waits for the writer, so any thread or process may open one."""
-    return closing(sqlite3.connect(f"{(folder / DATABASE).absolute().as_uri()}?mode=ro", uri=True, timeout=2))
+    if stand_in := STAND_INS.get(folder.absolute()):
+        return closing(sqlite3.connect(stand_in, uri=True, timeout=2))
+    return reading_file(folder / DATABASE)
+
+
+def reading_file(path: Path) -> closing[sqlite3.Connection]:
+    return closing(connect_to_read(path))
+
+
+def connect_to_read(path: Path) -> sqlite3.Connection:
+    address = f"{path.absolute().as_uri()}?mode=ro"
+    return sqlite3.connect(address, uri=True, timeout=2, check_same_thread=False)
 
 
 @contextmanager
@@ -118,4 +145,4 @@ def explained(path: Path) -> Iterator[None]:
     except sqlite3.OperationalError as error:
         raise WatchdeskError(f"Cannot use {path}: {error}. Check the disk's space and permissions.") from error
     except sqlite3.DatabaseError as error:
-        raise WatchdeskError(f"{path} is damaged: {error}. Restore a backup, or move it away.") from error
+        raise WatchdeskError(f"{path} is damaged: {error}. `watchdesk listen` saves what it can of it.") from error

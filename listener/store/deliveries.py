@@ -51,7 +51,8 @@ _REACHED = "reached "
 def put_delivery(delivery: Delivery) -> Write:
     values = astuple(delivery)
     sql = f"REPLACE INTO outbox ({_COLUMNS}) VALUES ({', '.join('?' * len(values))})"
-    return Write(sql, values, ("delivery", *delivery.key))
+    is_owed = delivery.mayday is not None and delivery.body is not None
+    return Write(sql, values, ("delivery", *delivery.key), vital=is_owed)
 
 
 def put_reached(delivery: Delivery, recipients: Collection[str]) -> Write:

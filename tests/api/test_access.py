@@ -135,7 +135,10 @@ def test_a_damaged_file_of_tokens_is_named_and_signs_nobody_out(site, tmp_path):
     with browser(site, token=token(tmp_path, "desk", "viewer")) as client:
         (tmp_path / "data" / tokens.TOKENS_FILE).write_text("[{")
         assert client.get("/api/v1/session").status_code == 200
-    assert "is damaged" in str(command(tmp_path, "add", "other").exception)
+        assert "tokens.json is damaged" in site.wait_for("health.fault", problem="file_damaged")["message"]
+        token(tmp_path, "other", "viewer")  # which starts from the last good copy, and so mends the file
+        site.wait_for("health.recovered", problem="file_damaged")
+        assert client.get("/api/v1/session").status_code == 200
 
 
 def test_revoking_ends_the_token_its_cookie_and_its_streams(site, tmp_path):
@@ -284,6 +287,6 @@ def test_tls_from_certificate_files(tmp_path, setup):
         with pytest.raises(httpx.ConnectError, match="CERTIFICATE"):
             httpx.get(served.url, verify=ssl.create_default_context(), trust_env=False)
     for wrong in (files["certificate"], tmp_path / "absent.pem"):
-        service = Service(configured(tmp_path, tls=files | {"key": wrong}), setup)
+        service = Service(configured(tmp_path / "new", tls=files | {"key": wrong}), setup)
         with pytest.raises(WatchdeskError, match="Cannot use the certificate"), serving(service):
             pass

@@ -89,6 +89,7 @@ class Site:
         end = self.service.clock.now() - ago
         identity = self.service.context.setup.roster.identify(text)
         self.service.keeper.observe([Speech(channel, end - length, end, text, identity)])
+        self.service.journal.settle()
 
 
 def client_for(url, token):

@@ -101,7 +101,7 @@ def test_a_squelched_feed_is_reported_only_after_its_quiet_limit(tmp_path, setup
     tap, clocks = Tap("fire", continuous=False), Clocks()
     with running(setup, tmp_path, clocks.clock(), sources=plug_in(monkeypatch, tap, quiet_limit_s=600)) as site:
         clocks.passed_s = 500
-        assert site.service.supervisors[0].check() == []
+        assert [problem.kind for problem in site.service.supervisors[0].check()] == ["never_heard"]
         clocks.passed_s = 601
         assert "10 minutes" in site.wait_for("health.warning", problem="quiet", channel="fire")["message"]
         assert site.healthz() == 200

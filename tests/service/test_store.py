@@ -15,7 +15,7 @@ from tests.service.support import CALL, Clocks, running, silence, wait_until
 def test_a_migration_keeps_the_rows_and_a_failed_one_changes_nothing(tmp_path):
     with closing(open_database(tmp_path)) as database, database:
         database.execute("INSERT INTO calls VALUES ('kept', 1)")
-    with pytest.raises(WatchdeskError):
+    with pytest.raises(sqlite3.OperationalError):
         open_database(tmp_path, (*MIGRATIONS, "DELETE FROM calls; ALTER TABLE absent ADD x"))
     assert stored_version(tmp_path) == len(MIGRATIONS)
     with closing(open_database(tmp_path, (*MIGRATIONS, "ALTER TABLE calls ADD note DEFAULT 'new'"))) as database:
@@ -34,15 +34,16 @@ def test_a_newer_database_is_refused_untouched(tmp_path):
 def test_a_damaged_database_is_named(tmp_path):
     (tmp_path / DATABASE).write_bytes(b"not a database" * 100)
     with pytest.raises(WatchdeskError, match="is damaged"):
-        open_database(tmp_path)
+        Archive.existing(tmp_path)
 
 
 def test_an_event_is_in_the_log_before_anyone_is_told(tmp_path, setup, monkeypatch):
-    monkeypatch.setattr(journal, "_LOG_WAIT_S", 60)
+    monkeypatch.setattr(journal, "LOG_WAIT_S", 60)
     with running(setup, tmp_path) as site:
         archive, logged = site.service.context.archive, []
         with site.service.journal.listening(lambda _, entry: logged.append(archive.last_event_id() >= entry.id)):
             site.hear(CALL)
+            wait_until(lambda: logged)
         assert logged and all(logged)
 
 

@@ -7,10 +7,11 @@ from contextlib import closing
 import pytest
 import uvicorn
 
-from api.http import server
+from api.http.ports import bind
 from listener.config.configuration import ServerSettings
 from listener.sources import ports
 from listener.sources.capture import choose
+from tests.service.support import running
 from tests.sources.support import source_for
 
 
@@ -32,7 +33,7 @@ def asked(monkeypatch):
 
 
 def test_a_port_is_taken_exclusively(asked):
-    server.bind(ServerSettings(port=8720)).close()
+    bind(ServerSettings(port=8720)).close()
     with closing(source_for("rtp://127.0.0.1:5004")) as source:
         source.open()
     exclusive = ~socket.SO_REUSEADDR
@@ -45,18 +46,20 @@ def test_a_multicast_socket_is_bound_to_no_address_and_then_joins(asked):
     assert asked[2:] == [("", 5004), socket.IP_DROP_MEMBERSHIP, socket.IP_ADD_MEMBERSHIP]
 
 
-def test_the_api_never_runs_on_the_loop_that_uvicorn_would_choose(monkeypatch):
-    loops = []
+def test_the_api_never_runs_on_the_loop_that_uvicorn_would_choose(monkeypatch, tmp_path, setup):
+    loops, serve = [], uvicorn.Server.serve
 
-    class Server(uvicorn.Server):
-        async def serve(self, sockets):
-            loops.append(type(asyncio.get_running_loop()))
+    async def noting_the_loop(self, sockets):
+        loops.append(type(asyncio.get_running_loop()))
+        await serve(self, sockets)
 
     class Proactor(asyncio.SelectorEventLoop):
         pass
 
     monkeypatch.setattr(uvicorn.Config, "get_loop_factory", lambda self: Proactor, raising=False)
-    server._serve(Server(uvicorn.Config(None, log_config=None)), None)
+    monkeypatch.setattr(uvicorn.Server, "serve", noting_the_loop)
+    with running(setup, tmp_path) as site:
+        assert site.healthz() == 200
     assert loops == [asyncio.SelectorEventLoop]
 
 

@@ -65,6 +65,12 @@ class Intake:
         with self._lock:
             return self._traffic.usual_gap_s
 
+    @property
+    def is_unusually_silent(self) -> bool:
+        """Every sender of it."""
+        with self._lock:
+            return self._traffic.is_silent(self._context.clock.now())
+
     def expect(self, channel: str) -> None:
         """Start a channel's worker before its first audio."""
         self._has_own_channels = True

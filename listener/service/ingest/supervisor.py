@@ -10,12 +10,14 @@ from listener.runtime.context import Context
 from listener.runtime.health import Lingering, Problem, Trouble
 from listener.runtime.worker import HELD_UP_S
 from listener.service.ingest.intake import Intake
-from listener.sources.address import Address, without_secrets
+from listener.sources.address import without_secrets
 from listener.sources.base import Source
 from models import WatchdeskError
 
 FIRST_WAIT_S = 0.5
 LONGEST_WAIT_S = 5.0
+FIRST_SOUND_S = 120.0
+FIRST_TRAFFIC_S = 600.0
 _STEADY_S = 3.0  # a squelched source that runs this long after a failure is well, though it has had nothing to send
 _SHOWN_FOR_S = 1.0  # even a failure that mends at once lost audio, so the health checks must see it
 
@@ -40,17 +42,12 @@ class Supervisor:
         self._checked: float | None = None
         self._held_up = Lingering()
 
-    @property
-    def identity(self) -> str:
-        """The same from run to run, and with no secret in it."""
-        return f"{self.name}={Address(self.intake.source)}"
-
     def open(self, has_worked: bool = False) -> None:
-        """A failure raises, since it may be a typing mistake. If the source `has_worked` before, it is only a fault."""
+        """A failure raises, since it may be a typing mistake. Where the site `has_worked`, it is only a fault."""
         try:
             self.source.open()
             self._is_open = True
-        except WatchdeskError as error:
+        except Exception as error:
             if not has_worked:
                 raise
             self._note_failure(error)
@@ -96,10 +93,21 @@ class Supervisor:
                 message += " It was sending without a pause. If it does pause, set continuous = false."
             problems.append(Problem(Trouble.SOURCE_STALLED, self.name, message, self.source.channels))
         elif state != "ended":
-            problems += self.intake.unusual_silences(self.source.channels)
+            problems += self.intake.unusual_silences(self.source.channels) + self._never_heard()
         if state == "ended":
             return problems
         return problems + self._pauses() + self.intake.quiet(self.source.channels, self._started)
+
+    def _never_heard(self) -> list[Problem]:
+        """Nothing else shows that a squelched source is wired to anything. One that sends sound is given longer."""
+        if self.intake.last_traffic is not None:
+            return []
+        waited_s, has_sound = self._context.clock.now() - self._started, self.intake.last_audio is not None
+        if has_sound and waited_s < FIRST_TRAFFIC_S:
+            return []
+        message = f"No transmission has ever been heard from the source {self.name}. Do a radio check."
+        is_news = waited_s >= FIRST_SOUND_S
+        return [Problem(Trouble.NEVER_HEARD, self.name, message, self.source.channels, is_news=is_news)]
 
     def _pauses(self) -> list[Problem]:
         """A process that was frozen finds audio waiting when it wakes, and would not know that it had been deaf."""
@@ -119,6 +127,8 @@ class Supervisor:
     def _complaint(self) -> str | None:
         """Why it failed, until it has shown that it works again."""
         failure, since, now = self._failure, self._running_since, self._context.clock.now()
+        if self._thread.ident and not (self._thread.is_alive() or self._stop.is_set() or self._ended):
+            return "Its thread has ended. Restart Watchdesk."
         if not failure:
             return None
         failed_at, complaint = failure

@@ -101,6 +101,14 @@ class TrafficWatch:
         if len(senders) > MAX_SENDERS:
             del senders[next(iter(senders))]
 
+    def is_silent(self, now: float) -> bool:
+        """All its senders are, each far beyond its usual gaps. Unlike `silences`, this never gives up on one."""
+        learned = [(gaps.usual_s, gaps.last) for gaps in self._learned.senders.values() if gaps.usual_s is not None]
+        return all(
+            now - self._started >= usual_s and now - last > max(SHORTEST_SILENCE_S, FAR_BEYOND * usual_s)
+            for usual_s, last in learned
+        )
+
     def silences(self, now: float) -> dict[str, str]:
         """For each sender that is silent far beyond its usual gaps, the words that say so."""
         found = {}

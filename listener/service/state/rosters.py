@@ -49,7 +49,7 @@ class Rosters:
         with suppress(WatchdeskError):  # the roster that the service was given stays
             if (data := state("roster upload")) and state("roster file") == self._file_digest():
                 lineup, name = self._read(lambda: data, state("roster upload name")), state("roster upload name")
-            elif path := self._path:
+            elif path := self._good_path:
                 whole = self.preview(read_bytes(path, "roster"), str(path))
                 if whole.reading.shifts[1:] or whole.reading.members == lineup.reading.members:
                     lineup = whole  # which also has those who are off duty
@@ -72,6 +72,7 @@ class Rosters:
     def upload(self, data: bytes, name: str, by: str) -> Sequence[Member]:
         with self._lock:
             members = self._load(lambda: data, name, by)
+            self._context.files.settle("roster")
             upload = put_state("roster upload", data), put_state("roster upload name", name)
             self._context.writer.write([*upload, put_state("roster file", self._file_digest())], wait_s=1.0)
             return members
@@ -81,7 +82,7 @@ class Rosters:
             raise WatchdeskError("No roster file is configured. Start with --roster, or upload one.")
         with self._lock:
             self._loaded = self._stamp()
-            members = self._load(lambda: read_bytes(path, "roster"), str(path), by)
+            members = self._load(lambda: self._whole(path), str(path), by)
             self._context.writer.write([put_state("roster upload", None)], wait_s=1.0)
             return members
 
@@ -124,6 +125,14 @@ class Rosters:
     @property
     def _path(self) -> Path | None:
         return self._context.configuration.roster
+
+    @property
+    def _good_path(self) -> Path | None:
+        return self._context.files.in_force("roster", self._path)
+
+    def _whole(self, path: Path) -> bytes:
+        self._context.files.refuse_if_cut_short("roster", path)
+        return read_bytes(path, "roster")
 
     def _change_seat(self, edition: str, place: int, by: str, change: Callable[[Lineup], Lineup]) -> None:
         with self._lock:
@@ -214,8 +223,8 @@ class Rosters:
 
     def _file_digest(self) -> str:
         with suppress(WatchdeskError):
-            if self._path:
-                return hashlib.sha256(read_bytes(self._path, "roster")).hexdigest()
+            if path := self._good_path:
+                return hashlib.sha256(read_bytes(path, "roster")).hexdigest()
         return ""
 
     def _work(self, shift: Shift) -> None:

@@ -115,7 +115,7 @@ def test_a_possible_mayday_is_no_alarm_and_a_drill_is_no_mayday(screens, site):
     desk = screens.desk(site)
     site.hear("Do we have a mayday drill tomorrow")
     shows(desk.get_by_role("region", name="Notices", exact=True), "Possible Mayday")
-    shows(desk.get_by_role("region", name="Channel fire"), "Listening", "Do we have a mayday drill tomorrow")
+    shows(desk.get_by_role("region", name="Channel fire"), "Not heard yet", "Do we have a mayday drill tomorrow")
     assert desk.evaluate("made.tones") == desk.locator(".mayday").count() == 0
     is_accessible(desk)
 

@@ -6,8 +6,11 @@ import time
 
 from playwright.sync_api import expect
 
+from audio_fixtures import MISSED
+from models import RATE
 from tests.api.console.support import INCIDENTS, LONG_AGO, card, has_made, is_accessible, press, shows, sounds, token_of
-from tests.service.support import CALL, running, silence, with_timers
+from tests.service.station import Station
+from tests.service.support import CALL, Tap, audio_of, plug_in, running, silence, with_timers
 from tests.sources.recorders import trunk_recorder_form, wav
 
 
@@ -131,3 +134,30 @@ def test_the_desk_shows_the_last_traffic_and_what_became_of_each_call(site, scre
     for _ in range(2):
         site.client.post("/api/call-upload", **form)
     shows(desk.get_by_label("Sources"), "2 calls: 1 heard, 1 repeated", "last traffic", "just now")
+
+
+def test_a_source_is_not_green_until_it_is_heard_and_one_that_has_gone_is_loud_until_accepted(
+    screens, tmp_path, setup, monkeypatch
+):
+    station, tap = Station(tmp_path, setup, monkeypatch), Tap("fire")
+    plug_in(monkeypatch, tap, Tap("tac"))
+    fire, tac = (f'[[sources]]\nname = "{name}"\nurl = "tap://"\n' for name in ("fire", "tac"))
+    station.configure(fire + tac)
+    with station.listening():
+        station.configure(fire)
+    with station.listening() as site:
+        desk = screens.desk(site)
+        shows(desk.locator(".banner.loud"), "NOT HEARING: tac", "has gone from the configuration")
+        press(desk, "Accept…")
+        is_accessible(desk)
+        press(desk.get_by_role("dialog"), "Accept")
+        expect(desk.locator(".banner.loud")).to_have_count(0)
+        assert site.healthz() == 200
+
+        tag = desk.get_by_label("Channel fire").locator(".health")
+        expect(tag).to_have_class("health warning")
+        shows(desk.get_by_label("Sources"), "Not heard yet")
+        tap.flowing = False
+        tap.send(audio_of(MISSED)[3 * RATE :])
+        tap.flowing = True
+        expect(tag).to_have_class("health ok")

@@ -5,7 +5,7 @@ import { button, mark } from "./controls.js";
 import { h } from "./dom.js";
 import { dismissMissed } from "./feed.js";
 import { counted, stopwatch, whenOf } from "./format.js";
-import { shelveButton } from "./shelving.js";
+import { acceptButton, shelveButton } from "./shelving.js";
 import { testSound } from "./sound.js";
 import { change, state } from "./state.js";
 import { troubles } from "./troubles.js";
@@ -44,7 +44,7 @@ function banner(trouble) {
 function buttons(trouble) {
   if (trouble.key === "sound") return button("Turn sound on", testSound);
   if (trouble.key === "slept") return button("OK", () => change({ slept: null }));
-  return [trouble.loud && quietButton(trouble), state.isDesk && shelveButton(trouble)];
+  return [trouble.loud && quietButton(trouble), state.isDesk && [acceptButton(trouble), shelveButton(trouble)]];
 }
 
 function quietButton(trouble) {

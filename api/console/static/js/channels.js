@@ -17,9 +17,16 @@ export function healthOf(channel) {
   // A fault of the whole service, such as a failed self-test, is every channel's.
   const shared = state.picture.problems.some((problem) => problem.is_fault && !problem.channels.length);
   if (channel.status === "fault" || shared) return ["fault", "✕", "FAULT"];
+  if (isNeverHeard(channel)) return ["warning", "▲", "Not heard yet"];
   if (channel.status === "warning") return ["warning", "▲", "Warning"];
   if (channel.level_db === null) return ["ok", "●", "Waiting for calls"];
   return ["ok", "●", channel.keyed ? "Receiving" : "Listening"];
+}
+
+/** Until its source has carried one transmission, nothing shows that it is wired to a radio. */
+function isNeverHeard({ source, last_heard_at: heard, keyed, drill }) {
+  const own = state.picture.sources.find(({ name }) => name === source);
+  return Boolean(own) && !(own.last_traffic_at || heard || keyed || drill);
 }
 
 export function healthTag(channel) {

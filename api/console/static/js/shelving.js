@@ -1,4 +1,4 @@
-// Shelving a known fault: its tone stops on every screen for a while, and its banner stays.
+// Shelving a known fault: its tone stops on every screen for a while, and its banner stays. Accepting ends one.
 
 import { button, focus, form, input, select, submitButton } from "./controls.js";
 import { closeDialog, openDialog } from "./dialogs.js";
@@ -15,6 +15,23 @@ export function shelveButton({ problem, shelved }) {
   if (shelved) return button("Unshelve", () => act("“Unshelve”", "POST", "health/unshelve", fault), { key: "off" });
   return problem.is_fault && button("Shelve…", () => askToShelve(fault, problem.message), { key: "on" });
 }
+
+export function acceptButton({ problem }) {
+  if (!problem?.can_accept || !mayDispatch()) return null;
+  const fault = { kind: problem.kind, subject: problem.subject };
+  const accept = () => {
+    closeDialog();
+    act("Accepting it", "POST", "health/accept", fault);
+  };
+  const content = () => [
+    h("p", {}, h("strong", {}, problem.message)),
+    h("p", {}, "This ends it on every screen, for good. Your name goes in the log."),
+    h("div.choices", {}, button("Accept", accept)),
+  ];
+  return button("Accept…", () => openDialog("Accept this?", content, () => isThere(fault)), { key: "accept" });
+}
+
+const isThere = ({ kind, subject }) => state.picture.problems.some((it) => it.kind === kind && it.subject === subject);
 
 function askToShelve(fault, message) {
   const choices = HOURS.map((hours) => [hours * 60, `${counted(hours, "hour")}, to ${whenOf(now() + hours * 3.6e6)}`]);
@@ -33,6 +50,5 @@ function askToShelve(fault, message) {
       submitButton("Shelve"),
     ),
   ];
-  const isThere = () => state.picture.problems.some((it) => it.kind === fault.kind && it.subject === fault.subject);
-  openDialog("Shelve a known fault", content, isThere);
+  openDialog("Shelve a known fault", content, () => isThere(fault));
 }

@@ -13,7 +13,7 @@ export function sourcePanel() {
   const times = new Map(sources.map((source) => [source.name, source.last_traffic_at]));
   if (uploaded || calls?.sources.upload?.arrived) times.set("upload", uploaded);
   const line = ([name, time]) =>
-    h("li", { key: name }, h("span", {}, name, counts(calls?.sources[name])), h("small", {}, lastTraffic(time)));
+    h("li", { key: name }, h("span", {}, name, counts(calls?.sources[name])), traffic(time));
   return (
     times.size > 0 &&
     h(
@@ -24,6 +24,9 @@ export function sourcePanel() {
     )
   );
 }
+
+const traffic = (time) =>
+  time ? h("small", {}, lastTraffic(time)) : h("span.health.warning", {}, mark("▲"), "Not heard yet");
 
 function counts(calls) {
   if (!calls?.arrived) return null;

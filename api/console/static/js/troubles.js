@@ -36,7 +36,7 @@ function lost() {
 
 function ofProblem(problem) {
   const { kind, subject, is_fault: isFault, channels, message, shelved } = problem;
-  const deaf = kind.startsWith("source_") ? "NOT HEARING" : "MAY MISS A MAYDAY";
+  const deaf = kind.startsWith("source_") || kind === "all_silent" ? "NOT HEARING" : "MAY MISS A MAYDAY";
   const where = kind === "hurried" && channels.length > NAMED ? `${channels.length} channels` : channels.join(", ");
   const title = (isFault ? deaf : "Warning") + (channels.length ? `: ${where}` : "");
   const trouble = { key: `${kind} ${subject}`, problem, title, text: isFault ? `${RADIO} ${message}` : message };
