@@ -41,9 +41,9 @@ def test_after_a_restart_both_views_come_back_by_themselves_with_what_they_misse
         desk.reload()
         shows(desk.locator(".missed"), "Firefighter Harris")
         press(desk, "Got it")
+        expect(desk.locator(".missed, .banner.loud")).to_have_count(0)  # the card moves up as these go
         press(desk, "Command has it")
         shows(card(views[1], 2), "Command has it · still open")
-        expect(desk.locator(".missed")).to_have_count(0)
 
 
 def test_blocked_sound_is_shown_until_a_key_turns_it_on(screens, site):
