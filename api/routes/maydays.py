@@ -56,6 +56,7 @@ class Naming(Body):
     call_sign: Text = ""
     shift: Text = ""
     on_duty: bool | None = None
+    department: Text = ""
     """With these, a member can be sent back just as the API gave them."""
 
 
@@ -185,7 +186,9 @@ def member_named(service: Service, body: Naming) -> Member:
         if all(str(getattr(member, key)).casefold() == value for key, value in given.items())
     ]
     if len(fitting) > 1:
-        raise HTTPException(422, f"That could be {' or '.join(map(str, fitting[:5]))}. Give the unit or first name.")
+        raise HTTPException(
+            422, f"That could be {' or '.join(map(str, fitting[:5]))}. Give the unit, department or first name."
+        )
     if not (fitting or body.unit):
         raise HTTPException(422, f"The roster has no such {body.last_name}. For someone who is not on it, give a unit.")
     return fitting[0] if fitting else Member(**body.model_dump(exclude_none=True))

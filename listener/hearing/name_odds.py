@@ -2,6 +2,7 @@
 
 A member's fit is a log likelihood ratio for the surname, plus one for the post: the rank and the unit. A stranger may
 have any post, and 0 for the surname. So a rank and a unit choose among members, but only a surname beats a stranger.
+To the fit is added the member's prior, which is lower for those who are not on the fire.
 """
 
 import math
@@ -16,7 +17,9 @@ from listener.hearing.name_scores import Scores, expectations, joined, listen_fo
 from listener.hearing.setup import Setup
 from listener.language.identity import Member
 from listener.language.introduction import Introduction
-from listener.language.roster import Match
+from listener.language.matches import Match
+from listener.language.priors import Priors
+from listener.language.roster import has_lost_a_digit
 from models import Samples
 
 Fits = dict[Member, float]
@@ -33,13 +36,16 @@ class Place:
 
 @dataclass(frozen=True)
 class Weighing:
-    text: str
     samples: Samples
     setup: Setup
     found: Introduction | None
     matches: Sequence[Match]
     by_text: Member | None
     """Whom the transcript names by itself."""
+
+    @cached_property
+    def priors(self) -> Priors:
+        return self.setup.roster.priors(self.found.department if self.found else "")
 
     def odds(self, place: Place, members: Sequence[Member]) -> Fits:
         """As logarithms, for the few who fit best. Whoever is not among `members` counts as a stranger."""
@@ -52,22 +58,22 @@ class Weighing:
         units = {
             member: max(limits.RIGHT_UNIT - gap, limits.WRONG_UNIT) * self._has_unit for member, gap in gaps.items()
         }
+        priors = {member: self.priors.of(member) for member in members}
 
         # A long name scores low even when it is right.
-        rough = {m: raw[m] + limits.PER_LETTER * len(m.last_name) + ranks[m] + units[m] for m in members}
+        rough = {m: raw[m] + limits.PER_LETTER * len(m.last_name) + ranks[m] + units[m] + priors[m] for m in members}
         hopeful = _best(rough, limits.HOPEFULS)
         expected = expectations((m.last_name for m in hopeful), map(self._unit, hopeful), self.setup.best_recognizer)
         names = {m: raw[m] - expected[m.last_name] + limits.TRANSCRIPT_AGREES * (m == self.by_text) for m in hopeful}
-        finalists = _best({m: names[m] + ranks[m] + units[m] for m in hopeful}, limits.FINALISTS)
+        finalists = _best({m: names[m] + ranks[m] + units[m] + priors[m] for m in hopeful}, limits.FINALISTS)
         if not self._has_unit:
             said = [member for member in finalists if names[member] > limits.NAME_MAY_FIT]
             starts = {m: joined(before[m], m.last_name + scores.link(before[m], m.last_name)) for m in said}
             units |= self._unwritten_units(starts, expected)
 
-        wholes = {member: names[member] + ranks[member] + units[member] for member in finalists}
-        size = len(self.setup.roster.members)
-        anywhere = math.log(max(1.0, size * limits.STRANGERS + size - len(members)))
-        strangers = [best_rank + anywhere, best_rank + max(units.values())]
+        wholes = {member: names[member] + ranks[member] + units[member] + priors[member] for member in finalists}
+        anywhere = math.log(max(1.0, self.priors.mass_without(members, limits.STRANGERS)))
+        strangers = [best_rank + anywhere, best_rank + max(units[member] + priors[member] for member in members)]
         odds = {}
         for member, whole in wholes.items():
             rivals = [*strangers, *(other for rival, other in wholes.items() if rival != member)]
@@ -108,7 +114,9 @@ class Weighing:
         return {member: min(max(fit, 0.0), limits.RIGHT_UNIT) for member, fit in fits.items()}
 
     def _is_contradicted(self, member: Member, place: Place, scores: Scores) -> bool:
-        """By a unit or a surname that was written, and that fits the audio better than theirs."""
+        """By a town, or by a unit or a surname that was written and that fits the audio better than theirs."""
+        if self.found and self.setup.roster.towns.contradicts(self.found.department, member):
+            return True
         name_gap = 0.0
         # In lower case the recognizer did not take it for a name, and one letter is a name that was cut short.
         if place.written.istitle() and len(place.written) > 1:
@@ -126,18 +134,17 @@ class Weighing:
         unit = self.setup.roster.unit_of(member)
         if not (unit and self.found and self.found.unit) or member in self._crew:
             return []
-        before = self.text[: self.found.unit_span[0]].rstrip()
+        before = self.found.before_unit.rstrip()
         return [
             joined(before, str(self.found.unit)),
             joined(before, str(unit) if self.found.unit.kind else unit.number),
         ]
 
     def _may_be_misheard(self, member: Member) -> bool:
-        """The written unit is nobody's, and is theirs with a digit lost."""
-        unit, written = self.setup.roster.unit_of(member), self.found.unit if self.found else None
-        if self._crew or not (unit and written):
+        """The written unit is nobody's on the fire, and is theirs with a digit lost."""
+        if not all(map(self.priors.is_elsewhere, self._crew)):
             return False
-        return unit.kind == written.kind and written.number in (unit.number[:-1], unit.number[1:])
+        return has_lost_a_digit(self.found.unit if self.found else None, self.setup.roster.unit_of(member))
 
     def _rank(self, member: Member) -> str:
         return self.setup.roster.rank_of(member)

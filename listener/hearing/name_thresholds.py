@@ -13,6 +13,8 @@ MOST_WEIGHED = 48
 """A larger roster is cut to those who sound most like the transcript."""
 CLOSE = 8
 """Those whom the transcript points to, who are the only ones weighed if it names one."""
+FROM_ELSEWHERE = 4
+"""Those who are weighed for sounding most like the transcript, whoever is on the fire."""
 HOPEFULS = 12
 """Those whose names are scored against silence too, which is done once for each."""
 FINALISTS = 4

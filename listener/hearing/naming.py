@@ -13,8 +13,9 @@ from listener.hearing.setup import Setup
 from listener.language import thresholds
 from listener.language.identity import Identity, Member
 from listener.language.introduction import OFFICER, Introduction
+from listener.language.matches import Match
 from listener.language.odds import decided
-from listener.language.roster import Match, Roster, name_likeness
+from listener.language.roster import Roster, name_likeness
 from listener.language.words import plain
 from models import Samples
 
@@ -29,20 +30,22 @@ def name(
     """`after` is the start of `text`, if the caller is expected to say who they are straight after it."""
     roster = setup.roster
     heard, (found, matches) = roster.identify(text), roster.weigh(text)
-    is_by_post = heard.member is not None and not any(m.member == heard.member and m.name for m in matches)
-    if is_by_post or (heard.member and matches[0].name == matches[0].unit == 1) or not roster.members:
+    own = next((match for match in matches if match.member == heard.member), None)
+    is_by_post = own is not None and not own.name
+    if is_by_post or (own and own.name == own.unit == 1) or not roster.members:
         return heard
     if found is None and after is not None:
         found, matches = _lone_name(text, after, roster)
-    weighing = Weighing(text, samples, setup, found, matches, heard.member)
-    shortlist = _shortlist(text.removeprefix(after or ""), matches, callers, roster)
+    weighing = Weighing(samples, setup, found, matches, heard.member)
+    shortlist = _shortlist(text.removeprefix(after or ""), callers, weighing)
     try:
         best = _best_odds(list(_places(text, found, matches, after)), shortlist, weighing)
     except CannotScoreError:
         return heard
     if best and found and heard.member:
         rank = "" if found.rank == OFFICER else found.rank
-        heard = replace(heard, member=None, candidates=(heard.member,), rank=rank, name=found.name, unit=found.unit)
+        candidates = (heard.member, *heard.twins)
+        heard = Identity(None, candidates, rank, found.name, found.unit, heard.heard, department=found.department)
     if not best:
         return heard
     identity = decided(heard, best, roster)
@@ -69,7 +72,9 @@ def _best_odds(places: Sequence[Place], shortlist: Sequence[Member], weighing: W
         # A unit that came first, and was not written, puts the rank and name out of place.
         leader = max(tries[0], key=tries[0].__getitem__)
         if tries[0][leader] >= thresholds.CANDIDATE and (unit := weighing.setup.roster.unit_of(leader)):
-            crew = [member for member in shortlist if member.unit == leader.unit]
+            crew = [
+                member for member in shortlist if (member.unit, member.department) == (leader.unit, leader.department)
+            ]
             tries.append(_odds(Place(joined(places[0].before, f"{unit},")), crew, weighing))
     return max(tries, key=lambda odds: max(odds.values()), default={})
 
@@ -84,6 +89,7 @@ def _odds(place: Place, members: Sequence[Member], weighing: Weighing) -> Fits:
         member
         for member in weighing.setup.roster.confusable_with(leader)
         if member not in members
+        and not weighing.priors.outweigh(leader, member)
         and name_likeness("".join(plain(member.last_name)), leader.last_name) >= thresholds.NEAR_NAME
     ]
     return weighing.odds(place, [leader, *namesakes[: name_thresholds.MOST_WEIGHED]]) if namesakes else odds
@@ -129,7 +135,9 @@ def _past_a_unit(text: str, before: str, found: Introduction | None) -> str:
     return before
 
 
-def _shortlist(text: str, matches: Sequence[Match], callers: Sequence[Identity], roster: Roster) -> list[Member]:
+def _shortlist(text: str, callers: Sequence[Identity], weighing: Weighing) -> list[Member]:
+    """Those whom the words point to, from anywhere. Then those on the fire, the likest to the words first."""
+    roster, matches = weighing.setup.roster, weighing.matches
     most, few = name_thresholds.MOST_WEIGHED, name_thresholds.CLOSE
     if len(roster.members) <= most:
         return list(roster.members)
@@ -137,4 +145,7 @@ def _shortlist(text: str, matches: Sequence[Match], callers: Sequence[Identity],
     crew = [match.member for match in matches if match.unit == 1][:few]
     known = [member for caller in callers for member in (caller.member or caller.likeliest,) if member]
     known = [member for member in known if member in roster.members]
-    return list(dict.fromkeys((*close, *crew, *known, *roster.sounding_like(text, most))))[:most]
+    alike = roster.sounding_like(text)
+    likely = sorted(alike, key=lambda member: -weighing.priors.of(member))
+    pointed_to = (*close, *crew, *known, *alike[: name_thresholds.FROM_ELSEWHERE])
+    return list(dict.fromkeys((*pointed_to, *likely)))[:most]

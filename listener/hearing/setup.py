@@ -58,6 +58,12 @@ class Setup:
         vars(twin).update(hints=self.hints, mayday_hints=self.mayday_hints)
         return twin
 
+    def on_fire(self, department: str, units: Sequence[str]) -> "Setup":
+        """With `Roster.on_fire`, and the same hints."""
+        twin = replace(self, roster=self.roster.on_fire(department, units))
+        vars(twin).update(hints=self.hints, mayday_hints=self.mayday_hints)
+        return twin
+
     @cached_property
     def spots(self) -> bool:
         """The spotter knows one word, so it is of no use to a procedure with another."""

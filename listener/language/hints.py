@@ -2,7 +2,7 @@
 
 from listener.language.identity import Member, Unit
 from listener.language.roster import Roster
-from listener.language.words import NUMBER_WORDS, spelled_out
+from listener.language.words import NUMBER_WORDS, plain, spelled_out
 from models.recognizer import Hints
 
 # What a vocabulary-bound recognizer must be able to write for the meaning, the worksheet and the checklists.
@@ -37,8 +37,9 @@ def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
     own = (*vocabulary.triggers, *vocabulary.drill, *vocabulary.command, *vocabulary.dispatch, *extra)
     calls = (" ".join([trigger] * 3) for trigger in (*vocabulary.triggers, *vocabulary.drill))
     members = (spelled_out(introduction(member, roster)) for member in roster.members)
+    towns = (spelled_out(" ".join(plain(department))) for department in roster.departments)
     common = (phrase.strip() for phrase in f"{_TALK},{_NEAR_MISSES}".split(","))
-    return Hints(prompt, (*own, *calls, *vocabulary.ranks, *vocabulary.units, *NUMBER_WORDS, *members, *common))
+    return Hints(prompt, (*own, *calls, *vocabulary.ranks, *vocabulary.units, *NUMBER_WORDS, *members, *towns, *common))
 
 
 def mayday_hints(roster: Roster, routine: Hints) -> Hints:

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from listener.language.identity import Unit
 from listener.language.local_units import local_units
+from listener.language.towns import Sentence, Town, Towns, town_beside, with_towns
 from listener.language.units import Found, find_ranks, terms
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import UNKNOWN, Word, quote
@@ -50,7 +51,11 @@ class Introduction:
     end: int = 0
     name_span: tuple[int, int] = (0, 0)
     unit_span: tuple[int, int] = (0, 0)
-    """Positions are in characters."""
+    """Positions are in characters. The unit's takes in its town."""
+    department: str = ""
+    """That of the town which was spoken with the unit or the name."""
+    before_unit: str = ""
+    """The transcript as far as the unit itself."""
 
 
 @dataclass(frozen=True)
@@ -63,7 +68,7 @@ class _Slot:
 
 
 def introductions(
-    text: str, words: Sequence[Word], vocabulary: Vocabulary, numbers: Collection[str] = ()
+    text: str, words: Sequence[Word], vocabulary: Vocabulary, numbers: Collection[str], known: Towns
 ) -> list[Introduction]:
     """The likeliest to be the speaker's own comes first. `numbers` are the roster's units and call signs."""
     units = local_units(words, vocabulary, numbers)
@@ -76,6 +81,10 @@ def introductions(
         if match := others.at(words, index):
             taken.update(range(index, match[1]))
     free = [not (index in taken or word.is_number or word.text in NOT_NAMES) for index, word in enumerate(words)]
+    said = Sentence(text, words, free, units, ranks)
+    towns = known.find(said)
+    units = with_towns(units, towns)
+    free = [is_free and not any(town.first <= at < town.after for town in towns) for at, is_free in enumerate(free)]
     # In "Battalion 2 from Engine 9", the chief is the one who is being called.
     units = sorted(units, key=lambda found: found.unit.kind in vocabulary.command_units)
 
@@ -95,7 +104,21 @@ def introductions(
 
     slots = sorted(filter(may_be_speaker, _slots(words, free, ranks, units)), key=priority)
     after_triggers = {match[1] for index in range(len(words)) if (match := others.at(words, index))}
-    return [_introduction(text, words, slot, units, after_triggers) for slot in slots]
+    return [
+        _with_its_town(_introduction(text, words, slot, units, after_triggers), slot, said, towns) for slot in slots
+    ]
+
+
+def _with_its_town(found: Introduction, slot: _Slot, said: Sentence, towns: Sequence[Town]) -> Introduction:
+    own = (said.words[unit.first].start for unit in said.units)
+    unit_start = next((start for start in own if start in range(*found.unit_span)), 0)
+    found = replace(found, before_unit=said.text[:unit_start], department=found.unit.department if found.unit else "")
+    town = town_beside(said, towns, slot.first if slot.rank_first is None else slot.rank_first, slot.after)
+    if found.department or town is None:
+        return found
+    start, end = _span(said.words[town.first : town.after])
+    unit = found.unit and replace(found.unit, department=town.department)
+    return replace(found, department=town.department, unit=unit, start=min(start, found.start), end=max(end, found.end))
 
 
 def _is_an_officers_post(words: Sequence[Word], index: int, units: Sequence[Found]) -> bool:

@@ -11,10 +11,11 @@ from listener.language.roster import MAX_CANDIDATES, Roster
 
 def decided(heard: Identity, odds: Mapping[Member, float], roster: Roster) -> Identity:
     """`heard` names no member. `odds` are logarithms, each against everyone else, on the roster or not."""
+    odds = {m: min(own, 0.0) if roster.towns.contradicts(heard.department, m) else own for m, own in odds.items()}
     ranked = sorted(odds.items(), key=lambda pair: -pair[1])[:MAX_CANDIDATES]
     best, lead = ranked[0]
     if lead >= thresholds.NAMED:
-        return replace(roster.identity_of(best, heard.heard), radio_id=heard.radio_id)
+        return roster.named_by(heard, best)
     likely = {member: own for member, own in ranked if own >= thresholds.CANDIDATE}
     if sum(map(to_chance, likely.values())) < to_chance(thresholds.LIKELIEST):
         likely = {}  # someone always fits noise best

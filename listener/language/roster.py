@@ -1,46 +1,40 @@
 """Match rank, last name and unit together against the roster. A wrong name is worse than none."""
 
+import copy
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 from rapidfuzz.distance import Indel
 from rapidfuzz.fuzz import partial_ratio
-from rapidfuzz.process import cdist, extract
+from rapidfuzz.process import cdist
 
 from listener.language import thresholds
+from listener.language.departments import are_two_towns, department_key, town_of
 from listener.language.identity import Identity, Member, Unit
 from listener.language.introduction import OFFICER, Introduction, introductions
+from listener.language.matches import Match, is_supported, singled_out
+from listener.language.priors import Priors
 from listener.language.sounds import blurred, likeness, pronunciations, sound
+from listener.language.towns import Towns
+from listener.language.typed_units import typed_unit, unit_in_department
 from listener.language.units import easily_confused, parse_rank, parse_unit
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import UNKNOWN, plain, spelled_out, words_of
 
 MAX_CANDIDATES = 5
+_FIRES_KEPT = 128
+_MOST_TWINS = 20
 _KEYS: tuple[Callable[[str], str], ...] = (sound, blurred)
-
-
-@dataclass(frozen=True)
-class Match:
-    """How well one member fits what was heard. `unit` and `rank` are 1 if right, -1 if wrong and 0 if not heard."""
-
-    member: Member
-    name: float
-    unit: float
-    rank: float
-    first_name: bool = False
-
-    @property
-    def score(self) -> float:
-        return self.name + 0.3 * self.unit + 0.13 * (self.rank + self.first_name)
 
 
 class Roster:
     def __init__(self, members: Sequence[Member], vocabulary: Vocabulary) -> None:
         self.members = tuple(dict.fromkeys(members))
-        self._units = {member.unit: parse_unit(member.unit, vocabulary) for member in self.members}
+        written = dict.fromkeys((member.unit, member.department) for member in self.members)
+        self._units = {(unit, whose): unit_in_department(unit, whose, vocabulary) for unit, whose in written}
         self._ranks = {member.rank: parse_rank(member.rank, vocabulary) for member in self.members}
         units = {unit.kind: () for unit in self._units.values() if unit and unit.kind}
         ranks = {rank: () for rank in self._ranks.values() if rank}
@@ -56,14 +50,59 @@ class Roster:
         said = [(index, form) for index, member in enumerate(self.members) for form in spoken_forms(member.last_name)]
         self._owners = np.array([index for index, _ in said], int)
         self._sounds = [[key(form) for _, form in said] for key in _KEYS]
+        self.departments = tuple(dict.fromkeys(member.department for member in self.members if member.department))
+        self.towns = Towns((member, self.unit_of(member)) for member in self.members if self.departments)
+        self._priors, self._plain = Priors(self.members), self
+        self._on_fire = lru_cache(maxsize=_FIRES_KEPT)(self._favouring)
+
+    def on_fire(self, department: str = "", units: Iterable[str] = ()) -> "Roster":
+        """The same roster, in which those on a fire are the likelier callers. Nobody is ruled out.
+
+        Both are as someone typed them. The answer is kept, so it may be asked for at each transmission.
+        """
+        return self._on_fire(department, tuple(units))
+
+    def unit_named(self, text: str, department: str = "") -> Unit | None:
+        """What a typed "B1" or "Dover Engine 1" means on a fire of `department`, whether or not the roster has it.
+
+        Its department is the one typed with it; or else the fire's. Compare two with `Unit.is_same`.
+        """
+        unit = typed_unit(text, self.departments, self.vocabulary)
+        if unit is None or unit.department:
+            return unit
+        return replace(unit, department=self.department_named(department) or department)
+
+    def department_named(self, text: str) -> str:
+        """As the roster spells it, or empty if it has none such."""
+        same = [name for name in self.departments if department_key(name) == department_key(text)]
+        same = same or [name for name in self.departments if town_of(text) and town_of(name) == town_of(text)]
+        return same[0] if len(same) == 1 else ""
+
+    def crew_of(self, unit: Unit) -> list[Member]:
+        """Empty for mutual aid that is on no roster. A unit with no department is every department's."""
+        crews = {written for written, own in self._units.items() if own and unit.is_same(own)}
+        signs = {written for written, sign in self._signs.items() if sign and unit.is_same(sign)}
+        crew = [
+            member
+            for member in self.members
+            if (member.unit, member.department) in crews
+            or (member.call_sign in signs and not are_two_towns(unit.department, member.department))
+        ]
+        return [member for member in crew if unit.department and member.department] or crew
+
+    def priors(self, town: str = "") -> Priors:
+        """A town that was spoken says more of a caller than the fire does."""
+        return self._on_fire(town, ())._priors if town and self.towns.has(town) else self._priors
 
     def by_radio(self, radio_id: int | None) -> Member | None:
-        """A radio that several members share names none of them."""
+        """A radio that several members share names none of them, unless all but one are of departments elsewhere."""
         holders = self._radios.get(radio_id, []) if radio_id is not None else []
+        holders = [holder for holder in holders if not self._priors.is_elsewhere(holder)] or holders
         return holders[0] if len(holders) == 1 else None
 
     def unit_of(self, member: Member) -> Unit | None:
-        return self._units.get(member.unit) or parse_unit(member.unit, self.vocabulary)
+        written = member.unit, member.department
+        return self._units.get(written) or unit_in_department(*written, self.vocabulary)
 
     def rank_of(self, member: Member) -> str:
         return self._ranks.get(member.rank) or parse_rank(member.rank, self.vocabulary)
@@ -73,7 +112,21 @@ class Roster:
         return _rank_fit(heard, self.rank_of(member), self.vocabulary)
 
     def identity_of(self, member: Member, heard: str = "") -> Identity:
-        return Identity(member, (), self.rank_of(member), member.last_name, self.unit_of(member), heard)
+        rank, unit = self.rank_of(member), self.unit_of(member)
+        return Identity(member, (), rank, member.last_name, unit, heard, department=member.department)
+
+    def named_by(self, words: Identity, member: Member) -> Identity:
+        """For a member whom these words name. Their department is no surer than the words make it."""
+        priors = self.priors(words.department)
+        found = Introduction("", "", spoken_forms(member.last_name), unit=words.unit, department=words.department)
+        twins = tuple(
+            match.member
+            for match in (self._plain._matches(found) if priors is not self._plain._priors and words.name else ())
+            if match.name >= thresholds.SAME_NAME and match.unit >= 0 and not match.is_of_another_town
+            if priors.outweigh(member, match.member) and self.rank_fit(words.rank, match.member) >= 0
+        )
+        identity = self.identity_of(member, words.heard)
+        return replace(identity, radio_id=words.radio_id, department=words.department, twins=twins[:_MOST_TWINS])
 
     def identify(self, text: str) -> Identity:
         introduction, matches = self.weigh(text)
@@ -82,22 +135,24 @@ class Roster:
         heard = text[introduction.start : introduction.end].replace(f"[{UNKNOWN}]", "…")
         if introduction.is_a_post and introduction.name.islower() and not text.islower():
             introduction = replace(introduction, spellings=(), name="")  # "Engine 9 captain, ceiling came down"
-        if member := _singled_out(introduction, matches) or self._holder_of_post(introduction, matches):
-            return self.identity_of(member, heard)
+        rank, town = "" if introduction.rank == OFFICER else introduction.rank, introduction.department
+        words = Identity(None, (), rank, introduction.name, introduction.unit, heard, department=town)
+        member = singled_out(introduction, matches, self.priors(town)) or self._holder_of_post(introduction, matches)
+        if member:
+            return self.named_by(words, member)
         candidates = tuple(match.member for match in matches if match.unit > 0 or match.name >= thresholds.NEAR_NAME)
         name = introduction.name if introduction.name_is_sure or candidates else ""
         if not (name or introduction.unit):
             return Identity()
-        rank = "" if introduction.rank == OFFICER else introduction.rank
-        return Identity(None, candidates[:MAX_CANDIDATES], rank, name, introduction.unit, heard)
+        return replace(words, candidates=candidates[:MAX_CANDIDATES], name=name)
 
     def weigh(self, text: str) -> tuple[Introduction | None, list[Match]]:
         """The speaker's introduction of themselves, and the members who fit it at all, best first."""
-        heard = introductions(text, words_of(text), self.vocabulary, self._numbers)
+        heard = introductions(text, words_of(text), self.vocabulary, self._numbers, self.towns)
         weighed = [(found, self._matches(found)) for found in heard]
         for found, matches in weighed:
             if found.name_is_sure or any(
-                match.name >= thresholds.NEAR_NAME and _is_supported(found, match) for match in matches
+                match.name >= thresholds.NEAR_NAME and is_supported(found, match) for match in matches
             ):
                 return found, matches
         with_unit = next((found for found, _ in weighed if found.unit), None)
@@ -112,22 +167,41 @@ class Roster:
 
     def lone_name(self, text: str) -> tuple[Introduction | None, list[Match]]:
         """As `weigh`, for a word by itself that is only near a surname, as in "Lumas here". It is no evidence alone."""
-        for found in introductions(text, words_of(text), self.vocabulary, self._numbers):
+        for found in introductions(text, words_of(text), self.vocabulary, self._numbers, self.towns):
             matches = self._matches(found) if found.stands_alone and found.name.istitle() else []
             if any(match.name >= thresholds.NEAR_NAME for match in matches):
                 return found, matches
         return None, []
 
-    def sounding_like(self, text: str, limit: int) -> list[Member]:
-        """The members whose whole introduction is most like some part of a garbled text."""
-        heard = _blurred_words(text)
-        found = extract(heard, self._introductions, scorer=partial_ratio, limit=limit)
-        return [self.members[index] for _, _, index in found]
+    def sounding_like(self, text: str) -> list[Member]:
+        """Everyone, by how like their whole introduction is to some part of a garbled text."""
+        (scores,) = cdist([_blurred_words(text)], self._plain._introductions, scorer=partial_ratio, dtype=np.float64)
+        return [self.members[index] for index in np.argsort(-scores, kind="stable")]
 
     def confusable_with(self, member: Member) -> list[Member]:
         """Their crewmates, and anyone with a name like theirs."""
         found = Introduction("", "", spoken_forms(member.last_name), unit=self.unit_of(member))
-        return [match.member for match in self._matches(found) if match.unit == 1 or match.name >= thresholds.NEAR_NAME]
+        matches = self._plain._matches(found)
+        return [match.member for match in matches if match.unit == 1 or match.name >= thresholds.NEAR_NAME]
+
+    def _crew_typed(self, text: str, department: str) -> list[Member]:
+        """A unit that the fire's department lacks may be mutual aid, typed without its town."""
+        own, anyones = self.unit_named(text, department), self.unit_named(text)
+        if not (own and anyones):
+            return []
+        others = self.crew_of(anyones)
+        is_clear = len({member.department for member in others}) == 1
+        return self.crew_of(own) or (others if is_clear else [])
+
+    def _favouring(self, department: str, units: tuple[str, ...]) -> "Roster":
+        assigned = [member for text in units for member in self._crew_typed(text, department)]
+        if not department:
+            local = {member.department for member in assigned}
+        else:  # those with no department may be of any that the roster does not name
+            local = {name for name in self.departments if not are_two_towns(name, department)} or {""}
+        fire = copy.copy(self)
+        fire._priors = Priors(self.members, assigned, [member for member in self.members if member.department in local])
+        return fire
 
     @cached_property
     def _introductions(self) -> list[str]:
@@ -136,11 +210,16 @@ class Roster:
 
     def _holder_of_post(self, found: Introduction, matches: Sequence[Match]) -> Member | None:
         """With no name, by a call sign, a seat or a rank on a unit that only one member on duty has."""
-        crew = [match for match in matches if match.unit == 1]
+        crew = [match for match in matches if match.unit == 1 and not match.is_of_another_town]
+        priors = self.priors(found.department)
         if found.spellings or found.unit is None:
             return None
+        near = [match for match in crew if not priors.is_elsewhere(match.member)]
+        crew = near or crew
         if len(crew) == 1 and crew[0].rank >= 0 and self._is_their_own(found.unit, crew[0].member):
             return crew[0].member
+        if len({match.member.department for match in near}) != 1:
+            return None  # it is several departments' unit, or none on the fire, which a misheard number often is
         if any(match.member.on_duty is None for match in crew):
             return None
         post = found.rank if found.is_a_post else ""
@@ -168,22 +247,23 @@ class Roster:
                 for key, known in zip(_KEYS, self._sounds, strict=True)
             )
             np.maximum.at(names, self._owners, ((sharp + blunt) / 2).max(axis=0))
-        units = {text: _unit_fit(found.unit, unit) for text, unit in self._units.items()}
+        units = {written: _unit_fit(found.unit, unit) for written, unit in self._units.items()}
         own = {text for text, sign in self._signs.items() if _unit_fit(found.unit, sign) == 1}
-        matches = [
-            Match(
-                member,
-                name,
-                1 if member.call_sign in own else units[member.unit],
-                _rank_fit(found.rank, self._ranks[member.rank], self.vocabulary),
-                member.first_name.lower() in found.spellings,
-            )
-            for member, name in zip(self.members, names.tolist(), strict=True)
-            if name >= thresholds.ANY_LIKENESS
-            or units[member.unit] > -0.5 * bool(found.unit)
-            or member.call_sign in own
-        ]
-        return sorted(matches, key=lambda match: -match.score)
+        priors, is_a_known_town, matches = self.priors(found.department), self.towns.has(found.department), []
+        for member, name in zip(self.members, names.tolist(), strict=True):
+            unit = 1 if member.call_sign in own else units[member.unit, member.department]
+            if name < thresholds.ANY_LIKENESS and unit <= -0.5 * bool(found.unit):
+                continue
+            is_of_another_town = self.towns.contradicts(found.department, member)
+            if is_of_another_town and is_a_known_town:
+                unit = -1  # an unknown one may be some other word, so the unit's crew stay candidates
+            if (is_of_another_town or priors.is_elsewhere(member)) and name < thresholds.SAME_NAME and unit < 1:
+                continue  # among so many, someone is near any word
+            rank = _rank_fit(found.rank, self._ranks[member.rank], self.vocabulary)
+            is_first_name = member.first_name.lower() in found.spellings
+            is_short = has_lost_a_digit(found.unit, self._units[member.unit, member.department])
+            matches.append(Match(member, name, unit, rank, is_first_name, is_of_another_town, is_short))
+        return sorted(matches, key=lambda match: -match.score - thresholds.PRIOR_IN_A_SCORE * priors.of(match.member))
 
 
 @lru_cache(maxsize=256)
@@ -202,41 +282,15 @@ def _blurred_words(text: str) -> str:
     return "".join(map(blurred, spelled_out(" ".join(plain(text))).split()))
 
 
-def _singled_out(found: Introduction, matches: Sequence[Match]) -> Member | None:
-    if not matches or not found.spellings:
-        return None
-    best = matches[0]
-    if len(matches) > 1 and best.score - matches[1].score < thresholds.MARGIN:
-        return None
-    # The name points to one member and the unit to another.
-    if any(match.name >= max(thresholds.SAME_NAME, best.name + 0.03) and match.unit > -1 for match in matches[1:]):
-        return None
-    if best.rank < 0 and any(match.name >= thresholds.SAME_NAME and match.rank > 0 for match in matches):
-        return None  # the rank is a namesake's
-    if best.unit < 0 and (best.name < 1 or any(match.unit == 1 for match in matches)):
-        return None  # the name is misheard as well as the unit, or the unit is another on the roster
-    if best.name >= thresholds.SAME_NAME:
-        return (
-            best.member if best.unit == 1 or (best.unit > -1 and best.rank >= 0 and _is_a_name(found, best)) else None
-        )
-    return best.member if best.name >= thresholds.NEAR_NAME and best.unit == 1 and best.rank >= 0 else None
-
-
-def _is_supported(found: Introduction, match: Match) -> bool:
-    return match.unit == 1 or (
-        match.name >= thresholds.SAME_NAME and (found.unit is not None or _is_a_name(found, match))
-    )
-
-
-def _is_a_name(found: Introduction, match: Match) -> bool:
-    """A short surname may be an everyday word, such as Long or Young."""
-    return found.name_is_sure or (match.name == 1 and (found.stands_alone or len(match.member.last_name) > 6))
-
-
 def _unit_fit(heard: Unit | None, unit: Unit | None) -> float:
+    """Whatever their towns."""
     if heard is None or unit is None:
         return 0
-    return 1 if heard.may_be(unit) else -0.3 if easily_confused(heard, unit) else -1
+    return 1 if heard.sounds_as(unit) else -0.3 if easily_confused(heard, unit) else -1
+
+
+def has_lost_a_digit(heard: Unit | None, unit: Unit | None) -> bool:
+    return bool(heard and unit and heard.kind == unit.kind and heard.number in (unit.number[:-1], unit.number[1:]))
 
 
 def _rank_fit(heard: str, rank: str, vocabulary: Vocabulary) -> float:

@@ -9,12 +9,26 @@ ANY_LIKENESS = 0.55
 """Less counts for nothing."""
 MARGIN = 0.12
 """The best member's lead over the next. A wrong name is worse than none."""
+TOWN = 0.75
+"""For a misheard town, straight before a unit, that begins with the right sound."""
 UNIT_TYPE = 0.74
 """For a misheard unit type. The number after it makes up for the doubt."""
 RANK = 0.8
 """For a misheard rank."""
 CALL_SIGN = 0.85
 """For a word of a call sign that has been heard before."""
+
+# How likely someone is to be the caller, where one who rides a unit on the fire counts for 1.
+UNASSIGNED = 1 / 3
+"""The most for another member of the fire's department. A list of units is often behind the fire."""
+ALL_UNASSIGNED = 24
+"""The most for all of those together."""
+ELSEWHERE = 0.02
+"""The most for anyone else, as a share of what one of those counts for."""
+ALL_ELSEWHERE = 0.05
+"""The most for all from elsewhere together, as a share of what the others count for together."""
+PRIOR_IN_A_SCORE = 0.04
+"""Turns the logarithm of these into a likeness, to put candidates in order."""
 
 # Log odds that a member is the caller, against everyone else on the roster or off it.
 NAMED = 3.0
