@@ -63,6 +63,14 @@ def test_systemd_accepts_the_unit_from_an_odd_folder_and_finds_it_hardened(tmp_p
     subprocess.run(["systemd-analyze", "security", "--offline=true", "--threshold=25", unit], check=True)
 
 
+def test_the_unit_lets_set_up_replace_its_file_and_outlives_a_worker():
+    """Nothing can be renamed over a mount point, and each of these would make one."""
+    lines = [line.partition("=")[::2] for line in unit_for(Path("/bin/watchdesk")).splitlines() if line[:1].isalpha()]
+    assert not [key for key, _ in lines if key.endswith("Paths")]
+    assert {("StateDirectory", "watchdesk"), ("OOMPolicy", "continue")} <= set(lines)
+    assert dict(lines)["ExecStart"].endswith(" --config /var/lib/watchdesk/watchdesk.toml")
+
+
 def test_a_letter_that_the_output_cannot_hold_stops_nothing():
     command = [
         sys.executable,

@@ -1,5 +1,7 @@
 import json
+import re
 import socket
+import subprocess
 import time
 
 import httpx
@@ -9,7 +11,7 @@ from api.routes import call_upload
 from audio_fixtures import MISSED
 from listener.sources.upload import describe
 from models import RATE
-from tests.service.support import PATIENCE_S, running, silence, wait_until
+from tests.service.support import PATIENCE_S, ROOT, running, silence, wait_until
 from tests.sources.recorders import sdrtrunk_form, sdrtrunk_test_form, trunk_recorder_form, wav
 from tests.sources.support import ffmpeg
 
@@ -45,6 +47,25 @@ def test_a_mayday_is_declared_once_however_often_it_is_sent(site, key, tmp_path,
     site.wait_for("mayday.unacknowledged", channel=channel)
     wait_until(lambda: not site.service.calls.waiting)
     assert [event["radio_id"] for event in site.events("transcript", channel=channel)] == [radio]
+
+
+def test_the_manuals_script_uploads_and_never_fails_a_call(site, key, tmp_path):
+    script = re.search(r"(?s)```sh\n(#!/bin/sh\n.*?)```", (ROOT / "docs" / "sources.md").read_text())[1]
+    audio, meta = tmp_path / "north, east; 1.wav", tmp_path / "north, east; 1.json"
+    audio.write_bytes(QUIET)
+    meta.write_text(json.dumps({"talkgroup": 77, "start_time": int(time.time()), "short_name": "county"}))
+
+    def run(port, token, *files):
+        text = script.replace("8720", str(port)).replace("TOKEN", token)
+        command = ["sh", "-c", f"export no_proxy=127.0.0.1\n{text}", "upload", *files]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+    port = site.client.base_url.port
+    assert "imported" in run(port, key, audio, meta) and "Invalid API key" in run(port, "wrong", audio, meta)
+    assert run(port, key, tmp_path / "gone.wav", meta) == ""
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        assert run(closed.getsockname()[1], key, audio, meta) == ""
 
 
 def test_sdrtrunks_test_post_gets_the_reply_that_it_waits_for(site, key):
