@@ -8,6 +8,7 @@ from typing import Annotated
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import APIKeyCookie, HTTPAuthorizationCredentials, HTTPBearer
 
+from api.access.cookies import PLAIN_COOKIE, SECURE_COOKIE, cookie_in
 from api.access.files import read_or_last_good
 from api.access.gate import Access as Access
 from api.access.roles import Caller as Caller
@@ -19,12 +20,13 @@ from models import WatchdeskError
 
 TOKEN_VARIABLE = "WATCHDESK_TOKEN"
 TOKEN_FILE = "token"
-COOKIE = "watchdesk"
 CSRF_HEADER = "X-CSRF-Token"
 
 _bearer = HTTPBearer(auto_error=False, description=f"From `watchdesk tokens add`, or `{TOKEN_VARIABLE}`.")
 _cookie = APIKeyCookie(
-    name=COOKIE, auto_error=False, description=f"From `/login`. A change also needs `{CSRF_HEADER}`."
+    name=PLAIN_COOKIE,
+    auto_error=False,
+    description=f"From `/login`. Over HTTPS it is `{SECURE_COOKIE}`. A change also needs `{CSRF_HEADER}`.",
 )
 
 
@@ -92,10 +94,10 @@ async def who_is_calling(
     request: Request,
     access: AccessDep,
     credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
-    cookie: Annotated[str | None, Depends(_cookie)],
+    _for_the_schema: Annotated[str | None, Depends(_cookie)],
 ) -> Caller:
     """Refuses anyone whose role does not allow the route."""
-    caller = access.caller_for(credentials.credentials) if credentials else access.caller_with(cookie or "")
+    caller = access.caller_for(credentials.credentials) if credentials else access.caller_with(cookie_in(request))
     if not caller:
         advice = "Sign in, or send the header `Authorization: Bearer TOKEN`."
         raise HTTPException(401, advice, {"WWW-Authenticate": "Bearer"})

@@ -5,13 +5,12 @@ from typing import Self
 from fastapi import APIRouter, HTTPException, Request, Response
 from pydantic import BaseModel, Field, model_validator
 
-from api.access.auth import COOKIE, AccessDep, CallerDep, csrf_token
+from api.access.auth import AccessDep, CallerDep, csrf_token
+from api.access.cookies import set_cookie
 from api.access.roles import Caller, Role
 from api.access.short_lived import CODE_S, looks_like_a_code
 from api.routes.common import BAD_BODY, Body, Name, ServiceDep, guarded_router, refusals
 from api.routes.incidents import known_incident
-
-_COOKIE_S = 400 * 86400  # the most that browsers allow; a screen must not sign itself out during an incident
 
 router = APIRouter()
 _guarded = guarded_router("access", prefix="")
@@ -70,7 +69,7 @@ def log_in(access: AccessDep, body: Login, request: Request, response: Response)
     if caller.role is Role.UPLOADER:
         raise HTTPException(403, "An uploader's token only uploads calls. Use another.")
     caller = access.sign_in(caller)
-    _set_cookie(request, response, caller.cookie)
+    set_cookie(request, response, caller.cookie)
     return _session(caller)
 
 
@@ -78,7 +77,7 @@ def log_in(access: AccessDep, body: Login, request: Request, response: Response)
 async def get_session(caller: CallerDep, request: Request, response: Response) -> Session:
     """Who is calling. It also renews the cookie."""
     if caller.cookie:
-        _set_cookie(request, response, caller.cookie)
+        set_cookie(request, response, caller.cookie)
     return _session(caller)
 
 
@@ -86,7 +85,7 @@ async def get_session(caller: CallerDep, request: Request, response: Response) -
 def log_out(access: AccessDep, caller: CallerDep, request: Request, response: Response) -> None:
     """Ends the cookie, and its streams."""
     access.sign_out(caller)
-    _set_cookie(request, response, None)
+    set_cookie(request, response, None)
 
 
 @_guarded.post("/api/v1/pairings")
@@ -97,13 +96,6 @@ def pair(service: ServiceDep, access: AccessDep, body: PairingRequest) -> Pairin
 
 def _session(caller: Caller) -> Session:
     return Session(name=caller.name, role=caller.role, incident=caller.incident, csrf=csrf_token(caller))
-
-
-def _set_cookie(request: Request, response: Response, cookie: str | None) -> None:
-    secure = request.scope["scheme"] == "https"
-    response.set_cookie(
-        COOKIE, cookie or "", _COOKIE_S if cookie else 0, secure=secure, httponly=True, samesite="strict"
-    )
 
 
 router.include_router(_guarded)
