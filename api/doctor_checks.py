@@ -7,7 +7,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 
 from api.http.client import connected
+from api.http.expiry import Expiry
 from api.http.ports import bind
+from listener.alerts.destination import Destination
 from listener.config.configuration import Configuration
 from listener.language.identity import Member
 from listener.service.monitor.source_probe import Finding, Probe
@@ -17,6 +19,7 @@ from listener.store.archive import Archive
 from listener.store.call_outcomes import FOLDER, load_counts
 from listener.store.database import DATABASE, explained, reading, stored_version
 from listener.store.folder import free_mb, try_writing
+from models import WatchdeskError
 from models.recognizer import Recognizer
 from models.vosk_recognizer import VoskRecognizer
 
@@ -85,6 +88,20 @@ def check_vocabulary(recognizer: Recognizer, members: Sequence[Member], *, alone
 def check_port(configuration: Configuration) -> Iterator[Finding]:
     with closing(bind(configuration.server)):
         yield Finding("ok", "port", f"{configuration.server.host} port {configuration.server.port} is free.")
+
+
+def check_routes(configuration: Configuration) -> Iterator[Finding]:
+    """Nothing is sent: that is for `watchdesk alerts test`."""
+    for route in configuration.alerts.routes:
+        try:
+            Destination(route, configuration.alerts.timeout_s).refuse_mistake()
+        except WatchdeskError as error:
+            yield Finding("FAULT", route.name, str(error))
+
+
+def check_certificates(configuration: Configuration) -> Iterator[Finding]:
+    for problem in Expiry(lambda: configuration.tls, lambda: configuration, time.time).check():
+        yield Finding("warning", "certificate", problem.message)
 
 
 def check_site(configuration: Configuration) -> Iterator[Finding]:

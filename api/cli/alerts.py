@@ -26,23 +26,30 @@ def try_them(
     names: Annotated[list[str] | None, typer.Argument(metavar="[ROUTE]...", help="By default, all.")] = None,
     config: ConfigOption = None,
 ) -> None:
-    """Send a test alert down every route, standby ones too, and say which of them took it."""
+    """Send a test alert with a Mayday's priority down every route, standby ones too, and say which took it."""
     from api.cli.terminal import printable
     from listener.alerts.trial import try_routes
     from listener.config.validation import shown, suggestion
+    from listener.store.folder import DataFolder
 
-    settings = configuration_from(config).alerts
+    configuration = configuration_from(config)
+    settings = configuration.alerts
     if not (known := [route.name for route in settings.routes]):
         raise WatchdeskError("There is no route to test. Give --config a file with an [[alerts.routes]] table.")
     if unknown := [name for name in names or () if name not in known]:
         raise WatchdeskError(f"There is no route {shown(unknown[0])}. {suggestion(unknown[0], known)}")
     routes, failures = [route for route in settings.routes if route.name in (names or known)], 0
-    doubts: dict[str, str] = {}
-    for route, error in try_routes(routes, settings.timeout_s, doubts.__setitem__):
-        failures += bool(error)
-        grade, remark = ("FAILED", f": {error}") if error else ("ok", "")
-        if doubt := doubts.get(route.name):
-            grade, remark = "unsure", f": it was taken, but {doubt}. For a Mayday, that is a failure."
-        print(printable(f"{grade:6}  {route.name} ({route.kind}){remark}"))
+    for outcome in try_routes(routes, settings.timeout_s):
+        grade, remark = "ok", ""
+        if outcome.error:
+            grade, remark = "FAILED", f": {outcome.error}"
+        elif outcome.doubt:
+            grade, remark = "unsure", f": it was taken, but {outcome.doubt}. For a Mayday, that is a failure."
+        elif outcome.mistake and not DataFolder(configuration.data).has_worked:
+            grade, remark = "FAILED", ": it was taken, but `listen` would refuse it"
+        if outcome.mistake:
+            remark += f". {outcome.mistake}"
+        failures += grade == "FAILED"
+        print(printable(f"{grade:6}  {outcome.route.name} ({outcome.route.kind}){remark}"))
     if failures:
         raise WatchdeskError(f"{failures} of {len(routes)} routes failed. Check their url, and that their servers run.")

@@ -64,11 +64,12 @@ def doctor(
         "configuration": _check_files,
         "models": _check_models,
         "disk": checkup.check_disk,
+        "routes": checkup.check_routes,
     }
     if DataFolder(configuration.data).is_claimed():
         checks["service"] = partial(checkup.check_running_service, seconds=seconds, show=show)
     else:
-        checks |= {"calls": checkup.check_calls, "site": checkup.check_site}
+        checks |= {"calls": checkup.check_calls, "site": checkup.check_site, "tls": checkup.check_certificates}
         checks |= {"port": checkup.check_port, "sources": partial(checkup.check_sources, seconds=seconds, show=show)}
     for subject, check in checks.items():
         findings: list[Finding] = []

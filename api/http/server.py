@@ -15,6 +15,7 @@ from api.access.tokens import TOKENS, TOKENS_FILE
 from api.http import tls
 from api.http.app import create_app
 from api.http.client import ADDRESS_FILE
+from api.http.expiry import Expiry
 from api.http.ports import HttpsPort, Served, bind, start_listening, usable_tls, web_server
 from api.routes.call_upload import SecondRoute
 from api.setup.editor import Origin
@@ -92,6 +93,9 @@ class _Api:
         self._open_ports()
         self._worker.start()
         self._service.also_check(self)
+        self._service.also_check(
+            Expiry(self._served_tls, lambda: self._service.configuration, self._service.clock.wall)
+        )
 
     def check(self) -> list[Problem]:
         advice = "Watchdesk listens meanwhile, and tries again."
@@ -113,6 +117,9 @@ class _Api:
         if self._thread.is_alive():
             self._loop.call_soon_threadsafe(self._over.set)
             self._thread.join(_STOP_S)
+
+    def _served_tls(self) -> TlsSettings:
+        return self._own_tls if self._own_tls.certificate else self._https.settings
 
     def _run(self) -> None:
         with asyncio.Runner(loop_factory=lambda: self._loop) as runner:

@@ -142,11 +142,11 @@ def remove_entry(editor: EditorDep, caller: CallerDep, body: Removal) -> None:
 def try_route(service: ServiceDep, editor: EditorDep, body: Named) -> Trial:
     """Sends a test alert down a route that is in force."""
     editor.require_origin()
-    settings, doubts = service.configuration.alerts, dict[str, str]()
+    settings = service.configuration.alerts
     if not (routes := [route for route in settings.routes if route.name == body.name]):
         raise WatchdeskError(f"No route named {shown(body.name)} is in force. Save or apply it first.")
-    [(_, error)] = try_routes(routes, settings.timeout_s, doubts.__setitem__)
-    return Trial(error=error, doubt=doubts.get(body.name))
+    [outcome] = try_routes(routes, settings.timeout_s)
+    return Trial(error=outcome.error, doubt=outcome.doubt)
 
 
 @router.put("/talkgroups", status_code=204)

@@ -9,6 +9,7 @@ from urllib.parse import unquote_plus
 
 from api.access.gate import places_in
 from api.access.tokens import Token
+from listener.alerts.destination import Destination
 from listener.config.alert_settings import Route
 from listener.config.configuration import Configuration, SourceSettings
 from listener.config.procedures import procedure_names
@@ -33,6 +34,13 @@ def check_change(before: Configuration, after: Configuration, folder: Path) -> N
             _check_route(route)
     if after.procedure not in (before.procedure, *procedure_names()):
         _require_inside(folder / after.procedure, folders)
+
+
+def check_routes_sound(running: Configuration, wanted: Configuration) -> None:
+    """A route that is in force keeps no other change from being saved."""
+    for route in wanted.alerts.routes:
+        if route.url not in (old.url for old in running.alerts.routes):
+            Destination(route, wanted.alerts.timeout_s).refuse_mistake()
 
 
 def check_nobody_is_cut_off(before: Configuration, after: Configuration, tokens: Iterable[Token]) -> None:

@@ -9,7 +9,7 @@ from pathlib import Path
 from api.access.gate import Access, places_in
 from api.access.tokens import Tokens
 from api.http.ports import HttpsPort
-from api.setup.checks import check_change, check_nobody_is_cut_off
+from api.setup.checks import check_change, check_nobody_is_cut_off, check_routes_sound
 from api.setup.configuration_file import ConfigurationFile, Draft
 from api.setup.model_fetches import ModelFetches
 from listener.config.configuration import Configuration, load_configuration
@@ -90,6 +90,7 @@ class Editor:
                 after, wanted = load_configuration(trial), origin.load(trial)
             _refuse_what_flags_overrule(before, after, wanted)
             check_change(before, after, file.path.parent)
+            check_routes_sound(service.configuration, wanted)
             check_nobody_is_cut_off(service.configuration, wanted, Tokens(service.configuration.data).read())
             self.https.check(wanted.tls if self._can_follow(wanted) else self.https.settings)
             service.apply(

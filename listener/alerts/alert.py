@@ -1,13 +1,10 @@
-"""An event on its way out, and what every kind of destination has in common."""
+"""An event on its way out, and how that can fail."""
 
 import hashlib
 import json
-import logging
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
-
-from listener.alerts.recipients import Recipients
 
 DRILL_CHANNEL = "drill"
 
@@ -82,6 +79,15 @@ class Alert:
     def is_urgent(self) -> bool:
         return self.type.startswith(("mayday.", "emergency.", "alert.unseen")) and not self.is_drill
 
+    @property
+    def must_sound(self) -> bool:
+        """On a phone that is set to silent. A test and a drill must show that a Mayday would."""
+        if self.type == "mayday.possible":
+            return self.fields.get("reason") != "word"
+        if self.type == "site.mayday":
+            return self.fields.get("state") in ("waiting", "unacknowledged")
+        return is_alarm(self.type) or self.type == "alert.test"
+
     def outdates(self, earlier: "Alert") -> bool:
         """A pager that comes back must not get an hour of reminders, or a question that has had its answer."""
         if earlier.mayday != self.mayday or earlier.fields["id"] >= self.fields["id"]:
@@ -97,44 +103,27 @@ class Alert:
 class DeliveryError(Exception):
     """Its text is ours, never a library's or a server's: those may quote the URL."""
 
-    def __init__(self, cause: str, refused: bool = False, in_part: bool = False) -> None:
-        """`refused`: the destination is there, and might take another alert. `in_part`: some recipients have it."""
+    def __init__(self, cause: str, refused: bool = False, in_part: bool = False, lasting: bool = False) -> None:
         super().__init__(cause)
-        self.refused, self.in_part = refused, in_part
+        self.refused = refused or lasting
+        """The destination is there, and might take another alert."""
+        self.in_part = in_part
+        """Some recipients have it."""
+        self.lasting = lasting
+        """It was our request that was wrong, so asking again soon would only get us banned."""
+        self.recipients: frozenset[str] = frozenset()
+        """Those who lack it."""
 
     @classmethod
     def of_status(cls, status: int) -> "DeliveryError":
-        return cls(f"HTTP {status}", refused=status not in (408, 429, 502, 503, 504))
+        if status in (408, 502, 503, 504):
+            return cls(f"HTTP {status}")
+        if 300 <= status < 400:
+            return cls(f"HTTP {status}, a redirect: give the final address", lasting=True)
+        return cls(f"HTTP {status}", refused=True, lasting=status < 500)
 
-
-class Sender:
-    """Making one checks the route and connects to nothing."""
-
-    def open(self, identity: str) -> None:
-        """For the running service. `identity` is the same after a restart."""
-
-    def send(self, alert: Alert) -> None:
-        """Returns once the destination has taken it, or raises DeliveryError."""
-        raise NotImplementedError
-
-    def send_to_rest(self, alert: Alert, recipients: Recipients) -> None:
-        """Like `send`. A sender that has several recipients leaves out those who have it."""
-        self.send(alert)
-
-    def doubt(self) -> str | None:
-        """Why the last alert, though taken, may have reached nobody."""
-        return None
-
-    def trouble(self) -> str | None:
-        """What is known to be wrong without sending anything."""
-        return None
-
-    def close(self) -> None:
-        pass
-
-
-def silence_logs(*libraries: str) -> None:
-    """They write whole URLs, and a URL is often the secret."""
-    for library in libraries:
-        logger = logging.getLogger(library)
-        logger.handlers, logger.propagate = [logging.NullHandler()], False
+    @classmethod
+    def of_connection(cls, error: BaseException | None, is_late: bool) -> "DeliveryError":
+        if "CERTIFICATE_VERIFY_FAILED" in str(error):
+            return cls("its certificate is not trusted")
+        return cls("no answer in time" if is_late else "no connection")

@@ -8,6 +8,7 @@ import hashlib
 from contextvars import ContextVar
 from typing import Any
 
+from listener.alerts.alert import Alert, DeliveryError
 from listener.alerts.recipients import Recipients
 
 _current: ContextVar["Round"] = ContextVar("round")
@@ -16,14 +17,18 @@ _current: ContextVar["Round"] = ContextVar("round")
 class Round:
     """One call of `notify`, within a `with`."""
 
-    def __init__(self, service: Any, recipients: Recipients, failed: set[str]) -> None:
-        """Those that have `failed` are passed over."""
-        self._recipients, self._passed_over = recipients, failed
+    def __init__(self, service: Any, alert: Alert, recipients: Recipients, defers: bool) -> None:
+        """Those that have failed in this attempt are passed over. If it `defers`, so are those that refused before."""
+        self._alert, self._recipients, self._defers = alert, recipients, defers
         self._account = service.url_id() or service.url(privacy=True)
         self._listing = service.url(privacy=True)
         self._piece = 0
         self.failed: set[str] = set()
+        self.has_deferred = False
         self._asked: set[str] = set()
+        self._trying: str | None = None
+        self._outcomes: dict[str | None, DeliveryError | None] = {}
+        """Of the last request for each recipient."""
 
     @property
     def asked(self) -> int:
@@ -37,20 +42,32 @@ class Round:
     def __exit__(self, *error: object) -> None:
         _current.reset(self._token)
 
+    def note(self, outcome: DeliveryError | None) -> None:
+        """How a request ended."""
+        self._outcomes[self._trying] = outcome
+
+    def error_of(self, digest: str | None) -> DeliveryError | None:
+        """Recipients that share one request share its outcome."""
+        return self._outcomes.get(digest, self._outcomes.get(self._trying))
+
     def is_delivered(self, key: Any, per_message: bool) -> bool:
         if _is_whole_piece(key):
             self._piece += 1
-        else:
-            self._asked.add(repr(key))
+            return not self._recipients.is_due(self._digest(key, per_message), self._alert)
+        self._asked.add(repr(key))
         digest = self._digest(key, per_message)
-        if digest in self._passed_over or not self._recipients.is_due(digest):
+        if digest in self._recipients.errors or not self._recipients.is_due(digest, self._alert):
             return True
-        if not _is_whole_piece(key):
-            self.failed.add(digest)  # until it is marked
+        if self._defers and self._recipients.has_refused(digest):
+            self.has_deferred = True
+            return True
+        self._trying = digest
+        self.failed.add(digest)  # until it is marked
         return False
 
     def mark_delivered(self, key: Any, per_message: bool) -> None:
-        if not (_is_whole_piece(key) and (self._passed_over or self._recipients.stopped)):
+        left_some_out = self._recipients.errors or self._recipients.stopped or self.has_deferred
+        if not (_is_whole_piece(key) and left_some_out):
             self.failed.discard(digest := self._digest(key, per_message))
             self._recipients.reach(digest)
 

@@ -3,6 +3,7 @@
 from functools import partial
 
 from listener.alerts.alert import Alert, DeliveryError
+from listener.alerts.backoff import Backoff
 from listener.alerts.destination import Destination, InterruptedDeliveryError
 from listener.alerts.outbox import Outbox
 from listener.alerts.recipients import Recipients
@@ -22,6 +23,9 @@ class Courier:
         self._settings, self.route = context.configuration.alerts, destination.route
         self._retry_at: dict[str, float] = {}
         """By alert, for those that were refused. The others go past them."""
+        self._backoff = Backoff(context.clock.now)
+        self._refused_by: dict[str, frozenset[str]] = {}
+        """By alert, for those that wait only for recipients who are backed off."""
         self._rest_until, self._newest_tried = 0.0, 0
         """While the destination is out of reach, the whole queue waits and keeps its order."""
         self._failed_idle = self.route.name in outbox.failing
@@ -73,14 +77,24 @@ class Courier:
                 self._outbox.end(delivery, "failed", delivery.error or "it grew too old")
             elif not self._outbox.sharing.holds_back(self.route, alert, now - delivery.queued_at):
                 waiting.append((delivery, alert))
-        self._retry_at = {alert.id: self._retry_at[alert.id] for _, alert in waiting if alert.id in self._retry_at}
+        self._forget_all_but({alert.id for _, alert in waiting})
         newest = max((delivery.event for delivery, alert in waiting if alert.is_urgent), default=0)
         if now < self._rest_until and newest <= self._newest_tried:  # a new Mayday is worth trying at once
             return None
         self._newest_tried = max(newest, self._newest_tried)
-        due = (item for item in waiting if self._retry_at.get(item[1].id, 0.0) <= now)
+        due = (item for item in waiting if self._may_be_tried(item[1], now))
         # What only a bad recipient still lacks comes last, and in turn, or its retries could take all the time.
         return min(due, key=lambda item: item[0].attempts if self._is_left_over(item[0]) else 0, default=None)
+
+    def _forget_all_but(self, alert_ids: set[str]) -> None:
+        self._retry_at = {key: at for key, at in self._retry_at.items() if key in alert_ids}
+        self._refused_by = {key: them for key, them in self._refused_by.items() if key in alert_ids}
+        self._backoff.keep_only(alert_ids)
+
+    def _may_be_tried(self, alert: Alert, now: float) -> bool:
+        if refusers := self._refused_by.get(alert.id):
+            return any(self._backoff.allows(recipient, alert) for recipient in refusers)
+        return self._retry_at.get(alert.id, 0.0) <= now
 
     def _leave_to_partner(self) -> None:
         outbox = self._outbox
@@ -106,7 +120,8 @@ class Courier:
     def _try(self, delivery: Delivery, alert: Alert, shift: Shift) -> None:
         outbox, waited_s = self._outbox, self._context.clock.now() - delivery.queued_at
         keep, must_stop = partial(outbox.reach, delivery), partial(self._must_give_way, delivery, alert)
-        error = self.destination.attempt(alert, Recipients(outbox.reached(delivery), keep, must_stop), shift.beat)
+        recipients = Recipients(outbox.reached(delivery), keep, must_stop, self._backoff)
+        error = self.destination.attempt(alert, recipients, shift.beat)
         outbox.sharing.note_tried(self.route, alert)
         with outbox.changed:
             if isinstance(error, InterruptedDeliveryError) or (error and self._retired):
@@ -121,6 +136,7 @@ class Courier:
         again_at = self._context.clock.now() + min(
             _FIRST_WAIT_S * 2 ** min(delivery.attempts, 16), self._settings.retry_s
         )
+        self._refused_by[alert.id] = error.recipients if error.lasting else frozenset()
         if error.refused:
             self._retry_at[alert.id] = again_at
         self._rest_until = 0.0 if error.refused else again_at

@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from listener.alerts.alert import Alert, DeliveryError, Sender
-from listener.alerts.recipients import Recipients
+from listener.alerts.alert import Alert, DeliveryError
+from listener.alerts.recipients import WHOLE_ROUTE, Recipients
+from listener.alerts.sender import Sender
 from listener.config.alert_settings import Route
 from listener.config.validation import shown
 from models import WatchdeskError
@@ -41,10 +42,21 @@ class Destination:
         try:
             self.sender = _sender_type(route)(route, timeout_s)
         except ValueError as error:
-            raise WatchdeskError(f"The alert route {shown(route.name)} cannot be used. {error}") from None
+            raise _refusal(route, str(error)) from None
+
+    def refuse_mistake(self) -> None:
+        """For a route that is being set up. One that has been in use works in spite of its mistake."""
+        if self.sender.mistake:
+            raise _refusal(self.route, self.sender.mistake)
 
     def serves(self, route: Route, timeout_s: float) -> bool:
-        return (route.url, route.secret, timeout_s) == (self.route.url, self.route.secret, self.timeout_s)
+        own = self.route
+        return (route.url, route.secret, route.authority, timeout_s) == (
+            own.url,
+            own.secret,
+            own.authority,
+            self.timeout_s,
+        )
 
     def attempt(
         self, alert: Alert, recipients: Recipients | None = None, beat: Callable[[], None] = lambda: None
@@ -63,7 +75,9 @@ class Destination:
         if recipients.stopped and attempt and attempt.over.is_set():
             return InterruptedDeliveryError("interrupted")
         if error and recipients.reached:  # later alerts must not wait for the rest
-            return DeliveryError(f"for some of its recipients: {error}", refused=True, in_part=True)
+            error = DeliveryError(f"for some of its recipients: {error}", True, in_part=True, lasting=error.lasting)
+        if error:
+            error.recipients = frozenset(recipients.errors.copy())
         return error
 
     def _under_way(self, alert: Alert) -> _Attempt | None:
@@ -72,12 +86,17 @@ class Destination:
 
     def _start(self, attempt: _Attempt) -> _Attempt | None:
         def send() -> None:
+            alert, recipients = attempt.alert, attempt.recipients
+            recipients.errors = {}
             try:
-                self.sender.send_to_rest(attempt.alert, attempt.recipients)
+                if recipients.may_try(WHOLE_ROUTE, alert):
+                    self.sender.send(alert, recipients)
+                    recipients.note_taken(WHOLE_ROUTE)
             except DeliveryError as error:
-                attempt.error = error
+                recipients.fail(WHOLE_ROUTE, alert, error)
             except BaseException as error:  # a library may even raise SystemExit
-                attempt.error = DeliveryError(type(error).__name__, refused=True)
+                recipients.fail(WHOLE_ROUTE, alert, DeliveryError(type(error).__name__, refused=True))
+            attempt.error = recipients.error
             attempt.over.set()
 
         if len(self._stuck) >= MAX_STUCK:
@@ -85,6 +104,10 @@ class Destination:
         threading.Thread(target=send, name=f"sending to {self.route.name}", daemon=True).start()
         self._stuck.append(attempt)
         return attempt
+
+
+def _refusal(route: Route, cause: str) -> WatchdeskError:
+    return WatchdeskError(f"The alert route {shown(route.name)} cannot be used. {cause}")
 
 
 def _sender_type(route: Route) -> Callable[[Route, float], Sender]:

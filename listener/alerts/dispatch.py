@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
+from listener.alerts import hearing
 from listener.alerts.alert import Alert
 from listener.alerts.audience import Audience, Lack
 from listener.alerts.courier import Courier
@@ -35,12 +36,15 @@ _LAST_ATTEMPT_S = 0.5
 
 class Dispatch:
     def __init__(self, context: Context, record: Callable[[int], MaydayRecord | None]) -> None:
-        """Raises WatchdeskError if a route cannot be used."""
+        """Raises WatchdeskError if a route cannot be used, or on a first run if it has any mistake."""
         self._context, self._record = context, record
         settings = context.configuration.alerts
         self.routing = Routing(settings, context.configuration.incidents)
         self.outbox = Outbox(context, self.routing)
         self.couriers = [self._courier(route, self.routing) for route in settings.routes]
+        for courier in () if context.files.has_worked else self.couriers:
+            courier.destination.refuse_mistake()
+        self._hearing = hearing.Hearing(context.archive.state(hearing.STATE), context.clock.now())
         self.unseen = Unseen(settings.unseen_s, context.archive.state("unseen"), lambda it: bool(self._sounding(it)))
         self._planned: dict[int, tuple[Alert, list[Delivery]]] = {}
         self._quiet_until: dict[str, float] = {}
@@ -91,7 +95,11 @@ class Dispatch:
 
     def close(self, wait_s: float) -> None:
         """Routes that work get this long for their last alerts. What is left goes at the next start."""
-        outbox = self.outbox
+        outbox, now = self.outbox, self._context.clock.now()
+        partner = outbox.sharing.partner
+        if self._is_running and self.routing.tells_of_hearing and not (partner and now < partner.alive_until):
+            self._tell_commanders(self._hearing.stop(now))
+            self._context.journal.settle()
         with self._applying:
             self._is_running = False
             working = [courier.route.name for courier in self.couriers if courier.worker.is_running]
@@ -107,6 +115,10 @@ class Dispatch:
 
     def check(self) -> list[Problem]:
         problems = [problem for worker in self.workers for problem in worker.check()]
+        for courier in self.couriers:
+            if mistake := courier.destination.sender.mistake:
+                message = f"A setting of the route {courier.route.name} is overruled, so that Maydays sound. {mistake}"
+                problems.append(Problem(Trouble.ROUTE_SETTING, courier.route.name, message))
         if lack := self.lack(self._audience):
             problems.append(Problem(Trouble.MUTE if lack.is_fault else Trouble.NO_ROUTE, "alerts", lack.message))
         return problems
@@ -122,6 +134,7 @@ class Dispatch:
     def plan(self, event: Event, entry: Entry) -> list[Write]:
         """These are committed with the event, so no kill can leave one logged and not queued."""
         writes = self._queued(Alert(entry.body), entry.id) if self.couriers else []
+        self._hearing.note(event, self._context.clock.now())
         if self.unseen.note(event, self._context.clock.now()):
             writes.append(put_state("unseen", self.unseen.saved()))
         return writes
@@ -139,7 +152,10 @@ class Dispatch:
 
     def _start(self, courier: Courier) -> None:
         place = f"{socket.gethostname()} {self._context.configuration.data.absolute()} {courier.route.name}"
-        courier.destination.sender.open(hashlib.sha256(place.encode(errors="replace")).hexdigest())
+        site = self._context.configuration.site
+        name = site.name if site and site.partner else None
+        identity = f"{place} {name}" if name else place  # two containers can be alike in all else
+        courier.destination.sender.open(hashlib.sha256(identity.encode(errors="replace")).hexdigest(), name)
         courier.worker.start()
 
     def _queued(self, alert: Alert, number: int) -> list[Write]:
@@ -171,6 +187,12 @@ class Dispatch:
                 tidy_at = now + _TIDY_S
                 self._context.writer.write([remove_deliveries(now - KEPT_S)])
             self._tell_of_losses()
+            if self.routing.tells_of_hearing:
+                self._tell_commanders(self._hearing.news(now))
+
+    def _tell_commanders(self, events: list[Event]) -> None:
+        if events:
+            self._context.journal.publish(events, [put_state(hearing.STATE, self._hearing.saved())])
 
     def _sounding(self, mayday: int) -> MaydayView | None:
         """None unless it awaits an answer, or has asked about one."""

@@ -3,13 +3,18 @@
 import re
 import time
 from datetime import datetime
+from typing import Any
 
 import apprise
 
-from listener.alerts.alert import Alert, DeliveryError, Sender, silence_logs
+from listener.alerts.alert import Alert, DeliveryError
 from listener.alerts.apprise_tracking import Round, track
+from listener.alerts.apprise_transport import watching
+from listener.alerts.priorities import urls_for
 from listener.alerts.recipients import Recipients
+from listener.alerts.sender import Sender, silence_logs
 from listener.config.alert_settings import Route
+from listener.config.authorities import trusting
 from listener.runtime.clock import spoken_duration
 
 _LATE_S = 30
@@ -23,8 +28,9 @@ _ALARMS = {
     "reminder": "STILL NOT ANSWERED",
     "unseen": "ALERT NOT SEEN",
     "fault": "FAULT",
+    "lost": "CHANNEL NOT HEARD",
 }
-_RELIEFS = ("acknowledged", "confirmed", "cleared", "recovered")
+_RELIEFS = ("acknowledged", "confirmed", "cleared", "recovered", "restored")
 
 
 def title_of(alert: Alert) -> str:
@@ -53,45 +59,55 @@ class Notification(Sender):
     def __init__(self, route: Route, timeout_s: float) -> None:
         silence_logs("apprise", "urllib3", "requests_oauthlib", "oauthlib")
         # Apprise's own time limit is for the whole list of recipients, however long.
-        asset = apprise.AppriseAsset(
+        self._asset = asset = apprise.AppriseAsset(
             app_id="Watchdesk", app_desc="Watchdesk", async_mode=False, image_path_mask=False, service_timeout=0
         )
         asset.app_url = asset.image_url_mask = asset.image_url_logo = ""  # no message links to the internet
-        if not (service := apprise.Apprise.instantiate(route.url, asset=asset)):
+        urls = urls_for(route.url)
+        self.mistake = urls.mistake
+        self._service = self._service_at(urls.routine)
+        self._alarm_service = self._service if urls.alarm == urls.routine else self._service_at(urls.alarm)
+        self._trust = trusting(route.authority) if route.authority and self._service.verify_certificate else None
+
+    def send(self, alert: Alert, recipients: Recipients) -> None:
+        """Those who refused the last alert come last, so that they delay nobody."""
+        if self._go_round(alert, recipients, defers=len(self._service) > 1).has_deferred:
+            self._go_round(alert, recipients, defers=False)
+
+    def _service_at(self, url: str) -> Any:
+        if not (service := apprise.Apprise.instantiate(url, asset=self._asset)):
             raise ValueError("Apprise does not understand its url. Check it against that service's page in Apprise.")
         track(service)
-        self._service, self._apprise = service, apprise.Apprise(asset=asset)
-        self._apprise.add(service)
+        return service
 
-    def send(self, alert: Alert) -> None:
-        self.send_to_rest(alert, Recipients())
-
-    def send_to_rest(self, alert: Alert, recipients: Recipients) -> None:
+    def _go_round(self, alert: Alert, recipients: Recipients, defers: bool) -> Round:
         text, title, level = text_of(alert, time.time()), title_of(alert), _level_of(alert)
-        failed: set[str] = set()
-        error = None
+        notifier = apprise.Apprise(asset=self._asset)
+        notifier.add(self._alarm_service if alert.must_sound else self._service)
         while True:  # some services stop at the first recipient that fails, so go round again without it
-            with Round(self._service, recipients, failed) as this_round:
+            this_round = Round(self._service, alert, recipients, defers)
+            with this_round, watching(self._trust, this_round.note):
                 # Told that it is plain text, Apprise escapes it for services that take HTML or Markdown.
-                result = self._apprise.notify(text, title, level, body_format="text")
-            if not result:
-                error = error or _error_of(" ".join(entry.message for entry in result.logs()))
-            failed = failed | this_round.failed
-            if result or not this_round.failed or this_round.asked >= len(self._service):
-                break
-        if error:
-            raise error
+                result = notifier.notify(text, title, level, body_format="text")
+            if result:
+                return this_round
+            unexplained = _error_of(" ".join(entry.message for entry in result.logs()))
+            for digest in this_round.failed:
+                recipients.fail(digest, alert, this_round.error_of(digest) or unexplained)
+            if not (recipients.errors or this_round.has_deferred):
+                raise this_round.error_of(None) or unexplained
+            if not this_round.failed or this_round.asked >= len(self._service):
+                return this_round
 
 
 def _level_of(alert: Alert) -> str:
     kind = alert.type.partition(".")[2]
     is_relief = kind in _RELIEFS and not alert.fields.get("speaker_assumed")
-    return "failure" if kind in _ALARMS else "success" if is_relief else "warning"
+    return "failure" if kind in _ALARMS or alert.must_sound else "success" if is_relief else "warning"
 
 
 def _error_of(complaints: str) -> DeliveryError:
-    if status := re.search(r"error=(\d{3})\b", complaints):
-        return DeliveryError.of_status(int(status[1]))
+    """Where no server's reply explains it."""
     if "connection error" in complaints.lower():
-        return DeliveryError("no connection, or the login was refused")
-    return DeliveryError("the service did not take it", refused=True)
+        return DeliveryError("no connection")
+    return DeliveryError("the service did not take it", lasting=True)

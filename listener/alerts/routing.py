@@ -9,6 +9,7 @@ from listener.config.configuration import IncidentSettings
 
 _SPOKEN_ALARMS = ("mayday.declared", "mayday.unacknowledged")
 _ALARMS = (*_SPOKEN_ALARMS, "emergency.button")
+_HEARING = ("hearing.lost", "hearing.restored")
 _PROMPTS = tuple(f"{family}.unconfirmed" for family in ("mayday", "emergency"))
 
 
@@ -28,6 +29,7 @@ class Routing:
         carriers = (route for route in self._routes if _takes(route, [*_SPOKEN_ALARMS, "alert.unseen"]))
         self.urgent = {contact.name for route in carriers for contact in self._chains[route.name]}
         """The routes by which someone would learn of a Mayday."""
+        self.tells_of_hearing = any("ic" in route.roles and _takes(route, _HEARING) for route in self._routes)
 
     def first(self, alert: Alert, also_on: Iterable[str] = ()) -> list[str]:
         """`also_on`: the other channels of its Mayday, such as that of a call which was merged into it."""
@@ -76,7 +78,7 @@ class Routing:
 def _takes(route: Route, types: Iterable[str]) -> bool:
     """Whoever is told that a Mayday has no answer is also told that it may have none."""
     kinds = {kind for given in types for kind in (given, given.replace(".unconfirmed", ".unacknowledged"))}
-    return any(fnmatchcase(kind, pattern) for kind in kinds for pattern in route.events)
+    return any(fnmatchcase(kind, pattern) for kind in kinds for pattern in route.types)
 
 
 def _is_addressed(route: Route, alert: Alert) -> bool:

@@ -2,8 +2,9 @@
 
 import json
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 
 from listener.alerts.alert import Alert
 from listener.alerts.destination import Destination
@@ -12,10 +13,18 @@ from listener.runtime.clock import rfc3339
 from models import WatchdeskError
 
 
-def try_routes(
-    routes: Sequence[Route], timeout_s: float, on_doubt: Callable[[str, str], None] = lambda route, doubt: None
-) -> Iterator[tuple[Route, str | None]]:
-    """Each route, with what went wrong. `on_doubt` first hears of one that took it, perhaps for nobody."""
+@dataclass(frozen=True)
+class Outcome:
+    route: Route
+    error: str | None
+    doubt: str | None = None
+    """It was taken, but perhaps for nobody."""
+    mistake: str | None = None
+    """A setting that was overruled."""
+
+
+def try_routes(routes: Sequence[Route], timeout_s: float) -> Iterator[Outcome]:
+    """The alert has a Mayday's priority."""
     message = "This is a test of Watchdesk's alerts. There is no emergency."
     event = {"id": 0, "time": rfc3339(time.time()), "type": "alert.test", "channel": "", "message": message}
     alert = Alert(json.dumps(event))
@@ -26,14 +35,12 @@ def try_routes(
         except WatchdeskError as error:
             return str(error)
 
-    def outcome(destination: Destination | str) -> str | None:
+    def outcome(route: Route, destination: Destination | str) -> Outcome:
         if isinstance(destination, str):
-            return destination
-        error = destination.attempt(alert)
-        if doubt := destination.sender.doubt():
-            on_doubt(destination.route.name, doubt)
-        destination.sender.close()
-        return str(error) if error else None
+            return Outcome(route, destination)
+        error, sender = destination.attempt(alert), destination.sender
+        sender.close()
+        return Outcome(route, str(error) if error else None, sender.doubt(), sender.mistake)
 
     with ThreadPoolExecutor(len(routes)) as pool:
-        yield from zip(routes, pool.map(outcome, list(map(prepared, routes))), strict=True)
+        yield from pool.map(outcome, routes, list(map(prepared, routes)))

@@ -8,8 +8,11 @@ from datetime import UTC, datetime
 import httpx
 import standardwebhooks
 
-from listener.alerts.alert import Alert, DeliveryError, Sender, silence_logs
+from listener.alerts.alert import Alert, DeliveryError
+from listener.alerts.recipients import Recipients
+from listener.alerts.sender import Sender, silence_logs
 from listener.config.alert_settings import Route
+from listener.config.authorities import trusting
 
 _ENCODED = "whsec_"
 
@@ -40,9 +43,9 @@ class Webhook(Sender):
         if not self._url.host or (self._url.port or 0) > 65535:
             raise ValueError("Write its url like https://HOST/PATH.")
         self._signer = standardwebhooks.Webhook(_key_of(route.secret or ""))
-        self._client = httpx.Client(timeout=timeout_s)
+        self._client = httpx.Client(timeout=timeout_s, verify=trusting(route.authority))
 
-    def send(self, alert: Alert) -> None:
+    def send(self, alert: Alert, recipients: Recipients) -> None:
         body, now = alert.payload(), datetime.now(UTC)
         headers = {
             "Content-Type": "application/json",
@@ -55,11 +58,8 @@ class Webhook(Sender):
             with self._client.stream("POST", self._url, content=body, headers=headers) as reply:
                 if not reply.is_success:
                     raise DeliveryError.of_status(reply.status_code)
-        except httpx.TimeoutException:
-            raise DeliveryError("no answer in time") from None
         except httpx.HTTPError as error:
-            untrusted = "CERTIFICATE_VERIFY_FAILED" in str(error)
-            raise DeliveryError("its certificate is not trusted" if untrusted else "no connection") from None
+            raise DeliveryError.of_connection(error, is_late=isinstance(error, httpx.TimeoutException)) from None
 
     def close(self) -> None:
         self._client.close()

@@ -2,6 +2,7 @@
 
 import re
 from fnmatch import fnmatchcase
+from pathlib import Path
 from typing import Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -16,6 +17,8 @@ DEFAULT_EVENTS = (
     *("mayday.*", "emergency.*", "notice.old_mayday", "health.*", "service.*"),
     *("alert.failed", "alert.recovered", "alert.unseen"),
 )
+COMMANDERS_EVENTS = ("mayday.*", "emergency.*", "alert.unseen", "hearing.*")
+"""For a route that serves only commanders, who can do nothing about a worker or a disk."""
 
 _KINDS: dict[str, Kind] = {"http": "webhook", "https": "webhook", "mqtt": "mqtt", "mqtts": "mqtt"}
 _LIFE = "identified repeated acknowledged unacknowledged reminder unconfirmed confirmed merged stale cleared reopened"
@@ -24,6 +27,7 @@ _FAMILIES = {
     "emergency": f"button joined {_LIFE}",
     "command": "changed",
     "health": "fault warning recovered shelved unshelved",
+    "hearing": "lost restored",
     "screen": "absent returned",
     "service": "started stopped state_lost",
     "alert": "seen unseen failed recovered",
@@ -52,10 +56,12 @@ class Route(Section):
     url: str = Field(repr=False)
     secret: str | None = Field(default=None, repr=False)
     """Signs a webhook."""
+    authority: Path | None = None
+    """The certificate that its server's was signed with, if that is not among the usual ones."""
     roles: tuple[Literal["ic", "dispatcher"], ...] = Field(default=("ic", "dispatcher"), min_length=1)
     channels: tuple[Name, ...] = ()
     """Channels or incidents. Empty means all."""
-    events: tuple[Name, ...] = Field(default=DEFAULT_EVENTS, min_length=1)
+    events: tuple[Name, ...] = Field(default=(), min_length=1)
     drills: bool = False
     next: Name | None = None
     """The route that takes over what fails here, or goes unseen."""
@@ -65,6 +71,11 @@ class Route(Section):
     @property
     def kind(self) -> Kind:
         return _KINDS.get(self.url.partition("://")[0].lower(), "apprise")
+
+    @property
+    def types(self) -> tuple[str, ...]:
+        """Its `events`, or those that suit its roles."""
+        return self.events or (DEFAULT_EVENTS if "dispatcher" in self.roles else COMMANDERS_EVENTS)
 
     @field_validator("url", "secret", mode="before")
     @classmethod
@@ -100,6 +111,12 @@ class Route(Section):
             )
         if self.kind != "webhook" and self.secret:
             raise ValueError("only a webhook has a secret; put this route's password in its url")
+        return self
+
+    @model_validator(mode="after")
+    def _an_authority_needs_tls(self) -> Self:
+        if self.authority and (scheme := self.url.partition("://")[0].lower()) in ("http", "mqtt"):
+            raise ValueError(f"there is an authority, but it is reached without TLS; write {scheme}s://")
         return self
 
 

@@ -285,9 +285,14 @@ def load_configuration(path: Path | None, folder: Path | None = None) -> Configu
     site = given.site
     if site and site.authority:
         site = site.model_copy(update={"authority": folder / expanded(site.authority)})
+    routes = tuple(
+        route.model_copy(update={"authority": route.authority and folder / expanded(route.authority)})
+        for route in given.alerts.routes
+    )
     return given.model_copy(
         update={
             "site": site,
+            "alerts": given.alerts.model_copy(update={"routes": routes}),
             "roster": given.roster and folder / expanded(given.roster),
             "data": folder / expanded(given.data),
             "procedure": str(own_procedure) if is_file else given.procedure,

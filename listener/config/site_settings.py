@@ -56,7 +56,7 @@ class SiteSettings(Section):
     key: str = Field(repr=False)
     """Signs the messages. It is the same at every listener, and the broker does not have it."""
     authority: Path | None = None
-    """The certificate that the broker's was signed with, if the system does not trust that."""
+    """The certificate that the broker's was signed with, if that is not among the usual ones."""
 
     @field_validator("broker", "key", mode="before")
     @classmethod

@@ -10,6 +10,7 @@ from paho.mqtt.packettypes import PacketTypes
 from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
+from listener.config.authorities import trusting
 from listener.config.site_settings import SiteSettings, broker_address
 from listener.site.envelope import MAX_BYTES
 from models import WatchdeskError
@@ -31,8 +32,8 @@ class Broker:
             client.username_pw_set(address.user, address.password)
         if address.is_tls:
             try:
-                client.tls_set_context(ssl.create_default_context(cafile=settings.authority))
-            except OSError as error:
+                client.tls_set_context(trusting(settings.authority))
+            except ValueError as error:
                 message = f"Cannot read site.authority, {settings.authority}. Name a certificate in PEM form."
                 raise WatchdeskError(message) from error
         client.on_connect = lambda _client, _data, _flags, reason, _more: self._answered(reason)

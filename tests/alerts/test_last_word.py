@@ -15,6 +15,7 @@ MAYDAYS = ["mayday.*"]
 def tell(site, *moves, to=BOTH, mayday=1, **more):
     for move in moves:
         site.service.journal.announce(f"mayday.{move}", f"{move}.", "fire", mayday=mayday, drill=False, to=to, **more)
+    wait_until(lambda: site.service.journal.last_told == site.service.journal.last_published)
 
 
 def moves(hooks, name):

@@ -13,6 +13,7 @@ def test_routes_pick_by_role_channel_and_type_and_drills_go_only_where_asked(ser
     site = serve(
         hooks.route("desk", roles=["dispatcher"], events=MAYDAYS),
         hooks.route("north", roles=["ic"], channels=["north"]),
+        hooks.route("station", channels=["north"]),
         hooks.route("words", events=["transcript"], channels=["ems", "drill"]),
         hooks.route("training", events=["mayday.declared"], drills=True),
         incidents=[{"name": "north", "channels": ["fire", "tac"]}],
@@ -28,7 +29,7 @@ def test_routes_pick_by_role_channel_and_type_and_drills_go_only_where_asked(ser
 
     assert (got("desk", "mayday.possible"), got("north", "mayday.possible")) == (["tac"], [])
     assert (got("desk", "mayday.declared"), got("north", "mayday.declared")) == (["tac", "ems"], ["tac"])
-    assert (got("north", "service.started"), got("words", "")) == ([""], ["ems"])
+    assert (got("station", "service.started"), got("words", "")) == ([""], ["ems"])
     assert [body["drill"] for body in hooks.got("training")] == [False, False, True]
 
 
