@@ -15,6 +15,7 @@ def bench(*arguments):
     return subprocess.run(command, env=environment(), capture_output=True, text=True, timeout=400)
 
 
+@pytest.mark.alone
 def test_a_short_run_catches_its_mayday_and_leaves_the_configured_site_alone(tmp_path):
     folder = folder_of(tmp_path / "calls", MISSED, SCENES / "40-routine-clear.opus")
     report, config = tmp_path / "live.json", tmp_path / "site.toml"
