@@ -25,6 +25,13 @@ ShiftOption = Annotated[
 ProcedureOption = Annotated[
     str | None, typer.Option("--procedure", metavar="NAME|FILE", help="The department's Mayday procedure.")
 ]
+PatternOption = Annotated[
+    str | None,
+    typer.Option("--pattern", metavar="TEXT", help="How a folder's files are named: {date}_{time}_{channel}_{radio}."),
+]
+IndexOption = Annotated[
+    Path | None, typer.Option("--index", metavar="CSV", help="A list of a folder's files, with times and channels.")
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one event a line, as JSON.")]
 ConfigOption = Annotated[Path | None, typer.Option("--config", metavar="TOML", help="A configuration file.")]
 RecognizerOption = Annotated[

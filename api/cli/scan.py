@@ -1,6 +1,7 @@
 """`watchdesk scan`: go through recordings."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,7 +9,9 @@ import typer
 
 from api.cli.options import (
     ConfigOption,
+    IndexOption,
     JsonOption,
+    PatternOption,
     ProcedureOption,
     RecognizerOption,
     RosterOption,
@@ -35,27 +38,33 @@ def scan(
     procedure: ProcedureOption = None,
     config: ConfigOption = None,
     recognizer: RecognizerOption = None,
+    pattern: PatternOption = None,
+    index: IndexOption = None,
 ) -> None:
     """Find the Maydays in recordings, and whether Command answered them."""
     from api.cli.terminal import say
     from listener.audio.decoding import duration
 
-    configuration, setup, failed = configuration_from(config, roster, procedure, recognizer), None, False
-    for file in files:
-        if file and Path(file).is_dir():
-            setup = setup or prepare(configuration)
-            failed |= not _scan_folder(file, configuration, setup, as_json=as_json)
-            continue
+    configuration, failed = configuration_from(config, roster, procedure, recognizer), False
+    if (pattern or index) and not any(file and Path(file).is_dir() for file in files):
+        raise WatchdeskError("--pattern and --index describe the files of a folder. Give the folder that holds them.")
+
+    @cache
+    def setup() -> "Setup":
         try:
-            # A bad file is reported without the wait for the models.
-            seconds = duration(Path(file)) if Path(file).is_file() or not Path(file).exists() else None
-        except WatchdeskError as error:
+            return prepare(configuration)
+        except WatchdeskError as error:  # no later file could be heard either
             say(f"watchdesk: {error}")
-            failed = True
-            continue
-        setup = setup or prepare(configuration)
+            raise typer.Exit(1) from error
+
+    for file in files:
         try:
-            show(file, _events(Path(file), seconds, setup), as_json=as_json)
+            # A bad file or pattern is reported without the wait for the models.
+            if file and Path(file).is_dir():
+                failed |= not _scan_folder(file, configuration, setup, pattern, index, as_json=as_json)
+            else:
+                seconds = duration(Path(file)) if Path(file).is_file() or not Path(file).exists() else None
+                show(file, _events(Path(file), seconds, setup()), as_json=as_json)
         except WatchdeskError as error:
             say(f"watchdesk: {error}")
             failed = True
@@ -79,10 +88,18 @@ def _events(path: Path, seconds: float | None, setup: "Setup") -> "Iterator[Even
         yield from scan_sides(blocks(), setup)
 
 
-def _scan_folder(folder: str, configuration: "Configuration", setup: "Setup", *, as_json: bool) -> bool:
+def _scan_folder(
+    folder: str,
+    configuration: "Configuration",
+    setup: "Callable[[], Setup]",
+    pattern: str | None,
+    index: Path | None,
+    *,
+    as_json: bool,
+) -> bool:
     """False if any call could not be read."""
     from api.cli.terminal import printable, progress_bar, say
-    from listener.hearing.folder_scan import FolderScanner, find_calls
+    from listener.hearing.folder_scan import FolderScanner, doubts_about, find_calls
 
     complaints = []
 
@@ -96,7 +113,9 @@ def _scan_folder(folder: str, configuration: "Configuration", setup: "Setup", *,
                 yield from scanner.push(call, complain)
         yield from scanner.finish()
 
-    if calls := find_calls(Path(folder), configuration, complain):
+    if calls := find_calls(Path(folder), configuration, complain, pattern=pattern, index=index):
+        for doubt in doubts_about(calls, configuration):
+            say(f"watchdesk: {doubt}")
         origin = calls[0].description.started
-        show(folder, events(FolderScanner(setup, configuration, origin)), as_json=as_json, origin=origin)
+        show(folder, events(FolderScanner(setup(), configuration, origin)), as_json=as_json, origin=origin)
     return not complaints

@@ -23,6 +23,7 @@ _TOLERATED_BAD_PACKETS = 3  # a recording of a stream starts and stops in the mi
 _SHORTFALL_S = 0.3
 _RUN_UP_S = 0.5  # a codec's frame leans on those before it
 _UNFINISHED_WAV_SIZE = 0x7FFF_0000  # recorders write this or more while the length is unknown
+_LONGEST_TAG = 500
 _LONGEST_OGG_PAGE = 65_307
 _TAGS = (b"ID3", b"id3", b"TAG", b"APET", b"LIST")  # which programs append to a finished WAV
 # Until 19, which needs Python 3.12, PyAV refuses a file whose title is not UTF-8 unless it is told otherwise.
@@ -125,6 +126,15 @@ def duration(path: Path) -> float | None:
     """Seconds, by the file's header or an estimate: good enough for a progress bar."""
     with _opened(path) as (_, container):
         return container.duration / av.time_base if container.duration else None
+
+
+def header(path: Path) -> tuple[float, dict[str, str]]:
+    """Its `duration` or 0, and its tags, by FFmpeg's names for them in small letters."""
+    with _opened(path) as (_, container):
+        tags = {**container.streams.audio[0].metadata, **container.metadata}
+        return (container.duration or 0) / av.time_base, {
+            key.lower(): text[:_LONGEST_TAG] for key, text in tags.items()
+        }
 
 
 def decode_sides(

@@ -2,8 +2,8 @@
 
 import heapq
 import math
-from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 from pathlib import Path
@@ -20,10 +20,13 @@ from listener.incident.plans import IncidentPlan, plan_finder
 from listener.sources.copies import Copies, Copy
 from listener.sources.file_names import WholeCalls, may_be_a_transmission, stem_of
 from listener.sources.folder_tree import FolderTree
+from listener.sources.naming import Naming
 from listener.sources.patches import Patches
-from listener.sources.recorded import Description, plain
-from listener.sources.recorder_files import CallFiles
+from listener.sources.recorded import Description, Doubt, plain
+from listener.sources.recorder_files import CallFiles, recordings_among
 from models import WatchdeskError
+
+MAX_DOUBTS = 5
 
 
 @dataclass(frozen=True)
@@ -33,8 +36,20 @@ class FoundCall:
     files: CallFiles
 
 
-def find_calls(folder: Path, configuration: Configuration, complain: Callable[[str], None]) -> list[FoundCall]:
-    """The wanted calls, in the order spoken."""
+def find_calls(
+    folder: Path,
+    configuration: Configuration,
+    complain: Callable[[str], None],
+    *,
+    pattern: str | None = None,
+    index: Path | None = None,
+) -> list[FoundCall]:
+    """The wanted calls, in the order spoken. Show the user their `doubts_about`.
+
+    `complain` is told of each file that cannot be read. A `pattern` or `index` that is faulty, or fits no file, raises
+    `WatchdeskError`.
+    """
+    naming = Naming(folder, pattern, index)
 
     def unreadable(path: Path, error: OSError) -> None:
         complain(f"Cannot list {plain(str(path))}: {error.strerror}. Check its permissions.")
@@ -49,9 +64,10 @@ def find_calls(folder: Path, configuration: Configuration, complain: Callable[[s
     except WatchdeskError as error:
         complain(str(error))
         return []
+    naming.require_a_fit(recordings_among(path for paths in by_stem.values() for path in paths))
     described = []
     for stem in sorted(by_stem):
-        description, flaw = (files := CallFiles.among(by_stem[stem])).describe()
+        description, flaw = (files := CallFiles.among(by_stem[stem])).describe(naming)
         if flaw:
             complain(flaw)
         if description:
@@ -60,6 +76,28 @@ def find_calls(folder: Path, configuration: Configuration, complain: Callable[[s
     if not found:
         complain(f"{plain(str(folder))} holds no calls on a wanted talkgroup. Give a recorder's folder.")
     return found
+
+
+def doubts_about(calls: Iterable[FoundCall], configuration: Configuration) -> list[str]:
+    """What was guessed about their channels and times: a line for each kind of guess, the commonest first."""
+    doubts, systems = Counter[Doubt](), defaultdict[int, set[str]](set)
+    for call in calls:
+        if doubt := call.description.doubt:
+            doubts[doubt] += 1
+        talkgroup = call.description.talkgroup
+        is_as_recorded = call.channel == f"{talkgroup.system}-{talkgroup.id}"
+        if talkgroup.id > 1 and is_as_recorded and talkgroup.system not in configuration.talkgroups.systems:
+            systems[talkgroup.id].add(talkgroup.system)
+    lines = [str(doubt) for doubt, _ in doubts.most_common(MAX_DOUBTS)]
+    if len(doubts) > MAX_DOUBTS:
+        lines.append(f"Names of {len(doubts) - MAX_DOUBTS:,} more shapes were guessed at. Give a pattern or an index.")
+    if shared := next(((number, sorted(names)) for number, names in systems.items() if len(names) > 1), None):
+        number, (one, other, *_) = shared
+        lines.append(
+            f"Talkgroup {number} is on both {one} and {other}, which are heard apart. If they are sites of one system, "
+            "say so in talkgroups.systems, or an answer through one does not count on the other."
+        )
+    return lines
 
 
 def _at_its_time(call: Description) -> Description:

@@ -29,7 +29,9 @@ class Talkgroup:
     patches: tuple[int, ...] = field(default=(), compare=False)
     """The talkgroups that it is patched with just now."""
     side: str = ""
-    """Of a stereo recording, where that is a channel of its own."""
+    """Of a recording with several sides or tracks, where that is a channel of its own."""
+    is_named: bool = False
+    """It has no number, and `system` is its channel's whole name."""
 
     def beside(self, channel: str) -> str:
         """The channel of this side, given the talkgroup's."""

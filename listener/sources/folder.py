@@ -11,15 +11,17 @@ from threading import Event
 
 from pydantic import Field
 
-from listener.config.configuration import Section
+from listener.config.configuration import Section, expanded
 from listener.sources.address import Address
 from listener.sources.base import Sink
 from listener.sources.file_names import WholeCalls, is_trunk_recorders, stem_of
 from listener.sources.folder_call import FolderCall, Watch
 from listener.sources.folder_tree import FolderTree
 from listener.sources.growing_file import unheard_bookmark
-from listener.sources.recorded import plain
-from listener.sources.recorder_files import CallFiles
+from listener.sources.naming import Naming
+from listener.sources.recorded import Doubt, plain
+from listener.sources.recorder_files import CallFiles, recordings_among
+from models import WatchdeskError
 
 SCHEMES = ("folder",)
 
@@ -39,6 +41,17 @@ _RETRY_S = 2.0
 class Options(Section):
     catch_up_s: float | None = Field(default=None, ge=0)
     """Of the files that are there at the start, those this new are heard. Unset, it is `uploads.alarm_age_s`."""
+    pattern: str = ""
+    index: str = ""
+    """A CSV file's path, from the folder."""
+
+
+def naming_of(address: Address) -> Naming:
+    options = address.options(Options)
+    try:
+        return Naming(address.path, options.pattern, address.path / expanded(options.index) if options.index else None)
+    except WatchdeskError as error:
+        raise address.error(str(error)) from None
 
 
 class FolderSource:
@@ -49,7 +62,8 @@ class FolderSource:
         self._address, self._root = address, address.path
         catch_up_s = address.options(Options).catch_up_s
         self._catch_up_s = address.uploads.alarm_age_s if catch_up_s is None else catch_up_s
-        self._tree = FolderTree(self._root)
+        self._tree, self._naming = FolderTree(self._root), naming_of(address)
+        self._doubts: set[Doubt] = set()
         self._calls: dict[Path, FolderCall] = {}
         self._resting: dict[Path, FolderCall] = {}
         self._round: list[Path] = []
@@ -63,11 +77,17 @@ class FolderSource:
         """What it knows outlasts a failure, so calls that come while a share is away are heard on its return."""
         if self._is_new:
             self._was_mounted = os.path.ismount(self._root)
-            self._catch_up(self._new_files(lambda message: None), time.time() - self._catch_up_s)
+            paths = self._new_files(lambda message: None)
+            self._catch_up(paths, time.time() - self._catch_up_s)
             self._is_new = False
+            # Only once: that refuses a new source, and one that has worked goes on, with guesses that it tells of.
+            try:
+                self._naming.require_a_fit(recordings_among(paths))
+            except WatchdeskError as error:
+                raise self._address.error(str(error)) from None
 
     def run(self, sink: Sink, stop: Event) -> None:
-        watch = Watch(sink, self._address.uploads, self._whole_calls, SETTLE_S, PATIENCE_S)
+        watch = Watch(sink, self._address.uploads, self._whole_calls, SETTLE_S, PATIENCE_S, self._doubts)
         while not stop.is_set():
             for path in self._new_files(sink.warn):
                 self._follow(path)
@@ -103,7 +123,7 @@ class FolderSource:
             with suppress(OSError):
                 if (written := path.stat().st_mtime) >= since:
                     self._follow(path, backlog=True)
-                elif CallFiles.among([path]).audio and not is_trunk_recorders(path):
+                elif CallFiles.among([path]).audio and not is_trunk_recorders(stem_of(path)):
                     old.append((written, path))
         for written, path in reversed(heapq.nlargest(MAX_RESTING, old)):
             with suppress(OSError):
@@ -111,11 +131,11 @@ class FolderSource:
                     status = path.stat()
                     stamps = {path: (status.st_size, status.st_mtime_ns)}
                     bookmark = unheard_bookmark(path, status.st_size, written)
-                    self._resting[stem] = FolderCall(stem, paths={path}, stamps=stamps, bookmark=bookmark)
+                    self._resting[stem] = FolderCall(stem, self._naming, False, {path}, stamps, bookmark=bookmark)
 
     def _follow(self, path: Path, backlog: bool = False) -> None:
         if (stem := stem_of(path)) not in self._calls:
-            self._calls[stem] = self._resting.pop(stem, FolderCall(stem, backlog))
+            self._calls[stem] = self._resting.pop(stem, FolderCall(stem, self._naming, backlog))
         self._calls[stem].paths.add(path)
 
     def _wake_what_has_grown(self) -> None:

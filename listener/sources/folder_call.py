@@ -9,10 +9,14 @@ from pathlib import Path
 from listener.config.configuration import UploadSettings
 from listener.sources.accounts import Loss, bookmarks_of, pass_over, report
 from listener.sources.base import Bookmark, Receipt, RecordedCall, Sink
-from listener.sources.file_names import RAW, WholeCalls, from_name, is_one_call, may_be_a_transmission
+from listener.sources.file_names import RAW, WholeCalls, is_one_call, may_be_a_transmission
 from listener.sources.growing_file import next_part
-from listener.sources.recorded import Description, plain
+from listener.sources.naming import Naming
+from listener.sources.naming.facts import FileTimes
+from listener.sources.recorded import Description, Doubt, plain
 from listener.sources.recorder_files import CallFiles
+
+MAX_DOUBTS = 20
 
 _UNSETTLED_S = 3.0  # a file that is written without a break is read this often
 
@@ -26,11 +30,19 @@ class Watch:
     whole_calls: WholeCalls
     settle_s: float
     patience_s: float
+    doubts: set[Doubt]
+    """Those that the dispatcher has been told of."""
+
+    def tell(self, doubt: Doubt | None) -> None:
+        if doubt and not doubt.is_only_for_copies and doubt not in self.doubts and len(self.doubts) < MAX_DOUBTS:
+            self.doubts.add(doubt)
+            self.sink.warn(str(doubt))
 
 
 @dataclass
 class FolderCall:
     stem: Path
+    naming: Naming
     backlog: bool = False
     """It was there at the start."""
     paths: set[Path] = field(default_factory=set)
@@ -61,7 +73,7 @@ class FolderCall:
         return self._offered is None or (audio is not None and self.stamps[audio] != self._offered)
 
     def describe(self) -> tuple[Description | None, str | None]:
-        self._described = self._described or self.files.describe()
+        self._described = self._described or self.files.describe(self.naming)
         return self._described
 
     def look(self, now: float, settle_s: float) -> None:
@@ -101,6 +113,12 @@ class FolderCall:
     def _offer(self, watch: Watch, call: Description, flaw: str | None) -> bool:
         files, sink = self.files, watch.sink
         is_tape = files.audio is not None and (self.bookmark is not None or not files.sidecar or flaw is not None)
+        if call.doubt and self.bookmark is None and self.naming.awaits_its_row(self.stem) and self._waits(watch):
+            self.due, self._described = min(self.due, time.monotonic() + watch.settle_s), None
+            return True
+        if call.doubt and self.bookmark is None:  # its row may have come since it was described
+            call = replace(self.files.describe(self.naming)[0] or call, backlog=self.backlog)
+        watch.tell(call.doubt)
         wanted = call.wanted_by(sink, even_if_taken=self.bookmark is not None)
         if not wanted or (not files.sidecar and watch.whole_calls.hold(self.stem)):
             if not self._is_counted:
@@ -167,7 +185,7 @@ class FolderCall:
     def _note_removal(self, watch: Watch) -> None:
         """A file under another name may have been only a recorder's scrap."""
         if not self._is_counted and is_one_call(self.stem) and not may_be_a_transmission(self.stem):
-            call = from_name(self.stem, time.time(), 0.0)
+            call = self.naming.describe(self.stem, FileTimes(time.time(), 0.0), {})
             if call.wanted_by(watch.sink):
                 flaw = f"{plain(self.stem.name)} was removed before it could be read. Have the recorder keep its files."
                 self._give_up(watch, flaw, call)

@@ -29,7 +29,7 @@ class Patches:
         # A supergroup lasts only as long as its patch. Where it is listed among the members, its number is high.
         for number in (*sorted(filter(None, talkgroup.patches)), talkgroup.id, *talkgroup.patches):
             if name := self._talkgroups.channel_for(number, system, source):
-                names[talkgroup.beside(name)] = None
+                names[talkgroup.beside(name.removesuffix("-0") if talkgroup.is_named else name)] = None
         return sorted(names, key=lambda name: (name not in self._of_command, name not in self._named))
 
     def channel(self, talkgroup: Talkgroup, source: str, now: float, alarmed: Collection[str] = ()) -> str | None:

@@ -1,8 +1,9 @@
 """A finished call, as a recorder describes it, and its audio cut into the speakers' turns."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Self
 
 import numpy as np
@@ -24,6 +25,14 @@ def radio_id(value: object) -> int | None:
         if 0 < (number := int(str(value))) < 2**32:
             return number
     return None
+
+
+def own_id(text: str) -> str:
+    """SDRTrunk writes an ID from another system as WACN, system and ID, and may put its ID on this one first."""
+    parts = re.findall(r"[\dA-F]+", re.sub(r"^\W*(?:ISSI|ROAM|[A-Z](?![\dA-F]{4}[._]))", "", text.upper()))
+    if len(parts) == 3:
+        return str(parts[2])
+    return str(parts[0]) if parts else ""
 
 
 def plain(value: object) -> str:
@@ -85,6 +94,27 @@ def patches_in(entries: object) -> tuple[int, ...]:
 
 
 @dataclass(frozen=True)
+class Doubt:
+    """What had to be guessed about a file. Doubts of one kind are equal, whichever file they are about."""
+
+    file: str = field(compare=False)
+    guess: str
+    pattern: str
+    """The one to try, if any."""
+    is_only_for_copies: bool = False
+    """The guess is right for a file that is read as it is written."""
+
+    def __str__(self) -> str:
+        if not self.pattern:
+            advice = "Check the index: each file needs a row, with its channel and its time to the second."
+        elif self.pattern.endswith("/*"):
+            advice = f"Give an index, or a pattern with {{date}} and {{time}}. For the channel alone: {self.pattern}"
+        else:
+            advice = f"Confirm or correct that with a pattern. Try {self.pattern}"
+        return f"For {self.file} and files like it, {self.guess}, so answers may be judged wrongly. {advice}"
+
+
+@dataclass(frozen=True)
 class Description:
     talkgroup: Talkgroup
     started: float
@@ -97,6 +127,9 @@ class Description:
     """Tells apart calls of which nothing else is known for sure."""
     end_hints: tuple[float, ...] = ()
     backlog: bool = False
+    read_by: str = ""
+    """What gave a filed call's channel: a recorder's name, "the pattern", an index or "a guess"."""
+    doubt: Doubt | None = None
 
     @property
     def key(self) -> str:

@@ -1,16 +1,17 @@
 """The files that a recorder leaves for a call, and what they say about it."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from listener.audio.decoding import duration, read_sides
-from listener.audio.sides import mixed
+from listener.audio.decoding import header, read_sides
 from listener.config.text_files import read_text
 from listener.sources.call_json import from_call_json
-from listener.sources.file_names import RAW, UNFINISHED, from_name, is_trunk_recorders, stem_of
+from listener.sources.file_names import RAW, UNFINISHED, is_trunk_recorders, stem_of
+from listener.sources.naming import Naming
+from listener.sources.naming.facts import FileTimes
 from listener.sources.recorded import Description, TooLongError, gather, plain, stacked
 from models import RATE, Samples, WatchdeskError
 
@@ -36,6 +37,11 @@ def list_folder(folder: Path) -> tuple[set[str], list[Path]]:
     return names, folders
 
 
+def recordings_among(paths: Iterable[Path]) -> Iterator[Path]:
+    """The stems of those that hold audio."""
+    return (stem_of(path) for path in paths if path.name.lower().endswith(_AUDIO))
+
+
 @dataclass(frozen=True)
 class Reading:
     channels: Samples
@@ -57,13 +63,13 @@ class CallFiles:
         by_suffix = {path.name.removeprefix(stem_of(path).name).lower(): path for path in paths}
         return cls(by_suffix.get(_SIDECAR), next((by_suffix[suffix] for suffix in _AUDIO if suffix in by_suffix), None))
 
-    def describe(self) -> tuple[Description | None, str | None]:
+    def describe(self, naming: Naming) -> tuple[Description | None, str | None]:
         """What is known of the call, and any flaw in that. Neither, for a JSON file that is about something else."""
         flaw = None
         if self.sidecar:
             with suppress(WatchdeskError, OSError):
                 if call := from_call_json(read_text(self.sidecar, "call"), self.sidecar.stat().st_mtime):
-                    return call, None
+                    return replace(call, read_by="trunk-recorder"), None
             if is_trunk_recorders(stem_of(self.sidecar)):
                 flaw = (
                     f"{_name(self.sidecar)} is not trunk-recorder's JSON, so its radio IDs and any emergency are lost. "
@@ -71,18 +77,14 @@ class CallFiles:
                 )
         if not self.audio:
             return None, flaw
-        length_s = 0.0
+        length_s, tags = 0.0, dict[str, str]()
         with suppress(WatchdeskError):  # reading it will say why
-            length_s = duration(self.audio) or 0.0
+            length_s, tags = header(self.audio)
         try:
-            return from_name(stem_of(self.audio), self.audio.stat().st_mtime, length_s), flaw
+            times, stem = FileTimes(self.audio.stat().st_mtime, length_s), stem_of(self.audio)
         except OSError as error:
             return None, f"Cannot read {_name(self.audio)}: {error.strerror}. Check its permissions."
-
-    def read(self, description: Description, max_s: float) -> tuple[Samples, str | None]:
-        """As much audio as there is, mixed into one channel, and any flaw in it."""
-        reading = self.read_sides(description, max_s)
-        return mixed(reading.channels), reading.flaw
+        return naming.describe(stem, times, tags, self.audio.name.removeprefix(stem.name)), flaw
 
     def read_sides(self, description: Description, max_s: float, from_s: float = 0.0) -> Reading:
         blocks: list[Samples] = []

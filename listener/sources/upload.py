@@ -26,6 +26,7 @@ from listener.sources.recorded import (
     gather,
     is_set,
     on_frequency,
+    own_id,
     patches_in,
     plain,
     radio_id,
@@ -53,10 +54,10 @@ def describe(fields: Mapping[str, str]) -> Description:
     if call := from_call_json(fields.get("meta", ""), system=system):
         return call
     try:
-        number = _TALKGROUP.validate_python(fields.get("talkgroup"))
+        number = _TALKGROUP.validate_python(_id_in(fields.get("talkgroup", "")))
     except ValueError:
         raise IncompleteError("no talkgroup") from None
-    turns = tuple(_turns(fields.get("sources", "")) or [Turn(src=radio_id(fields.get("source")))])
+    turns = tuple(_turns(fields.get("sources", "")) or [Turn(src=radio_id(_id_in(fields.get("source", ""))))])
     return Description(
         on_frequency(Talkgroup(number, system, plain(fields.get("talkgroupLabel"))), fields.get("frequency")),
         _started(fields.get("dateTime", "")),
@@ -104,6 +105,10 @@ def _decoded(audio: bytes, errors: list[av.FFmpegError]) -> Iterator[Samples]:
     ):
         if container.streams.audio:
             yield from decode_sides(container, errors)
+
+
+def _id_in(text: str) -> str:
+    return own_id(text) if text.count(".") == 2 else text
 
 
 def _started(text: str) -> float:

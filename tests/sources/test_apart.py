@@ -1,9 +1,5 @@
 """One radio channel is one channel: what must be kept apart, and what must be joined. No models."""
 
-import os
-import time
-from pathlib import Path
-
 import numpy as np
 import pytest
 
@@ -13,7 +9,6 @@ from listener.config.configuration import Configuration, SourceSettings
 from listener.sources import create_source, udp
 from listener.sources.address import Address
 from listener.sources.base import Talkgroup
-from listener.sources.file_names import from_name
 from listener.sources.patches import JOINED_S, Patches
 from listener.sources.rtp import RtpReceiver
 from listener.sources.simplestream import Options, SimplestreamReceiver
@@ -138,27 +133,6 @@ def test_an_rtp_sender_that_changes_its_port_is_still_one():
         receiver.tick(number / 50)
     receiver.tick(100)
     assert (sink.seconds, {chunk.lane for chunk in sink.chunks}) == (1, {0})
-
-
-@pytest.mark.parametrize(
-    ("name", "talkgroup", "patches"),
-    [
-        ("tac_20310517_143010_154280000", Talkgroup(0, "tac_154.28MHz"), ()),
-        ("tac_20310517_14_33700000", Talkgroup(0, "tac_33.7MHz"), ()),
-        ("ops_20310517_14", Talkgroup(0, "ops"), ()),
-        ("audio_460575000Hz_14-30-10", Talkgroup(0, "calls_460.575MHz"), ()),
-        ("154.2650 evening", Talkgroup(0, "calls_154.265MHz"), ()),
-        ("take 123456789", Talkgroup(0, "calls"), ()),
-        ("0-1900000000_154280000-call_4", Talkgroup(0, "154.28MHz"), ()),
-        ("20310517_143010_Metro_Hill_Fire2__TO_1", Talkgroup(1, "Metro_Hill_Fire2"), ()),
-        ("20310517_143010Metro_Hill_CC__TO_P_64001_[31__32]_FROM_8", Talkgroup(64001, "Metro"), (31, 32)),
-        ("20310517_143010_Metro__TO_P64002-[33]", Talkgroup(64002, "Metro"), (33,)),
-        ("20310517_143010_Metro__TO_P64003", Talkgroup(64003, "Metro"), (0,)),
-    ],
-)
-def test_a_files_name_gives_its_frequency_or_its_patch(name, talkgroup, patches):
-    call = from_name(Path(os.sep, "calls", name), time.time(), 2)
-    assert (call.talkgroup, call.patches) == (talkgroup, patches)
 
 
 def test_a_patch_joins_its_members_channel_for_as_long_as_it_lasts():

@@ -13,6 +13,7 @@ from listener.service.ingest.call_timing import age_of
 from listener.sources import folder, folder_call
 from listener.sources.base import Piece, Receipt, RecordedCall, Talkgroup
 from listener.sources.copies import Copy
+from listener.sources.naming import Naming
 from listener.sources.recorder_files import CallFiles
 from listener.sources.upload import deliver, describe
 from models import RATE
@@ -153,7 +154,7 @@ def test_a_copy_is_a_repeat_only_if_it_holds_nothing_new(tmp_path):
 def test_a_call_that_has_plainly_just_ended_is_fresh_whatever_else_it_says(tmp_path, started_ago, fields, age_s):
     now = int(time.time())
     path = record(tmp_path, now - started_ago, (0, 7001, CALL), **fields(now))
-    described, flaw = CallFiles(path.with_suffix(".json"), path).describe()
+    described, flaw = CallFiles(path.with_suffix(".json"), path).describe(Naming(tmp_path))
     assert (age_of(described.with_audio(CALL), now), flaw) == (pytest.approx(age_s, abs=6), None)
 
 
@@ -161,7 +162,7 @@ def test_a_name_in_another_time_zone_or_an_upload_with_no_clock_is_fresh(tmp_pat
     now = time.time()
     (path := tmp_path / time.strftime("%Y%m%d_%H%M%S__TO_5.wav", time.localtime(now - 5 * 3600))).write_bytes(wav(CALL))
     calls = [
-        CallFiles(None, path).describe()[0],
+        CallFiles(None, path).describe(Naming(tmp_path))[0],
         *(describe({"talkgroup": "5", "dateTime": t}) for t in ("0", "86400")),
     ]
     assert [age_of(call.with_audio(CALL), now) for call in calls] == pytest.approx([0, 0, 0], abs=6)

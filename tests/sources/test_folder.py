@@ -1,7 +1,6 @@
 import json
 import os
 import time
-from datetime import datetime
 from threading import Event
 
 import pytest
@@ -9,7 +8,6 @@ import pytest
 from audio_fixtures import MISSED
 from listener.sources import folder
 from listener.sources.base import Talkgroup
-from listener.sources.recorder_files import CallFiles
 from listener.sources.upload import deliver, describe
 from models import RATE, WatchdeskError
 from tests.service.support import audio_of, wait_until
@@ -157,22 +155,3 @@ def test_a_folder_that_vanishes_is_a_fault(tmp_path):
     calls.rmdir()
     with pytest.raises(WatchdeskError, match="cannot list it"):
         source.run(Notes(), Event())
-
-
-@pytest.mark.parametrize(
-    ("rest", "talkgroup", "radio"),
-    [
-        ("_County_North_Control__TO_101_FROM_7001", Talkgroup(101, "County"), 7001),
-        ("_County_North_Control__TO_101_FROM_7001_V2", Talkgroup(101, "County"), 7001),
-        ("_County__TO_P101[102,103]", Talkgroup(101, "County"), None),
-        ("__TO_101", Talkgroup(101), None),
-        ("_County_North_Tac2_", Talkgroup(0, "County_North_Tac2"), None),
-        ("", Talkgroup(0), None),
-    ],
-)
-def test_sdrtrunk_names(tmp_path, rest, talkgroup, radio):
-    path = tmp_path / f"20310517_143010{rest}.mp3"
-    path.write_bytes(wav(WORDS))
-    call, flaw = CallFiles(None, path).describe()
-    assert (call.talkgroup, call.turns[0].src, flaw) == (talkgroup, radio, None)
-    assert call.started == datetime(2031, 5, 17, 14, 30, 8).timestamp()
