@@ -9,6 +9,7 @@ It prints one line of JSON: the list of devices, or the stream's rate, or an err
 
 import json
 import queue
+import re
 import struct
 import sys
 from typing import Any
@@ -18,6 +19,9 @@ HEADER = struct.Struct("<I?")
 _BLOCK_S = 0.04
 _QUEUED_BLOCKS = 250
 _MME_LETTERS = 31  # Windows' oldest sound system cuts a name off here
+# ALSA's "Card: - (hw:2,0)" and Windows' "Line (2- Card)" hold a number that can change on a replug.
+_CARD_NUMBER = re.compile(r"(?<=\(hw:)\d+(?=,\d+\)$)|(?<=\()\d+- ")
+_ALSA_PLACE = re.compile(r" \(hw:\d*,\d+\)$")
 
 
 def _say(**fields: object) -> None:
@@ -56,10 +60,34 @@ def with_whole_names(devices: list[dict[str, Any]]) -> list[dict[str, Any]]:
     return named
 
 
+def _without_card_number(name: str) -> str:
+    return _CARD_NUMBER.sub("", name)
+
+
+def _without_place(name: str) -> str:
+    return _ALSA_PLACE.sub("", _without_card_number(name))
+
+
+def with_lasting_names(devices: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Each by the shortest name that tells it from the rest. Only cards of one kind keep their numbers."""
+    names = {device["name"] for device in devices}
+
+    def lasting(name: str) -> str:
+        for shorten in (_without_place, _without_card_number):
+            if sum(shorten(other) == shorten(name) for other in names) == 1:
+                return shorten(name)
+        return name
+
+    return [device | {"name": lasting(device["name"])} for device in devices]
+
+
 def choose(devices: list[dict[str, Any]], name: str) -> dict[str, Any]:
-    """By its whole name, else by a part that only one device has."""
+    """By its whole name, else by that whatever its number, else by a part that only one device has."""
     wanted, listed, devices = name.casefold(), devices, with_whole_names(devices)
     found = [device for device in devices if device["name"].casefold() == wanted]
+    for shorten in (_without_card_number, _without_place):
+        alike = [device for device in devices if shorten(device["name"].casefold()) == _without_card_number(wanted)]
+        found = found or alike
     if not found and wanted in ("", "default"):
         found = [device for device in devices if device["default"]]
     elif not found:
@@ -93,7 +121,8 @@ def _record(sounddevice: Any, name: str, inputs: int) -> None:
     with sounddevice.RawInputStream(
         rate, round(rate * _BLOCK_S), device["index"], inputs, "float32", callback=on_audio
     ) as stream:
-        _say(rate=rate)
+        is_renumbered = name != _without_card_number(name) and name.casefold() not in device["name"].casefold()
+        _say(rate=rate, renumbered=device["name"] if is_renumbered else None)
         while stream.active:
             try:
                 packet = packets.get(timeout=0.25)
@@ -111,7 +140,7 @@ def main(arguments: list[str]) -> None:
     try:
         if arguments:
             return _record(sounddevice, arguments[0], int(arguments[1]))
-        return _say(devices=with_whole_names(_inputs(sounddevice)))
+        return _say(devices=with_lasting_names(with_whole_names(_inputs(sounddevice))))
     except LookupError as error:
         return _say(error=str(error))
     except sounddevice.PortAudioError as error:

@@ -105,16 +105,22 @@ class DeviceSource:
             raise address.error(f"`channels` needs from 1 to {MAX_INPUTS} different names, as in channels=Fire1,Fire2.")
         self._capture: _Capture | None = None
         self._rate = 0
+        self._renumbered: str | None = None
 
     def open(self) -> None:
         self._capture = _Capture(self._address.target, str(self._inputs))
         greeting = self._capture.greeting()
         if "error" in greeting:
             raise self._address.error(greeting["error"])
-        self._rate = greeting["rate"]
+        self._rate, self._renumbered = greeting["rate"], greeting.get("renumbered")
 
     def run(self, sink: Sink, stop: Event) -> None:
         assert self._capture
+        if self._renumbered:  # it may be the same card, or its twin while that one is unplugged
+            sink.warn(
+                f"The source {self._address.name} names a card by a number that has changed, and now hears "
+                f"{self._renumbered!r}. Do a radio check, and use the address that `watchdesk devices` gives."
+            )
         converters = {index: MonoConverter(self._rate) for index, name in enumerate(self._names) if name}
         last_audio = time.monotonic()
         while not stop.is_set():
