@@ -1,10 +1,11 @@
-"""Stream any file that FFmpeg reads at `RATE`, as mono or with its two sides, in constant memory."""
+"""Stream any file that FFmpeg reads at `RATE`, as mono or with every side and track, in constant memory."""
 
 import errno
 import warnings
-from collections.abc import Iterable, Iterator
+from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from itertools import groupby, takewhile
+from itertools import takewhile
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -21,6 +22,7 @@ MAX_CHANNELS = 64
 _BLOCK_S = 0.75
 _TOLERATED_BAD_PACKETS = 3  # a recording of a stream starts and stops in the middle of one
 _SHORTFALL_S = 0.3
+_LONGEST_LAG = 30 * RATE  # a track that falls this far behind the others has ended
 _RUN_UP_S = 0.5  # a codec's frame leans on those before it
 _UNFINISHED_WAV_SIZE = 0x7FFF_0000  # recorders write this or more while the length is unknown
 _LONGEST_TAG = 500
@@ -53,6 +55,8 @@ class MonoConverter:
         channels = np.ascontiguousarray(channels)
         centred = channels - channels.mean(axis=1, keepdims=True)
         agreement, sizes = centred @ centred[0], np.linalg.norm(centred, axis=1)
+        if np.size(self._polarity) != len(channels):
+            self._polarity = 1.0
         plain = np.abs(agreement) > 0.5 * sizes * sizes[0]
         self._polarity = np.where(plain, np.sign(agreement), self._polarity).astype(np.float32)
         mixed: Samples = self._polarity @ channels / len(channels)
@@ -77,28 +81,34 @@ def read_blocks(path: Path) -> Iterator[Samples]:
 
 
 def read_sides(path: Path, from_s: float = 0.0) -> Iterator[Samples]:
-    """Like `read_blocks`, but channel by time: stereo keeps its two. What comes before `from_s` costs little."""
+    """Like `read_blocks`, but with a row for each channel of each track. What precedes `from_s` costs little."""
     return _read(path, from_s, keeps_sides=True)
 
 
 def seconds_within(path: Path, size: int) -> float:
     """Of the audio in the file's first `size` bytes."""
     with _opened(path) as (_, container), suppress(av.FFmpegError):
-        packets = container.demux(container.streams.audio[0])
-        return sum(map(_length_s, takewhile(lambda packet: (packet.pos or 0) + packet.size <= size, packets)))
+        packets = container.demux(container.streams.audio)
+        within = takewhile(lambda packet: (packet.pos or 0) + packet.size <= size, packets)
+        return max(_seconds_so_far(within), default=0.0)
     return 0.0
 
 
-def _length_s(packet: "av.Packet[Any]") -> float:
-    return float(packet.duration * packet.time_base) if packet.duration and packet.time_base else 0.0
+def _seconds_so_far(packets: "Iterator[av.Packet[Any]]") -> Iterator[float]:
+    """After each packet, of its own track."""
+    seconds = defaultdict[int, float](float)
+    for packet in packets:
+        if packet.duration and packet.time_base:
+            seconds[packet.stream_index] += float(packet.duration * packet.time_base)
+        yield seconds[packet.stream_index]
 
 
 def _pass_over(container: InputContainer, seconds: float) -> float:
     """Returns how far it got, without decoding."""
-    passed_s, packets = 0.0, container.demux(container.streams.audio[0])
+    passed_s, steps = 0.0, _seconds_so_far(container.demux(container.streams.audio))
     with suppress(av.FFmpegError):
-        while passed_s < seconds and (packet := next(packets, None)) is not None:
-            passed_s += _length_s(packet)
+        while passed_s < seconds and (step_s := next(steps, None)) is not None:
+            passed_s = max(passed_s, step_s)
     return passed_s
 
 
@@ -140,46 +150,90 @@ def header(path: Path) -> tuple[float, dict[str, str]]:
 def decode_sides(
     container: InputContainer, errors: list[av.FFmpegError], keeps_sides: bool = True
 ) -> Iterator[Samples]:
-    """The first audio stream, channel by time, passing over bad packets. The first few errors are added to `errors`."""
-    for (rate, channels, _), frames in groupby(_frames(container, errors), _shape):
-        rows = [slice(0, 1), slice(1, 2)] if keeps_sides and channels == 2 else [slice(None)]
-        converters, to_floats = [(MonoConverter(rate), own) for own in rows], av.AudioResampler(format="flt")
-        for batch in _batches(frames, max(1, int(rate * _BLOCK_S))):
-            for floats in to_floats.resample(batch):
-                interleaved = np.frombuffer(floats.planes[0], np.float32, floats.samples * channels)  # type: ignore[call-overload]
-                block = interleaved.reshape(-1, channels).T
-                yield np.stack([converter.convert(block[own]) for converter, own in converters])
-        yield np.stack([converter.flush() for converter, _ in converters])
+    """Every audio track, channel by time, passing over bad packets. The first few errors are added to `errors`."""
+    tracks = {stream.index: _Track(keeps_sides) for stream in container.streams.audio}
+
+    def blocks() -> Iterator[tuple[int, Samples]]:
+        for index, frame in _frames(container, errors):
+            yield from ((index, block) for block in tracks[index].push(frame))
+        for index, track in tracks.items():
+            yield from ((index, block) for block in track.flush())
+
+    if len(tracks) == 1:
+        yield from (block for _, block in blocks())
+    elif keeps_sides:
+        yield from _abreast(blocks(), {stream.index: _stated_shape(stream)[1] for stream in container.streams.audio})
+    else:
+        yield from (block.mean(axis=0, keepdims=True) for block in _abreast(blocks(), dict.fromkeys(tracks, 1)))
 
 
-def _shape(frame: av.AudioFrame) -> tuple[int, int, str]:
-    """This can change part of the way through a recorded stream."""
-    layout = frame.layout
-    return frame.sample_rate, layout.nb_channels, layout.name + frame.format.name
+class _Track:
+    """Converting costs more by the call than by the sample, so a codec's short frames are gathered into blocks."""
 
+    def __init__(self, keeps_sides: bool) -> None:
+        self._keeps_sides = keeps_sides
+        self._shape: tuple[int, str, str] | None = None
+        self._converters: list[MonoConverter] = []
+        self._queue, self._to_floats = av.AudioFifo(), av.AudioResampler(format="flt")
 
-def _batches(frames: Iterable[av.AudioFrame], size: int) -> Iterator[av.AudioFrame]:
-    """Converting costs more by the call than by the sample, and a codec's frames are a few milliseconds long."""
-    queue = av.AudioFifo()
-    for frame in frames:
+    def push(self, frame: av.AudioFrame) -> Iterator[Samples]:
+        shape = frame.sample_rate, frame.layout.name, frame.format.name
+        if shape != self._shape:  # it can change part of the way through a recorded stream
+            yield from self.flush()
+            rows = frame.layout.nb_channels if self._keeps_sides else 1
+            self._shape, self._converters = shape, [MonoConverter(frame.sample_rate) for _ in range(rows)]
+            self._queue, self._to_floats = av.AudioFifo(), av.AudioResampler(format="flt")
         frame.pts = None  # or the queue refuses a gap
-        queue.write(frame)
-        while queue.samples >= size and (batch := queue.read(size)):
-            yield batch
-    if rest := queue.read():
-        yield rest
+        self._queue.write(frame)
+        size = int(frame.sample_rate * _BLOCK_S)
+        while self._queue.samples >= size and (batch := self._queue.read(size)):
+            yield from self._converted(batch)
+
+    def flush(self) -> Iterator[Samples]:
+        if self._converters:
+            if rest := self._queue.read():
+                yield from self._converted(rest)
+            yield np.stack([converter.flush() for converter in self._converters])
+
+    def _converted(self, batch: av.AudioFrame) -> Iterator[Samples]:
+        channels = batch.layout.nb_channels
+        for floats in self._to_floats.resample(batch):
+            interleaved = np.frombuffer(floats.planes[0], np.float32, floats.samples * channels)  # type: ignore[call-overload]
+            rows = np.split(interleaved.reshape(-1, channels).T, len(self._converters))
+            yield np.stack([converter.convert(own) for converter, own in zip(self._converters, rows, strict=True)])
 
 
-def _frames(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator[av.AudioFrame]:
+def _abreast(blocks: Iterator[tuple[int, Samples]], rows: dict[int, int]) -> Iterator[Samples]:
+    """The tracks' blocks, which come in turn, as the rows of one. A short track is made up with silence."""
+    waiting = {index: np.zeros((count, 0), np.float32) for index, count in rows.items()}
+
+    def taken(length: int) -> Samples:
+        parts = [np.pad(own[:, :length], ((0, 0), (0, max(0, length - own.shape[1])))) for own in waiting.values()]
+        waiting.update({index: own[:, length:] for index, own in waiting.items()})
+        return np.concatenate(parts)
+
+    for index, block in blocks:
+        if len(block) != rows[index]:
+            block = np.broadcast_to(block.mean(axis=0), (rows[index], block.shape[1]))
+        waiting[index] = np.concatenate([waiting[index], block], axis=1)
+        lengths = [own.shape[1] for own in waiting.values()]
+        if ready := max(min(lengths), max(lengths) - _LONGEST_LAG):
+            yield taken(ready)
+    if rest := max(own.shape[1] for own in waiting.values()):
+        yield taken(rest)
+
+
+def _frames(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator[tuple[int, av.AudioFrame]]:
+    """Each with its track's index."""
     try:
         if fault := _stated_past_limits(container):
             raise av.error.InvalidDataError(errno.EINVAL, fault)
-        for packet in container.demux(container.streams.audio[0]):
+        for packet in container.demux(container.streams.audio):
             try:
                 for frame in packet.decode():
                     if fault := past_limits(frame.sample_rate, frame.layout.nb_channels):
                         raise av.error.InvalidDataError(errno.EINVAL, fault)
-                    yield frame
+                    yield packet.stream.index, frame
             except av.FFmpegError as error:
                 if len(errors) <= _TOLERATED_BAD_PACKETS:
                     errors.append(error)
@@ -187,9 +241,16 @@ def _frames(container: InputContainer, errors: list[av.FFmpegError]) -> Iterator
         errors.extend([error] * (_TOLERATED_BAD_PACKETS + 1))
 
 
+def _stated_shape(stream: av.AudioStream) -> tuple[int, int]:
+    """Its rate and its channels."""
+    codec = stream.codec_context  # None without a decoder; a rate of 0 is not yet known
+    return (codec.sample_rate, codec.layout.nb_channels or 1) if codec and codec.sample_rate else (RATE, 1)
+
+
 def _stated_past_limits(container: InputContainer) -> str | None:
-    codec = container.streams.audio[0].codec_context  # None without a decoder; a rate of 0 is not yet known
-    return past_limits(codec.sample_rate, codec.layout.nb_channels) if codec and codec.sample_rate else None
+    shapes = [_stated_shape(stream) for stream in container.streams.audio]
+    in_all = sum(channels for _, channels in shapes)
+    return next(filter(None, (past_limits(rate, in_all) for rate, _ in shapes)), None)
 
 
 def past_limits(rate: int, channels: int) -> str | None:

@@ -68,8 +68,10 @@ def play_sides(
 
     def paced() -> Iterator[Samples]:
         # The scan reads ahead. Without this silence, its last seconds would all be charged to one block.
-        sides = chain(audio, [np.zeros((2, _RUN_OUT_S * RATE), np.float32)])
-        for block in _in_blocks(np.broadcast_to(chunk, (2, chunk.shape[1])) for chunk in sides):
+        chunks = chain(audio, [np.zeros((1, _RUN_OUT_S * RATE), np.float32)])
+        first = next(chunks)
+        sides = (np.resize(chunk, (len(first), chunk.shape[1])) for chunk in chain([first], chunks))
+        for block in _in_blocks(sides):
             with ledger.working_on(block.shape[1]):
                 yield block
 

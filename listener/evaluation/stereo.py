@@ -9,19 +9,21 @@ from models import RATE, Samples
 
 
 def has_two_radios(path: Path) -> bool:
-    watch = SideWatch()
-    for block in read_sides(path):
-        if len(block) != 2:
-            return False
-        watch.push(block, RATE)
-        if watch.differ:
-            return True
-    return False
+    return len(_sides_apart(path)) > 1
 
 
 def radios_in(path: Path) -> list[Iterator[Samples]]:
-    return [_side(path, 0), _side(path, -1)] if has_two_radios(path) else [read_blocks(path)]
+    return [_side(path, side) for side in _sides_apart(path)] or [read_blocks(path)]
+
+
+def _sides_apart(path: Path) -> list[int]:
+    watch = SideWatch()
+    for block in read_sides(path):
+        watch.push(block, RATE)
+        if len(block) == 1 or len(watch.apart) == len(block) - 1:
+            break
+    return sorted([watch.first, *watch.apart]) if watch.first is not None and watch.apart else []
 
 
 def _side(path: Path, index: int) -> Iterator[Samples]:
-    return (block[index] for block in read_sides(path))
+    return (block[min(index, len(block) - 1)] for block in read_sides(path))

@@ -20,11 +20,12 @@ from listener.incident.plans import IncidentPlan, plan_finder
 from listener.sources.copies import Copies, Copy
 from listener.sources.file_names import WholeCalls, may_be_a_transmission, stem_of
 from listener.sources.folder_tree import FolderTree
+from listener.sources.growing_file import whole_phrases
 from listener.sources.naming import Naming
 from listener.sources.patches import Patches
 from listener.sources.recorded import Description, Doubt, plain
 from listener.sources.recorder_files import CallFiles, recordings_among
-from models import WatchdeskError
+from models import RATE, WatchdeskError
 
 MAX_DOUBTS = 5
 
@@ -121,6 +122,14 @@ def _without_copies(described: list[tuple[Path, Description, CallFiles]], patche
     return sorted(kept, key=lambda call: call.description.started)
 
 
+@dataclass(frozen=True)
+class _Part:
+    found: FoundCall
+    first: int
+    """The sample of its file at which it begins."""
+    complain: Callable[[str], None]
+
+
 class _Timeline:
     """One incident's, or one talkgroup's if it is in none."""
 
@@ -146,27 +155,40 @@ class FolderScanner:
         self._watched: dict[_Timeline, None] = {}
         """Those that may have a deadline."""
         self._copies = Copies()
-        self._waiting: list[tuple[float, int, Heard]] = []
+        self._waiting: list[tuple[float, int, Heard | _Part]] = []
 
     def push(self, found: FoundCall, complain: Callable[[str], None]) -> list[Event]:
         """Calls overlap, so what one holds is judged only when no earlier word can still come."""
         start = found.description.started - self._origin
         events = self._run_until(start)
-        described = found.description
-        reading = found.files.read_sides(described, self._uploads.max_s)
-        if reading.flaw:
-            complain(reading.flaw)
-        if described.encrypted:
+        if found.description.encrypted:
             message = f"A call on {found.channel} is encrypted, and cannot be heard."
             events.append(Event("notice.encrypted", start, found.channel, message, {"to": list(DISPATCHER)}))
+        self._hear(_Part(found, 0, complain))
+        return events
+
+    def _hear(self, part: _Part) -> None:
+        """A tape, having no JSON, may be of any length. Each part of it is read when its time has come."""
+        found, from_s = part.found, part.first / RATE
+        described, start = found.description, found.description.started - self._origin
+        reading = found.files.read_sides(described, self._uploads.max_s, from_s)
+        channels = reading.channels
+        if reading.has_more and channels.size and not found.files.sidecar:
+            channels, length = whole_phrases(channels)
+            rest = replace(part, first=part.first + length)
+            heapq.heappush(self._waiting, (start + rest.first / RATE, next(self._order), rest))
+        elif reading.flaw:
+            part.complain(reading.flaw)
         flags = [described.flag()] if described.emergency else []
-        for call in (*flags, *replace(described, emergency=False).with_sides(reading.channels)):
+        own = replace(described, emergency=False)
+        if part.first:  # so that it is never taken for a copy of another part
+            own = replace(own, name=f"{own.name}+{part.first}")
+        for call in (*flags, *own.with_sides(channels, from_s)):
             if not self._copies.repeats(copy := Copy.of(call)):
                 self._copies.add(copy)
                 name = call.talkgroup.beside(found.channel)
                 for now, heard in heard_in(call, Channel(name, self._setup, start), BLOCK):
                     heapq.heappush(self._waiting, (now, next(self._order), heard))
-        return events
 
     def finish(self) -> list[Event]:
         return self._run_until(math.inf)
@@ -175,6 +197,9 @@ class FolderScanner:
         events = []
         while self._waiting and self._waiting[0][0] <= end:
             now, _, heard = heapq.heappop(self._waiting)
+            if isinstance(heard, _Part):
+                self._hear(heard)
+                continue
             events += self._deadlines(now)
             timeline = self._timeline(heard.channel, now)
             decided = decide([heard], timeline.desk, self._setup, now)

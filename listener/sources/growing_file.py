@@ -73,6 +73,14 @@ def next_part(files: CallFiles, call: Description, at: Bookmark | None, max_s: f
     return Part(calls, None if is_unfinished else reading.flaw, reading.has_more, bookmark)
 
 
+def whole_phrases(channels: Samples) -> tuple[Samples, int]:
+    """Of audio that goes on: as much as ends at a pause, and the sample from which to go on."""
+    length, pause = int(channels.shape[1]), _last_pause(channels)
+    if pause > length // 2:
+        return channels[:, :pause], pause
+    return channels, max(length - _HEARD_AGAIN, length // 2)
+
+
 def _heard(path: Path, at: Bookmark | None) -> int:
     if at and at.samples is None:
         with suppress(WatchdeskError):

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from listener.audio.decoding import MonoConverter
-from listener.audio.sides import SIDES, Splitter
+from listener.audio.sides import Splitter, side_name
 from listener.config.configuration import Section
 from listener.sources.address import Address
 from listener.sources.base import AudioChunk, Sink, Talkgroup
@@ -106,31 +106,31 @@ class StereoOutlet(Outlet):
     def __init__(self, sink: Sink, channels: tuple[str, ...], splitter: Splitter | None = None) -> None:
         """`channels` is the source's name, or the left's and the right's. A `splitter` can outlast a connection."""
         super().__init__(sink, channels[0])
-        self._splitter = splitter or Splitter(apart=len(channels) == 2)
-        self._second = Outlet(sink, channels[1]) if len(channels) == 2 else None
+        self._splitter = splitter or Splitter(named=len(channels) == 2)
+        self._others = {1: Outlet(sink, channels[1])} if len(channels) == 2 else {}
 
     def push(self, samples: Samples, rate: int, radio_id: int | None = None) -> None:
-        samples, second = self._splitter.push(samples, rate) if len(samples) == 2 else (samples, None)
-        super().push(samples, rate, radio_id)
-        if second is not None:
-            self._second = self._second or self._open_second()
-            self._second.push(second, rate, radio_id)
+        first, others = self._splitter.push(samples, rate) if len(samples) > 1 else (samples, {})
+        super().push(first, rate, radio_id)
+        for side, own in others.items():
+            if side not in self._others:
+                self._others[side] = self._open(side_name(side, len(samples)))
+            self._others[side].push(own, rate, radio_id)
 
     def rest(self) -> None:
         super().rest()
-        if self._second:
-            self._second.rest()
+        for outlet in self._others.values():
+            outlet.rest()
 
     def end(self) -> None:
         super().end()
-        if self._second:
-            self._second.end()
+        for outlet in self._others.values():
+            outlet.end()
 
-    def _open_second(self) -> Outlet:
-        side = SIDES[self._splitter.second or 0]
+    def _open(self, side: str) -> Outlet:
         self._sink.warn(
-            f"The left and right sides of the stereo source {self.channel} differ, so the {side} is now heard as "
-            f"{self.channel}-{side}. Name both with `sides`, or they may change places at the next start."
+            f"The sides of the stereo source {self.channel} differ, so its {side} is now heard as "
+            f"{self.channel}-{side}. Name the left and right with `sides`, or they may change places at the next start."
         )
         return Outlet(self._sink, f"{self.channel}-{side}")
 

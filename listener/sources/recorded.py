@@ -15,6 +15,7 @@ from models import RATE, Samples
 
 MAX_TURNS = 1000
 MAX_PATCHES = 64
+_SIDES_HELD = 4  # with more, less of each is held at once
 _LONGEST_TEXT = 200
 _LONGEST_CALL_S = 3600  # a turn that is timed later than this is timed wrongly
 
@@ -172,7 +173,7 @@ class Description:
         )
 
     def with_sides(self, channels: Samples, offset_s: float = 0.0) -> list[RecordedCall]:
-        """One call, or one for each side of stereo audio whose sides differ. `channels` is channel by time."""
+        """One call, or one for each side or track that differs. `channels` is channel by time."""
         calls = []
         for side, samples in parted(channels).items():
             own = replace(self, talkgroup=replace(self.talkgroup, side=side), name=self.name + side)
@@ -203,9 +204,9 @@ class TooLongError(Exception):
 
 def gather(blocks: Iterable[Samples], into: list[Samples], max_s: float) -> None:
     """Stops at the limit, since a small file can hold hours. If `blocks` raises, `into` keeps what came before."""
-    length = 0
+    length = 0.0
     for block in blocks:
-        if (length := length + block.shape[-1]) > max_s * RATE:
+        if (length := length + block.shape[-1] * max(1, len(block) / _SIDES_HELD)) > max_s * RATE:
             raise TooLongError
         into.append(block)
 
@@ -213,7 +214,7 @@ def gather(blocks: Iterable[Samples], into: list[Samples], max_s: float) -> None
 def stacked(blocks: list[Samples]) -> Samples:
     """Channel by time. A recorded stream can be mono in one part and stereo in another."""
     rows = max(map(len, blocks), default=1)
-    parts = [np.zeros((rows, 0), np.float32), *(np.broadcast_to(block, (rows, block.shape[1])) for block in blocks)]
+    parts = [np.zeros((rows, 0), np.float32), *(np.resize(block, (rows, block.shape[1])) for block in blocks)]
     return np.clip(np.concatenate(parts, axis=1), -1, 1)
 
 

@@ -45,7 +45,7 @@ def recordings_among(paths: Iterable[Path]) -> Iterator[Path]:
 @dataclass(frozen=True)
 class Reading:
     channels: Samples
-    """Channel by time: one, or a left and a right."""
+    """Channel by time: a row for each channel of each track."""
     flaw: str | None = None
     has_more: bool = False
     """It stopped at the limit."""

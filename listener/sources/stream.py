@@ -55,7 +55,7 @@ class StreamSource:
             raise address.error(f"write it like {example}, and in a password write / ? # as %2F %3F %23.")
         self._is_rtsp = scheme.startswith("rtsp")
         self._overlap: Overlap[list[_Block]] = Overlap()
-        self._splitter = Splitter(apart=len(self.channels) == 2)
+        self._splitter = Splitter(named=len(self.channels) == 2)
 
     def open(self) -> None:
         pass
@@ -108,6 +108,8 @@ class StreamSource:
         """Packet by packet: `decode_sides` gathers blocks, which would use up most of the latency budget."""
         if not container.streams.audio:
             raise self._address.error("the stream has no audio. Check the URL.")
+        if len(container.streams.audio) > 1:
+            sink.warn(f"Only the first audio track of {self._address.name} is heard. Give each a stream of its own.")
         shape, to_floats, bad = None, av.AudioResampler(), 0
         for packet in container.demux(container.streams.audio[0]):
             try:

@@ -103,3 +103,12 @@ def test_an_answer_on_the_other_side_of_a_stereo_file_does_not_count(tmp_path, s
     first = [event["type"] for event in events if event.get("mayday") == 1 and event["type"].startswith("mayday.")]
     assert first == ["mayday.declared", "mayday.identified", "mayday.unacknowledged"]
     assert {event["channel"] for event in events if event["type"] == "transcript"} == {"", "right"}
+
+
+def test_a_tape_over_the_limit_on_a_call_is_heard_whole_and_a_guess_is_told(tmp_path, said, scanned):
+    (config := tmp_path / "site.toml").write_text("[uploads]\nmax_s = 9")
+    write_wav(tmp_path / "20310517_143010_TAC3_5115.wav", np.pad(said[0], (15 * RATE, RATE)))
+    write_wav(tmp_path / "20310517_143031_TAC3_5001.wav", said[1])
+    result = scanned(tmp_path, "--json", "--config", config)
+    assert (result.exit_code, verdicts(result)) == (0, [("TAC3-0", "declared"), ("TAC3-0", "acknowledged")])
+    assert "Try {date}_{time}_{channel}_{radio}" in " ".join(result.stderr.split())

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from audio_fixtures import ANSWERED, MISSED
+from listener.audio.decoding import read_sides
 from listener.audio.sides import parted
 from listener.config.configuration import Configuration, SourceSettings
 from listener.sources import create_source, udp
@@ -14,6 +15,7 @@ from listener.sources.rtp import RtpReceiver
 from listener.sources.simplestream import Options, SimplestreamReceiver
 from models import RATE, WatchdeskError
 from tests.service.support import audio_of, silence
+from tests.sources.recorders import wav
 from tests.sources.support import G711_PACKET, Notes, cut, ffmpeg, rtp, s16, simplestream, strength, tone
 
 ONE, OTHER = audio_of(MISSED)[RATE : 5 * RATE], audio_of(ANSWERED)[6 * RATE : 9 * RATE]
@@ -45,9 +47,11 @@ def streams(sink, key):
         (ONE, later(ONE, 0.02), [""]),
         (ONE, ONE / 30, [""]),
         (ONE, HISS, [""]),
+        (ONE, HISS + np.pad(ONE, (0, 4 * RATE)) / 8, [""]),
+        (ONE, HISS * 8 + np.pad(OTHER, (5 * RATE, 0)), ["", "right"]),
         (HISS, ONE, ["right"]),
     ],
-    ids=["at once", "in turn", "faint", "same", "out of phase", "late", "crosstalk", "hiss", "only right"],
+    ids=["at once", "in turn", "faint", "same", "inverse", "late", "crosstalk", "hiss", "both", "noisy", "only right"],
 )
 def test_the_sides_of_a_recording_are_parted_only_when_they_differ(left, right, sides):
     assert list(parted(stereo(left, right))) == sides
@@ -64,6 +68,43 @@ def test_a_live_stereo_feed_gives_each_side_a_channel_and_loses_no_word(sides, f
     assert set(heard) == {first, second} and len(sink.warnings) == (not sides)
     assert np.corrcoef(heard[first][: len(ONE)], ONE)[0, 1] > 0.99 and not heard[first][6 * RATE :].any()
     assert np.allclose(heard[second][-round(3.5 * RATE) :][: len(OTHER)], OTHER, atol=1e-3)
+
+
+@pytest.mark.parametrize(("delay_s", "most_s"), [(2, 0), (5, 0), (0.3, 0.5)])
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_first_words_in_one_time_slot_are_not_heard_on_the_others_channel(delay_s, most_s, order):
+    talk, call = stereo(np.tile(OTHER, 2), later(ONE[: 3 * RATE], delay_s))
+    receiver = udp.RawReceiver(sink := Notes(), "fire", udp.Options(rate=RATE, channels=2))
+    for packet in cut(s16(np.c_[talk, call][:, ::order]), 1280):
+        receiver.receive(packet, "decoder", 0)
+    receiver.tick(1)
+    first, second = streams(sink, lambda chunk: chunk.channel).values()
+    frames = [each[: 8 * RATE].reshape(-1, 320) for each in (first, talk, call)]
+    is_not_the_talk = np.minimum(*((frames[0] - frames[1] * gain).std(axis=1) for gain in (1, 0.5))) > 0.01
+    assert is_not_the_talk.sum() / 50 <= most_s
+    assert np.sum(second**2) == pytest.approx(np.sum(call**2), rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "heard"),
+    [
+        ("four.wav", "-filter_complex amerge=4", ["", "track2", "track4"]),
+        ("tracks.m4a", "-map 0 -map 1 -map 2 -map 3", ["", "track2", "track4"]),
+        ("stereo tracks.mkv", "-map 0 -map 2 -map 1 -map 3 -ac 2 -ar:1 8000 -c:a flac", ["", "track5", "track7"]),
+    ],
+)
+def test_every_track_and_channel_of_a_file_is_heard(tmp_path, name, options, heard):
+    radios = [*stereo(ONE, later(OTHER, 1)), HISS, stereo(ONE[::-1], ONE)[0]]
+    if "-map" in options:
+        radios[0] = ONE  # a track may end before the others
+    for number, samples in enumerate(radios):
+        (tmp_path / f"{number}.wav").write_bytes(wav(samples))
+    ffmpeg(*(part for n in range(4) for part in ("-i", tmp_path / f"{n}.wav")), *options.split(), tmp_path / name)
+    sides = parted(np.concatenate(list(read_sides(tmp_path / name)), axis=1))
+    assert list(sides) == heard
+    for samples, radio in zip(sides.values(), (radios[0], radios[1], radios[3]), strict=True):
+        assert np.corrcoef(samples[: len(radio)], radio)[0, 1] > 0.9
+    assert sum(block.shape[1] for block in read_sides(tmp_path / name, 6)) / RATE == pytest.approx(2, abs=0.2)
 
 
 def test_sides_are_refused_for_a_source_that_has_none():
