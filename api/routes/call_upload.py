@@ -34,7 +34,6 @@ _REPLIES = {
     Receipt.REPEAT: _IMPORTED,
     Receipt.FILTERED: _IMPORTED,
     Receipt.TOO_LONG: (413, "The call is over the limit of {uploads.max_s:g} s. Raise uploads.max_s."),
-    Receipt.TOO_MANY_CHANNELS: (429, "The limit is {limits.channels} channels. Set talkgroups.only, or raise it."),
     Receipt.BUSY: (503, _BUSY),
 }
 _SIZE_LIMIT = "the limit of {0.max_mb:g} MB. Raise uploads.max_mb."
@@ -57,7 +56,6 @@ _REFUSALS = {
     408: "The body came too slowly",
     413: "Over `uploads.max_mb` or `uploads.max_s`",
     417: "A field is missing, or the audio cannot be decoded",
-    429: "Over `limits.channels`",
     503: "The queue is full",
 }
 

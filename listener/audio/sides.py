@@ -157,7 +157,7 @@ class Splitter:
         first = watch.likely_first if watch.first is None else watch.first
         if first is None:
             return channels, others
-        return channels[[first]] / (1 if others else 2), others  # as loud as it was in the mix, until it is parted
+        return channels[[first]] * np.float32(1 if others else 0.5), others  # as loud as in the mix, until parted
 
 
 def mixed(channels: Samples) -> Samples:

@@ -148,8 +148,6 @@ class Receipt(Enum):
     """Its talkgroup is not wanted. Tell an uploader that all is well."""
     TOO_LONG = auto()
     """Over `uploads.max_s`. Sending it again will not help."""
-    TOO_MANY_CHANNELS = auto()
-    """Its talkgroup would be one more than `limits.channels`."""
     BUSY = auto()
     """The queue is full. Offer it again later."""
 

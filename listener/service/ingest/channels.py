@@ -21,6 +21,7 @@ from listener.sources.recorded import plain
 _ENCRYPTED_STAYS_S = 600
 _REFUSAL_STAYS_S = 60
 _IDLE_ENOUGH_S = 600  # a talkgroup that has been idle for this long gives its place to a new one
+_STRAY_IDLE_S = 20  # or for this long, if it is not in use
 _LONGEST_LABEL = 100
 
 Sender = tuple[str, str | tuple[str, int], int]
@@ -49,6 +50,11 @@ class ChannelState:
     feeds: dict[Sender, Feed] = field(default_factory=dict)
     """Two senders may share a channel's name, but never its stream of samples."""
     encrypted: Lingering = field(default_factory=lambda: Lingering(_ENCRYPTED_STAYS_S))
+
+    @property
+    def is_in_use(self) -> bool:
+        """A misread talkgroup, or a name that changes with each call, is heard only once."""
+        return self.transmissions > 1
 
 
 class Channels:
@@ -131,11 +137,22 @@ class Channels:
             return name
 
     def admit(self, name: str, source: str, permanent: bool = False) -> ChannelState | None:
-        """None if that would be one too many."""
+        """For live audio, which needs a worker. None if that would be one too many."""
+        return self._admit(name, source, permanent, is_live=True)
+
+    def admit_recorded(self, name: str, source: str) -> ChannelState:
+        """A finished call needs no worker of its own, so no number of other names turns it away."""
+        state = self._admit(name, source, permanent=False, is_live=False)
+        assert state
+        return state
+
+    def _admit(self, name: str, source: str, permanent: bool, is_live: bool) -> ChannelState | None:
         now, permanent = self._context.clock.now(), permanent or name in self._named
+        alarmed = () if name in self._states else self._alarmed()
         with self._lock:
             if name not in self._states:
-                if not (permanent or self._make_room(name, now)):
+                if not permanent and not self._make_room(now, alarmed, is_live) and is_live:
+                    self._refuse(name)
                     return None
                 self._states[name] = ChannelState(name, source, permanent, now)
             self._states[name].last_used = now
@@ -155,6 +172,7 @@ class Channels:
                 on_traffic()
 
         with self._lock:
+            state = self._states.setdefault(state.name, state)  # with no feed yet, it may have lost its place
             if sender not in state.feeds:
                 state.feeds[sender] = Feed(self._context, state.name, source, continuous, deliver)
                 state.feeds[sender].worker.start()
@@ -179,15 +197,22 @@ class Channels:
         for feed in self._states.pop(name).feeds.values():
             feed.worker.stop()
 
-    def _make_room(self, name: str, now: float) -> bool:
+    def _make_room(self, now: float, alarmed: Collection[str], is_live: bool) -> bool:
+        """A run of new names takes the places of its own kind, and never that of a live channel in use."""
+        if len(self._states) < self._context.configuration.limits.channels:
+            return True
+        passing = [state for state in self._states.values() if not state.permanent and state.name not in alarmed]
+        passing.sort(key=lambda state: (state.is_in_use, state.last_used))
+        free = [state for state in passing if not state.feeds]
+        if is_live:
+            strays = [state for state in passing if state.feeds and not state.is_in_use]
+            idle_s = _STRAY_IDLE_S if strays else _IDLE_ENOUGH_S
+            free += [state for state in strays or passing if state.feeds and now - state.last_used > idle_s]
+        if free:
+            self._drop(free[0].name)
+        return bool(free)
+
+    def _refuse(self, name: str) -> None:
         limit = self._context.configuration.limits.channels
-        if len(self._states) < limit:
-            return True
-        passing = (state for state in self._states.values() if not state.permanent)
-        idlest = min(passing, key=lambda state: state.last_used, default=None)
-        if idlest and now - idlest.last_used > _IDLE_ENOUGH_S:
-            self._drop(idlest.name)
-            return True
         message = f"{name} is not heard: the limit is {limit} channels. Set talkgroups.only, or raise limits.channels."
         self._refusal.note(Problem(Trouble.CHANNEL_LIMIT, "channels", message))
-        return False

@@ -89,7 +89,8 @@ class Intake:
         if name := self._name(chunk.channel, {chunk.radio_id}):
             self.last_audio, audio_s = now, len(chunk.samples) / RATE
             self._audio_seconds.inc(audio_s)
-            if state := self._admit(name, chunk.channel):
+            if state := self._channels.admit(name, self.source.name):
+                _label(state, chunk.channel)
                 feed = self._feed(state, chunk.channel, chunk.lane)
                 feed.put(chunk)
                 if self._has_own_channels:
@@ -193,12 +194,6 @@ class Intake:
     def _name(self, where: str | Talkgroup, radios: set[int | None]) -> str | None:
         return where if isinstance(where, str) else self._channels.name_for(where, self.source.name, radios)
 
-    def _admit(self, name: str, where: str | Talkgroup) -> ChannelState | None:
-        state = self._channels.admit(name, self.source.name)
-        if state and isinstance(where, Talkgroup) and where.label and not (where.patches and state.label):
-            state.label = plain(where.label[:_LONGEST_LABEL])
-        return state
-
     def _feed(self, state: ChannelState, where: str | Talkgroup, lane: int = 0) -> Feed:
         sender = self.source.name, where if isinstance(where, str) else (where.system, where.id), lane
         return self._channels.feed(state, sender, self.source, self.continuous, self._note_traffic)
@@ -209,15 +204,13 @@ class Intake:
             return Receipt.FILTERED
         if call.key.startswith(f"{site}:"):  # so that two sites' copies of a call are known as that
             call = replace(call, key=configuration.talkgroups.system_of(site) + call.key.removeprefix(site))
+        state = self._channels.admit_recorded(name, self.source.name)
+        _label(state, call.talkgroup)
         if call.is_only_a_flag:
-            self._admit(name, call.talkgroup)
             return self._calls.offer(call, name, self.source.name)
         if call.audio_s > configuration.uploads.max_s:
             self._refuse(call, name, "too_long", f"it is over {configuration.uploads.max_s:g} s. Raise uploads.max_s.")
             return Receipt.TOO_LONG
-        if not (state := self._admit(name, call.talkgroup)):
-            self._refuse(call, name, "channel_limit", "there are too many channels. Raise limits.channels.")
-            return Receipt.TOO_MANY_CHANNELS
         if call.encrypted:
             message = f"Calls on {name} are encrypted, so a Mayday there cannot be heard. Tap it after decryption."
             state.encrypted.note(Problem(Trouble.ENCRYPTED, name, message, (name,)))
@@ -250,3 +243,8 @@ class Intake:
                 "raise an alarm. Unless it is catching up, check the recorder's clock and time zone."
             )
             self._old.note(Problem(Trouble.OLD_CALLS, self.source.name, message, (name,)))
+
+
+def _label(state: ChannelState, where: str | Talkgroup) -> None:
+    if isinstance(where, Talkgroup) and where.label and not (where.patches and state.label):
+        state.label = plain(where.label[:_LONGEST_LABEL])
