@@ -17,7 +17,7 @@ _OWN_SCREEN = {"get_session", "log_out", "screen_is_awake", "screen_is_closing"}
 # The routes in these two sets confine themselves to the caller's channels.
 _COMMAND = {
     *("declare", "acknowledge", "clear", "false_alarm", "reopen", "identify", "mark_seen"),
-    *("confirm", "deny", "set_command", "act_in_site", "identify_in_site"),
+    *("confirm", "deny", "join", "set_command", "act_in_site", "identify_in_site"),
     *("correct_field", "tick_step", "start_clock", "mark_under_control", "stop_clock"),
     *("start_roll_call", "answer_roll_call", "complete_roll_call", "start_air", "stop_air"),
 }

@@ -10,8 +10,9 @@ from api.access.auth import CallerDep
 from api.access.gate import incident_for
 from api.routes.common import NOT_BOOLEAN, Body, Name, ServiceDep, guarded_router
 from listener.config.validation import shown, suggestion
-from listener.incident.desk import Desk, IncidentPlan
+from listener.incident.desk import Desk
 from listener.incident.events import Event
+from listener.incident.plans import IncidentPlan
 from listener.runtime.views import HolderView, MaydayView, Timers
 from listener.service.service import Service
 

@@ -44,6 +44,11 @@ class Declaration(Body):
     """May be left out where there is only one."""
 
 
+class Joining(Body):
+    mayday: Annotated[int, NOT_BOOLEAN]
+    """The other one."""
+
+
 class Naming(Body):
     """A member of the roster, by as much as it takes to single one out; or anyone else, by all that is known."""
 
@@ -176,6 +181,18 @@ def reopen(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayV
 def identify(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Naming) -> MaydayView:
     """Say who the caller is. Someone off the roster needs a `unit`. Nothing heard later changes that."""
     return _act(service, caller, record, "identify", member_named(service, body))
+
+
+@router.post("/maydays/{mayday_id}/join")
+def join(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Joining) -> MaydayView:
+    """It and another open Mayday of its incident are one caller's. Returns the one that is kept, in the louder state.
+
+    Reopening the other parts them again.
+    """
+    action = Action("join", record.mayday.id, caller.name, other=body.mayday)
+    service.keeper.change(lambda desk, now: desk.act(action, now))
+    view = record_of(service, record.mayday.id).mayday
+    return view if view.merged_into is None else record_of(service, view.merged_into).mayday
 
 
 def member_named(service: Service, body: Naming) -> Member:

@@ -9,7 +9,7 @@ from api.routes.common import LARGEST_ID, ServiceDep, guarded_router, record_of
 from api.routes.maydays import declared_in
 from listener.incident.desk import Desk
 from listener.incident.events import Event
-from listener.incident.observations import RefusedError
+from listener.incident.observations import RefusedError, Speech
 from listener.runtime.views import MaydayView
 from listener.service.state.live_desk import with_notes
 
@@ -28,7 +28,7 @@ PossibleDep = Annotated[dict[str, Any], Depends(_possible)]
 
 @router.post("/{event_id}/declare", status_code=201)
 def declare_possible(service: ServiceDep, caller: CallerDep, possible: PossibleDep) -> MaydayView:
-    """Declare a Mayday on its channel, even if it was dismissed. `mayday.declared` has its `words`, and `possible`."""
+    """Declare a `mayday.possible` event, even a dismissed one. The Mayday has its time, audio, words and caller."""
     notes = {"possible": possible["id"]} | {key: possible[key] for key in ("words", "start", "end") if key in possible}
 
     def declared(desk: Desk, now: float) -> list[Event]:
@@ -37,8 +37,9 @@ def declare_possible(service: ServiceDep, caller: CallerDep, possible: PossibleD
                 earlier = desk.mayday(entry.fields()["mayday"])
                 if earlier and earlier.is_open:
                     raise RefusedError(f"It is already declared, as Mayday {earlier.id}.")
-        first, *rest = desk.declare(possible["channel"], caller.name, now)
-        return [*with_notes([first], notes), *rest]
+        call = Speech(possible["channel"], possible["start"], possible["end"], possible["words"])
+        events = desk.declare(possible["channel"], caller.name, now, call=call)
+        return [with_notes([event], notes)[0] if event.type == "mayday.declared" else event for event in events]
 
     return record_of(service, declared_in(service.keeper.change(declared))).mayday
 

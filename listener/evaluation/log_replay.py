@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 
 from listener.evaluation.radio_log import LogLine
-from listener.incident.announcements import transcript
 from listener.incident.desk import Desk
 from listener.incident.events import Event
 from listener.incident.observations import CallHeard, Observation, Speech
+from listener.incident.playback import play, run_until
 from listener.incident.profile import Profile
 from listener.language.meaning import longest_run
 from listener.language.roster import Roster
@@ -20,12 +20,10 @@ def replay(lines: Iterable[LogLine], profile: Profile, roster: Roster) -> Iterat
     desk = Desk(profile, roster, count(1))
     heard = sorted((pair for line in lines for pair in _observations(line, roster)), key=lambda pair: pair[0])
     for now, observation in heard:
-        yield from _run_until(desk, now)
-        if isinstance(observation, Speech):
-            yield transcript(observation, now)
-        yield from desk.observe(observation, now)
-        desk.tidy(now)
-    yield from _run_until(desk, heard[-1][0] + RUNS_ON_S) if heard else ()
+        yield from run_until(desk, now)
+        yield from play(desk, [observation], now)
+    if heard:
+        yield from run_until(desk, heard[-1][0] + RUNS_ON_S)
 
 
 def _observations(line: LogLine, roster: Roster) -> Iterator[tuple[float, Observation]]:
@@ -34,8 +32,3 @@ def _observations(line: LogLine, roster: Roster) -> Iterator[tuple[float, Observ
     if longest_run(speech.words, vocabulary, vocabulary.triggers) >= max(2, vocabulary.repeats):
         yield min(line.end, line.start + _SPOTTED_S), CallHeard("", line.start, "recognizer")
     yield line.end, speech
-
-
-def _run_until(desk: Desk, until: float) -> Iterator[Event]:
-    while (due := desk.next_due()) is not None and due <= until:
-        yield from desk.advance(due)

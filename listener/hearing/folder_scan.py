@@ -17,6 +17,7 @@ from listener.hearing.setup import Setup
 from listener.incident.desk import Desk
 from listener.incident.events import DISPATCHER, Event
 from listener.incident.plans import IncidentPlan, plan_finder
+from listener.incident.playback import first_alert_at
 from listener.sources.copies import Copies, Copy
 from listener.sources.file_names import WholeCalls, may_be_a_transmission, stem_of
 from listener.sources.folder_tree import FolderTree
@@ -138,10 +139,7 @@ class _Timeline:
         self.last_heard = 0.0
 
     def next_deadline(self) -> float:
-        """Reminders do not count: nobody can clear a Mayday in a replay, so they would fill every silence."""
-        waiting = any(mayday.has_yet_to_alert for mayday in self.desk.maydays())
-        due = self.desk.next_due()
-        return due if waiting and due is not None else math.inf
+        return first_alert_at(self.desk)
 
 
 class FolderScanner:

@@ -15,7 +15,6 @@ from listener.incident.observations import Observation, Sound, Speech
 from listener.language.context import Context
 from listener.language.identity import Identity
 from listener.language.meaning import Intent, Reading, read_in_context
-from listener.language.words import words_of
 from models import RATE, Samples
 from models.recognizer import Batching, Hints, Recognizer
 
@@ -71,7 +70,7 @@ def finish_routine(transmission: Transmission, draft: Draft, setup: Setup) -> li
 
 
 def _read(text: str, setup: Setup) -> Reading:
-    return read_in_context(text, words_of(text), setup.roster.vocabulary, Context())
+    return read_in_context(text, setup.roster.vocabulary, Context())
 
 
 def _interpret(

@@ -10,10 +10,9 @@ from listener.audio.cutter import BLOCK
 from listener.hearing.channel import Channel, Heard, Transmission
 from listener.hearing.interpreter import interpret
 from listener.hearing.setup import Setup
-from listener.incident.announcements import transcript
 from listener.incident.desk import Desk
 from listener.incident.events import Event
-from listener.incident.observations import Speech
+from listener.incident.playback import catch_up, play, run_out
 from models import Samples, WatchdeskError
 
 
@@ -33,13 +32,7 @@ class Scanner:
         ]
 
     def finish(self) -> list[Event]:
-        """The audio is over, but the clock runs on until each Mayday is answered for sure, or has alerted."""
-        events = self._decide(self._channel.push(self._waiting) + self._channel.flush())
-        while any(mayday.has_yet_to_alert for mayday in self.desk.maydays()):
-            due = self.desk.next_due()
-            assert due is not None
-            events += self.desk.advance(due)
-        return events
+        return self._decide(self._channel.push(self._waiting) + self._channel.flush()) + run_out(self.desk)
 
     def _decide(self, heard: list[Heard]) -> list[Event]:
         return decide(heard, self.desk, self._setup, self._channel.now)
@@ -51,14 +44,8 @@ def decide(heard: Iterable[Heard], desk: Desk, setup: Setup, now: float) -> list
     for item in heard:
         observations = interpret(item, setup, desk.callers(item.channel)) if isinstance(item, Transmission) else [item]
         with setup.meter.stage("deciding"):
-            for observation in observations:
-                if isinstance(observation, Speech) and observation.text:
-                    events.append(transcript(observation, now))
-                events += desk.observe(observation, now)
-    events += desk.advance(now)
-    if events:
-        desk.tidy(now)
-    return events
+            events += play(desk, observations, now)
+    return events + catch_up(desk, now)
 
 
 class Scanning(Protocol):

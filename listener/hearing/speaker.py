@@ -12,7 +12,6 @@ from listener.language.identity import Identity
 from listener.language.meaning import Intent, Party, read_in_context
 from listener.language.repair import leading_triggers
 from listener.language.tagging import Tag
-from listener.language.words import words_of
 from models import Samples
 
 _WORD_S = 0.4
@@ -28,7 +27,7 @@ def identity_in(
     if not setup.roster.members:
         return setup.roster.identify(text)
     context = Context(Stage.ANSWERED, unnamed[-1]) if unnamed else Context()
-    reading = read_in_context(text, words_of(text), setup.roster.vocabulary, context)
+    reading = read_in_context(text, setup.roster.vocabulary, context)
     is_call = transmission.called or (reading.has_word and reading.chance(Intent.CALL) >= name_thresholds.WORTH_NAMING)
     is_official = reading.says_it_is in (Party.COMMAND, Party.DISPATCH)
     by_others = _RETOLD if transmission.called else _BY_OTHERS  # a garbled call can read like anything

@@ -3,11 +3,14 @@
 from dataclasses import asdict
 from typing import Any, Literal
 
+from listener.incident.conversation import Holder
+from listener.incident.entries import Deed, Entry, Said, Signal
 from listener.incident.events import DISPATCHER, EVERYONE, Event
 from listener.incident.evidence import Evidence
+from listener.incident.finding import Step
 from listener.incident.mayday import Mayday
 from listener.incident.observations import Speech
-from listener.language.identity import Identity
+from listener.language.identity import Identity, Member
 
 _SENTENCES = {
     "declared": "MAYDAY{where}.",
@@ -15,13 +18,16 @@ _SENTENCES = {
     "identified": "The caller is {who}.",
     "repeated": "{Who} is calling again.",
     "acknowledged": "Command has answered {who}.",
+    "assumed": "Command seems to have answered {who}.",
+    "own_call": "Command seems to have the {what} from {who}.",
     "unacknowledged": "NOT ANSWERED: {what} from {who}{where}. {must}",
     "unconfirmed": "NOT CONFIRMED: someone answered the {what} from {who}{where}. Was that Command?",
     "confirmed": "Command is confirmed to have the {what} from {who}.",
-    "merged": "This call belongs to another open Mayday, which takes its place.",
+    "merged": "This call belongs to another Mayday, which takes its place.",
     "stale": "The {what} from {who} has gone stale, and stays open until someone closes it.",
     "reminder": "STILL NOT ANSWERED: {what} from {who}{where}.",
     "cleared": "The {what} from {who} is cleared.",
+    "false_alarm": "The {what} from {who} was a false alarm.",
     "reopened": "The {what} from {who} is open again.",
     "joined": "The button press from {who} belongs to a spoken Mayday.",
 }
@@ -32,29 +38,21 @@ _NOTES = {
 }
 
 
-def announce(kind: str, mayday: Mayday, now: float, evidence: Evidence | None = None, **details: Any) -> Event:
+Reason = Literal["word", "doubtful_call", "plea"]
+
+
+def announce(
+    kind: str, mayday: Mayday, now: float, cause: Step | None = None, evidence: Evidence | None = None, **details: Any
+) -> Event:
     """A button press with no spoken call yet has `emergency.` events, so that it is never counted as one."""
-    who, channel = (
-        describe(mayday.identity, in_full=kind in ("identified", "button")),
-        details.pop("channel", mayday.channels[0]),
-    )
-    what = "Mayday" if mayday.spoken else "emergency button"
-    where = f" on channel {channel}" if channel else ""
-    must = "Command made this call, so someone else must answer." if mayday.by_command else "Command must answer now."
-    message = _SENTENCES[kind].format(who=who, Who=who[0].upper() + who[1:], what=what, where=where, must=must)
-    if kind == "acknowledged" and mayday.assumed:
-        message = (
-            f"Command seems to have {'the ' + what + ' from' if evidence is Evidence.OWN_CALL else 'answered'} {who}."
-        )
-    if kind == "unconfirmed":
-        evidence, details = mayday.evidence, {"words": mayday.answer.words if mayday.answer else "", **details}
+    if cause:
+        evidence, details = evidence or cause.evidence, cause.details | origin(cause.entry, now) | details
+    channel = details.pop("channel", mayday.channels[0])
+    message = _sentence(kind, mayday, channel, evidence, details)
     if evidence:
         details["evidence"] = evidence.value
-        message += f" {evidence.sentence}" * (evidence is not Evidence.OPERATOR)
-    if details.get("reason") == "false_alarm":
-        message = f"The {what} from {who} was a false alarm."
-    if kind == "identified" and not mayday.identity:
-        message = "The caller has not been identified."
+    if evidence and evidence is not Evidence.OPERATOR:
+        message += f" {evidence.sentence}"
     message += "".join(note for key, note in _NOTES.items() if details.get(key))
     if "by" in details:
         message += f" Recorded by {details['by']}."
@@ -63,6 +61,47 @@ def announce(kind: str, mayday: Mayday, now: float, evidence: Evidence | None = 
     if kind in ("identified", "button", "unacknowledged", "reminder", "unconfirmed"):
         fields = who_fields(mayday.identity) | fields
     return Event(f"{family}.{kind}", now, channel, "DRILL: " * mayday.drill + message, fields)
+
+
+def _sentence(kind: str, mayday: Mayday, channel: str, evidence: Evidence | None, details: dict[str, Any]) -> str:
+    if kind == "identified" and not mayday.identity:
+        return "The caller has not been identified."
+    if kind == "acknowledged" and mayday.assumed:
+        kind = "own_call" if evidence is Evidence.OWN_CALL else "assumed"
+    if details.get("reason") == "false_alarm":
+        kind = "false_alarm"
+    who = describe(mayday.identity, in_full=kind in ("identified", "button"))
+    what = "Mayday" if mayday.spoken else "emergency button"
+    where = f" on channel {channel}" if channel else ""
+    must = "Command made this call, so someone else must answer." if mayday.by_command else "Command must answer now."
+    return _SENTENCES[kind].format(who=who, Who=who[0].upper() + who[1:], what=what, where=where, must=must)
+
+
+def origin(entry: Entry, now: float) -> dict[str, Any]:
+    """The fields of an event that follows from what a partner listener told us."""
+    return {"via": entry.via, "ago_s": round(max(0.0, now - entry.at), 1)} if entry.via else {}
+
+
+def command_changed(holder: Holder | None, entry: Entry, now: float) -> Event:
+    message = f"{holder.call_sign.text} has Command." if holder else "Nobody is known to have Command."
+    details = {"holder": holder.call_sign.text if holder else None, **origin(entry, now)}
+    if isinstance(entry, Deed):
+        message, details["by"] = f"{message} Recorded by {entry.by}.", entry.by
+    elif isinstance(entry, Said):
+        details["words"] = entry.text
+    return Event("command.changed", now, entry.channel, message, details)
+
+
+def radio_identified(signal: Signal, member: Member | None) -> Event:
+    name = f"Radio {signal.radio_id}" + (f": {member}" if member else "")
+    details = {"radio_id": signal.radio_id, "member": asdict(member) if member else None}
+    return Event("radio.identified", signal.at, signal.channel, f"{name}.", details)
+
+
+def not_understood(speech: Speech, error: Exception) -> Event:
+    details = {"to": list(DISPATCHER), "error": repr(error)[:300], **_quoted(speech)}
+    message = f"Watchdesk failed to make sense of this, so read it yourself: “{speech.text}”"
+    return Event("notice.not_understood", speech.end, speech.channel, message, details)
 
 
 def seen(mayday: Mayday, by: str, role: str, now: float) -> Event:
@@ -79,16 +118,16 @@ def transcript(speech: Speech, now: float) -> Event:
     return Event("transcript", now, speech.channel, speech.text, details)
 
 
-def possible(speech: Speech, now: float, reason: Literal["word", "doubtful_call", "plea"]) -> Event:
+def possible(speech: Speech, reason: Reason) -> Event:
     what = "A firefighter may be in trouble" if reason == "plea" else "Possible Mayday"
     details = {"to": list(DISPATCHER), "reason": reason, **_quoted(speech)}
-    return Event("mayday.possible", now, speech.channel, f"{what}: “{speech.text}”", details)
+    return Event("mayday.possible", speech.end, speech.channel, f"{what}: “{speech.text}”", details)
 
 
-def rebroadcast(mayday: Mayday, speech: Speech, now: float) -> Event:
-    details = {"mayday": mayday.id, "drill": mayday.drill, "evidence": Evidence.RETOLD.value, **_quoted(speech)}
+def rebroadcast(speech: Speech, *, drill: bool) -> Event:
+    details = {"mayday": None, "drill": drill, "evidence": Evidence.RETOLD.value, **_quoted(speech)}
     message = f"Taken as a rebroadcast, and no new Mayday. {Evidence.RETOLD.sentence}"
-    return Event("radio.rebroadcast", now, speech.channel, "DRILL: " * mayday.drill + message, details)
+    return Event("radio.rebroadcast", speech.end, speech.channel, "DRILL: " * drill + message, details)
 
 
 def _quoted(speech: Speech) -> dict[str, Any]:

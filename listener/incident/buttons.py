@@ -1,96 +1,67 @@
 """Radio IDs and the emergency button."""
 
-from dataclasses import asdict
-
-from listener.incident import thresholds
-from listener.incident.announcements import announce, who_fields
-from listener.incident.board import Board, Call, is_their_button
-from listener.incident.events import Event
-from listener.incident.mayday import Mayday, State
-from listener.incident.observations import RadioSignal, Speech
-from listener.incident.radios import covers
+from listener.incident import moves, thresholds
+from listener.incident.announcements import radio_identified, who_fields
+from listener.incident.board import Board, Outcome, Setting
+from listener.incident.entries import Signal
+from listener.incident.finding import Finding, Move, Step
 from listener.incident.same_caller import Likeness, compare, with_radio
-from listener.incident.transitions import Move
 from listener.language.identity import Identity
 
 
-def on_signal(board: Board, signal: RadioSignal, now: float) -> list[Event]:
-    sender = with_radio(Identity(), signal.radio_id, board.roster)
-    board.radios.note(signal)
-    if signal.emergency:
-        return _on_emergency(board, signal, sender, now)
-    member = sender.member
-    details = {"radio_id": signal.radio_id, "member": asdict(member) if member else None}
-    name = f"Radio {signal.radio_id}" + (f": {member}" if member else "")
-    events = [Event("radio.identified", now, signal.channel, f"{name}.", details)]
-    # A console may report the ID after the words have come.
-    for mayday in board.live(spoken=True):
-        if mayday.words and covers(mayday.channels[0], mayday.first_call_start, mayday.first_call_end, signal):
-            events += board.identify(mayday, sender, now)
-    return events
-
-
-def on_speech(board: Board, speech: Speech) -> None:
-    """The signal came with a transmission, so it only showed that the radio is still in emergency mode."""
-    for mayday in board.live():
-        if mayday.mark and speech.words and covers(speech.channel, speech.start, speech.end, mayday.mark):
-            mayday.mark = None
-
-
-def due_at(board: Board, mayday: Mayday) -> float | None:
-    """By when the words of any transmission that went with its held signal would have come."""
-    timers = board.timers
-    return mayday.mark.at + timers.longest_call_s + 2 * timers.words_wait_s if mayday.mark else None
-
-
-def on_due(board: Board, mayday: Mayday, now: float) -> list[Event]:
-    signal, mayday.mark = mayday.mark, None
-    assert signal
-    return _press(board, mayday, signal, with_radio(Identity(), signal.radio_id, board.roster), now)
-
-
-def _on_emergency(board: Board, signal: RadioSignal, sender: Identity, now: float) -> list[Event]:
-    mayday = _owner(board, signal, sender)
-    if mayday and mayday.pressed_at is not None:
-        if signal.at - mayday.pressed_at < thresholds.PRESS_RETRIES_S:
-            return []
-        if not signal.pressed:
-            mayday.mark = mayday.mark or signal
-            return []
-    return _press(board, mayday, signal, sender, now)
-
-
-def _press(board: Board, mayday: Mayday | None, signal: RadioSignal, sender: Identity, now: float) -> list[Event]:
-    if mayday is None:
-        mayday = board.add(Call(signal.channel, signal.at, signal.at, "button"), now, spoken=False)
-        mayday.identity = sender
+def follow(board: Board, setting: Setting, signal: Signal) -> Outcome:
+    sender = with_radio(Identity(), signal.radio_id, setting.roster)
+    if not signal.emergency:
+        return Outcome(notices=(radio_identified(signal, sender.member),))
+    if signal.is_old and (known := _pressed_then(board, signal, sender)):
+        known.claim(signal.id)
+        return Outcome(known)
+    found = _owner(board, setting, signal, sender)
+    if found and found.pressed_at is not None:
+        found.claim(signal.id)
+        # A radio in emergency mode also marks each later transmission.
+        is_a_mark = not signal.pressed and signal.came_with_speech
+        if is_a_mark or signal.at - found.pressed_at < thresholds.PRESS_RETRIES_S:
+            return Outcome(found)
+        if not (signal.pressed or signal.is_overdue):
+            return Outcome(waits_until=signal.at + setting.timers.longest_call_s + 2 * setting.timers.words_wait_s)
+    if found is None:
+        found = moves.open_mayday(board, signal, signal.at)
+        found.identity = sender
     # The button follows a spoken call, and may come just after its answer. A later press is a call for more help.
-    latest = max(mayday.pressed_at or mayday.call_end, mayday.acknowledged_at or mayday.call_end)
-    again = mayday.state is State.ACKNOWLEDGED and (
-        not mayday.spoken or signal.at - latest > thresholds.PRESS_FOLLOWS_CALL_S
-    )
-    mayday.button, mayday.pressed_at, mayday.touched_at = True, signal.at, now
-    events = [announce("button", mayday, now, channel=signal.channel, **who_fields(sender))]
-    if mayday.spoken:
-        events += board.identify(mayday, sender, now)
-    return events + (board.move(mayday, Move.REPEAT, now) if again else [])
+    latest = max(found.pressed_at or found.call_end, found.answer.end if found.answer else found.acknowledged_at or 0)
+    is_again = found.answered and (not found.spoken or signal.at - latest > thresholds.PRESS_FOLLOWS_CALL_S)
+    found.button, found.pressed_at, found.touched_at = True, signal.at, max(found.touched_at, signal.at)
+    found.add_step(Step(Move.PRESS, signal, None, {"channel": signal.channel, **who_fields(sender)}))
+    if found.spoken:
+        moves.identify(found, sender, setting)
+    if is_again:
+        moves.move(board, found, Move.REPEAT, signal)
+    moves.merge_namesakes(board, found, signal, setting)
+    return Outcome(found)
 
 
-def _owner(board: Board, signal: RadioSignal, sender: Identity) -> Mayday | None:
-    real = board.live(drill=False)
-    if own := next((mayday for mayday in real if is_their_button(mayday, sender)), None):
+def _pressed_then(board: Board, signal: Signal, sender: Identity) -> Finding | None:
+    """An old press by someone whose Mayday was open then, or has been since, is no news."""
+    since = (found for found in board.maydays if found.cleared_at is None or found.cleared_at >= signal.at)
+    return next((found for found in since if compare(found.identity, sender) is Likeness.SAME), None)
+
+
+def _owner(board: Board, setting: Setting, signal: Signal, sender: Identity) -> Finding | None:
+    real = [found for found in board.live(signal.at, setting) if not found.drill]
+    if own := next((found for found in real if compare(found.identity, sender) is Likeness.SAME), None):
         return own
     # Pressing cuts the speech off, so a call that gave no name is often followed by its button.
     fresh = [
-        mayday
-        for mayday in real
-        if signal.channel in mayday.channels
-        and mayday.call_start - 1 <= signal.at <= mayday.call_end + thresholds.PRESS_FOLLOWS_CALL_S
-        and compare(mayday.identity, sender) is Likeness.UNKNOWN
-        and (sender.radio_id is None or (mayday.spoken and mayday.words and not mayday.button))
+        found
+        for found in real
+        if signal.channel in found.channels
+        and found.call_start - 1 <= signal.at <= found.call_end + thresholds.PRESS_FOLLOWS_CALL_S
+        and compare(found.identity, sender) is Likeness.UNKNOWN
+        and (sender.radio_id is None or (found.spoken and found.words and not found.button))
     ]
     if len(fresh) == 1:
         return fresh[0]
     # A recorder flags a whole call, without saying whose radio is in emergency mode.
-    flagged = [mayday for mayday in real if mayday.button and signal.channel in mayday.channels]
+    flagged = [found for found in real if found.button and signal.channel in found.channels]
     return flagged[-1] if flagged and sender.radio_id is None and not signal.pressed else None

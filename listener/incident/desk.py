@@ -1,42 +1,30 @@
-"""All the incidents at once: sends each observation to its channel's tracker. Use it from one thread at a time."""
+"""All the incidents at once: writes what is heard and done in each one's ledger. Use it from one thread at a time."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from copy import deepcopy
+from dataclasses import replace
+from typing import Any
 
-from pydantic import TypeAdapter
-
-from listener.incident.agreement import agree
-from listener.incident.board import BoardState, Call
+from listener.incident import deeds, partner, stored, thresholds
 from listener.incident.conversation import Holder
+from listener.incident.entries import Deed, DeedKind, Said, entry_for
 from listener.incident.events import Event
-from listener.incident.follow_up import FollowUp, checklist, worksheet
-from listener.incident.follow_up.guard import Guard
-from listener.incident.follow_up.timekeeper import Timekeeper, Timekeeping, TimersView
+from listener.incident.finding import Move
+from listener.incident.follow_up import checklist, worksheet
+from listener.incident.follow_up.timekeeper import Timekeeper, TimersView
 from listener.incident.incident import Incident
 from listener.incident.mayday import Mayday
-from listener.incident.observations import Action, Observation, RefusedError
-from listener.incident.plans import IncidentPlan as IncidentPlan
-from listener.incident.plans import plan_finder
+from listener.incident.observations import Action, Observation, RefusedError, Sound, Speech
+from listener.incident.plans import IncidentPlan, plan_finder
 from listener.incident.profile import Profile
-from listener.incident.tracker import Tracker
-from listener.language.call_signs import call_sign_of
+from listener.language.call_signs import call_sign_in
 from listener.language.identity import Identity
 from listener.language.roster import Roster
-from listener.language.tagging import tokens_of
 from listener.language.units import find_units
 from listener.language.words import words_of
 
 MAX_NAME = 60
 """Characters in the name of a unit or member that an operator gives a timer."""
-
-
-@dataclass(frozen=True)
-class _Saved:
-    board: BoardState
-    timekeeping: Timekeeping
-
-
-_SNAPSHOT = TypeAdapter(dict[str, _Saved])
 
 
 class Desk:
@@ -52,9 +40,10 @@ class Desk:
         ids: Iterator[int],
         plans: Sequence[IncidentPlan] = (),
         recall: Callable[[int], Mayday | None] = lambda mayday_id: None,
+        listener: str = "",
     ) -> None:
-        """`recall` hands back a Mayday that `tidy` gave away, when an operator turns to it again."""
-        self._profile, self._roster, self._ids, self._recall = profile, roster, ids, recall
+        """`recall` hands back a Mayday that `tidy` gave away. `listener` tells our entries from a partner's."""
+        self._profile, self._roster, self._ids, self._recall, self._listener = profile, roster, ids, recall, listener
         self._plans, self._plan = tuple(plans), plan_finder(plans)
         self._incidents: dict[str, Incident] = {}
         self._touched: set[str] = set()
@@ -69,19 +58,24 @@ class Desk:
     def roster(self, roster: Roster) -> None:
         self._roster = roster
         for incident in self._incidents.values():
-            incident.tracker.board.roster = roster
+            incident.setting.roster = roster
 
     def observe(self, observation: Observation, now: float) -> list[Event]:
+        """It looks at no deadline, since more may be waiting to be told."""
         incident = self._incident(observation.channel)
-        return incident.followed(incident.tracker.observe(observation, now), now, observation)
+        if isinstance(observation, Sound):
+            return incident.hear_sound(observation, now)
+        return incident.write(entry_for(observation, self._listener, incident.ledger.entry), now)
 
     def advance(self, now: float) -> list[Event]:
         events = []
         self._dues.clear()
         for key, incident in self._incidents.items():
-            if raised := incident.advance(now):
+            live = len(incident.live())
+            raised = incident.advance(now)
+            if raised or len(incident.live()) != live:
                 self._touch(key)
-                events += raised
+            events += raised
         return events
 
     def next_due(self) -> float | None:
@@ -90,48 +84,69 @@ class Desk:
 
     def act(self, action: Action, now: float) -> list[Event]:
         incident, mayday = self._holding(action.mayday)
-        events = incident.tracker.act(action, now)
-        mayday.note_act(action.kind, action.by, now, member=action.member)
-        return incident.followed(events, now)
+        kind = deeds.kind_of(action, mayday)
+        details: dict[str, Any] = {"member": action.member}
+        if kind == "part" and (call := mayday.last(Move.CALL)):
+            details["call"] = call.entry
+        if kind == "join":
+            other = incident.maydays.get(action.other or 0)
+            if other is None or other is mayday or not other.is_open or other.drill != mayday.drill:
+                raise RefusedError(f"Mayday {mayday.id} can be joined only to another open Mayday of its incident.")
+            details["other"] = other.opened_by
+        return self._do(mayday.id, kind, action.by, now, **details)
 
-    def note_seen(self, mayday_id: int, by: str, role: str, now: float) -> None:
-        """Only so that a partner learns of it."""
-        if self._find(mayday_id):
-            self._holding(mayday_id)[1].note_act("seen", by, now, value=role)
+    def see(self, mayday_id: int, by: str, role: str, now: float) -> list[Event]:
+        return self._do(mayday_id, "seen", by, now, value=role)
 
-    def agree(self, partners: Mapping[str, Mayday], partner: str, now: float) -> list[Event]:
-        """With the Maydays of the partner listener, by their keys and on our clock."""
-        return agree(self.maydays(), partners, partner, self._incident, self._profile, now)
-
-    def declare(self, channel: str, by: str, now: float, *, as_command: bool = False) -> list[Event]:
-        """`as_command` is for an operator who is the incident commander, and so needs no telling."""
+    def declare(
+        self, channel: str, by: str, now: float, *, as_command: bool = False, call: Speech | None = None
+    ) -> list[Event]:
+        """`as_command` is for an operator who is the incident commander. `call` is a possible Mayday's transmission."""
         incident = self._incident(channel)
-        return incident.followed(incident.tracker.declare(channel, by, now, as_command=as_command), now)
+        said = Said(id=self._new_id(incident, now), channel=channel, at=now, end=now, heard_by="operator")
+        if call:
+            said = self._as_declared(incident, call) or said
+        events = incident.write(replace(said, by=by, by_command=as_command), now)
+        if as_command and (mayday := incident.mayday_of(said.ids)):
+            events += self._do(mayday.id, "answer", by, now)
+        return events
 
-    def declare_found(self, found: Mayday, now: float) -> list[Event]:
-        """For a call that was read on another desk, so that its words move no Mayday here."""
-        incident = self._incident(channel := found.channels[0])
-        board, call = incident.tracker.board, Call(channel, found.call_start, found.call_end, "recognizer", found.drill)
-        mayday, events = board.declare(call, now)
-        mayday.words, mayday.callers_words = found.words, found.callers_words
-        mayday.call_sign, mayday.worksheet = found.call_sign, found.worksheet
-        return incident.followed(events + board.identify(mayday, found.identity, now, first=True), now)
+    def stories(self) -> dict[int, partner.Story]:
+        """What a partner needs in order to decide each of our Maydays itself, by their numbers."""
+        return {number: story for incident in self._incidents.values() for number, story in partner.stories(incident)}
+
+    def take_stories(self, stories: Sequence[partner.Story], name: str, offset_s: float, now: float) -> list[Event]:
+        """The partner's. `offset_s` puts its times on our clock. A second telling changes nothing."""
+        stirred: dict[str, Incident] = {}
+        for story in stories:
+            key = self._plan(story.channel).channels[0]
+            if story.is_live or key in self._incidents:
+                incident = self._incidents.get(key) or self._incident(key)
+                if partner.take(incident, story, name, offset_s, now):
+                    stirred[key] = self._incident(key)
+        return [event for incident in stirred.values() for event in incident.decide(now)]
+
+    def twin_of(self, story: partner.Story) -> Mayday | None:
+        incident = self._incidents.get(self._plan(story.channel).channels[0])
+        return incident.mayday_of(story.opened_by) if incident else None
 
     def holder(self, where: str, now: float) -> Holder | None:
         """Who holds Command, if that is known."""
         incident = self._incidents.get(self._plan(self._channel_of(where)).channels[0])
-        return incident.tracker.board.conversation.holder_at(now) if incident else None
+        return incident.holder(now) if incident else None
 
     def set_holder(self, where: str, call_sign: str | None, by: str, now: float) -> list[Event]:
         """None means that it is not known."""
         incident, name = self._at(where), "" if call_sign is None else self._name(call_sign)
-        sign = call_sign_of(tokens_of(words_of(name), self._roster.vocabulary, ()), name)
-        if name and not sign:
+        if name and not call_sign_in(name, self._roster.vocabulary):
             raise RefusedError("Give the call sign or surname of whoever holds Command, such as Battalion 4.")
-        return incident.tracker.give_command(replace(sign, text=name), incident.channel, by, now)
+        key = self._new_id(incident, now)
+        return incident.write(
+            Deed(id=key, channel=incident.channel, at=now, kind="give_command", by=by, value=name), now
+        )
 
     def maydays(self) -> list[Mayday]:
-        maydays = (mayday for incident in self._incidents.values() for mayday in incident.tracker.maydays)
+        maydays = (mayday for incident in self._incidents.values() for mayday in incident.maydays.values())
         return sorted(maydays, key=lambda mayday: mayday.id)
 
     def mayday(self, mayday_id: int) -> Mayday | None:
@@ -141,7 +156,7 @@ class Desk:
     def callers(self, channel: str) -> list[Identity]:
         """Who has a Mayday open in this channel's incident."""
         incident = self._incidents.get(self._plan(channel).channels[0])
-        return [mayday.identity for mayday in incident.tracker.board.live()] if incident else []
+        return [mayday.identity for mayday in incident.live()] if incident else []
 
     def worksheet(self, mayday_id: int) -> worksheet.WorksheetView:
         """The profile's fields in order, each with the words behind it, and the next thing to ask."""
@@ -149,10 +164,8 @@ class Desk:
 
     def correct(self, mayday_id: int, field: str, value: str | None, by: str, now: float) -> list[Event]:
         """Nothing heard later replaces the value. "" empties the field, and None goes back to what was heard."""
-        mayday = self._touched_by_hand(mayday_id, now)
-        events = worksheet.correct(mayday, field, value, by, self._profile, now)
-        mayday.note_act("correct", by, now, key=field, value=value)
-        return events
+        worksheet.correct(deepcopy(self._holding(mayday_id)[1]), field, value, by, self._profile, now)  # may refuse
+        return self._do(mayday_id, "correct", by, now, key=field, value=value)
 
     def checklist(self, mayday_id: int) -> checklist.ChecklistView:
         """The IC's steps, then the dispatcher's, and the survival prompts. The step "ric" is sending in the RIC."""
@@ -160,10 +173,8 @@ class Desk:
 
     def tick(self, mayday_id: int, step: str, by: str, now: float, done: bool = True) -> list[Event]:
         """Ticking a step that is done changes nothing, so its first time stands."""
-        mayday = self._touched_by_hand(mayday_id, now)
-        events = checklist.record(mayday, step, by, done, self._profile, now)
-        mayday.note_act("tick", by, now, key=step, done=done)
-        return events
+        checklist.record(deepcopy(self._holding(mayday_id)[1]), step, by, done, self._profile, now)  # may refuse
+        return self._do(mayday_id, "tick", by, now, key=step, done=done)
 
     def timers(self, where: str, now: float) -> TimersView:
         incident = self._incidents.get(self._plan(self._channel_of(where)).channels[0])
@@ -207,10 +218,13 @@ class Desk:
         Call it now and then, after `advance`, or every step costs more with each Mayday that there has been.
         `longer_s` keeps them that much longer.
         """
-        finished = [mayday for incident in self._incidents.values() for mayday in incident.finished(now - longer_s)]
-        for mayday in finished:
-            self.forget(mayday.id)
+        finished = []
         for key, incident in list(self._incidents.items()):
+            incident.ledger.settle(now - thresholds.TAIL_S)
+            for mayday in incident.finished(now - longer_s):
+                incident.remove(mayday)
+                finished.append(mayday)
+                self._touch(key)
             if incident.idle_since is None:
                 incident.idle_since = now
             elif incident.is_spent(now):
@@ -219,11 +233,15 @@ class Desk:
         return finished
 
     def forget(self, mayday_id: int) -> None:
+        """With all that the ledger holds of its words."""
         if found := self._find(mayday_id):
             key, mayday = found
             if mayday.is_open:
                 raise RefusedError(f"Mayday {mayday_id} is open. Clear it first.")
-            self._incidents[key].tracker.board.remove(mayday_id)
+            incident = self._incidents[key]
+            incident.resume(incident.ledger.settled_pages())
+            incident.ledger.pages.settled.conversation.forget_words()
+            incident.remove(mayday)
             self._touch(key)
 
     def take_touched(self) -> dict[str, Sequence[Mayday] | None]:
@@ -232,25 +250,15 @@ class Desk:
         An incident that was dropped has None.
         """
         touched, self._touched = self._touched, set()
-        return {key: self._incidents[key].tracker.maydays if key in self._incidents else None for key in touched}
+        return {key: [*self._incidents[key].maydays.values()] if key in self._incidents else None for key in touched}
 
     def snapshot(self, *keys: str) -> bytes:
         """Of the incidents with these first channels, or of all."""
-        incidents = ((key, self._incidents[key]) for key in keys or self._incidents)
-        return _SNAPSHOT.dump_json(
-            {key: _Saved(it.tracker.board.saved(), it.timekeeper.state) for key, it in incidents}
-        )
+        return stored.dump({key: self._incidents[key] for key in keys or self._incidents})
 
     def restore(self, data: bytes) -> None:
-        """Incidents may have been regrouped since, so states are added to whichever tracker now has their channel."""
-        for channel, saved in _SNAPSHOT.validate_json(data).items():
-            incident = self._incident(channel)
-            incident.tracker.board.take_over(saved.board)
-            incident.timekeeper.take_over(saved.timekeeping)
-            for mayday in saved.board.maydays:
-                self._incident(mayday.channels[0]).tracker.board.bring_back(mayday)
-            for call in saved.board.calls:
-                self._incident(call.channel).tracker.board.await_words(call)
+        """Incidents may have been regrouped since, so each part goes to whichever now has its channel."""
+        stored.restore(data, self._incident)
 
     def rearrange(self, profile: Profile, plans: Sequence[IncidentPlan]) -> None:
         """Go on under another procedure or grouping. Open Maydays keep their state and their deadlines."""
@@ -261,25 +269,48 @@ class Desk:
 
         # Where incidents become one, the last one's Command stands, so those with a live Mayday go last.
         affected = sorted(filter(is_affected, self._incidents), key=lambda key: bool(self.callers(key)))
-        saved = self.snapshot(*affected) if affected else b"{}"
-        _SNAPSHOT.validate_json(saved)  # nothing is let go that cannot be brought back
+        saved = stored.settled({key: self._incidents[key] for key in affected})
         self._profile, self._plans, self._plan = profile, tuple(plans), plan
         for key in affected:
             del self._incidents[key]
             self._touch(key)
-        self.restore(saved)
+        stored.take_up(saved, self._incident)
 
     def _incident(self, channel: str) -> Incident:
         """In order to change it."""
         plan = self._plan(channel)
         key = plan.channels[0]
         if key not in self._incidents:
-            tracker = Tracker(self._profile, self._roster, self._ids, plan.command_channels)
-            home = (*plan.command_channels, key)[0]
-            self._incidents[key] = Incident(home, tracker, FollowUp(self._profile, tracker), Guard(home))
+            self._incidents[key] = Incident(plan, self._profile, self._roster, self._ids)
         self._touch(key)
         self._incidents[key].idle_since = None
         return self._incidents[key]
+
+    def _new_id(self, incident: Incident, now: float) -> str:
+        return f"{self._listener}:{now:.3f}#{incident.ledger.next_number()}"
+
+    def _do(self, mayday_id: int, kind: DeedKind, by: str, now: float, **details: Any) -> list[Event]:
+        incident, mayday = self._holding(mayday_id)
+        opened_by = tuple(dict.fromkeys((mayday.key, *mayday.opened_by)))
+        details |= {"opened_by": opened_by, "about": (*opened_by, *mayday.about), "knew": mayday.raised_at}
+        deed = Deed(id=self._new_id(incident, now), channel=mayday.channels[0], at=now, kind=kind, by=by, **details)
+        return incident.write(deed, now)
+
+    def _as_declared(self, incident: Incident, call: Speech) -> Said | None:
+        """The ledger's own entry for it, if the tail still has that. None if it has been a Mayday, which is over."""
+
+        def is_it(channel: str, start: float) -> bool:
+            return channel == call.channel and abs(start - call.start) < 0.01  # events round their times
+
+        for mayday in incident.maydays.values():
+            if is_it(mayday.channels[0], mayday.first_call_start):
+                if mayday.is_open:
+                    raise RefusedError(f"It is already declared, as Mayday {mayday.id}.")
+                return None
+        entries = (row.entry for row in incident.ledger.pages.tail.values())
+        own = next((it for it in entries if isinstance(it, Said) and is_it(it.channel, it.at)), None)
+        new = entry_for(replace(call, identity=self._roster.identify(call.text)), self._listener, lambda key: None)
+        return own or (new if isinstance(new, Said) else None)
 
     def _channel_of(self, where: str) -> str:
         return next((plan.channels[0] for plan in self._plans if plan.name == where), where)
@@ -293,7 +324,7 @@ class Desk:
 
     def _find(self, mayday_id: int) -> tuple[str, Mayday] | None:
         for key, incident in self._incidents.items():
-            if mayday := incident.tracker.board.find(mayday_id):
+            if mayday := incident.maydays.get(mayday_id):
                 return key, mayday
         return None
 
@@ -303,13 +334,8 @@ class Desk:
         if (mayday := self._recall(mayday_id)) is None:
             raise RefusedError(f"There is no Mayday {mayday_id} at hand.")
         incident = self._incident(mayday.channels[0])
-        incident.tracker.board.bring_back(mayday)
+        incident.bring_back(mayday)
         return incident, mayday
-
-    def _touched_by_hand(self, mayday_id: int, now: float) -> Mayday:
-        mayday = self._holding(mayday_id)[1]
-        mayday.touched_at = now
-        return mayday
 
     def _name(self, typed: str) -> str:
         """ "E41" becomes "Engine 41", as the radio would give it."""

@@ -15,8 +15,10 @@ class Evidence(StrEnum):
     OWN_CALL = "own_call"
     RETOLD = "retold"
     ONE_CALLER = "one_caller"
+    INVITED = "invited"
     SILENCE = "silence"
     PARTNER = "partner"
+    """No longer given, but stored Maydays have it."""
 
     @property
     def sentence(self) -> str:
@@ -35,6 +37,7 @@ _SENTENCES = {
     Evidence.OWN_CALL: "Command seems to have declared it, for someone else.",
     Evidence.RETOLD: "It retold a live Mayday, with no new unit, name or trouble.",
     Evidence.ONE_CALLER: "Both calls proved to be one caller's.",
+    Evidence.INVITED: "It was the report that the caller had been asked for.",
     Evidence.SILENCE: "Nobody has spoken of it or touched it for a long time.",
     Evidence.PARTNER: "The partner listener heard that, and only it heard the call.",
 }

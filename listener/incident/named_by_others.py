@@ -1,7 +1,8 @@
 """Others often say clearly the name or unit that the caller could not. It must fit what was heard of the caller."""
 
-from listener.incident.events import Event
-from listener.incident.vetoes import Case
+from listener.incident import moves
+from listener.incident.line import Case
+from listener.incident.speakers import addressee_of
 from listener.language.context import Link
 from listener.language.identity import Identity
 from listener.language.introduction import OFFICER
@@ -9,17 +10,18 @@ from listener.language.meaning import Mark
 from listener.language.words import plain
 
 
-def name_from_the_answer(case: Case) -> list[Event]:
-    known, turn, hailed = case.mayday.identity, case.turn, case.reading.marked(Mark.ADDRESSEE)
-    if known.member or case.others or not case.is_direct or not hailed:
-        return []
-    said = turn.addressee(case.reading)
+def name_from_the_answer(case: Case) -> None:
+    known, setting, hailed = case.mayday.identity, case.line.setting, case.reading.marked(Mark.ADDRESSEE)
+    if known.member or case.rivals or not case.is_direct or not hailed:
+        return
+    said = addressee_of(case.reading, setting.roster)
     # A caller known only by a post, such as "Roof", may have called for the member whom Command names.
     is_blank = not (known.name or known.unit or case.mayday.call_sign)
     if said.member and is_blank and not known.likeliest and OFFICER.lower() in plain(said.heard):
         # A post cannot be a misheard surname, so an echo of the caller's words only bears it out.
-        is_theirs = case.reading.has_word or not case.mayday.traffic_since_call
-        return turn.board.identify(case.mayday, said, turn.now) if is_theirs else []
+        if case.reading.has_word or not case.mayday.traffic_since_call:
+            moves.identify(case.mayday, said, setting)
+        return
     if said.member is None:
         fits = bool(said.unit and not known.unit and (known or (is_blank and case.reading.has_word)))
     elif known.odds and not _is_exact(said):
@@ -27,21 +29,21 @@ def name_from_the_answer(case: Case) -> list[Event]:
     else:
         is_named_outright = is_blank and case.reading.has_word and _is_exact(said)
         fits = said.member in (*known.candidates, known.likeliest) or is_named_outright
-    is_theirs = fits and not any(Link.ECHO in case.reading.links[at] for at in hailed)
-    return turn.board.identify(case.mayday, said, turn.now) if is_theirs else []
+    if fits and not any(Link.ECHO in case.reading.links[at] for at in hailed):
+        moves.identify(case.mayday, said, setting)
 
 
-def name_from_a_read_back(case: Case) -> list[Event]:
+def name_from_a_read_back(case: Case) -> None:
     """Later talk names crewmates and rescuers too, so only one whom the caller's own voice favoured counts."""
-    known, turn, reading = case.mayday.identity, case.turn, case.reading
-    if known.member or not known.odds or case.others or not case.mayday.is_open:
-        return []
+    known, setting, reading = case.mayday.identity, case.line.setting, case.reading
+    if known.member or not known.odds or case.rivals or not case.mayday.is_open:
+        return
     tokens = (token for index, token in enumerate(reading.tokens) if index not in reading.marked(Mark.SPEAKER))
     member, words = known.likeliest, {token.text for token in tokens}
     if member is None or not words.issuperset(plain(member.last_name)):
-        return []
-    said = turn.board.roster.identify(turn.speech.text)
-    return turn.board.identify(case.mayday, said, turn.now) if said.member == member else []
+        return
+    if (said := setting.roster.identify(reading.text)).member == member:
+        moves.identify(case.mayday, said, setting)
 
 
 def _is_exact(said: Identity) -> bool:

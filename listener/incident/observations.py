@@ -17,6 +17,8 @@ class CallHeard:
     """When the transmission began. With the channel, this names it."""
     heard_by: str = "spotter"
     drill: bool = False
+    words_due: float = 0.0
+    """For a recorded call, whose answer may be in the same recording: until then, its words are waited for."""
 
 
 @dataclass(frozen=True)
@@ -73,12 +75,14 @@ Observation = CallHeard | Unkeyed | Speech | RadioSignal | Sound
 class Action:
     """What an operator does to one Mayday."""
 
-    kind: Literal["acknowledge", "clear", "false_alarm", "reopen", "identify", "confirm", "deny"]
+    kind: Literal["acknowledge", "clear", "false_alarm", "reopen", "identify", "confirm", "deny", "join"]
     """`confirm` and `deny` say whether an assumed answer was Command's."""
     mayday: int
     by: str
     member: Member | None = None
     """For `identify`."""
+    other: int | None = None
+    """For `join`: the Mayday that has the same caller."""
 
 
 class RefusedError(Exception):

@@ -1,128 +1,144 @@
 """A transmission that is no call: Command's answer or ending, a sign that it went unheard, the caller's report."""
 
-from listener.incident import quieting, thresholds
-from listener.incident.events import Event
+from listener.incident import moves, quieting, thresholds
+from listener.incident.board import Outcome
 from listener.incident.evidence import SHOWN_COMMAND, Evidence
-from listener.incident.mayday import Answer, Mayday
+from listener.incident.finding import Answer, Finding, Move, Step
+from listener.incident.line import Case, Line
 from listener.incident.named_by_others import name_from_a_read_back, name_from_the_answer
 from listener.incident.same_caller import Likeness
-from listener.incident.transitions import Move
-from listener.incident.turn import Outcome, Turn
-from listener.incident.vetoes import Case
 from listener.language.meaning import Intent, Mark, Party, Reading, Role
 
 _MOST_KEPT = 500  # characters
+_FEW_WORDS = 3
 _CALLERS = (Intent.REPORT, Intent.UNHEARD, Intent.PLEA, Intent.CALL)
 
 
-def follow_reply(turn: Turn) -> Outcome:
-    cases = [Case(turn, mayday) for mayday in turn.live() if mayday.call_start < turn.speech.start]
+def follow_reply(line: Line) -> Outcome:
+    cases = [Case(line, found) for found in line.live if found.call_start < line.said.at]
     theirs = [case for case in cases if _is_from_the_caller(case)]
-    theirs = [case for case in theirs if turn.likeness(case.mayday) is Likeness.SAME] or theirs
+    theirs = [case for case in theirs if case.likeness is Likeness.SAME] or theirs
     if len(theirs) == 1:
-        return Outcome(_report(theirs[0]), theirs[0].mayday, Role.CALLER)
-    about = [case for case in cases if case.reading.names_caller or case.reading.speaker is Role.CALLER]
-    about = about or [case for case in cases if not case.reading.names_other]
+        _report(theirs[0])
+        return Outcome(theirs[0].mayday, Role.CALLER)
     # Each Mayday is judged before any is moved, since one's answer must not make the same words fit another.
-    answers = [(case, move) for case in cases if (move := _answering(case))]
-    events = _end(about) or [event for case, move in answers for event in _take_up(case, move)]
-    events += [event for case in about if not events for event in _contradict(case)]
-    about = [case for case, _ in answers] or about
+    endings = [(case, how) for case in cases if (how := _allowed(case, Move.CLEAR, Move.ENDING))]
+    endings = [(case, how) for case, how in endings if how is Move.CLEAR or case.mayday.spoken or not line.spoken]
+    answers = [(case, how) for case in cases if (how := _allowed(case, Move.ANSWER, Move.ASSUME))]
+    moved = [case for case, how in endings if _end(case, how)]
+    for case, how in () if moved else answers:
+        _answer(case, how)
+        moved.append(case)
+    about = [case for case in cases if case.reading.names_caller or case.reading.speaker is Role.CALLER]
+    about = moved or about or [case for case in cases if not case.reading.names_other]
+    for case in () if moved else about:
+        if _contradicts(case):
+            _take_back(case)
     if len(about) != 1:
-        return Outcome(events, None, turn.role(turn.plain))
-    events += name_from_a_read_back(about[0])
-    return Outcome(events, about[0].mayday, Role.COMMAND if answers else turn.role(about[0].reading))
+        return Outcome(None, line.role(line.plain))
+    name_from_a_read_back(about[0])
+    return Outcome(about[0].mayday, Role.COMMAND if moved else line.role(about[0].reading))
 
 
-def answer(case: Case) -> list[Event]:
-    move = _answering(case)
-    return _take_up(case, move) if move else []
+def answer(case: Case) -> bool:
+    """True if it made the Mayday quieter."""
+    how = _allowed(case, Move.ANSWER, Move.ASSUME)
+    return how is not None and _answer(case, how)
 
 
-def take_up(turn: Turn, mayday: Mayday, move: Move, evidence: Evidence) -> list[Event]:
-    speech = turn.speech
-    events = turn.board.move(mayday, move, turn.now, evidence, channel=speech.channel, words=speech.text)
-    if events:
-        sign = turn.reading(mayday).call_sign(Mark.SPEAKER)
-        mayday.answer = Answer(speech.text[:_MOST_KEPT], speech.channel, speech.start, speech.end, sign, turn.radio_id)
-    return events
+def take_up(case: Case, how: Move, evidence: Evidence) -> bool:
+    line, speech = case.line, case.line.speech
+    if not moves.move(line.board, case.mayday, how, line.said, evidence, channel=speech.channel, words=speech.text):
+        return False
+    sign, words = case.reading.call_sign(Mark.SPEAKER), speech.text[:_MOST_KEPT]
+    case.mayday.answer = Answer(words, speech.channel, speech.start, speech.end, sign, speech.radio_id)
+    return True
 
 
-def note_callers_words(mayday: Mayday, reading: Reading) -> None:
-    mayday.call_sign = mayday.call_sign.joined(reading.call_sign(Mark.SPEAKER))
-    mayday.callers_words = f"{mayday.callers_words} {reading.text}".strip()[-_MOST_KEPT:]
-    mayday.invited_at = None
+def call_again(case: Case) -> None:
+    line, found = case.line, case.mayday
+    found.call_start, found.call_end = line.said.at, moves.end_of_call(line.said, line.setting)
+    moves.move(line.board, found, Move.REPEAT, line.said, channel=line.said.channel, words=line.speech.text)
 
 
-def _answering(case: Case) -> Move | None:
-    evidence = case.turn.shows_command(case.reading)
-    return next((move for move in (Move.ANSWER, Move.ASSUME) if quieting.allows(move, case, evidence)), None)
+def note_callers_words(found: Finding, reading: Reading) -> None:
+    is_brief = sum(token.tag is None for token in reading.tokens) < _FEW_WORDS
+    found.told_nothing = is_brief and (found.told_nothing or not found.callers_words)
+    found.call_sign = found.call_sign.joined(reading.call_sign(Mark.SPEAKER))
+    found.callers_words = f"{found.callers_words} {reading.text}".strip()[-_MOST_KEPT:]
+    found.invited_at = None
 
 
-def _take_up(case: Case, move: Move) -> list[Event]:
-    evidence = case.turn.shows_command(case.reading)
+def _allowed(case: Case, *choices: Move) -> Move | None:
+    evidence = case.line.shows_command(case.reading)
+    return next((how for how in choices if quieting.allows(how, case, evidence)), None)
+
+
+def _answer(case: Case, how: Move) -> bool:
+    evidence = case.line.shows_command(case.reading)
     assert evidence
+    name_from_the_answer(case)
+    is_doubted = how is Move.ASSUME and evidence in SHOWN_COMMAND
+    is_moved = take_up(case, how, Evidence.UNCLEAR_WORDS if is_doubted else evidence)
     if case.is_direct:
-        case.mayday.invited_at = case.turn.speech.end
-    is_doubted = move is Move.ASSUME and evidence in SHOWN_COMMAND
-    named = name_from_the_answer(case)
-    return named + take_up(case.turn, case.mayday, move, Evidence.UNCLEAR_WORDS if is_doubted else evidence)
+        case.mayday.invited_at = case.line.speech.end
+        if not is_moved:
+            case.mayday.add_step(Step(Move.NOTE, case.line.said))
+    return is_moved
 
 
-def _end(about: list[Case]) -> list[Event]:
-    """An ending that could be of either of two ends neither."""
-    spoken, presses = ([case for case in about if case.mayday.spoken is kind] for kind in (True, False))
-    for move, reason, cases in ((Move.CLEAR, "accidental", presses), (Move.ENDING, "command", spoken or presses)):
-        if len(cases) == 1:
-            turn, speech = cases[0].turn, cases[0].turn.speech
-            if quieting.allows(move, cases[0], evidence := turn.shows_command(cases[0].reading)):
-                heard = {"channel": speech.channel, "words": speech.text}
-                assumed = evidence not in SHOWN_COMMAND
-                return turn.board.move(
-                    cases[0].mayday, move, turn.now, evidence, reason=reason, speaker_assumed=assumed, **heard
-                )
-    return []
+def _end(case: Case, how: Move) -> bool:
+    line, evidence = case.line, case.line.shows_command(case.reading)
+    details = {
+        "reason": "accidental" if how is Move.CLEAR else "command",
+        "speaker_assumed": evidence not in SHOWN_COMMAND,
+        "channel": line.said.channel,
+        "words": line.speech.text,
+    }
+    return moves.move(line.board, case.mayday, how, line.said, evidence, **details)
 
 
-def _contradict(case: Case) -> list[Event]:
+def _contradicts(case: Case) -> bool:
     """Someone goes on to hail Command, or Command turns out to know of no Mayday."""
-    turn, reading = case.turn, case.reading
-    is_command = turn.shows_command(reading) in SHOWN_COMMAND
+    reading = case.reading
+    is_command = case.line.shows_command(reading) in SHOWN_COMMAND
     is_unaware = reading.has_word and reading.chance(Intent.MISSED, Intent.ASK) >= thresholds.AGAINST_AN_ANSWER
-    is_hail = not is_command and reading.chance(Intent.HAIL, Intent.UNHEARD) >= thresholds.AGAINST_AN_ANSWER
-    return _take_back(case) if is_hail or is_unaware else []
+    is_a_hail = not is_command and reading.chance(Intent.HAIL, Intent.UNHEARD) >= thresholds.AGAINST_AN_ANSWER
+    return is_a_hail or is_unaware
 
 
-def _take_back(case: Case) -> list[Event]:
-    speech = case.turn.speech
-    return case.turn.board.move(case.mayday, Move.CONTRADICT, case.turn.now, words=speech.text, answer_doubted=True)
+def _take_back(case: Case) -> None:
+    line = case.line
+    moves.move(line.board, case.mayday, Move.CONTRADICT, line.said, words=line.speech.text, answer_doubted=True)
 
 
 def _is_from_the_caller(case: Case) -> bool:
-    turn, reading = case.turn, case.reading
-    likeness = turn.likeness(case.mayday)
-    if reading.radio is Role.CALLER or likeness is Likeness.DIFFERENT:
-        return likeness is not Likeness.DIFFERENT
+    reading, found = case.reading, case.mayday
+    if reading.radio is Role.CALLER or case.likeness is Likeness.DIFFERENT:
+        return case.likeness is not Likeness.DIFFERENT
     if reading.says_it_is in (Party.COMMAND, Party.DISPATCH) or reading.radio in (Role.COMMAND, Role.DISPATCH):
         return False
-    is_there = likeness is Likeness.SAME or turn.speech.channel in case.mayday.channels
-    mayday = case.mayday
-    if mayday.invited_at is not None and mayday.is_nameless and turn.words.speak_of_own_trouble:
-        return is_there and reading.chance(*_CALLERS) >= thresholds.LIKELY  # Command asked who it was
-    needed = thresholds.LIKELY if likeness is Likeness.SAME else thresholds.THE_CALLERS_WORDS
-    return is_there and min(reading.chance(*_CALLERS), reading.voices[Role.CALLER]) >= needed
+    if case.likeness is not Likeness.SAME and case.line.said.channel not in found.channels:
+        return False
+    if found.invited_at is not None and found.is_nameless and case.line.words.speak_of_own_trouble:
+        return reading.chance(*_CALLERS) >= thresholds.LIKELY  # Command asked who it was
+    needed = thresholds.LIKELY if case.likeness is Likeness.SAME else thresholds.THE_CALLERS_WORDS
+    return min(reading.chance(*_CALLERS), reading.voices[Role.CALLER]) >= needed
 
 
-def _report(case: Case) -> list[Event]:
+def _report(case: Case) -> None:
     """The caller speaks again without calling: perhaps with the name that the call lacked, or to ask who heard."""
-    turn, mayday, reading = case.turn, case.mayday, case.reading
-    speaker = turn.speaker(reading)
+    line, found, reading = case.line, case.mayday, case.reading
+    speaker = line.speaker(reading)
     # Asked "who?", a caller who is known by a call sign may give the bare surname of the one in trouble.
-    is_of_another = bool(mayday.call_sign) and not reading.marked(Mark.SPEAKER) and speaker.radio_id is None
-    events = turn.board.identify(mayday, speaker, turn.now) if speaker and not is_of_another else []
-    note_callers_words(mayday, reading)
+    is_of_another = bool(found.call_sign) and not reading.marked(Mark.SPEAKER) and speaker.radio_id is None
+    if speaker and not is_of_another:
+        moves.identify(found, speaker, line.setting)
+    note_callers_words(found, reading)
+    found.add_step(Step(Move.NOTE, line.said))
     if reading.chance(Intent.UNHEARD) < thresholds.LIKELY:
-        return events
-    if reading.has_word and turn.speech.start - mayday.call_end >= turn.board.timers.same_call_s:
-        return events + turn.board.repeat(mayday, turn.as_call(), turn.now, turn.speech.text)
-    return events + _take_back(case)
+        return
+    if reading.has_word and line.said.at - found.call_end >= line.setting.timers.same_call_s:
+        call_again(case)
+    else:
+        _take_back(case)

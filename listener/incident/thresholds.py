@@ -4,14 +4,18 @@ How sure the reader must be to make a Mayday quieter stands with each move, in `
 """
 
 # The reader's probabilities, from 0 to 1.
-A_CALL = 0.3
-"""The word once is a call unless the sentence shows otherwise, so less than even odds are enough."""
 A_DOUBTFUL_CALL = 0.1
 """Less than this is a mere mention, which is shown but does not sound."""
 A_PLEA = 0.5
 """With a danger named too. Higher misses pleas. Lower sounds for patients and civilians on routine channels."""
 A_PLEA_IN_OTHER_WORDS = 0.93
 """With no danger named. Lower takes garbled routine traffic for a plea several times an hour."""
+A_MISSED_CALL = 0.5
+"""That words answer or pass on a Mayday, where the incident has none."""
+ANOTHER_MISSED_CALL = 0.8
+"""The same where it has had one, which is still talked about."""
+UNHEARD = 0.3
+"""That a caller has heard no answer."""
 LIKELY = 0.5
 """For whatever makes a Mayday louder, or only says whom some words are about."""
 AGAINST_AN_ANSWER = 0.7
@@ -34,30 +38,30 @@ PATCH_LAG_S = 1.5
 """Calls that begin this close together on two channels may be one call through a patch."""
 PAIR_LAG_S = 1.0
 """Calls that begin this close together at two listeners are one. Saying the word three times takes longer."""
-PAIR_SETTLE_S = 5.0
-"""One of a pair may have the words of an answer this much later than the other, before the louder state wins."""
 REPORT_WITHIN_S = 30.0
 """After an answer, what the caller says next within this time is the report that it invited."""
 DOUBT_LASTS_S = 20.0
 """What is said this soon after a doubtful call may raise it to a Mayday."""
-JUST_ENDED_S = 120.0
-"""Talk of a Mayday that was cleared this recently is no news of another."""
-LIVE_S = 300.0
+REBROADCAST_WITHIN_S = 300.0
 """A Mayday that nobody has spoken of for longer is not being rebroadcast."""
 HOLDER_LASTS_S = 3600.0
 """Command that has been silent this long belongs to an earlier incident on the channel."""
-RADIO_ROLE_LASTS_S = 4 * 3600.0
-"""The next incident has another commander, and the next shift another dispatcher."""
+DISPATCH_LASTS_S = 4 * 3600.0
+"""The next shift has another dispatcher."""
+AFTERMATH_S = 3600.0
+"""A Mayday is talked about for this long after its end."""
+TAIL_S = 300.0
+"""For this long after it arrives, an entry can be decided again. Recorders retry an upload within that time."""
 ID_BEFORE_S, ID_AFTER_S = 1.5, 0.3
 """A radio sends its ID as it keys up or unkeys, just outside the speech."""
 PRESS_RETRIES_S = 10.0
 """A radio sends one press of its button several times."""
 PRESS_FOLLOWS_CALL_S = 20.0
 """Procedure has the button follow the spoken call, so a press this soon is part of it."""
-TRANSCRIPT_LOST_S = 600.0
-"""A call whose words have not come by now will never have them."""
 INSISTENT_S, SLOW_REMINDER_S = 300.0, 60.0
 """After five minutes of alarm, more of it tells nobody anything new, so reminders come once a minute."""
+DORMANT_REMINDER_S = 900.0
+"""For a Mayday that would be stale, had any person seen it."""
 WAS_STOPPED_S = 60.0
 """An alert this far overdue shows that Watchdesk was not running. That time does not make a Mayday stale."""
 
@@ -67,6 +71,10 @@ ONE_NAME = 0.72
 TWO_NAMES = 0.5
 """Below this they are two people's."""
 
-# Words.
-LONGEST_PLEA = 20
-"""For one that names no danger. Garbled routine traffic that reads like a plea runs on for longer."""
+# Counts, for one incident.
+MAX_TAIL = 400
+"""Entries that can be decided again."""
+MAX_LIVE = 200
+"""Open Maydays that take part in what is heard. Older ones go on sounding."""
+MAX_WEIGHED = 4
+"""Of those, how many one transmission is read against."""

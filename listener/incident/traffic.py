@@ -1,94 +1,137 @@
-"""What one transmission's words do to an incident."""
+"""What one transmission does to an incident."""
 
 from dataclasses import replace
 
-from listener.incident import doubts, thresholds
+from listener.incident import calls, moves, prompts, thresholds
 from listener.incident.announcements import possible
-from listener.incident.events import Event
+from listener.incident.board import Board, Outcome, Setting
+from listener.incident.entries import Said
 from listener.incident.evidence import SHOWN_COMMAND, Evidence
-from listener.incident.mayday_calls import chance_of_a_call, follow_call
-from listener.incident.replies import follow_reply
-from listener.incident.turn import Outcome, Turn
-from listener.language.meaning import Intent, Party, Reading, Role
-
-_UNRELATED = (Intent.OTHER, Intent.MENTION)
-
-
-def follow(turn: Turn) -> Outcome:
-    if call := doubts.raised_by(turn):
-        turn.board.conversation.note_doubt(None)
-        declared = turn.board.declare(call, turn.now)[1]
-        return follow(turn).after(declared)
-    # Read against each Mayday as it stood, before this transmission moves any.
-    readings = {mayday.id: turn.reading(mayday) for mayday in turn.live()}
-    outcome = follow_call(turn)
-    if outcome is None:
-        outcome = follow_reply(turn)
-        reading = readings[outcome.mayday.id] if outcome.mayday else turn.plain
-        outcome = replace(outcome, events=outcome.events + _doubts(turn, outcome, reading))
-    else:
-        reading = readings.get(outcome.mayday.id, turn.plain) if outcome.mayday else turn.plain
-    events = _remember(turn, outcome, reading) + turn.board.merge_namesakes(turn.now)
-    return replace(outcome, events=outcome.events + events)
+from listener.incident.finding import Finding
+from listener.incident.line import Case, Line
+from listener.incident.placing import are_one_transmission
+from listener.incident.replies import follow_reply, note_callers_words
+from listener.incident.same_caller import Likeness
+from listener.language.meaning import Party, Reading, Role
 
 
-def _doubts(turn: Turn, outcome: Outcome, reading: Reading) -> list[Event]:
-    """What may be a call for help, but is not declared, is put before the dispatcher."""
-    if outcome.events or (outcome.mayday and outcome.role is Role.CALLER and not _is_unrelated(reading)):
-        return []
-    is_explained = outcome.mayday is not None and turn.plain.has_word and not _is_unrelated(reading)
-    if turn.speech.doubtful and not is_explained and not turn.drill:
-        doubts.note(turn)
-        return [possible(turn.speech, turn.now, "doubtful_call")]
-    if not turn.plain.has_word:
-        pleading = (Intent.PLEA, Intent.REPORT) if reading.says_it_is is Party.CREW else (Intent.PLEA,)
-        is_plea = max(reading.chance(*pleading), turn.plain.chance(Intent.PLEA) * _is_unrelated(reading))
-        is_plain = turn.words.plead and not (turn.live() and reading.says_it_is is not Party.CREW)
-        is_brief = len(turn.plain.tokens) <= thresholds.LONGEST_PLEA
-        needed = thresholds.A_PLEA if turn.words.name_a_danger else thresholds.A_PLEA_IN_OTHER_WORDS if is_brief else 1
-        return [possible(turn.speech, turn.now, "plea")] * (is_plain or is_plea >= needed)
-    if turn.drill:
-        return []
-    may_be_a_call = chance_of_a_call(turn) >= thresholds.A_DOUBTFUL_CALL and not turn.words.only_mention_the_word
-    is_of_a_live_one = outcome.mayday is not None and reading.chance(Intent.CALL) < thresholds.A_CALL
-    if (
-        (may_be_a_call and not is_of_a_live_one)
-        or turn.words.plead
-        or (turn.words.ask_if_there_is_one and not turn.live() and not turn.words.speak_of_training)
-    ):
-        return [possible(turn.speech, turn.now, "doubtful_call")]
-    is_of_an_end = reading.chance(Intent.ENDING, Intent.PENDING) >= thresholds.LIKELY
-    is_explained = is_of_an_end or (outcome.mayday is not None and not _is_unrelated(reading))
-    is_explained = is_explained or (len(turn.live()) > 1 and not _is_unrelated(reading))
-    return [possible(turn.speech, turn.now, "word")] * (not is_explained)
+def follow(board: Board, setting: Setting, said: Said) -> Outcome:
+    if said.is_old and not said.by and (known := _heard_before(board, setting, said)):
+        return known
+    if _needs_more_words(board, setting, said):
+        words_due = moves.end_of_call(said, setting) + setting.timers.words_wait_s
+        return Outcome(waits_until=max(words_due, said.words_due))
+    if said.text is None:
+        return Outcome(calls.declare_without_words(board, setting, said)) if said.heard_by else Outcome()
+    line = Line(board, setting, said)
+    if said.is_old and (outcome := _too_old_to_move(line)):
+        return outcome
+    if earlier := prompts.borne_out_by(line):
+        board.conversation.doubt = None
+        calls.declare(Line(board, setting, earlier))
+        line = Line(board, setting, said)
+    outcome = _decide(line)
+    _remember(line, outcome)
+    if outcome.mayday:
+        moves.merge_namesakes(board, outcome.mayday, said, setting)
+    return outcome
 
 
-def _is_unrelated(reading: Reading) -> bool:
-    return reading.chance(*_UNRELATED) >= thresholds.LIKELY
+def _needs_more_words(board: Board, setting: Setting, said: Said) -> bool:
+    """While a Mayday is open, only words tell a repeat, a rebroadcast, a patched copy and a second caller apart."""
+    if not said.heard_by or said.is_overdue or said.belongs_with is not None:
+        return False
+    live = [found for found in board.live(said.at, setting) if found.spoken and found.drill == said.drill]
+    if said.text is None:
+        return bool(live)
+    wordless = (found for found in live if not found.words and said.channel not in found.channels)
+    return any(abs(found.call_start - said.at) <= thresholds.PATCH_LAG_S for found in wordless)
 
 
-def _remember(turn: Turn, outcome: Outcome, reading: Reading) -> list[Event]:
-    board, speech = turn.board, turn.speech
-    is_related = not _is_unrelated(reading)
-    callers = outcome.mayday if outcome.role is Role.CALLER and (is_related or turn.in_a_row) else None
-    for mayday in board.live():
-        if mayday is callers:
-            mayday.traffic_since_call = False
-        elif speech.channel in mayday.channels and speech.start > mayday.call_end and speech.words:
-            mayday.traffic_since_call = True
-        if mayday is outcome.mayday and is_related and (callers or reading.has_word or reading.names_caller):
-            mayday.touched_at = turn.now
-    if callers or not speech.words:
-        return []
-    events = board.conversation.hear(reading, outcome.role, speech.channel, turn.now)
-    if events:
-        board.radios.forget_command()  # the speaker may be the one who is giving it up
-        return events
-    evidence = turn.shows_command(reading)
+def _decide(line: Line) -> Outcome:
+    said = line.said
+    is_in_doubt = said.doubtful and not line.was_called
+    if said.belongs_with is not None or (prompts.is_borne_out(line) if is_in_doubt else calls.is_a_call(line)):
+        return calls.follow_call(line)
+    if not is_in_doubt and calls.reveals_a_missed_call(line):
+        return calls.declare(line)
+    standings = [found.standing for found in line.live]
+    outcome = follow_reply(line)
+    if standings != [found.standing for found in line.live]:
+        return outcome
+    reason = prompts.reason_to_prompt(line, outcome, _reading(line, outcome))
+    if reason == "plea" or (reason and said.doubtful):
+        line.board.conversation.doubt = said
+    return replace(outcome, notices=(possible(line.speech, reason),)) if reason else outcome
+
+
+def _reading(line: Line, outcome: Outcome) -> Reading:
+    """Against the Mayday that it was about, as that stood before."""
+    found = next((found for found in line.live if found is outcome.mayday), None)
+    return line.reading(found) if found else line.plain
+
+
+def _remember(line: Line, outcome: Outcome) -> None:
+    said, talk, reading = line.said, line.board.conversation, _reading(line, outcome)
+    is_callers = outcome.role is Role.CALLER and (line.in_a_row or not reading.is_unrelated)
+    for found in line.board.live(said.at, line.setting):
+        if found is outcome.mayday and is_callers:
+            found.traffic_since_call = False
+        elif said.channel in found.channels and said.at >= found.call_start and line.speech.words:
+            found.traffic_since_call |= said.at > found.call_end or found is outcome.mayday
+    is_of_it = not reading.is_unrelated and (is_callers or reading.has_word or reading.names_caller)
+    if outcome.mayday and is_of_it:
+        outcome.mayday.touched_at = max(outcome.mayday.touched_at, line.speech.end)
+    if (reading.has_word or line.in_a_row) and (host := outcome.mayday or _spoken_of(line)):
+        host.claim(*said.ids)
+    if (is_callers and outcome.mayday) or not line.speech.words or talk.hear(reading, outcome.role, said):
+        return  # where Command is passed, the speaker may be the one who is giving it up
+    evidence = line.shows_command(reading)
     # A radio that claims Command against its roster entry must not confirm its own answer by speaking twice.
-    is_routine = evidence is Evidence.OTHER_RADIO and not board.live()
-    if evidence in SHOWN_COMMAND or is_routine:
-        board.radios.learn(turn.radio_id, Role.COMMAND, turn.now)
+    if evidence in SHOWN_COMMAND or (evidence is Evidence.OTHER_RADIO and not line.live):
+        talk.learn_radio(said.radio_id, Role.COMMAND, said.at)
     elif reading.says_it_is is Party.DISPATCH:
-        board.radios.learn(turn.radio_id, Role.DISPATCH, turn.now)
-    return []
+        talk.learn_radio(said.radio_id, Role.DISPATCH, said.at)
+
+
+def _spoken_of(line: Line) -> Finding | None:
+    """Talk that shows no one Mayday goes with the latest, which takes its place if it was declared too soon."""
+    had = [found for found in line.board.maydays if found.spoken and found.drill == line.drill]
+    return next(reversed(line.spoken or had), None)
+
+
+def _heard_before(board: Board, setting: Setting, said: Said) -> Outcome | None:
+    """Old words of a transmission that a Mayday already has. If they are its first call's, they may name the caller."""
+    for found in board.maydays:
+        steps = (step.entry for step in found.steps if isinstance(step.entry, Said))
+        is_first = said.id in found.opened_by or (said.channel, said.at) == (found.channels[0], found.first_call_start)
+        if not (is_first or said.id in found.about or any(are_one_transmission(said, step) for step in steps)):
+            continue
+        found.claim(*said.ids)
+        if not is_first or found.words:
+            return Outcome()
+        found.call_end = found.first_call_end = min(found.first_call_end, moves.end_of_call(said, setting))
+        if said.text is None:
+            return Outcome()
+        line = Line(board, setting, said)
+        found.words = said.text
+        note_callers_words(found, line.plain)
+        moves.identify(found, line.speaker(line.plain), setting)
+        return Outcome(found, Role.CALLER)
+    return None
+
+
+def _too_old_to_move(line: Line) -> Outcome | None:
+    """Old words can add a Mayday or a prompt. They move only Maydays that old words opened."""
+    at = line.said.at
+    since = [it for it in line.board.maydays if not it.is_late and (it.cleared_at is None or it.cleared_at >= at)]
+    since = [found for found in since if at - found.touched_at < line.setting.timers.stale_s]
+    line.had_a_mayday |= bool(since)
+    line.live = [found for found in line.live if found.is_late]
+    line.spoken = [found for found in line.live if found.spoken]
+    if not since or line.said.by or not calls.is_a_call(line):
+        return None
+    is_first_hand = line.plain.voices[Role.CALLER] >= thresholds.LIKELY
+    if is_first_hand and all(Case(line, found).likeness is Likeness.DIFFERENT for found in since):
+        return None
+    return Outcome(notices=(possible(line.speech, "doubtful_call"),))

@@ -1,61 +1,26 @@
 """Plain reasons why some words must not quiet a Mayday, however sure the reader is. `quieting` applies them."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
 from listener.incident import thresholds
 from listener.incident.evidence import SHOWN_COMMAND
-from listener.incident.mayday import Mayday
+from listener.incident.line import Case
 from listener.incident.same_caller import Likeness, compare
+from listener.incident.speakers import subject_of
 from listener.language.context import Link
-from listener.language.meaning import Intent, Mark, Party, Reading, Role
+from listener.language.fire_names import fire_name, is_among
+from listener.language.meaning import Intent, Mark, Party, Role
+from listener.language.odds import sounds_unlike
 from listener.language.tagging import Tag
 from listener.language.units import easily_confused
-from listener.language.utterance import word_set
 from listener.language.words import UNKNOWN
 
-if TYPE_CHECKING:
-    from listener.incident.turn import Turn
-
-_UNREAL = word_set("if unless until till once when before whether not never nobody negative")
-_ENDS_A_CLAUSE = (",", ".", "?")
+_NEW_WORDS = 2
 
 
-@dataclass(frozen=True)
-class Case:
-    """One transmission, and one Mayday that it might quiet."""
-
-    turn: "Turn"
-    mayday: Mayday
-
-    @property
-    def reading(self) -> Reading:
-        return self.turn.reading(self.mayday)
-
-    @property
-    def is_direct(self) -> bool:
-        return self.reading.chance(Intent.ANSWER) >= thresholds.LIKELY
-
-    @property
-    def has_the_callers_name(self) -> bool:
-        return any(Link.NAMED in links for links in self.reading.links)
-
-    @property
-    def fit(self) -> int:
-        """How closely the words name this caller. A name counts for more than a unit, which crewmates share."""
-        if not self.mayday.spoken and self.reading.has_word and self.turn.live(spoken=True):
-            return -1  # "copy your Mayday" is not about a button
-        return self.reading.names_caller + (self.reading.names_caller and self.has_the_callers_name)
-
-    @property
-    def others(self) -> list[Mayday]:
-        """The other live Maydays that could be meant."""
-        spoken = True if self.mayday.spoken and self.reading.has_word else None
-        return [other for other in self.turn.live(spoken=spoken) if other is not self.mayday]
+# Against an answer.
 
 
 def where_the_caller_cannot_hear(case: Case) -> bool:
-    return case.mayday.needs_answer and case.turn.speech.channel not in case.mayday.channels
+    return case.mayday.needs_answer and case.line.said.channel not in case.mayday.channels
 
 
 def not_plainly_about_it(case: Case) -> bool:
@@ -70,7 +35,7 @@ def not_plainly_about_it(case: Case) -> bool:
 
 
 def with_no_sign_that_it_was_heard(case: Case) -> bool:
-    return case.mayday.needs_answer and case.turn.words.only_ask_for_a_repeat
+    return case.mayday.needs_answer and case.line.words.only_ask_for_a_repeat
 
 
 def mostly_in_unknown_words(case: Case) -> bool:
@@ -81,13 +46,13 @@ def mostly_in_unknown_words(case: Case) -> bool:
 
 def about_someone_else(case: Case) -> bool:
     """Words that seem to name someone else may be right, though, and what we heard of the caller wrong."""
-    reading, known, named = case.reading, case.mayday.identity, case.turn.speech.identity
+    reading, known, named = case.reading, case.mayday.identity, case.line.speech.identity
     if named.member and known.member and named.member != known.member and named.name == known.name:
         return True  # a namesake, told apart by rank or unit
     if not reading.names_other or not (known.unit or known.name or case.mayday.call_sign):
         return reading.names_other and not reading.has_word and case.mayday.traffic_since_call
     # If nobody else has spoken since the call, there is no other Mayday that Command could be answering.
-    if case.others or case.mayday.traffic_since_call or not (reading.has_word and case.is_direct):
+    if case.rivals or case.mayday.traffic_since_call or not (reading.has_word and case.is_direct):
         return True
     if known.member is None or not (named.unit or named.member):
         return False
@@ -96,7 +61,7 @@ def about_someone_else(case: Case) -> bool:
 
 def as_likely_for_a_crewmate(case: Case) -> bool:
     """By the unit alone, when someone else on that unit has just spoken."""
-    last, unit = case.turn.board.conversation.last_speaker, case.mayday.identity.unit
+    last, unit = case.line.board.conversation.last_speaker, case.mayday.identity.unit
     is_crewmate = last.shares_a_unit_with(case.mayday.call_sign) or bool(
         unit and last.has_number(unit.number, unit.kind)
     )
@@ -106,10 +71,9 @@ def as_likely_for_a_crewmate(case: Case) -> bool:
 
 def as_likely_about_another_mayday(case: Case) -> bool:
     """Where it fits two alike, it can be meant only for the one that is waiting and has just called."""
-    rivals = [Case(case.turn, other) for other in case.others]
-    if any(rival.fit > case.fit for rival in rivals):
+    if any(rival.fit > case.fit for rival in case.rivals):
         return True
-    equals = [rival.mayday for rival in rivals if rival.fit == case.fit]
+    equals = [rival.mayday for rival in case.rivals if rival.fit == case.fit]
     is_straight_after = case.is_direct and case.mayday.needs_answer and not case.mayday.traffic_since_call
     return any(other.needs_answer or not is_straight_after for other in equals)
 
@@ -117,14 +81,30 @@ def as_likely_about_another_mayday(case: Case) -> bool:
 def with_a_doubt_whom_it_is_for(case: Case) -> bool:
     reading = case.reading
     if reading.names_caller:
-        return any(Case(case.turn, other).fit == case.fit for other in case.others)
+        return any(rival.fit == case.fit for rival in case.rivals)
     is_theirs = reading.has_word or any(Link.ECHO in reading.links[at] for at in reading.marked(Mark.ADDRESSEE))
     to_a_stranger = case.is_direct and not is_theirs and Party.STRANGER in reading.parties(Mark.ADDRESSEE)
-    return bool(case.others) or reading.names_other or to_a_stranger
+    return bool(case.rivals) or reading.names_other or to_a_stranger
+
+
+def from_another_fire(case: Case) -> bool:
+    """Where fires share a channel, Command must be that of the fire which the caller named, or name the caller."""
+    reading, callers_words = case.reading, case.mayday.callers_words
+    fires = [it.fire for it in case.line.board.conversation.holders_at(case.line.said.at) if it.fire]
+    own = [fire for fire in fires if is_among(fire, callers_words)] or fires
+    said = fire_name([reading.tokens[index] for index in reading.marked(Mark.SPEAKER)], reading.text)
+    if case.is_direct and reading.names_caller:
+        return False
+    if said and len(own) == 1:
+        return not is_among(said, own[0]) and (len(fires) > 1 or not case.is_direct)
+    return len(fires) > 1 and not reading.names_caller and reading.says_it_is is not Party.HOLDER
+
+
+# Against taking a call for a rebroadcast.
 
 
 def long_after_it(case: Case) -> bool:
-    return case.turn.now - (case.mayday.touched_at or case.mayday.call_end) > thresholds.LIVE_S
+    return case.line.in_a_row and case.line.said.at - case.mayday.touched_at > thresholds.REBROADCAST_WITHIN_S
 
 
 def from_a_new_speaker(case: Case) -> bool:
@@ -138,11 +118,12 @@ def from_a_new_speaker(case: Case) -> bool:
 
 def with_a_new_unit_or_name(case: Case) -> bool:
     """Command and dispatch may give orders to other units as they retell it, so long as it is plain whose it is."""
-    reading, turn = case.reading, case.turn
+    reading, line = case.reading, case.line
     is_official = reading.says_it_is in (Party.COMMAND, Party.HOLDER, Party.DISPATCH)
     if reading.names_caller and (is_official or case.is_direct):
-        return all(compare(live.identity, turn.subject(reading)) is Likeness.DIFFERENT for live in turn.live())
-    heard = turn.speech.identity
+        subject = subject_of(reading, line.speech, line.setting.roster)
+        return all(compare(live.identity, subject) is Likeness.DIFFERENT for live in line.live)
+    heard = line.speech.identity
     has_a_new_unit = any(
         token.tag is Tag.UNIT and not links & {Link.CALLER, Link.HOLDER}
         for token, links in zip(reading.tokens, reading.links, strict=True)
@@ -152,32 +133,99 @@ def with_a_new_unit_or_name(case: Case) -> bool:
 
 
 def with_new_trouble(case: Case) -> bool:
-    is_own = case.turn.words.speak_of_own_trouble and not case.is_direct and not case.reading.names_caller
-    return case.turn.words.speak_of_another or is_own
+    is_own = case.line.words.speak_of_own_trouble and not case.is_direct and not case.reading.names_caller
+    return case.line.words.speak_of_another or is_own
+
+
+# Against taking a call for the rest of the last one, or for its copy on a patched channel.
+
+
+def after_a_pause(case: Case) -> bool:
+    said, found = case.line.said, case.mayday
+    if said.channel not in found.channels and case.likeness is not Likeness.SAME:
+        return abs(said.at - found.call_start) > thresholds.PATCH_LAG_S
+    is_after_an_answer = found.answered and case.likeness is not Likeness.SAME and said.at > found.call_end
+    return is_after_an_answer or said.at - found.call_end >= case.line.setting.timers.same_call_s
+
+
+def from_another_caller(case: Case) -> bool:
+    if case.likeness is not Likeness.UNKNOWN:
+        return case.likeness is Likeness.DIFFERENT
+    sign, known = case.reading.call_sign(Mark.SPEAKER), case.mayday.call_sign
+    is_another_radio = case.reading.radio is Role.CREW and case.mayday.identity.member is not None
+    return is_another_radio or (bool(sign and known) and not known.matches(sign))
+
+
+# Against taking a call for the report that Command invited.
+
+
+def uninvited(case: Case) -> bool:
+    invited_at = case.mayday.invited_at
+    if invited_at is None or not case.mayday.answered:
+        return True
+    return case.line.said.at - invited_at >= thresholds.REPORT_WITHIN_S
+
+
+def asking_who_heard(case: Case) -> bool:
+    return case.line.words.ask_who_heard or case.reading.chance(Intent.UNHEARD) >= thresholds.UNHEARD
+
+
+def with_nothing_new(case: Case) -> bool:
+    """The same call over again shows that the caller heard no answer."""
+    reading = case.reading
+    if not case.mayday.call_sign and reading.call_sign(Mark.SPEAKER):
+        return False
+    news = [
+        token
+        for token, links in zip(reading.tokens, reading.links, strict=True)
+        if not token.tag and not links - {Link.OTHERS} and len(token.text) > 3
+    ]
+    return len(news) < _NEW_WORDS and reading.chance(Intent.CALL) >= thresholds.LIKELY
+
+
+def as_likely_a_second_caller(case: Case) -> bool:
+    """Unless it is shown to be the same caller, it must follow a call that told nothing, or read as their report."""
+    line, found = case.line, case.mayday
+    if line.words.speak_of_another or from_another_caller(case):
+        return True
+    if line.in_a_row and (member := line.speaker(case.reading).member) and sounds_unlike(found.identity, member):
+        return True
+    if case.likeness is Likeness.SAME:
+        return False
+    if line.in_a_row and found.identity.member:
+        return True  # a second caller's name may have been garbled
+    is_theirs = min(case.reading.chance(Intent.REPORT), case.reading.voices[Role.CALLER])
+    return not found.told_nothing and is_theirs < thresholds.THE_CALLERS_WORDS
+
+
+# Against an ending.
 
 
 def asked_denied_or_supposed(case: Case) -> bool:
-    """In the clause that holds the word, or in all of it if there is no such clause."""
-    if case.turn.words.are_ordered_as_a_question:
-        return True
-    clauses: list[list[str]] = [[]]
-    for token in case.reading.tokens:
-        clauses[-1] += [token.text, token.mark]
-        clauses += [[]] * (token.mark in _ENDS_A_CLAUSE)
-    own = [clause for clause in clauses if "mayday" in clause] or clauses
-    return all("?" in clause or _UNREAL.intersection(clause) for clause in own if clause) or (
-        not case.reading.has_word and any("?" in clause for clause in clauses)
-    )
+    return case.line.words.ask_deny_or_suppose
 
 
 def of_something_else_or_yet_to_come(case: Case) -> bool:
-    return case.turn.words.show_that_it_goes_on or not case.turn.words.hold_a_word_for_an_end
+    return case.line.words.show_that_it_goes_on or not case.line.words.hold_a_word_for_an_end
+
+
+def of_another_mayday(case: Case) -> bool:
+    """Of several, it ends those that it names. It ends them all only in so many words."""
+    rivals = [rival for rival in case.rivals if rival.mayday.spoken == case.mayday.spoken]
+    if case.reading.names_caller:
+        return any(rival.fit > case.fit for rival in rivals)
+    if rivals:
+        is_of_one = any(rival.reading.names_caller for rival in rivals)
+        return not case.line.words.speak_of_all(case.reading.text, in_so_many_words=is_of_one)
+    return about_someone_else(case)
 
 
 def on_two_assumptions(case: Case) -> bool:
     """Nobody has been asked about the assumed answer yet, and this speaker is not shown to be Command either."""
-    is_shown = case.turn.shows_command(case.reading) in SHOWN_COMMAND
-    return case.mayday.assumed and not case.mayday.prompted and not is_shown
+    answer, line = case.mayday.answer, case.line
+    if not (case.mayday.assumed and answer) or line.shows_command(case.reading) in SHOWN_COMMAND:
+        return False
+    return line.speech.end < answer.end + max(line.setting.timers.confirm_s, line.setting.timers.answer_s)
 
 
 def of_a_spoken_call(case: Case) -> bool:

@@ -1,12 +1,14 @@
 """A call sign is whatever someone calls themselves, on the roster or not: "Portable 2", "23-1", "38 irons"."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from listener.language import thresholds
 from listener.language.sounds import likeness
-from listener.language.tagging import Tag, Token
+from listener.language.tagging import Tag, Token, tokens_of
 from listener.language.utterance import word_set
+from listener.language.vocabulary import Vocabulary
+from listener.language.words import words_of
 
 _MOST_WORDS = 12
 _SEATS = word_set(
@@ -77,6 +79,11 @@ def call_sign_of(tokens: Sequence[Token], text: str) -> CallSign:
         _few(token.text for token in tokens if token.unit and token.tag is not Tag.NUMBER),
         _few(token.text for token in named if token.text not in _SMALL_WORDS | _GENERAL),
     )
+
+
+def call_sign_in(name: str, vocabulary: Vocabulary) -> CallSign:
+    """Of a name that someone has typed."""
+    return replace(call_sign_of(tokens_of(words_of(name), vocabulary, ()), name), text=name)
 
 
 def _few(words: Iterable[str]) -> tuple[str, ...]:

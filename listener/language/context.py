@@ -28,6 +28,8 @@ class Stage(StrEnum):
     """No Mayday is open."""
     WAITING = "waiting"
     ANSWERED = "answered"
+    ENDED = "ended"
+    """None is open, but this fire has had one."""
 
 
 class Link(StrEnum):
@@ -78,8 +80,11 @@ def links_of(tokens: Sequence[Token], context: Context) -> list[frozenset[Link]]
 
 def features(text: str, tokens: Sequence[Token], links: Sequence[frozenset[Link]], context: Context) -> list[list[str]]:
     """Changing these means training the reader again."""
-    everywhere = [f"stage:{context.stage}", *["interrupted"] * context.interrupted]
-    everywhere += ["nameless"] * (context.stage is not Stage.NONE and not (context.call_sign or context.caller))
+    everywhere = [f"stage:{context.stage}"]
+    if context.interrupted:
+        everywhere.append("interrupted")
+    if context.stage in (Stage.WAITING, Stage.ANSWERED) and not (context.call_sign or context.caller):
+        everywhere.append("nameless")
     return [
         [
             *_spelling(token.text, token.tag),

@@ -1,18 +1,17 @@
 """What a transmission does about one Mayday, and whom it names, as the learned reader judges it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 from itertools import groupby
 
 from listener.language import thresholds
 from listener.language.call_signs import CallSign, call_sign_of
-from listener.language.context import Context, Link, Stage, features, links_of
-from listener.language.identity import Identity
+from listener.language.context import Context, Link, features, links_of
 from listener.language.tagging import Tag, Token, run_of, tokens_of
 from listener.language.vocabulary import Vocabulary
-from listener.language.words import Word
+from listener.language.words import Word, words_of
 from models.reader import bundled_reader
 
 MOST_WORDS = 200
@@ -33,21 +32,10 @@ class Intent(StrEnum):
     WORKING = "working"
     ENDING = "ending"
     PENDING = "pending"
+    AFTERMATH = "aftermath"
     ASK = "ask"
     MENTION = "mention"
     ACCIDENTAL = "accidental"
-    OTHER = "other"
-
-
-class Act(StrEnum):
-    """The likeliest intent in outline, with the speaker taken into account."""
-
-    CALL = "call"
-    ANSWER = "answer"
-    HAIL = "hail"
-    REBROADCAST = "rebroadcast"
-    ENDING = "ending"
-    MENTION = "mention"
     OTHER = "other"
 
 
@@ -109,22 +97,16 @@ class Reading:
     """Whom the transmission's radio belongs to."""
 
     def chance(self, *intents: Intent) -> float:
-        return sum(self.intents[intent] for intent in intents)
+        return sum(self.intents.get(intent, 0.0) for intent in intents)
 
     @cached_property
     def intent(self) -> Intent:
         return max(Intent, key=self.chance)
 
     @property
-    def act(self) -> Act:
-        is_by_others = self.speaker not in (Role.COMMAND, Role.UNKNOWN)
-        if self.intent is Intent.ANSWER and is_by_others:
-            return Act.HAIL
-        if self.intent in (Intent.REBROADCAST, Intent.WORKING) and self.speaker is Role.COMMAND and self.has_word:
-            return Act.ANSWER
-        if self.intent in (Intent.REPORT, Intent.UNHEARD) and self.has_word:
-            return Act.CALL
-        return Act(self.intent) if self.intent.name in Act.__members__ else Act.OTHER
+    def is_unrelated(self) -> bool:
+        """To any Mayday."""
+        return self.chance(Intent.OTHER, Intent.MENTION) >= thresholds.UNRELATED
 
     @cached_property
     def has_word(self) -> bool:
@@ -234,10 +216,8 @@ class Reading:
         )
 
 
-def read_in_context(
-    text: str, words: Sequence[Word], vocabulary: Vocabulary, context: Context, *, drill: bool = False
-) -> Reading:
-    tokens = tokens_of(words, vocabulary, (*vocabulary.drill, "drill") if drill else vocabulary.triggers)
+def read_in_context(text: str, vocabulary: Vocabulary, context: Context, *, drill: bool = False) -> Reading:
+    tokens = tokens_of(words_of(text), vocabulary, (*vocabulary.drill, "drill") if drill else vocabulary.triggers)
     links = links_of(tokens[:MOST_WORDS], context)
     line = features(text, tokens[:MOST_WORDS], links, context)
     if not line:
@@ -246,14 +226,6 @@ def read_in_context(
     verdict = bundled_reader().read(line)
     links += [frozenset()] * (len(tokens) - len(links))
     return Reading(text, context, tokens, links, verdict.intents, verdict.speakers, verdict.marks)
-
-
-def read(
-    words: Sequence[Word], vocabulary: Vocabulary, caller: Identity, *, drill: bool = False, radio: Role = Role.UNKNOWN
-) -> Reading:
-    """With no conversation to go by. `caller` has a Mayday waiting, and `radio` is whose radio sent the words."""
-    context = Context(Stage.WAITING if caller else Stage.NONE, caller)
-    return replace(read_in_context("", words, vocabulary, context, drill=drill), radio=radio)
 
 
 def longest_run(words: Sequence[Word], vocabulary: Vocabulary, triggers: Sequence[str]) -> int:

@@ -1,4 +1,4 @@
-"""The few sayings that mean one thing wherever they stand, so that no slip of the learned reader can overrule them."""
+"""The few sayings that are matched by pattern. Each can only make Watchdesk louder, or forbid it to grow quieter."""
 
 import re
 from collections.abc import Sequence
@@ -7,15 +7,6 @@ from listener.language.introduction import NOT_NAMES
 from listener.language.tagging import Tag, Token
 from listener.language.utterance import word_set
 
-_NO_CALL = re.compile(
-    r"\b(not( (calling|declaring))? a|no|for any|(in case|in the event) of an?"
-    r"|(if|unless|when|whenever) (\w+ ){1,3}(gets?|have|has|is|s|calls?|hears?|declares?) (a|any)) mayday\b"
-    r"|\b(your|the|our|a) mayday (channel|frequency|drills?|training|class|procedures?|policy|firefighter)\b(?![,?])"
-)
-_ASKS = re.compile(
-    r"\b((did|do|does) \w+ (\w+ )?(have|call|transmit|declare)|(is|was) (there|that)|are you (calling|declaring))"
-    r" (a|any) mayday\b"
-)
 _UNHEARD = re.compile(r"\b(any(one|body)|some(one|body)|(can|do|did) you) (\w+ )?(hear|copy|read|there|answer)\b")
 _PLEA = re.compile(
     r"\b((i|we) (can not (get out|find (the|my|our|a) (way|exit|door))|(am|are) (trapped|pinned|lost|out of air))"
@@ -47,10 +38,6 @@ _GOES_ON = re.compile(
     r"|(should|could|might|almost|nearly) (be |have )?(clear|cancel|over|out|able|end)\w*)\b"
 )
 _ENDED = r"(over|clear|cleared|cancel+ed|terminated|resolved|concluded|lifted|ended|complete|completed|closed|done)"
-_ENDS = re.compile(
-    rf"\bmayday( \w+){{0,4}} (is|s|has been) (now )?{_ENDED}\b"
-    r"|\b(cancel+(ing)?|clearing|clos(e|ing)( out)?|terminat\w+) the mayday"
-)
 _ASKS_OF_ITS_END = re.compile(
     r"(?<!this )(?<!that )\b(is|has|was) (the|that|this|your|our) mayday\b"
     r"|\b(can|shall|should|are|do|did|have) (we|you|i) (\w+ ){0,3}(the|that|this|your|our) mayday\b"
@@ -62,14 +49,17 @@ _NOT_UNDERSTOOD = re.compile(
     r"\b((say again|repeat (that|your|last))(?! (your )?(location|floor|air|name))|did not (copy|get that|catch|hear)"
     r"|unreadable|(are|were) (broken|breaking up|garbled))\b"
 )
-_GO_AHEAD = re.compile(r"\w (calling|with|for)( the| a| your)? mayday[,.]? go\w*( ahead\b|[.,]|$)")
 _OF_COMMAND = re.compile(r"\b(command (is|has|does|did) not|(does|did|has|is) command (have|know|hear|copy|get|aware))")
 _BY_THE_BOOK = re.compile(
     r"(mayday[,.]? ){2,}(this is )?firefighter \w+,? (on )?\w+ [\d-]+([,.]|$)"
     r"(?! (is|has|went|fell)\b|.*\b(s?he|him|her|his)\b)"
 )
-_OF_TRAINING = re.compile(r"(?<!not a )(?<!no )\b(drills?|training|class|topic|exercise)\b")
-_ACCIDENT = re.compile(r"\b(button|activation|press|emergency|alarm)( \w+){0,4} (was|is) (an )?accident")
+_COMMAND_ENDS = re.compile(
+    r"\b((terminat|dissolv)\w+ ((?!mayday)\w+ ){0,3}command|command( \w+){0,3} (terminated|dissolved))\b"
+)
+_OF_ALL = re.compile(r"\b(both|all|two|three)( of)?( the| our)? (members|firefighters?|them|guys|men|are|out)\b")
+_NEAR = 8  # words
+_UNREAL = word_set("if unless until till once when before after whether not never nobody negative")
 _BEFORE_ANOTHER = word_set("find lost reach locate with for see")
 _AFTER_ANOTHER = word_set("is s has went fell was just got")
 _OF_AN_END = re.compile(
@@ -85,27 +75,9 @@ class PlainWords:
         self._line = " ".join(("firefighter" if t.tag is Tag.RANK else t.text) + t.mark for t in tokens)
 
     @property
-    def only_mention_the_word(self) -> bool:
-        """Each "Mayday" is denied, supposed or asked about, or is part of the name of something else."""
-        return "mayday" in self._line and "mayday" not in _ASKS.sub("", _NO_CALL.sub("", self._line))
-
-    @property
-    def ask_if_there_is_one(self) -> bool:
-        return bool(_ASKS.search(self._line))
-
-    @property
     def are_a_call_by_the_book(self) -> bool:
         """The word, then a rank, a name and a unit, which are the speaker's own whatever follows."""
         return bool(_BY_THE_BOOK.match(self._line))
-
-    @property
-    def give_the_go_ahead(self) -> bool:
-        """The textbook answer, whatever else is said with it."""
-        return bool(_GO_AHEAD.search(self._line)) and not self.speak_of_own_trouble
-
-    @property
-    def speak_of_training(self) -> bool:
-        return bool(_OF_TRAINING.search(self._line))
 
     @property
     def ask_who_heard(self) -> bool:
@@ -133,29 +105,33 @@ class PlainWords:
         return bool(_ANOTHER.search(self._line))
 
     @property
-    def say_that_it_is_over(self) -> bool:
-        return bool(_ENDS.search(self._line))
+    def end_command(self) -> bool:
+        return bool(_COMMAND_ENDS.search(self._line))
+
+    def speak_of_all(self, text: str, *, in_so_many_words: bool) -> bool:
+        """Of every open Mayday. `text` is needed since tokens drop the plural of "Maydays"."""
+        is_plural = any(it.tag is Tag.MAYDAY and text[it.end - 1] in "sS" for it in self._tokens)
+        return is_plural or (not in_so_many_words and bool(_OF_ALL.search(self._line)))
 
     @property
-    def are_ordered_as_a_question(self) -> bool:
-        """Recognizers often leave out the question mark of "is the Mayday over"."""
-        return bool(_ASKS_OF_ITS_END.search(self._line)) and not re.search(r"\bmayday (is|s|has been) ", self._line)
+    def ask_deny_or_suppose(self) -> bool:
+        """In the clause that holds the word, or in all of it if there is no such clause."""
+        # Recognizers often leave out the question mark of "is the Mayday over".
+        if _ASKS_OF_ITS_END.search(self._line) and not re.search(r"\bmayday (is|s|has been) ", self._line):
+            return True
+        clauses = [clause.split() for clause in re.findall(r"[^,.?]+[,.?]?", self._line.replace("?", " ?"))]
+        own = [clause for clause in clauses if any(word.startswith("mayday") for word in clause)]
+        if not own and "?" in self._line:
+            return True
+        return all("?" in clause or _UNREAL.intersection(_near_the_word(clause)) for clause in own or clauses)
 
     @property
     def hold_a_word_for_an_end(self) -> bool:
         return bool((_OF_AN_END if "mayday" in self._line else _BACK_TO_NORMAL).search(self._line))
 
     @property
-    def call_it_an_accident(self) -> bool:
-        return bool(_ACCIDENT.search(self._line))
-
-    @property
     def only_ask_for_a_repeat(self) -> bool:
         return "mayday" not in self._line and bool(_NOT_UNDERSTOOD.search(self._line))
-
-    @property
-    def come_from_command(self) -> bool:
-        return bool(re.search(r"^[^,.?]*\b(?<!orders )(from|this is) command[,.]|^command to ", self._line))
 
     @property
     def wonder_about_command(self) -> bool:
@@ -177,3 +153,10 @@ class PlainWords:
     def show_that_it_goes_on(self) -> bool:
         """As in "clear the stairs for the Mayday", "we have a Mayday, over" and "everyone is out except Smith"."""
         return bool(_GOES_ON.search(self._line))
+
+
+def _near_the_word(clause: Sequence[str]) -> list[str]:
+    """Without punctuation, a clause is the whole transmission."""
+    words = [word.rstrip(",.") for word in clause]
+    at = words.index("mayday") if "mayday" in words else None
+    return words if at is None else words[max(0, at - _NEAR) : at + _NEAR]

@@ -15,6 +15,8 @@ UNIT_TYPE = 0.74
 """For a misheard unit type. The number after it makes up for the doubt."""
 RANK = 0.8
 """For a misheard rank."""
+FIRE_NAME = 0.7
+"""For the name of a fire. Two fires that share a channel are given names that sound unlike."""
 CALL_SIGN = 0.85
 """For a word of a call sign that has been heard before."""
 
@@ -47,6 +49,8 @@ SECOND_HEARING = 0.7
 """The share of the weaker of two hearings that is added to the stronger."""
 
 # The reader's probabilities, from 0 to 1.
+UNRELATED = 0.5
+"""That words bear on no Mayday."""
 MARKED = 0.5
 """That a word is part of a name or call sign."""
 SURELY_MARKED = 0.9

@@ -69,9 +69,9 @@ class Terms:
         if following and not first.mark and not self.by_sound(following[0].text, at_least):
             options.append((first.text + following[0].text, at_least + 0.04, index + 2))
         for spelling, needed, after in options:
+            name = self.by_sound(spelling, needed) if len(spelling) >= _SHORTEST_MISHEARD else None
             # "Dispatched" is another word, not a mishearing.
-            inflected = any(spelling.startswith(form) and spelling[len(form) :] != "s" for form in self._spoken)
-            if len(spelling) >= _SHORTEST_MISHEARD and not inflected and (name := self.by_sound(spelling, needed)):
+            if name and not any(spelling.startswith(form) and spelling[len(form) :] != "s" for form in self._spoken):
                 return name, after
         return None
 

@@ -101,7 +101,10 @@ class MaydayView(View):
     evidence: str | None = None
     because: str | None = None
     """What the latest move that made it quieter rested on: as a key, and for a person to read."""
+    dormant_at: str | None = None
+    """Nobody had spoken of it for a long time, so it takes no part in what is heard. It reminds until it is seen."""
     stale_at: str | None = None
+    """It is dormant and someone has seen it, so it alerts no more."""
     merged_into: int | None = None
     by_command: bool = False
     """Command made the call, and so is not the one to answer it."""
@@ -121,7 +124,7 @@ class MaydayView(View):
     @computed_field  # type: ignore[prop-decorator]
     @property
     def seconds_to_answer(self) -> float | None:
-        """From the end of the first call to the first answer that was not taken back."""
+        """From the end of the first call to the start of the first answer that was not taken back."""
         return self.seconds_until(self.acknowledged_at)
 
     def seconds_until(self, time: str | None) -> float | None:
@@ -130,6 +133,10 @@ class MaydayView(View):
             return None
         since_start = (datetime.fromisoformat(time) - datetime.fromisoformat(self.called_at)).total_seconds()
         return round(max(0.0, since_start - (self.call.end - self.call.start)), 1)
+
+    @property
+    def is_live(self) -> bool:
+        return self.state is not State.CLEARED and not (self.dormant_at or self.stale_at)
 
     @property
     def is_transmission(self) -> bool:
@@ -286,6 +293,7 @@ class Viewer:
             answer=Evidence.model_validate(vars(answer) | speaker) if answer else None,
             evidence=mayday.evidence,
             because=mayday.evidence.sentence if mayday.evidence else None,
+            dormant_at=self.time(mayday.dormant_at),
             stale_at=self.time(mayday.stale_at),
             merged_into=mayday.merged_into,
             by_command=mayday.by_command,

@@ -7,7 +7,6 @@ waits for it. The worker needs the desk, so a listener whose desk has hung falls
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from copy import deepcopy
 from dataclasses import replace
 
 from prometheus_client.metrics_core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -16,15 +15,13 @@ from listener.alerts.dispatch import Dispatch
 from listener.alerts.sharing import Partner, destination_of
 from listener.config.site_settings import SiteSettings
 from listener.incident.events import Event
-from listener.incident.records import Progress
-from listener.incident.twins import key_of, shifted
 from listener.language.identity import Member
 from listener.runtime.context import Context
 from listener.runtime.health import Health, Lingering, Problem, Trouble
 from listener.runtime.worker import Shift, Worker
 from listener.site.broker import Broker
 from listener.site.envelope import FRESH_S, MAX_BYTES, Drop, Envelopes, Heard
-from listener.site.messages import MAX_MAYDAYS, MAX_PROBLEMS, ListenerProblem, Report, RequestKind, Told
+from listener.site.messages import MAX_MAYDAYS, MAX_PROBLEMS, ListenerProblem, Report, RequestKind, Told, key_of
 from listener.site.news import News
 from listener.site.requests import Answering, Asking, Keeper
 from listener.site.troubles import Troubles
@@ -164,11 +161,11 @@ class Membership:
                 self._send_now()
         if not self._is_partner(name, heard):
             return
-        theirs = {told.key: shifted(told.mayday, heard.offset_s) for told in heard.report.maydays}
+        theirs = {told.number: told.story for told in heard.report.maydays if told.story}
         with self._keeper.looking() as desk:
-            if theirs:
-                self._keeper.change(lambda desk, now: desk.agree(theirs, name, now))
-            twins = {it.id: theirs[twin].id for it in desk.maydays() if (twin := it.pairing.twin or "") in theirs}
+            if stories := [*theirs.values()]:
+                self._keeper.change(lambda desk, now: desk.take_stories(stories, name, heard.offset_s, now))
+            twins = {own.id: number for number, story in theirs.items() if (own := desk.twin_of(story))}
         if twins != self._twins:
             self._twins = twins
             self._send_now()
@@ -197,7 +194,7 @@ class Membership:
             channels=self._channels(),
             problems=[ListenerProblem.model_validate(problem) for problem in problems[:MAX_PROBLEMS]],
             destinations=[destination_of(route) for route in routes if route.name not in outbox.failing],
-            receipts=self._sharing.receipts({told.mayday.id for told in maydays if told.view}),
+            receipts=self._sharing.receipts({told.number for told in maydays if told.view}),
             requests=self._asking.waiting(),
             replies=self._answering.replies(),
         )
@@ -207,7 +204,7 @@ class Membership:
             if len(body) <= MAX_BYTES - _HEADER_BYTES or not fitting:
                 break
             fitting = fitting[: len(fitting) * 3 // 4]
-        if left_out := sum(told.mayday.is_open for told in maydays[len(fitting) :]):
+        if left_out := sum(told.view is not None for told in maydays[len(fitting) :]):
             message = f"{left_out} open Maydays do not fit in a message to the site. End those that are over."
             self._too_much.note(Problem(Trouble.SITE_SETUP, "the messages to the site", message))
         return body
@@ -216,13 +213,23 @@ class Membership:
         """The loudest and newest first. Only a partner has a use for those that have ended."""
         has_partner = self._settings.partner in self._alive(self._heard)
         with self._keeper.looking() as desk:
-            wanted = (it for it in desk.maydays() if it.is_open or has_partner)
+            stories = desk.stories() if self._settings.partner else {}
+            wanted = (it for it in desk.maydays() if it.is_open or (has_partner and it.id in stories))
             told = []
             for it in sorted(wanted, key=lambda it: (not it.is_open, not it.is_live, it.phase.value, -it.id)):
                 record = self._keeper.maydays.at_hand(it.id) if it.is_open else None
-                view, worksheet = (record.mayday, record.worksheet) if record else (None, None)
-                mayday = deepcopy(replace(it, checklist=Progress()))
-                told.append(Told(key=key_of(it), mayday=mayday, view=view, worksheet=worksheet))
+                told.append(
+                    Told(
+                        key=key_of(it),
+                        number=it.id,
+                        twin=self._twins.get(it.id),
+                        raised_at=it.raised_at,
+                        due_at=it.due_at,
+                        story=stories.get(it.id),
+                        view=record.mayday if record else None,
+                        worksheet=record.worksheet if record else None,
+                    )
+                )
             return told
 
     def _metrics(self) -> Iterator[Metric]:

@@ -1,11 +1,12 @@
 """What a listener tells the others, twice a second: its whole state, with times on its own clock."""
 
-from typing import Literal, Self
+from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field
 
 from listener.alerts.sharing import Receipt
 from listener.incident.mayday import Mayday
+from listener.incident.partner import Story
 from listener.language.identity import Member
 from listener.runtime.views import MaydayView, View, Worksheet
 
@@ -31,17 +32,24 @@ class ListenerProblem(View):
 
 
 class Told(Message):
+    """One of the listener's Maydays."""
+
     key: str
-    mayday: Mayday
+    number: int
+    twin: int | None = None
+    """Its number at that listener's partner."""
+    raised_at: float
+    due_at: float | None = None
+    story: Story | None = None
+    """For its partner."""
     view: MaydayView | None = None
     worksheet: Worksheet | None = None
     """These two are for other listeners' screens, while it is open."""
 
-    @model_validator(mode="after")
-    def _has_a_channel(self) -> Self:
-        if not self.mayday.channels:
-            raise ValueError("a Mayday has a channel")
-        return self
+
+def key_of(mayday: Mayday) -> str:
+    """Its number alone would come round again in a new data folder."""
+    return f"{mayday.id}@{mayday.declared_at:.3f}"
 
 
 class Request(Message):

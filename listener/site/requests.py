@@ -11,9 +11,8 @@ from cachetools import TTLCache
 from listener.incident.desk import Desk
 from listener.incident.events import Event
 from listener.incident.observations import Action, RefusedError
-from listener.incident.twins import key_of
 from listener.runtime.views import MaydayRecord, MaydayView
-from listener.site.messages import MAX_REQUESTS, Reply, Request
+from listener.site.messages import MAX_REQUESTS, Reply, Request, key_of
 from models import WatchdeskError
 
 REPLY_S = 4.0
@@ -99,7 +98,7 @@ class Answering:
             mayday = next((each for each in desk.maydays() if key_of(each) == request.key), None)
             if mayday is None:
                 raise RefusedError("That Mayday is no longer at hand.")
-            if mayday.last_call > request.call and request.kind not in ("reopen", "deny", "identify"):
+            if mayday.raised_at > request.call and request.kind not in ("reopen", "deny", "identify"):
                 raise RefusedError("The caller has just called again. Look at the Mayday, and act again.")
             if request.kind != "seen":
                 action = Action(request.kind, mayday.id, request.by, request.member)

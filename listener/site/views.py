@@ -4,8 +4,8 @@ from collections.abc import Collection, Mapping
 from datetime import datetime
 from typing import Literal
 
-from listener.incident.mayday import Mayday, State
-from listener.incident.twins import are_two_callers, is_same_call, shifted
+from listener.incident.mayday import State
+from listener.incident.thresholds import PAIR_LAG_S
 from listener.runtime.clock import Clock, rfc3339
 from listener.runtime.views import MaydayView, View, Worksheet
 from listener.site.envelope import Drop, Heard
@@ -13,7 +13,8 @@ from listener.site.messages import ListenerProblem, Told
 
 LAST_KNOWN_S = 900.0
 """A silent listener's Maydays are shown for this long. Nobody could end them from here."""
-_TIMES = ("called_at", "declared_at", "due_at", "acknowledged_at", "stale_at")
+_LOUDEST = (State.UNACKNOWLEDGED, State.WAITING, State.ACKNOWLEDGED, State.CLEARED)
+_TIMES = ("called_at", "declared_at", "due_at", "acknowledged_at", "dormant_at", "stale_at")
 
 ListenerStatus = Literal["ok", "warning", "fault", "silent"]
 
@@ -74,30 +75,32 @@ def listener_view(name: str, heard: Heard | None, is_alive: bool, clock: Clock) 
 def site_maydays(heard: Mapping[str, Heard], alive: Collection[str], now: float) -> list[SiteMayday]:
     """Of two twins, the one whose listener can be reached is shown, and then the louder."""
     every = [
-        (name, told, shifted(told.mayday, it.offset_s))
+        (name, told, told.view)
         for name, it in heard.items()
         if now - it.alive_at < LAST_KNOWN_S
         for told in it.report.maydays
         if told.view
     ]
-    every.sort(key=lambda item: (item[0] not in alive, item[2].phase.value, item[0]))
+    every.sort(key=lambda item: (item[0] not in alive, _LOUDEST.index(item[2].state), not item[2].provisional, item[0]))
     shown, hidden = [], set()
-    for name, told, mayday in every:
-        partner = heard[name].report.partner
-        is_carried_on = name not in alive and partner in alive and mayday.pairing.twin
+    for name, told, view in every:
+        partner, offset_s = heard[name].report.partner, heard[name].offset_s
+        is_carried_on = name not in alive and partner in alive and told.twin is not None
         if (name, told.key) in hidden or is_carried_on:
             continue
-        theirs = (it for it in every if it[0] == partner and (partner, it[1].key) not in hidden)
-        also_at = next(({it[0]: it[1].key} for it in theirs if _are_twins(told.key, mayday, it[1].key, it[2])), {})
+        theirs = (other for at, other, _ in every if at == partner and (partner, other.key) not in hidden)
+        twin = next((it for it in theirs if _are_twins(told, it, offset_s - heard[partner or name].offset_s)), None)
+        also_at = {partner: twin.key} if partner and twin else {}
         hidden |= {(name, told.key), *also_at.items()}
-        is_overdue = name not in alive and mayday.state is State.WAITING and (mayday.due_at or now) <= now
+        is_due = told.due_at is None or told.due_at + offset_s <= now
+        is_overdue = name not in alive and view.state is State.WAITING and is_due
         shown.append(
             SiteMayday(
                 listener=name,
                 key=told.key,
                 also_at=also_at,
                 reachable=name in alive,
-                last_call=told.mayday.last_call,
+                last_call=told.raised_at,
                 mayday=_restamped(told, heard[name].ahead_s, is_overdue),
                 worksheet=told.worksheet,
             )
@@ -105,10 +108,14 @@ def site_maydays(heard: Mapping[str, Heard], alive: Collection[str], now: float)
     return sorted(shown, key=lambda it: it.mayday.called_at)
 
 
-def _are_twins(key: str, one: Mayday, others_key: str, other: Mayday) -> bool:
-    if one.pairing.twin or other.pairing.twin:
-        return one.pairing.twin == others_key or other.pairing.twin == key
-    return is_same_call(one, other) and not are_two_callers(one, other)
+def _are_twins(one: Told, other: Told, ahead_s: float) -> bool:
+    """Until the pair have told each other, by the time of the call. `ahead_s` puts the first's on the other's clock."""
+    if one.twin is not None or other.twin is not None or not (one.view and other.view):
+        return one.twin == other.number or other.twin == one.number
+    first, second = one.view, other.view
+    is_together = first.channel == second.channel and abs(first.call.start + ahead_s - second.call.start) <= PAIR_LAG_S
+    are_two_members = bool(first.member and second.member) and first.member != second.member
+    return is_together and first.is_transmission and second.is_transmission and not are_two_members
 
 
 def _restamped(told: Told, ahead_s: float, is_overdue: bool) -> MaydayView:

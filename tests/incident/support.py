@@ -23,15 +23,15 @@ CHANNEL = "tac1"
 HANG_S = 0.6
 
 
-def new_desk(procedure=DEFAULT_PROCEDURE, members=MEMBERS, plans=(), ids=None):
+def new_desk(procedure=DEFAULT_PROCEDURE, members=MEMBERS, plans=(), ids=None, listener=""):
     profile = load_procedure(procedure)
-    return Desk(profile, Roster(members, profile.words), ids or count(1), plans)
+    return Desk(profile, Roster(members, profile.words), ids or count(1), plans, listener=listener)
 
 
 def replay(*log, until, desk=None):
     """Each entry is (start, end, text[, channel[, radio ID]]), or (time, an observation or an operator's action)."""
     desk = desk or new_desk()
-    timed = [pair for entry in log for pair in ([entry] if len(entry) == 2 else _transmission(desk, *entry))]
+    timed = [pair for entry in log for pair in ([entry] if len(entry) == 2 else observations(desk, *entry))]
     events = []
     for now, thing in [*sorted(timed, key=lambda pair: pair[0]), (until, None)]:
         while (due := desk.next_due()) is not None and due <= min(now, until):
@@ -51,7 +51,7 @@ def only(events, kind):
     return event
 
 
-def _transmission(desk, start, end, text, channel=CHANNEL, radio_id=None):
+def observations(desk, start, end, text, channel=CHANNEL, radio_id=None):
     vocabulary = desk.roster.vocabulary
     if longest_run(words_of(text), vocabulary, vocabulary.triggers) >= max(2, vocabulary.repeats):
         yield min(end, start + 1), CallHeard(channel, start)

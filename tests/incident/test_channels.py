@@ -1,4 +1,4 @@
-from listener.incident.desk import IncidentPlan
+from listener.incident.plans import IncidentPlan
 from tests.incident.support import new_desk, only, replay, types
 
 CALL = "Mayday, Mayday, Mayday, Firefighter Smith, Engine 41."
@@ -13,7 +13,7 @@ def test_one_call_on_two_patched_channels_is_one_mayday_that_either_can_answer()
     desk = incident()
     events = replay((0, 3, CALL, "tac1"), (0.3, 3.3, CALL, "tac2"), (5, 7, ANSWER, "tac2"), until=30, desk=desk)
     assert types(events) == ["mayday.declared", "mayday.identified", "mayday.acknowledged"]
-    assert desk.mayday(1).channels == ["tac1", "tac2"]
+    assert desk.mayday(1).channels == ("tac1", "tac2")
 
 
 def test_two_callers_at_once_on_two_channels_are_two_maydays():
@@ -21,7 +21,7 @@ def test_two_callers_at_once_on_two_channels_are_two_maydays():
     for end in (2.5, 3.5):
         desk = incident()
         replay((0, 3, CALL, "tac1"), (0.3, end, other, "tac2"), until=6, desk=desk)
-        assert [(m.identity.name, m.channels) for m in desk.maydays()] == [("Smith", ["tac1"]), ("Nguyen", ["tac2"])]
+        assert [(m.identity.name, m.channels) for m in desk.maydays()] == [("Smith", ("tac1",)), ("Nguyen", ("tac2",))]
 
 
 def test_an_answer_where_the_caller_cannot_hear_it_does_not_count():

@@ -25,14 +25,21 @@ def test_an_unnamed_answer_is_asked_about_until_someone_says():
     events = replay(CALL, UNNAMED, until=60)
     assert only(events, "mayday.acknowledged").details["evidence"] == "unnamed_speaker"
     prompts = [event for event in events if event.type == "mayday.unconfirmed"]
-    assert [event.at for event in prompts] == [22.6, 52.6]
-    assert (prompts[0].details["to"], prompts[0].details["words"]) == (["ic", "dispatcher"], UNNAMED[2])
+    both = ["ic", "dispatcher"]
+    assert [(event.at, event.details["to"]) for event in prompts] == [(13.5, ["dispatcher"]), (22, both), (52, both)]
+    assert prompts[0].details["words"] == UNNAMED[2]
+
+
+def test_an_assumed_answer_after_the_deadline_changes_only_what_sounds_next():
+    events = replay(CALL, *later(10, UNNAMED), until=24)
+    assert types(events) == [*ESCALATED, "mayday.acknowledged", "mayday.unconfirmed"]
+    assert only(events, "mayday.unconfirmed").at == 23.5
 
 
 @pytest.mark.parametrize(
     ("then", "evidence"),
     [
-        ((12, 14, "Smith, Command, RIT is on the way to you."), "said_so"),
+        ((10, 12, "Smith, Command, RIT is on the way to you."), "said_so"),
         ((12, Action("confirm", 1, "IC")), "operator"),
     ],
 )
@@ -140,16 +147,33 @@ def test_a_repeat_whose_words_come_late_merges_and_commands_answer_counts():
     assert [mayday.id for mayday in desk.maydays() if mayday.is_open] == [1]
 
 
-def test_a_forgotten_mayday_slows_down_goes_stale_and_takes_no_part_in_the_next_call():
+def test_a_forgotten_mayday_slows_down_and_takes_no_part_in_the_next_call():
     desk, day = new_desk(), 86_400
     events = replay(CALL, until=day, desk=desk)
     assert 30 < types(events).count("mayday.reminder") < 300
-    assert types(events)[-1] == "mayday.stale"
+    last, latest = (event.at for event in events[-2:])
+    assert types(events[-2:]) == ["mayday.reminder"] * 2 and latest - last == 900 and latest > day - 900
     ending = (20, 23, "Command to all units, the Mayday is over.")
     again = replay(*later(day, CALL, NAMED, ending), until=day + 60, desk=desk)
     first = replay(*later(day, CALL, NAMED, ending), until=day + 60)
     assert [(event.type, event.at) for event in again] == [(event.type, event.at) for event in first]
     assert [mayday.is_open for mayday in desk.maydays()] == [True, False]
+
+
+@pytest.mark.parametrize("seen_at", [20, 5000])
+def test_it_goes_stale_only_once_a_person_has_seen_it(seen_at):
+    desk = new_desk()
+    events = replay(CALL, until=seen_at, desk=desk) + desk.see(1, "Dee", "dispatcher", seen_at)
+    events += replay(until=20_000, desk=desk)
+    assert types(events)[-1] == "mayday.stale"
+    assert only(events, "mayday.stale").at == max(seen_at, 3603.5)
+
+
+def test_having_seen_the_first_call_is_not_having_seen_the_next():
+    desk = new_desk()
+    replay(CALL, until=20, desk=desk)
+    desk.see(1, "Dee", "dispatcher", 20)
+    assert "mayday.stale" not in types(replay(*later(60, CALL), until=20_000, desk=desk))
 
 
 def test_a_radio_in_emergency_mode_is_not_calling_again_each_time_that_it_speaks():
@@ -163,7 +187,7 @@ def test_a_radio_in_emergency_mode_is_not_calling_again_each_time_that_it_speaks
 def test_a_mayday_that_command_declares_does_not_tell_command_to_answer():
     spoken = replay((0, 4, "Mayday, Mayday, Mayday, Command to all units, Truck 7 is missing."), until=30)
     typed = new_desk().declare(CHANNEL, "IC", 0, as_command=True)
-    assert types(spoken)[-2:] == ["mayday.acknowledged", "mayday.unconfirmed"]
+    assert types(spoken)[-3:] == ["mayday.acknowledged", "mayday.unconfirmed", "mayday.unconfirmed"]
     assert types(typed) == ["mayday.declared", "mayday.acknowledged"]
     assert not any("must answer" in event.message for event in (*spoken, *typed))
 

@@ -34,7 +34,8 @@ def test_so_does_an_emergency_order_which_is_no_answer(order):
 
 def test_so_does_commands_answer():
     events = replay(doubtful("Maybe, maybe."), (5, 7, "Command copies the Mayday, go ahead."), until=30)
-    assert types(events) == ["mayday.possible", "mayday.declared", "mayday.acknowledged"]
+    assert types(events) == ["mayday.possible", "mayday.declared", "mayday.identified", "mayday.acknowledged"]
+    assert only(events, "mayday.identified").details["words"] == "Maybe, maybe."
 
 
 @pytest.mark.parametrize(("start", "radio_id", "is_declared"), [(8, 900, True), (8, 901, False), (60, 900, False)])

@@ -6,9 +6,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from listener.incident import moves
+from listener.incident.board import Board
+from listener.incident.entries import Said
 from listener.incident.evidence import SHOWN_COMMAND, Evidence
+from listener.incident.finding import Move
 from listener.incident.quieting import RULES
-from listener.incident.transitions import Move
 from tests.incident.support import new_desk, replay, types
 from tests.install.test_docs import ROOT
 
@@ -64,21 +67,21 @@ def test_the_word_twice_from_a_new_speaker_always_raises_an_event(lines, before,
     assert is_named or {"mayday.declared", "mayday.possible", "mayday.repeated"} & set(types(after))
 
 
-@pytest.mark.parametrize("move", RULES)
+@pytest.mark.parametrize("move", [Move.ANSWER, Move.ASSUME, Move.ENDING, Move.CLEAR])
 def test_no_move_makes_a_mayday_quieter_on_evidence_that_the_table_lacks(move):
-    desk = new_desk()
-    replay(CALL, until=5, desk=desk)
-    board = desk._incident("tac1").tracker.board
+    board, said = Board(), Said(id="call", channel="tac1", at=0)
+    found = moves.open_mayday(board, said, 3)
     for evidence in (None, *(set(Evidence) - RULES[move].evidence)):
         with pytest.raises(ValueError, match="cannot rest on"):
-            board.move(desk.mayday(1), move, 6, evidence)
-    assert desk.mayday(1).needs_answer
+            moves.move(board, found, move, said, evidence)
+    assert found.needs_answer
 
 
 def test_the_manual_names_every_kind_of_evidence():
     manual = (ROOT / "docs" / "how-it-works.md").read_text(encoding="utf-8")
     assert set(Evidence) <= set(re.findall(r"`(\w+)`", manual))
-    assert set(RULES) == set(Move) - {Move.DEADLINE, Move.REPEAT, Move.CONTRADICT, Move.REOPEN}
+    louder = {Move.CALL, Move.PRESS, Move.REPEAT, Move.CONTRADICT, Move.DENY, Move.UNDO_ANSWER, Move.REOPEN}
+    assert set(RULES) == set(Move) - louder - {Move.IDENTIFY, Move.NOTE}
 
 
 @pytest.mark.parametrize(

@@ -3,8 +3,8 @@
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from listener.incident.desk import IncidentPlan
 from listener.incident.observations import Action, CallHeard, RadioSignal, RefusedError, Sound, Speech, Unkeyed
+from listener.incident.plans import IncidentPlan
 from tests.incident.support import new_desk
 
 SENTENCES = (

@@ -1,27 +1,32 @@
-"""Two desks that tell each other their state, through JSON as they do over a broker."""
+"""Two desks that tell each other what was said and done, through JSON as they do over a broker."""
 
 import random
+from dataclasses import replace
 
 import pytest
 from pydantic import TypeAdapter
 
-from listener.incident.mayday import Mayday, Phase
+from listener.incident.finding import Phase
 from listener.incident.observations import Action, CallHeard, RadioSignal, RefusedError, Speech, Unkeyed
+from listener.incident.partner import Story
 from listener.incident.plans import IncidentPlan
-from listener.incident.twins import key_of, shifted
-from tests.incident.support import CHANNEL, MEMBERS, new_desk, replay, types
+from tests.incident.support import CHANNEL, MEMBERS, new_desk, only, replay, types
 
 SMITH = "Mayday, Mayday, Mayday, Firefighter Smith, Engine 41"
 CALL = (0.0, 3.5, SMITH)
 NGUYEN = "Mayday, Mayday, Mayday, Lieutenant Nguyen, Ladder 15"
 ANSWER = (5.0, 8.0, "Firefighter Smith, Command has your Mayday, go ahead")
 UNNAMED = (5.0, 8.0, "Unit calling Mayday, go ahead")
-WIRE = TypeAdapter(Mayday)
+ENDING = "Command to all units, the Mayday is over."
+WIRE = TypeAdapter(list[Story])
 
 
-def tell(desk, other, now):
-    told = {key_of(it): shifted(WIRE.validate_json(WIRE.dump_json(it)), 0.0) for it in other.maydays()}
-    return desk.agree(told, "partner", now)
+def two_desks(**options):
+    return new_desk(listener="a", **options), new_desk(listener="b", **options)
+
+
+def tell(desk, other, now, offset_s=0.0):
+    return desk.take_stories(WIRE.validate_json(WIRE.dump_json([*other.stories().values()])), "partner", offset_s, now)
 
 
 def meet(a, b, now):
@@ -35,7 +40,7 @@ def meet(a, b, now):
 
 
 def pair(at_a, at_b, until):
-    a, b = new_desk(), new_desk()
+    a, b = two_desks()
     replay(*at_a, until=until, desk=a)
     replay(*at_b, until=until, desk=b)
     return a, b
@@ -62,7 +67,6 @@ def test_a_call_that_the_partner_heard_first_is_not_declared_again():
     a, b = pair([CALL], [], until=2)
     tell(b, a, 2)
     assert types(replay((0.3, 3.8, SMITH), until=5, desk=b)) == ["mayday.identified"]
-    assert not b.maydays()[0].pairing.is_copy
 
 
 def test_a_copy_follows_the_answer_that_the_hearer_heard():
@@ -93,29 +97,81 @@ def test_an_action_is_taken_back_when_late_words_show_another_caller():
         (6, Unkeyed(CHANNEL, 0.1, 3)), (6, Speech(CHANNEL, 0.1, 3, NGUYEN, b.roster.identify(NGUYEN))), until=6, desk=b
     )
     meet(a, b, 6)
-    for desk in (a, b):
+    for desk, loud in ((a, Phase.WAITING), (b, Phase.UNANSWERED)):  # only b had shown it as answered
         found = {it.identity.member.last_name: it.phase for it in desk.maydays()}
-        assert found == {"Nguyen": Phase.UNANSWERED, "Smith": Phase.CONFIRMED}
+        assert found == {"Nguyen": loud, "Smith": Phase.CONFIRMED}
 
 
 def test_what_two_operators_declare_is_never_taken_for_one_call():
-    a, b = new_desk(), new_desk()
+    a, b = two_desks()
     for desk in (a, b):
         desk.declare(CHANNEL, "Dee", 1)
     meet(a, b, 1)
     assert len(a.maydays()) == len(b.maydays()) == 2
 
 
-@pytest.mark.parametrize(("at_b", "phase"), [([CALL], Phase.UNANSWERED), ([CALL, UNNAMED], Phase.ASSUMED)])
-def test_the_louder_state_wins_after_an_outage(at_b, phase):
-    a, b = pair([CALL, ANSWER], at_b, until=40)
-    meet(a, b, 40)
+@pytest.mark.parametrize("back_at", [40, 3000])
+@pytest.mark.parametrize(("heard", "phase"), [([ANSWER], Phase.CONFIRMED), ([ANSWER, (20, 23, ENDING)], Phase.CLEARED)])
+def test_a_listener_that_was_deaf_has_no_opinion_about_that_time(heard, phase, back_at):
+    a, b = pair([CALL, *heard], [CALL], until=back_at)
+    b.tidy(back_at)
+    at_a, at_b = meet(a, b, back_at)
     assert phases(a, b) == [[phase]] * 2
+    assert at_a == [] and only(at_b, "mayday.acknowledged").details["via"] == "partner"
+
+
+def test_one_that_heard_other_words_goes_by_its_own_ears():
+    a, b = pair([CALL, ANSWER], [CALL, (5.0, 8.0, "Truck 7, take the roof.")], until=40)
+    meet(a, b, 40)
+    assert phases(a, b) == [[Phase.CONFIRMED], [Phase.UNANSWERED]]
+
+
+def test_a_call_that_is_heard_late_is_the_one_that_a_person_has_answered_at_the_partner():
+    a, b = pair([CALL, (6, Action("acknowledge", 1, "Dee"))], [], until=30)
+    meet(a, b, 30)
+    heard = (CallHeard(CHANNEL, 0.1), Speech(CHANNEL, 0.1, 3.6, SMITH, b.roster.identify(SMITH)))
+    assert types(replay(*((31, each) for each in heard), until=60, desk=b)) == []
+    assert types(tell(a, b, 60)) == []
+
+
+def test_a_copy_knows_whose_call_sign_holds_command():
+    taken = (0, 3, "Dispatch, Engine 23 is on scene, Engine 23 will be Alder Command.")
+    a, b = pair([taken, (15, 18, SMITH), (20, 23, "Engine 23 to Smith, I have your Mayday, go ahead.")], [], until=25)
+    assert only(tell(b, a, 25), "mayday.acknowledged").details["evidence"] == "call_sign"
+
+
+def test_clocks_that_differ_and_drift_move_nothing():
+    a, b = pair([CALL], [], until=5)
+    tell(b, a, 1005, offset_s=1000)
+    assert tell(b, a, 1006, offset_s=1000.2) == []
+    assert b.maydays()[0].due_at == 1013.5
+
+
+def test_a_mayday_that_was_over_before_we_met_is_not_raised():
+    a, b = pair([CALL, ANSWER, (20, 23, ENDING)], [], until=40)
+    assert tell(b, a, 40) == []
+
+
+def test_an_entry_that_has_been_settled_is_not_taken_again():
+    a, b = pair([CALL, (20.0, 23.0, SMITH), (25, 28, ANSWER[2])], [], until=30)
+    tell(b, a, 30)
+    b.tidy(400)
+    assert tell(b, a, 400) == []
+
+
+def test_a_step_that_our_procedure_lacks_is_passed_over():
+    a, b = pair([CALL], [CALL], until=5)
+    a.tick(1, "ric", "Dee", 6)
+    (story,) = a.stories().values()
+    unknown = replace(story.entries[-1], id="other", key="unknown")
+    events = b.take_stories([replace(story, entries=(*story.entries, unknown))], "partner", 0, 7)
+    assert only(events, "checklist.ticked").details["by"] == "Dee"
 
 
 def test_a_partner_whose_words_are_a_moment_behind_undoes_no_answer():
     a, b = pair([CALL, (15.0, 18.0, ANSWER[2])], [CALL], until=19)
-    assert meet(a, b, 19) == ([], [])
+    at_a, at_b = meet(a, b, 19)
+    assert (at_a, types(at_b)) == ([], ["mayday.acknowledged"])
 
 
 def test_what_a_person_did_wins_after_an_outage():
@@ -153,16 +209,15 @@ def test_a_copy_does_not_follow_an_ending_that_knew_nothing_of_the_call_that_we_
 
 
 def test_a_copy_of_a_recorded_call_waits_for_its_words_as_long_as_the_hearer_does():
-    a, b = new_desk(), new_desk()
-    for observation in (CallHeard(CHANNEL, 0), Unkeyed(CHANNEL, 0, 3.5)):
+    a, b = two_desks()
+    for observation in (CallHeard(CHANNEL, 0, words_due=35), Unkeyed(CHANNEL, 0, 3.5)):
         a.observe(observation, 30)
-    a.maydays()[0].due_at = 35  # as the service puts it off, since the answer may be in the same recording
     meet(a, b, 30)
     assert [desk.next_due() for desk in (a, b)] == [35, 35]
 
 
 def test_a_patched_call_that_each_heard_first_on_another_channel_ends_as_one_mayday():
-    a, b = desks = [new_desk(plans=[IncidentPlan("fire", ("x", "y"))]) for _ in range(2)]
+    a, b = desks = two_desks(plans=[IncidentPlan("fire", ("x", "y"))])
     orders = ((a, "xy"), (b, "yx"))
     for desk, channels in orders:
         replay(*[(1, CallHeard(channel, 0)) for channel in channels], until=1, desk=desk)
@@ -172,24 +227,24 @@ def test_a_patched_call_that_each_heard_first_on_another_channel_ends_as_one_may
     assert meet(a, b, 4) == meet(a, b, 12) == ([], [])
     a.act(Action("acknowledge", 1, "Dee"), 12)
     meet(a, b, 12)
-    assert phases(*desks) == [[Phase.CONFIRMED, Phase.CLEARED]] * 2
+    assert phases(*desks) == [[Phase.CONFIRMED]] * 2
 
 
 @pytest.mark.parametrize("both_hear", [True, False])
 def test_the_deadline_is_the_usual_one_once_a_patch_has_brought_the_call_to_command(both_hear):
-    a, b = desks = [new_desk(plans=[IncidentPlan("fire", ("x", "y"), command_channels=("y",))]) for _ in range(2)]
+    a, b = desks = two_desks(plans=[IncidentPlan("fire", ("x", "y"), command_channels=("y",))])
     for channel in "xy":
         for desk in desks[: 1 + both_hear]:
             desk.observe(Speech(channel, 0, 3.5, SMITH, a.roster.identify(SMITH)), 4)
             meet(a, b, 4)
-    assert [(it.channels, it.due_at) for desk in desks for it in desk.maydays()] == [(["x", "y"], 13.5)] * 2
+    assert [(it.channels, it.due_at) for desk in desks for it in desk.maydays()] == [(("x", "y"), 13.5)] * 2
 
 
 def test_a_restart_takes_no_action_twice():
     a, b = pair([CALL, (6, Action("acknowledge", 1, "Dee"))], [CALL], until=7)
     meet(a, b, 7)
     b.act(Action("reopen", 1, "Eve"), 8)
-    again = new_desk()
+    again = new_desk(listener="b")
     again.restore(b.snapshot())
     meet(a, again, 9)
     assert phases(a, again) == [[Phase.UNANSWERED]] * 2
@@ -203,7 +258,7 @@ def test_an_ending_is_kept_for_a_partner_that_is_away():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_whatever_each_hears_and_people_do_they_come_to_agree(seed):
-    chance, desks, now = random.Random(seed), (new_desk(), new_desk()), 0.0
+    chance, desks, now = random.Random(seed), two_desks(), 0.0
     for _ in range(10):
         now += chance.choice((5, 12))
         words = chance.choice((SMITH, SMITH, NGUYEN, ANSWER[2], UNNAMED[2]))

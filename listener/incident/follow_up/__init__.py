@@ -1,10 +1,14 @@
 """All that follows a call, for one incident: worksheets, checklists, timers and lesser notices.
 
-It works beside the tracker and after it. It reads the tracker's events, and never changes a Mayday's state.
+It works after the deciding. It reads the events of that, and never changes a Mayday's state.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
+from listener.incident.announcements import origin, seen
+from listener.incident.board import Setting
+from listener.incident.entries import Deed
 from listener.incident.events import EVERYONE, Event
 from listener.incident.follow_up import checklist, worksheet
 from listener.incident.follow_up.events import about
@@ -12,11 +16,11 @@ from listener.incident.follow_up.listening import Heard, ear_for
 from listener.incident.follow_up.notices import notices, sound_event
 from listener.incident.follow_up.timekeeper import Timekeeper
 from listener.incident.mayday import Mayday
-from listener.incident.observations import Observation, Sound, Speech
+from listener.incident.observations import RefusedError, Sound, Speech
 from listener.incident.profile import Happening, Profile
 from listener.incident.records import Source
-from listener.incident.tracker import Tracker
 from listener.language.caller_report import Report, read_report, read_retelling
+from listener.language.meaning import Role
 
 _HAPPENINGS: dict[str, Happening] = {
     "acknowledged": "acknowledged",
@@ -27,31 +31,56 @@ _HAPPENINGS: dict[str, Happening] = {
 _OF_ROLL_CALLS: dict[str, Happening] = {"roll_call.started": "par_started", "roll_call.complete": "par_complete"}
 
 
+@dataclass(frozen=True)
+class Words:
+    speech: Speech
+    role: Role
+    mayday: Mayday | None
+    """Who spoke, and about which Mayday."""
+    is_current: bool
+    """Otherwise the talk has moved on, and they work no timer."""
+
+
 class FollowUp:
-    def __init__(self, profile: Profile, tracker: Tracker) -> None:
-        self._profile, self._tracker, self._ear = profile, tracker, ear_for(profile)
+    def __init__(self, profile: Profile, setting: Setting, maydays: Mapping[int, Mayday]) -> None:
+        self._profile, self._setting, self._maydays, self._ear = profile, setting, maydays, ear_for(profile)
         self.timekeeper = Timekeeper(profile.clock)
 
-    def follow(self, decided: Sequence[Event], now: float, observation: Observation | None = None) -> list[Event]:
-        """`decided` is what the tracker made of the observation, of an action, or of the time."""
+    def follow(self, decided: Sequence[Event], heard: Sequence[Words], now: float) -> list[Event]:
+        """`decided` is what came of the words, of an action, or of the time."""
         # An ending may bring its PAR or a last step with it, so its words are heard before its effects.
-        ending = {event.mayday for event in decided if event.type.endswith(".cleared")}
-        events = self._react([event for event in decided if event.mayday not in ending], now)
-        maydays = [mayday for mayday in self._tracker.maydays if mayday.is_live or mayday.id in ending]
-        if isinstance(observation, Speech):
-            events += self._hear(observation, maydays, now)
-        elif isinstance(observation, Sound):
-            events += self._hear_sound(observation, now)
-        return events + self._react([event for event in decided if event.mayday in ending], now)
+        endings = [event for event in decided if event.type.endswith(".cleared")]
+        events = self._react([event for event in decided if event not in endings], now)
+        ending = {event.mayday for event in endings}
+        maydays = [mayday for mayday in self._maydays.values() if mayday.is_live or mayday.id in ending]
+        for words in heard:
+            events += self._hear(words, maydays, now)
+        return events + self._react(endings, now)
+
+    def record(self, mayday: Mayday, deed: Deed, now: float) -> list[Event]:
+        """A person's paperwork. Where two people wrote in one place, the later stands."""
+        same = (step.entry for step in mayday.steps if isinstance(step.entry, Deed))
+        if any((other.kind, other.key) == (deed.kind, deed.key) and other.at > deed.at for other in same):
+            return []
+        events = []
+        try:
+            if deed.kind == "correct":
+                events = worksheet.correct(mayday, deed.key, deed.value, deed.by, self._profile, now)
+            elif deed.kind == "tick":
+                events = checklist.record(mayday, deed.key, deed.by, deed.done, self._profile, now)
+            elif deed.kind == "seen" and (mayday.is_seen or not deed.via):
+                events = [seen(mayday, deed.by, deed.value or "", now)]
+        except RefusedError:  # a partner's procedure may have a step that ours lacks
+            return []
+        return [replace(event, details={**event.details, **origin(deed, now)}) for event in events]
 
     def advance(self, now: float) -> list[Event]:
-        overdue = [
-            event for mayday in self._tracker.maydays for event in checklist.flag_overdue(mayday, self._profile, now)
-        ]
+        maydays = self._maydays.values()
+        overdue = [event for mayday in maydays for event in checklist.flag_overdue(mayday, self._profile, now)]
         return overdue + self.timekeeper.advance(now)
 
     def next_due(self) -> float | None:
-        dues = [due for mayday in self._tracker.maydays for due, _, _ in checklist.deadlines(mayday, self._profile)]
+        dues = [due for mayday in self._maydays.values() for due, _, _ in checklist.deadlines(mayday, self._profile)]
         return min((due for due in (*dues, self.timekeeper.next_due()) if due is not None), default=None)
 
     def count_roll_calls(
@@ -71,7 +100,7 @@ class FollowUp:
     def _react(self, decided: Sequence[Event], now: float) -> list[Event]:
         events = []
         for event in decided:
-            if (mayday := self._tracker.board.find(event.mayday)) is None:
+            if (mayday := self._maydays.get(event.mayday or 0)) is None:
                 continue
             kind = event.type.partition(".")[2]
             if mayday.button:
@@ -101,25 +130,27 @@ class FollowUp:
         message = f"Mayday {mayday.id} was cleared without a full PAR.{detail}"
         return [about(mayday, "notice.no_par", now, message, to=EVERYONE)]
 
-    def _hear(self, speech: Speech, maydays: Sequence[Mayday], now: float) -> list[Event]:
-        outcome, vocabulary = self._tracker.outcome_of(speech), self._tracker.board.roster.vocabulary
-        heard = Heard(self._ear, speech, str(outcome.role), vocabulary)
+    def _hear(self, words: Words, maydays: Sequence[Mayday], now: float) -> list[Event]:
+        speech, vocabulary = words.speech, self._setting.roster.vocabulary
+        heard = Heard(self._ear, speech, str(words.role), vocabulary)
         maydays = [mayday for mayday in maydays if mayday.first_call_start <= speech.end]
         # What is said in a drill must not tick a real Mayday's steps.
-        if outcome.mayday and outcome.mayday.drill:
+        if words.mayday and words.mayday.drill:
             maydays = [mayday for mayday in maydays if mayday.drill]
-        subject = outcome.mayday or (maydays[0] if len(maydays) == 1 else None)
+        subject = words.mayday or (maydays[0] if len(maydays) == 1 else None)
         events = []
-        if subject and subject.is_open:
+        if subject and (subject.cleared_at is None or speech.end < subject.cleared_at):
             report = (read_report if heard.speaker == "caller" else read_retelling)(speech.text, vocabulary)
-            events += self._take(subject, report, heard, outcome.mayday is subject, now)
+            events += self._take(subject, report, heard, words.mayday is subject, now)
         just_ended = [
             mayday
-            for mayday in self._tracker.maydays
-            if mayday.cleared_at is not None and 0 < now - mayday.cleared_at < checklist.AFTERMATH_S
+            for mayday in self._maydays.values()
+            if mayday.cleared_at is not None and 0 < speech.end - mayday.cleared_at < checklist.AFTERMATH_S
         ]
         for mayday in (*maydays, *just_ended):
             events += checklist.hear(mayday, heard, mayday is subject, self._profile, now)
+        if not words.is_current:
+            return events
         timed = self.timekeeper.hear(heard, now, max((mayday.first_call_start for mayday in maydays), default=None))
         events += timed + self.count_roll_calls(timed, maydays, heard.source())
         in_mayday = any(mayday.spoken and not mayday.drill for mayday in maydays)
@@ -129,7 +160,7 @@ class FollowUp:
         profile, before = self._profile, worksheet.view(mayday, self._profile)
         happening: Happening | None = None
         if heard.speaker == "caller":
-            worksheet.take_report(mayday, report, heard, profile, self._tracker.board.roster)
+            worksheet.take_report(mayday, report, heard, profile, self._setting.roster)
             happening = "report" if report.parts.keys() - {"name", "unit"} else None
         elif is_about_it:
             is_retold = heard.find("cues.retelling") is not None
@@ -142,8 +173,10 @@ class FollowUp:
         events = worksheet.changes(mayday, before, profile, heard, now)
         return events + (checklist.happen(mayday, happening, profile, now, heard.source()) if happening else [])
 
-    def _hear_sound(self, sound: Sound, now: float) -> list[Event]:
-        maydays = [mayday for mayday in self._tracker.board.live() if mayday.first_call_start <= sound.end]
+    def hear_sound(self, sound: Sound, now: float) -> list[Event]:
+        maydays = [
+            mayday for mayday in self._maydays.values() if mayday.is_live and mayday.first_call_start <= sound.end
+        ]
         events = [sound_event(sound, bool(maydays), self.timekeeper.state.notices_given, now)]
         if sound.kind == "pass_alarm":  # with two in trouble on a channel, it could be either's
             maydays = [mayday for mayday in maydays if sound.channel in mayday.channels]

@@ -132,7 +132,7 @@ def has_full_par(mayday: Mayday, profile: Profile) -> bool:
 
 def deadlines(mayday: Mayday, profile: Profile) -> Iterator[tuple[float, Owner, str]]:
     progress = mayday.checklist
-    if progress.settled or mayday.stale_at is not None:
+    if progress.settled or mayday.dormant_at is not None:
         return
     for owner, key, step in profile.listed_steps():
         if key not in progress.ticks and key not in progress.flagged and (due_at := _due_at(mayday, step)) is not None:

@@ -57,6 +57,7 @@ class Heard:
         self.crews: list[Found] = [found for found in units if found.unit.kind not in vocabulary.command_units]
         """The units named, without chiefs."""
         self._said = Utterance(speech.words, ear.known, [(found.first, found.after) for found in units])
+        self._found: dict[str, Span | None] = {}
 
     @property
     def has_the_word(self) -> bool:
@@ -64,6 +65,11 @@ class Heard:
 
     def find(self, place: str) -> Span | None:
         """Where the cue at `place` in the profile, such as "steps.ric", is first said."""
+        if place not in self._found:
+            self._found[place] = self._find(place)
+        return self._found[place]
+
+    def _find(self, place: str) -> Span | None:
         cue = self._ear.cues[place]
         if cue.by and ("command" if self.speaker == "unknown" else self.speaker) not in cue.by:
             return None

@@ -11,6 +11,7 @@ from listener.hearing.setup import Setup
 from listener.incident.desk import Desk
 from listener.incident.events import Event
 from listener.incident.observations import CallHeard, Observation, RadioSignal, Unkeyed
+from listener.incident.playback import play
 from listener.language.identity import Identity
 from listener.sources.base import RecordedCall
 from models import RATE
@@ -99,4 +100,4 @@ class Replay:
 
     def _observe(self, observation: Observation, now: float) -> None:
         self.observations.append(observation)
-        self.events += self.desk.observe(observation, now)
+        self.events += play(self.desk, [observation], now)

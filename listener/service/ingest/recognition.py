@@ -169,7 +169,7 @@ class Recognition:
 
     def _called_at(self, channel: str) -> float:
         channels = {*self._keeper.maydays.incident_of(channel).channels}
-        live = (view for view in self._keeper.maydays.open() if not view.stale_at and channels & {*view.channels})
+        live = (view for view in self._keeper.maydays.open() if view.is_live and channels & {*view.channels})
         return min((view.call.start for view in live), default=self._context.clock.now())
 
     def _work(self, number: int, shift: Shift) -> None:

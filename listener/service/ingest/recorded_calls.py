@@ -117,7 +117,7 @@ class Calls:
         return Counter(each.taken.source for each in self._all() if not each.taken.call.is_only_a_flag)
 
     def check(self) -> list[Problem]:
-        """Also takes calls away from hung workers, and tells the desk what has waited too long for its words."""
+        """Also takes calls away from hung workers."""
         of_workers = [problem for worker in (*self.spotters, *self.workers) for problem in worker.check()]
         now = self._context.clock.now()
         with self._changed:
@@ -126,8 +126,6 @@ class Calls:
             hung = [it for it in self._in_hand if it.over.is_set() and time.monotonic() - it.last_beat > self._hang_s]
         for shift in hung:
             self._failed(shift, "hung")
-        for waiting in self._all():
-            waiting.tell_what_is_overdue()
         self._give_up_on_the_saved()
         if waited_s > _LONGEST_WAIT_S:
             self._note_overload(f"Recorded calls wait {spoken_duration(waited_s)} to be heard.")

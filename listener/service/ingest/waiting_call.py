@@ -1,13 +1,12 @@
 """One recorded call on its way through the spotter and the recognizer, and what the desk is told of it when."""
 
-import math
-import threading
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from listener.incident.announcements import describe, who_fields
 from listener.incident.desk import Desk
 from listener.incident.events import DISPATCHER, Event
-from listener.incident.observations import CallHeard, Observation, RadioSignal, Speech, Unkeyed
+from listener.incident.observations import CallHeard, Observation, Speech
 from listener.runtime.clock import spoken_duration
 from listener.runtime.context import Context
 from listener.runtime.views import audio_url
@@ -30,9 +29,6 @@ class WaitingCall:
         self.arrived, self.held_until, self.tries = context.clock.now(), 0.0, 0
         self.replay: Replay | None = None
         self.is_spotted = False
-        self._telling = threading.Lock()
-        self._told: list[Observation] = []
-        self._words_due = math.inf
 
     @property
     def is_urgent(self) -> bool:
@@ -44,30 +40,16 @@ class WaitingCall:
             return
         answer_s = self._context.setup.profile.timers.answer_s
         wait_s = answer_s if len(self.replay.spotted_transmissions) > 1 else min(answer_s, _LONE_CALL_WAIT_S)
-        first = next((item.start for item in alarms if isinstance(item, CallHeard)), None)
-        call = [item for item in alarms if isinstance(item, CallHeard | Unkeyed) and item.start == first]
-        with self._telling:
-            self._words_due = self._context.clock.now() + wait_s
-            if call and self._keeper.declare_ahead_of_words(call, self._notes(), self._words_due):
-                self._told += call
-            self._tell([item for item in alarms if isinstance(item, RadioSignal)])
-
-    def tell_what_is_overdue(self) -> None:
-        if self._context.clock.now() >= self._words_due and self.replay:
-            with self._telling:
-                if self._words_due < math.inf:
-                    self._words_due = math.inf
-                    self._tell(self.replay.alarms)
+        words_due = self._context.clock.now() + wait_s
+        self._tell([replace(item, words_due=words_due) if isinstance(item, CallHeard) else item for item in alarms])
 
     def tell_the_rest(self, along_with: Sequence[Write]) -> None:
         """All at once, so that an answer in the call is there before its deadline is looked at."""
         replay, now = self.replay, self._context.clock.now()
         observations = replay.all_observations if replay else []
-        with self._telling:
-            self._words_due = math.inf
-            if not self.too_old:
-                self._tell(observations, along_with)
-                return
+        if not self.too_old:
+            self._tell(observations, along_with)
+            return
         spoken = [transcript(item) for item in observations if isinstance(item, Speech) and item.text]
         notices = old_mayday_notices(replay.desk, replay.channel, self._age_s, now) if replay else ()
         self._context.journal.publish(with_notes([*spoken, *notices], self._notes()), along_with)
@@ -80,11 +62,8 @@ class WaitingCall:
         return {"age_s": round(self._age_s, 1), "talkgroup": self.taken.call.talkgroup.id}
 
     def _tell(self, observations: Sequence[Observation], along_with: Sequence[Write] = ()) -> None:
-        """The end of a call is told again, which puts its deadline back where it belongs."""
-        untold = [item for item in observations if isinstance(item, Unkeyed) or item not in self._told]
-        self._told += untold
-        if untold or along_with:
-            self._keeper.observe(untold, self._notes(), along_with)
+        if observations or along_with:
+            self._keeper.observe(observations, self._notes(), along_with)
 
 
 def old_mayday_notices(desk: Desk, channel: str, age_s: float, now: float) -> Iterator[Event]:

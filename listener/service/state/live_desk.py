@@ -1,8 +1,8 @@
 """The one door to the desk. Whatever changes it is logged with its new state, and its deadlines wait for nothing."""
 
 import threading
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
 from cachetools import FIFOCache
@@ -50,14 +50,15 @@ class DeskKeeper:
         self._changed = threading.Condition()
         self._last_mayday = int(context.archive.state("last mayday") or 0)
         setup, ids = context.setup, iter(self._next_mayday, None)
-        self._desk = Desk(setup.profile, setup.roster, ids, self.maydays.plans, self.maydays.recall)
+        name = site.name if (site := context.configuration.site) else ""
+        self._desk = Desk(setup.profile, setup.roster, ids, self.maydays.plans, self.maydays.recall, name)
         self._snapshots: dict[str, bytes] = {}
         """Each incident as it was last stored."""
         self._unsaved: list[Write] = []
         """To be committed with the change under way."""
         self._radio_channels: FIFOCache[int, str] = FIFOCache(_RADIOS_REMEMBERED)
         self.alarmed: frozenset[str] = frozenset()
-        """The channels of every incident with a Mayday that is open and not stale."""
+        """The channels of every incident with a Mayday that is open and not dormant."""
         self.keep_ended_s = 0.0
         """How much longer ended Maydays stay on the desk, for a partner that has yet to learn of them."""
         self.worker = Worker("the deadlines", self._keep_deadlines, context.configuration.health.hang_s, self._changed)
@@ -70,47 +71,30 @@ class DeskKeeper:
         self, observations: Sequence[Observation], notes: Mapping[str, object] = {}, along_with: Sequence[Write] = ()
     ) -> list[Event]:
         """No deadline is looked at between these. `notes` are added to each event."""
-        return self.change(lambda desk, now: with_notes(self._tell(observations, now), notes), along_with)
 
-    def declare_ahead_of_words(self, call: Sequence[Observation], notes: Mapping[str, object], until: float) -> bool:
-        """For a recorded call, whose deadline may be past though its answer is in the same recording.
+        def tell(desk: Desk, now: float) -> Iterator[Event]:
+            for observation in observations:
+                yield from with_notes(self._tell(observation, now), notes)
 
-        It does not escalate before `until`, unless the call's end is told again. False, with nothing done, if a
-        Mayday is live: only the words can tell whether this is another.
-        """
-        channels = {*self.maydays.incident_of(call[0].channel).channels}
+        return self.change(tell, along_with)
 
-        def spoken(desk: Desk) -> list[Mayday]:
-            real = (mayday for mayday in desk.maydays() if mayday.is_live and mayday.spoken and not mayday.drill)
-            return [mayday for mayday in real if channels.intersection(mayday.channels)]
-
-        def declare(desk: Desk, now: float) -> list[Event]:
-            events = self._tell(call, now)
-            for mayday in spoken(desk):
-                mayday.due_at = mayday.due_at and max(mayday.due_at, until)
-            return with_notes(events, notes)
-
-        with self.looking() as desk:
-            if is_first := not spoken(desk):
-                self.change(declare)
-            return is_first
-
-    def change(self, how: Callable[[Desk, float], list[Event]], along_with: Sequence[Write] = ()) -> list[Event]:
+    def change(self, how: Callable[[Desk, float], Iterable[Event]], along_with: Sequence[Write] = ()) -> list[Event]:
         """`how` gets the desk and the time. Its events are in the log and on their way when this returns."""
-        with self._changed:
-            events = how(self._desk, self._context.clock.now())
-            writes = list(along_with)
-            try:
-                self._save(events, writes)
-            finally:  # the desk has changed, so its alerts go out whatever happens to its record
-                if events or writes:
-                    self._context.journal.publish(events, writes)
-                self._changed.notify_all()
-            return events
+        events: list[Event] = []
+        writes = list(along_with)
+        with self._changed, ExitStack() as afterwards:
+            # These run in reverse. Whatever fails, what the desk has decided so far is saved and told.
+            afterwards.callback(self._changed.notify_all)
+            afterwards.callback(self._publish, events, writes)
+            afterwards.callback(self._save, events, writes)
+            for event in how(self._desk, self._context.clock.now()):
+                events.append(event)
+        return events
 
     def mark_seen(self, mayday: MaydayView, by: str, role: str) -> None:
         def seen(desk: Desk, now: float) -> list[Event]:
-            desk.note_seen(mayday.id, by, role, now)
+            if desk.mayday(mayday.id):
+                return desk.see(mayday.id, by, role, now)
             return [seen_event(mayday.id, mayday.channel, mayday.drill, by, role, now)]
 
         self.change(seen)
@@ -144,15 +128,15 @@ class DeskKeeper:
         with self._changed:
             return None if radio_id is None else self._radio_channels.get(radio_id)
 
-    def _tell(self, observations: Sequence[Observation], now: float) -> list[Event]:
-        events = []
-        for observation in observations:
-            if isinstance(observation, Speech) and observation.text:
-                events.append(transcript(observation))
-            if isinstance(observation, Speech | RadioSignal) and observation.radio_id is not None:
-                self._radio_channels[observation.radio_id] = observation.channel
-            events += self._desk.observe(observation, now)
-        return events
+    def _tell(self, observation: Observation, now: float) -> list[Event]:
+        if isinstance(observation, Speech | RadioSignal) and observation.radio_id is not None:
+            self._radio_channels[observation.radio_id] = observation.channel
+        events = self._desk.observe(observation, now)
+        return [transcript(observation), *events] if isinstance(observation, Speech) and observation.text else events
+
+    def _publish(self, events: Sequence[Event], writes: Sequence[Write]) -> None:
+        if events or writes:
+            self._context.journal.publish(events, writes)
 
     def _next_mayday(self) -> int:
         self._last_mayday += 1
@@ -180,10 +164,9 @@ class DeskKeeper:
             self._context.writer.write(self.maydays.close_lost(lost.id, now))
         return events
 
-    def _tidied(self, desk: Desk, now: float) -> list[Event]:
-        events = desk.advance(now)
+    def _tidied(self, desk: Desk, now: float) -> Iterator[Event]:
+        yield from desk.advance(now)
         self._unsaved += self.maydays.shelve(desk.tidy(now, self.keep_ended_s))
-        return events
 
     def _save(self, events: Sequence[Event], writes: list[Write]) -> None:
         """Adds to `writes`. Only the incidents that were touched are looked at, so the others cost nothing."""
@@ -193,7 +176,7 @@ class DeskKeeper:
         maydays = [mayday for own in touched.values() for mayday in own or ()]
         if records := self.maydays.refresh(self._desk, maydays, {event.mayday for event in events}):
             writes += records
-            channels = (channel for view in self.maydays.open() if not view.stale_at for channel in view.channels)
+            channels = (channel for view in self.maydays.open() if view.is_live for channel in view.channels)
             self.alarmed = frozenset(
                 name for channel in channels for name in self.maydays.incident_of(channel).channels
             )

@@ -3,11 +3,11 @@
 from collections.abc import Collection, Iterable, Sequence
 
 from cachetools import FIFOCache
-from pydantic import TypeAdapter, ValidationError
 
 from listener.incident.desk import Desk
 from listener.incident.mayday import Mayday, State
 from listener.incident.plans import IncidentPlan, plan_finder
+from listener.incident.stored import dump_mayday, load_mayday
 from listener.runtime.context import Context
 from listener.runtime.views import HolderView, MaydayRecord, MaydayView, Viewer
 from listener.store import archive
@@ -16,7 +16,6 @@ from listener.store.writer import Write
 MARGIN_S = 30.0
 """Of the traffic before a Mayday and after its end, this much is kept with it."""
 _AT_HAND = 200
-_SHELVED = TypeAdapter(Mayday)
 
 
 class Maydays:
@@ -86,15 +85,15 @@ class Maydays:
 
     def shelve(self, maydays: Iterable[Mayday]) -> list[Write]:
         """For those that the desk has given away, so that an operator can still reopen or correct them."""
-        snapshots = {mayday.id: _SHELVED.dump_json(mayday) for mayday in maydays}
+        snapshots = {mayday.id: dump_mayday(mayday) for mayday in maydays}
         self._shelved.update(snapshots)
         return [archive.put_on_shelf(number, snapshot) for number, snapshot in snapshots.items()]
 
     def recall(self, mayday_id: int) -> Mayday | None:
         snapshot = self._shelved.get(mayday_id) or self._context.archive.shelved(mayday_id)
         try:
-            return _SHELVED.validate_json(snapshot) if snapshot else None
-        except ValidationError:
+            return load_mayday(snapshot) if snapshot else None
+        except ValueError:
             return None
 
     def delete(self, desk: Desk, mayday_id: int) -> None:
@@ -115,7 +114,7 @@ class Maydays:
     def _writes(self, mayday: Mayday, record: MaydayRecord) -> Sequence[Write]:
         since = mayday.first_call_start - MARGIN_S
         until = archive.OPEN_ENDED if mayday.cleared_at is None else max(mayday.cleared_at, mayday.call_end) + MARGIN_S
-        until = until if mayday.stale_at is None else mayday.stale_at
+        until = until if mayday.dormant_at is None else mayday.dormant_at
         channels = {name for channel in mayday.channels for name in self.incident_of(channel).channels}
         return [
             archive.put_mayday(mayday.id, mayday.is_open, record.model_dump_json()),

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 _EXCHANGES = Path(__file__).parents[1] / "exchanges"
 _MISHEARD = _EXCHANGES / "misheard.tsv"
-_CLEAN_ROUNDS = 2  # one round in this many is left as written
+_CLEAN_ROUNDS = 2  # one round in this many has no wrong words
 Folder = Annotated[Path, typer.Option("--exchanges", help="Labelled exchanges, as .txt files.", show_default=False)]
 Seed = Annotated[int, typer.Option(min=0)]
 
@@ -49,7 +49,7 @@ def train(
     rows = (row.partition("\t") for row in read_text(misheard, "table of mishearings").splitlines())
     garbler = Garbler([(said, written) for said, _, written in rows], chance)
     shown = [
-        list(lessons(exchanges, words, garbler.garbled if number % _CLEAN_ROUNDS else lambda turn: turn, chance))
+        list(lessons(exchanges, words, garbler.garbled if number % _CLEAN_ROUNDS else garbler.perhaps_bare, chance))
         for number in range(rounds)
     ]
     say(f"Fitting on {sum(len(exchange.turns) for exchange in exchanges):,} transmissions")

@@ -14,7 +14,7 @@ from rapidfuzz.process import extract
 from models.training.reader.exchange_format import Piece, Turn
 
 _WORST = 0.35  # past this share of wrong words a line no longer bears out its label
-_UNPUNCTUATED = 0.15  # Vosk writes neither capitals nor punctuation
+_BARE, _BARE_IF_GARBLED = 0.5, 0.2  # Vosk writes neither capitals nor punctuation
 _NEIGHBOURS = 8
 _ENDING = re.compile(r"[,.?!]*$")
 
@@ -34,9 +34,12 @@ class Garbler:
     def garbled(self, turn: Turn) -> Turn:
         rate = min(self._chance.choice(self.error_rates), _WORST)
         pieces = [replace(piece, text=text) for piece in turn.pieces for text in self._written(piece, turn, rate)]
-        if self._chance.random() < _UNPUNCTUATED:
-            pieces = [replace(piece, text=_ENDING.sub("", piece.text).lower()) for piece in pieces]
-        return replace(turn, pieces=tuple(pieces))
+        return self.perhaps_bare(replace(turn, pieces=tuple(pieces)), _BARE_IF_GARBLED)
+
+    def perhaps_bare(self, turn: Turn, share: float = _BARE) -> Turn:
+        if self._chance.random() >= share:
+            return turn
+        return replace(turn, pieces=tuple(replace(it, text=_ENDING.sub("", it.text).lower()) for it in turn.pieces))
 
     def _written(self, piece: Piece, turn: Turn, rate: float) -> Iterator[str]:
         chance, word, stem = self._chance, _bare(piece.text), _ENDING.sub("", piece.text)

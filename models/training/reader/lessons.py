@@ -1,4 +1,4 @@
-"""Turn labelled exchanges into what the reader is shown, with the context that the tracker would have had."""
+"""Turn labelled exchanges into what the reader is shown, with the context that the desk would have had."""
 
 import random
 from collections.abc import Callable, Iterator, Sequence
@@ -16,9 +16,10 @@ from models.training.reader.exchange_format import Exchange, Lesson, Turn
 
 _SKIPPED = 0.15  # the share of lines left out of the context, so that the writers' order is not learned
 _MOVED = 0.3  # the share of lines also shown in another exchange's context
-_OFTEN_MISTAKEN = (Intent.REBROADCAST, Intent.PLEA, Intent.MENTION)  # always shown there too
-_AT_ANY_STAGE = (Intent.OTHER, Intent.REBROADCAST, Intent.WORKING, Intent.MENTION)
-_SELF_EVIDENT = (Intent.ANSWER, Intent.HAIL, Intent.REBROADCAST, Intent.ENDING, Intent.PENDING)
+_OFTEN_MISTAKEN = (Intent.REBROADCAST, Intent.PLEA, Intent.MENTION, Intent.AFTERMATH)  # always shown there too
+_AT_ANY_STAGE = (Intent.OTHER, Intent.REBROADCAST, Intent.WORKING, Intent.MENTION, Intent.AFTERMATH)
+_OPEN = (Stage.WAITING, Stage.ANSWERED)
+_SELF_EVIDENT = (Intent.ANSWER, Intent.HAIL, Intent.REBROADCAST, Intent.ENDING, Intent.PENDING, Intent.AFTERMATH)
 
 
 @dataclass(frozen=True)
@@ -51,8 +52,8 @@ def lessons(
         for line, context, role in own:
             yield line.lesson(context, role)
             if elsewhere and (chance.random() < _MOVED or line.turn.intent in _OFTEN_MISTAKEN):
-                yield from _moved(line, context, chance.choice(elsewhere))
-        elsewhere += [context for _, context, _ in own if context.stage is not Stage.NONE]
+                yield from _moved(line, context, chance.choice(elsewhere), chance)
+        elsewhere += [context for _, context, _ in own if context.stage in _OPEN]
 
 
 def _member(entry: str) -> Member:
@@ -64,6 +65,8 @@ def _member(entry: str) -> Member:
 def _in_context(lines: Sequence[_Line], roster: Roster, chance: random.Random) -> Iterator[tuple[_Line, Context, Role]]:
     maydays: dict[str, Context] = {}
     common = Context()
+    # A short exchange goes on to try other wordings after an ending. A fire goes on to its aftermath.
+    is_a_fire = any(line.turn.intent == Intent.AFTERMATH for line in lines)
     for line in lines:
         turn = line.turn
         about = turn.speaker if turn.speaker in maydays and turn.speaker.startswith("caller") else None
@@ -77,6 +80,9 @@ def _in_context(lines: Sequence[_Line], roster: Roster, chance: random.Random) -
         yield line, replace(own, **shared), role  # type: ignore[arg-type]
 
         common = replace(common, holder=line.sign(Mark.HOLDER) or common.holder)
+        if is_a_fire and about and role is Role.COMMAND and turn.intent == Intent.ENDING:
+            maydays = {key: it for key, it in maydays.items() if key != about and line.ties(own)}
+            common = replace(common, stage=Stage.ENDED)
         if turn.intent == Intent.CALL and turn.speaker not in maydays:
             maydays[turn.speaker] = _with_words(Context(Stage.WAITING), line, roster)
         elif chance.random() < _SKIPPED:
@@ -90,7 +96,7 @@ def _in_context(lines: Sequence[_Line], roster: Roster, chance: random.Random) -
             if role is Role.DISPATCH:
                 common = replace(common, dispatch=common.dispatch.joined(line.sign(Mark.SPEAKER)))
             is_taken_for_command = role is Role.COMMAND or not any(Mark.SPEAKER in piece.marks for piece in turn.pieces)
-            if about and turn.intent == Intent.ANSWER and is_taken_for_command:
+            if about in maydays and turn.intent == Intent.ANSWER and is_taken_for_command:
                 maydays[about] = replace(maydays[about], stage=Stage.ANSWERED)
 
 
@@ -106,16 +112,20 @@ def _with_words(context: Context, line: _Line, roster: Roster) -> Context:
     )
 
 
-def _moved(line: _Line, context: Context, other: Context) -> Iterator[Lesson]:
+def _moved(line: _Line, context: Context, other: Context, chance: random.Random) -> Iterator[Lesson]:
     """The same words with no Mayday open, or during someone else's, where that leaves their meaning plain."""
     turn, has_word = line.turn, any(token.tag is Tag.MAYDAY for token in line.tokens)
     is_callers = turn.speaker.startswith("caller")
     role = Role.CREW if is_callers else Role(turn.speaker)
-    if has_word and context.stage is not Stage.NONE and turn.intent in (*_SELF_EVIDENT, Intent.CALL):
-        yield line.lesson(Context(holder=context.holder), Role.CALLER if is_callers else role)
-    if line.ties(other) or not other.call_sign:
+    alone = Role.CALLER if is_callers else role
+    if context.stage is Stage.NONE:
+        if turn.intent in (Intent.CALL, Intent.PLEA, Intent.MENTION, Intent.OTHER) and chance.random() < _MOVED:
+            yield line.lesson(replace(context, stage=Stage.ENDED), alone)
+    elif has_word and turn.intent in (*_SELF_EVIDENT, Intent.CALL):
+        yield line.lesson(Context(chance.choice((Stage.NONE, Stage.NONE, Stage.ENDED)), holder=context.holder), alone)
+    if line.ties(other):
         return
-    if turn.intent in (Intent.CALL, Intent.PLEA) and line.sign(Mark.SPEAKER):
+    if turn.intent in (Intent.CALL, Intent.PLEA) and line.sign(Mark.SPEAKER) and other.call_sign:
         yield line.lesson(other, role)
     elif turn.intent in _AT_ANY_STAGE and not is_callers and not line.ties(context):
         yield line.lesson(replace(other, holder=context.holder), role)

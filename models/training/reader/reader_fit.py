@@ -18,7 +18,7 @@ from models.training.reader.exchange_format import Lesson
 
 _WIDTH = 56
 _HIDDEN = 64
-_MOST_FEATURES = 6000
+_MOST_FEATURES = 8000
 _BATCH = 64
 _RATE = 8e-3
 _PASSES = 3

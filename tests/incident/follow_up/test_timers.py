@@ -1,7 +1,7 @@
 import pytest
 
-from listener.incident.desk import IncidentPlan
 from listener.incident.observations import RefusedError
+from listener.incident.plans import IncidentPlan
 from tests.incident.follow_up.support import after_the_answer, spaced
 from tests.incident.support import CHANNEL, new_desk, only, replay, types
 

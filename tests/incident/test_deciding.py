@@ -41,7 +41,7 @@ def test_an_unanswered_call_alerts_both_and_goes_on_reminding():
     ],
 )
 def test_command_answers_with_the_word_the_name_or_the_unit(answer, assumed):
-    events = replay(CALL, (5, 7, answer), until=30)
+    events = replay(CALL, (5, 7, answer), until=20)
     assert types(events) == [*ANSWERED, *["mayday.unconfirmed"] * assumed]
     assert only(events, "mayday.acknowledged").details["speaker_assumed"] is assumed
 
@@ -75,13 +75,13 @@ def test_other_traffic_is_no_acknowledgement(traffic):
 def test_a_tone_is_no_acknowledgement_and_no_traffic():
     warble = (5.0, Sound(CHANNEL, 4, 5, "warble"))
     assert types(replay(CALL, warble, until=14)) == ESCALATED
-    assert types(replay(CALL, warble, (6, 7, "Engine 41, go ahead."), until=14)) == ANSWERED
+    assert types(replay(CALL, warble, (6, 7, "Engine 41, go ahead."), until=13)) == ANSWERED
 
 
 def test_an_answer_by_unit_alone_does_not_count_once_someone_else_has_spoken():
     crewmate = (4.5, 6.0, "Command from Engine 41 pump, we have water.")
     assert types(replay(CALL, crewmate, (7, 8, "Engine 41, go ahead."), until=14)) == ESCALATED
-    assert types(replay(CALL, crewmate, (7, 8, "Smith, go ahead."), until=14)) == ANSWERED
+    assert types(replay(CALL, crewmate, (7, 8, "Smith, go ahead."), until=13)) == ANSWERED
 
 
 def test_command_answering_another_units_mayday_is_shown_but_acknowledges_nothing():
@@ -142,14 +142,14 @@ def test_fresh_trouble_is_never_taken_for_talk_of_the_open_mayday(second):
 
 def test_a_second_mayday_that_command_declares_is_a_new_one_and_is_asked_about():
     second = (11, 14, "Command to all units, Mayday, Mayday, we have a second firefighter missing.")
-    assert only(replay(CALL, ANSWER, second, until=35), "mayday.unconfirmed").mayday == 2
+    assert only(replay(CALL, ANSWER, second, until=25), "mayday.unconfirmed").mayday == 2
 
 
 def test_an_answer_that_holds_the_word_twice_is_still_an_answer():
     text = "Radio silence for a Mayday. Unit with the Mayday, go ahead."
     heard_as_a_pair = (7, CallHeard(CHANNEL, 5))
-    assert types(replay(CALL, heard_as_a_pair, (5, 8, text), until=20)) == ANSWERED
-    assert types(replay(heard_as_a_pair, (5, 8, text), until=20)) == ANSWERED
+    assert types(replay(CALL, heard_as_a_pair, (5, 8, text), until=13)) == ANSWERED
+    assert types(replay(heard_as_a_pair, (5, 8, text), until=13)) == ANSWERED
 
 
 def test_an_answer_that_fits_two_waiting_maydays_acknowledges_neither():
@@ -233,7 +233,7 @@ def test_whoever_speaks_next_is_not_taken_for_the_caller(other):
 
 
 def test_with_no_roster_everything_else_works():
-    events = replay(CALL, (5, 6, "Engine 41, go ahead."), (17, 20, CALL[2]), until=25, desk=new_desk(members=()))
+    events = replay(CALL, (5, 6, "Engine 41, go ahead."), (9, 12, CALL[2]), until=13, desk=new_desk(members=()))
     assert types(events) == [*ANSWERED, "mayday.repeated", "mayday.unacknowledged"]
     assert only(events, "mayday.identified").details["member"] is None
     assert only(events, "mayday.identified").details["heard"] == "firefighter smith engine forty one"

@@ -1,0 +1,84 @@
+"""Puts a ledger's entries in the order of the air, and gives each what the others show of it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+from listener.incident import thresholds
+from listener.incident.entries import Deed, Entry, Said, Signal
+from listener.incident.same_caller import Likeness, compare
+
+_PAPERWORK = ("seen", "correct", "tick", "give_command", "join")
+
+
+def placed(entries: Iterable[Entry], settled_until: float) -> list[Entry]:
+    entries = sorted(entries, key=lambda entry: (entry.at, entry.type == "deed", entry.channel))
+    said = _without_twins([entry for entry in entries if isinstance(entry, Said)])
+    signals = [entry for entry in entries if isinstance(entry, Signal)]
+    deeds = [entry for entry in entries if isinstance(entry, Deed)]
+    said = [_as_acted_on(each, deeds) for each in _with_radios(said, signals)]
+    signals = [replace(it, came_with_speech=any(each.text and _covers(each, it) for each in said)) for it in signals]
+    everything: list[Entry] = sorted((*signals, *said, *deeds), key=lambda entry: entry.at)
+    return [replace(entry, is_old=True) if entry.at <= settled_until else entry for entry in everything]
+
+
+def are_one_transmission(one: Said, other: Said) -> bool:
+    """As the two listeners of a pair heard it. What an operator declared has no length, and so overlaps nothing."""
+    if one.channel != other.channel or one.via == other.via or abs(one.at - other.at) > thresholds.PAIR_LAG_S:
+        return False
+    overlap = all(each.end is None or each.end > max(one.at, other.at) for each in (one, other))
+    return overlap and compare(one.identity, other.identity) is not Likeness.DIFFERENT
+
+
+def _without_twins(said: list[Said]) -> list[Said]:
+    own = [each for each in said if not each.via]
+    only_theirs = []
+    for theirs in (each for each in said if each.via):
+        twins = (index for index, each in enumerate(own) if not each.twin and are_one_transmission(each, theirs))
+        if (index := next(twins, None)) is None:
+            only_theirs.append(theirs)
+        else:
+            own[index] = _as_one(own[index], theirs)
+    return sorted(own + only_theirs, key=lambda each: each.at)
+
+
+def _as_one(own: Said, theirs: Said) -> Said:
+    """Each goes by its own ears, unless they lack the words or a caller's name."""
+    best, other = (theirs, own) if own.text is None and theirs.text is not None else (own, theirs)
+    called = best if best.heard_by else other
+    is_named_better = bool(called.heard_by and other.identity.member and not best.identity.member)
+    return replace(
+        best,
+        twin=other.id,
+        identity=other.identity if is_named_better else best.identity,
+        end=other.end if best.end is None else best.end,
+        heard_by=called.heard_by,
+        drill=called.drill,
+        by=best.by or other.by,
+        radio_id=other.radio_id if best.radio_id is None else best.radio_id,
+        is_overdue=own.is_overdue or theirs.is_overdue,
+    )
+
+
+def _with_radios(said: list[Said], signals: Sequence[Signal]) -> list[Said]:
+    """Each ID is used once, so that one transmission's closing ID is not given to the next."""
+    # A press comes from whoever is in trouble, who need not be whoever is talking.
+    free, result = [signal for signal in signals if not signal.emergency], []
+    for each in said:
+        senders = {signal.radio_id for signal in free if _covers(each, signal)}
+        free = [signal for signal in free if not _covers(each, signal)]
+        result.append(replace(each, radio_id=senders.pop()) if each.radio_id is None and len(senders) == 1 else each)
+    return result
+
+
+def _covers(said: Said, signal: Signal) -> bool:
+    if said.end is None or signal.channel != said.channel:
+        return False
+    return said.at - thresholds.ID_BEFORE_S <= signal.at <= said.end + thresholds.ID_AFTER_S
+
+
+def _as_acted_on(said: Said, deeds: Sequence[Deed]) -> Said:
+    """Otherwise a false alarm could come to end another Mayday, once late words showed that the two were one."""
+    for deed in deeds:
+        if deed.kind not in _PAPERWORK and not set(said.ids).isdisjoint(deed.opened_by):
+            return replace(said, belongs_with=deed.about)
+    return replace(said, belongs_with=()) if said.by else said

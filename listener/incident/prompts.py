@@ -1,0 +1,77 @@
+"""What may be a call for help, but is not declared, is put before the dispatcher. Later words may bear it out."""
+
+from listener.incident import thresholds
+from listener.incident.announcements import Reason
+from listener.incident.board import Outcome
+from listener.incident.calls import chance_of_a_call
+from listener.incident.entries import Said
+from listener.incident.line import Line
+from listener.language.context import Context
+from listener.language.meaning import Intent, Party, Reading, Role, read_in_context
+from listener.language.repair import replaced, trigger_spans
+
+
+def reason_to_prompt(line: Line, outcome: Outcome, reading: Reading) -> Reason | None:
+    """Of a line that moved nothing. `reading` is against the Mayday that it was about, if there is one."""
+    if outcome.mayday and outcome.role is Role.CALLER and not reading.is_unrelated:
+        return None
+    if line.drill and line.plain.has_word:
+        return None
+    has_or_had_one = bool(line.spoken) or line.had_a_mayday
+    is_talk_of_it = has_or_had_one and line.plain.has_word and chance_of_a_call(line) < thresholds.A_DOUBTFUL_CALL
+    if line.said.doubtful and not is_talk_of_it and not line.drill:
+        return "doubtful_call"
+    if not line.plain.has_word:
+        return "plea" if _is_a_plea(line) else None
+    if is_talk_of_it:
+        return "word" if reading.names_other and reading.intent is Intent.ANSWER else None
+    if chance_of_a_call(line) >= thresholds.A_DOUBTFUL_CALL or line.words.plead:
+        return "doubtful_call"
+    is_of_one_unknown = line.plain.chance(Intent.ASK, Intent.HAIL, Intent.ANSWER) >= thresholds.LIKELY
+    return "doubtful_call" if is_of_one_unknown else "word"
+
+
+def _is_a_plea(line: Line) -> bool:
+    """Danger that is spoken of during a rescue belongs to that rescue, unless it brings a new person."""
+    readings = [line.reading(found) for found in line.spoken] or [line.plain]
+
+    def chance(reading: Reading) -> float:
+        is_a_new_person = reading.says_it_is is Party.CREW
+        return reading.chance(Intent.PLEA, Intent.REPORT) if is_a_new_person else reading.chance(Intent.PLEA)
+
+    needed = thresholds.A_PLEA if line.words.name_a_danger else thresholds.A_PLEA_IN_OTHER_WORDS
+    return min(map(chance, readings)) >= needed or (line.words.plead and not line.spoken)
+
+
+def is_borne_out(line: Line) -> bool:
+    """A doubtful call, by more than its sound: its words plead or name a member, or its radio has just done it too."""
+    earlier, radio_id = _doubt_before(line), line.said.radio_id
+    is_again = earlier is not None and earlier.doubtful and radio_id is not None and earlier.radio_id == radio_id
+    has_a_name = line.speaker(line.plain).member is not None and radio_id is None
+    return is_again or _pleads(line) or (has_a_name and not line.spoken)
+
+
+def borne_out_by(line: Line) -> Said | None:
+    """The doubtful call or plea just before these words, if they show that it was a Mayday."""
+    earlier = _doubt_before(line)
+    if earlier is None or line.spoken:
+        return None
+    has_the_word = line.plain.has_word and not line.said.doubtful
+    if has_the_word and line.plain.chance(Intent.ANSWER, Intent.HAIL) >= thresholds.LIKELY:
+        return earlier
+    return earlier if earlier.doubtful and (_pleads(line) or line.words.give_an_emergency_order) else None
+
+
+def _doubt_before(line: Line) -> Said | None:
+    doubt, said = line.board.conversation.doubt, line.said
+    if doubt is None or doubt.channel != said.channel:
+        return None
+    return doubt if doubt.at < said.at < doubt.as_speech().end + thresholds.DOUBT_LASTS_S else None
+
+
+def _pleads(line: Line) -> bool:
+    """With the word taken out, since the reader takes any sentence that has it for a call."""
+    vocabulary = line.setting.roster.vocabulary
+    rest = replaced(line.speech.text, trigger_spans(line.speech.words, vocabulary.triggers), "")
+    chance = read_in_context(rest, vocabulary, Context()).chance(Intent.PLEA)
+    return line.words.plead or (line.words.name_a_danger and chance >= thresholds.A_PLEA)
