@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from listener.incident import moves, quieting, thresholds
-from listener.incident.announcements import rebroadcast
+from listener.incident.announcements import possible, rebroadcast
 from listener.incident.board import Board, Outcome, Setting
 from listener.incident.entries import Said
 from listener.incident.evidence import Evidence
@@ -13,7 +13,8 @@ from listener.incident.named_by_others import name_from_a_read_back
 from listener.incident.replies import answer, call_again, note_callers_words, take_up
 from listener.incident.same_caller import Likeness
 from listener.incident.speakers import subject_of
-from listener.language.meaning import Intent, Party, Role
+from listener.language.context import Link
+from listener.language.meaning import Intent, Mark, Party, Role
 from listener.language.units import easily_confused
 
 _SECOND_HAND = (Intent.ANSWER, Intent.HAIL, Intent.REBROADCAST)
@@ -44,7 +45,8 @@ def reveals_a_missed_call(line: Line) -> bool:
         return False
     if not line.spoken:
         if line.had_a_mayday and not line.words.speak_of_another:
-            return line.plain.chance(Intent.ANSWER, Intent.HAIL) >= thresholds.ANOTHER_MISSED_CALL
+            says_whose = line.plain.names_other or line.plain.intent is Intent.ANSWER
+            return says_whose and line.plain.chance(Intent.ANSWER, Intent.HAIL) >= thresholds.A_MISSED_CALL
         return line.plain.chance(*_SECOND_HAND) >= thresholds.A_MISSED_CALL
     cases = [Case(line, found) for found in line.spoken]
     if any(case.reading.names_caller or case.reading.chance(*_SECOND_HAND) < thresholds.LIKELY for case in cases):
@@ -87,9 +89,13 @@ def _calling_again(cases: list[Case]) -> Case | None:
 
 
 def _sounds_like_its_caller(case: Case) -> bool:
-    """The word in a row may be anyone's, unless it asks for the answer that this caller is waiting for."""
-    is_waiting = case.mayday.needs_answer and case.reading.chance(Intent.UNHEARD) >= thresholds.LIKELY
-    return case.reading.voices[Role.CALLER] >= thresholds.THE_CALLERS_WORDS and (is_waiting or not case.line.in_a_row)
+    """While a caller waits, a call that cannot be told from theirs is theirs, and so alarms at once."""
+    voice = case.reading.voices[Role.CALLER]
+    if case.mayday.needs_answer:
+        is_an_echo = any(Link.ECHO in links for links in case.reading.links)
+        has_no_name = not case.reading.call_sign(Mark.SPEAKER)
+        return has_no_name or voice >= thresholds.LIKELY or (is_an_echo and case.mayday.is_nameless)
+    return voice >= thresholds.THE_CALLERS_WORDS and not case.line.in_a_row
 
 
 def _from_its_caller(case: Case) -> Outcome:
@@ -104,8 +110,12 @@ def _retold(case: Case) -> Outcome:
     line = case.line
     is_an_answer = answer(case)
     name_from_a_read_back(case)
-    notices = (rebroadcast(line.speech, drill=line.drill),) if line.in_a_row and not is_an_answer else ()
-    return Outcome(case.mayday, line.role(case.reading), notices)
+    notices = []
+    if line.in_a_row and not is_an_answer:
+        notices.append(rebroadcast(line.speech, drill=line.drill))
+    if quieting.chance_against(Move.REBROADCAST, case.reading) > 1 - thresholds.A_SURE_REBROADCAST:
+        notices.append(possible(line.speech, "doubtful_call"))
+    return Outcome(case.mayday, line.role(case.reading), tuple(notices))
 
 
 def declare_without_words(board: Board, setting: Setting, said: Said, **details: object) -> Finding:

@@ -8,6 +8,7 @@ class Evidence(StrEnum):
     CALL_SIGN = "call_sign"
     RADIO_ID = "radio_id"
     OPERATOR = "operator"
+    DIRECTS_RESCUE = "directs_rescue"
     UNNAMED_SPEAKER = "unnamed_speaker"
     CHIEF = "chief"
     OTHER_RADIO = "other_radio"
@@ -30,6 +31,7 @@ _SENTENCES = {
     Evidence.CALL_SIGN: "The speaker used the call sign that holds Command.",
     Evidence.RADIO_ID: "It came from Command's radio.",
     Evidence.OPERATOR: "An operator said so.",
+    Evidence.DIRECTS_RESCUE: "After the answer, a speaker who sounds like Command has given orders for the rescue.",
     Evidence.UNNAMED_SPEAKER: "The speaker did not say who they were.",
     Evidence.CHIEF: "A chief spoke, but nobody has been heard to take Command.",
     Evidence.OTHER_RADIO: "The words said Command, but the radio is someone else's.",

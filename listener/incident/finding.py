@@ -38,6 +38,8 @@ class Move(StrEnum):
     # The rest make it quieter, or keep a call from sounding, and so need what `quieting` asks.
     ANSWER = auto()
     ASSUME = auto()
+    CONFIRM = auto()
+    """An assumed answer is borne out by what follows, though nobody has named themselves."""
     CONTINUE = auto()
     REPORT = auto()
     REBROADCAST = auto()

@@ -21,6 +21,7 @@ _TABLE: dict[Move, tuple[tuple[Phase, ...], Phase]] = {
     Move.REOPEN: ((Phase.CLEARED,), Phase.UNANSWERED),  # or answered, if it was when it ended
     Move.ASSUME: (_LOUD, Phase.ASSUMED),
     Move.ANSWER: ((*_LOUD, Phase.ASSUMED), Phase.CONFIRMED),
+    Move.CONFIRM: ((Phase.ASSUMED,), Phase.CONFIRMED),
     Move.ENDING: (_ANSWERED, Phase.CLEARED),
     Move.CLEAR: (_OPEN, Phase.CLEARED),
 }

@@ -7,8 +7,9 @@ from listener.incident.calls import chance_of_a_call
 from listener.incident.entries import Said
 from listener.incident.line import Line
 from listener.language.context import Context
-from listener.language.meaning import Intent, Party, Reading, Role, read_in_context
+from listener.language.meaning import Intent, Mark, Party, Reading, Role, read_in_context
 from listener.language.repair import replaced, trigger_spans
+from listener.language.words import plain
 
 
 def reason_to_prompt(line: Line, outcome: Outcome, reading: Reading) -> Reason | None:
@@ -18,29 +19,38 @@ def reason_to_prompt(line: Line, outcome: Outcome, reading: Reading) -> Reason |
     if line.drill and line.plain.has_word:
         return None
     has_or_had_one = bool(line.spoken) or line.had_a_mayday
-    is_talk_of_it = has_or_had_one and line.plain.has_word and chance_of_a_call(line) < thresholds.A_DOUBTFUL_CALL
+    is_talk_of_it = (
+        has_or_had_one and line.plain.has_word and chance_of_a_call(line) < thresholds.A_DOUBTFUL_SECOND_CALL
+    )
     if line.said.doubtful and not is_talk_of_it and not line.drill:
         return "doubtful_call"
     if not line.plain.has_word:
         return "plea" if _is_a_plea(line) else None
+    if is_talk_of_it and not line.spoken and line.plain.chance(Intent.HAIL) >= thresholds.A_MISSED_CALL:
+        return "doubtful_call"
     if is_talk_of_it:
         return "word" if reading.names_other and reading.intent is Intent.ANSWER else None
-    if chance_of_a_call(line) >= thresholds.A_DOUBTFUL_CALL or line.words.plead:
+    if chance_of_a_call(line) >= thresholds.A_DOUBTFUL_CALL:
         return "doubtful_call"
-    is_of_one_unknown = line.plain.chance(Intent.ASK, Intent.HAIL, Intent.ANSWER) >= thresholds.LIKELY
+    unheard = line.plain.chance(Intent.HAIL, Intent.ANSWER, Intent.REBROADCAST, Intent.WORKING) >= thresholds.LIKELY
+    is_of_one_unknown = unheard or line.plain.chance(Intent.ASK) >= thresholds.A_MISSED_CALL
     return "doubtful_call" if is_of_one_unknown else "word"
 
 
 def _is_a_plea(line: Line) -> bool:
     """Danger that is spoken of during a rescue belongs to that rescue, unless it brings a new person."""
+    own = set(line.plain.call_sign(Mark.SPEAKER).numbers)
+    if any(not own.isdisjoint(plain(found.words)) and not found.identity.member for found in line.spoken):
+        return False  # it is the crew that someone else declared it for
     readings = [line.reading(found) for found in line.spoken] or [line.plain]
 
     def chance(reading: Reading) -> float:
-        is_a_new_person = reading.says_it_is is Party.CREW
+        is_a_new_person = reading.says_it_is is Party.CREW or not line.spoken
         return reading.chance(Intent.PLEA, Intent.REPORT) if is_a_new_person else reading.chance(Intent.PLEA)
 
     needed = thresholds.A_PLEA if line.words.name_a_danger else thresholds.A_PLEA_IN_OTHER_WORDS
-    return min(map(chance, readings)) >= needed or (line.words.plead and not line.spoken)
+    is_official = line.plain.voices[Role.COMMAND] + line.plain.voices[Role.DISPATCH] >= thresholds.LIKELY
+    return min(map(chance, readings)) >= needed or (line.words.plead and not (line.spoken or is_official))
 
 
 def is_borne_out(line: Line) -> bool:

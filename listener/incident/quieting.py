@@ -30,6 +30,7 @@ _NOT_THIS_ONE = (
     never.where_the_caller_cannot_hear,
     never.not_plainly_about_it,
     never.with_no_sign_that_it_was_heard,
+    never.with_nothing_to_tie_it,
     never.mostly_in_unknown_words,
     never.about_someone_else,
     never.as_likely_for_a_crewmate,
@@ -38,11 +39,11 @@ _NOT_THIS_ONE = (
 
 RULES = {
     # The word is said, and opens no Mayday.
-    Move.MENTION: Rule(frozenset(), _NO_CALL, 0.7),
+    Move.MENTION: Rule(frozenset(), _NO_CALL, 0.5),
     Move.REBROADCAST: Rule(
         frozenset({Evidence.RETOLD}),
         _RETELLING,
-        0.8,
+        0.5,
         (never.long_after_it, never.from_a_new_speaker, never.with_a_new_unit_or_name, never.with_new_trouble),
     ),
     Move.CONTINUE: Rule(frozenset({Evidence.ONE_CALLER}), vetoes=(never.after_a_pause, never.from_another_caller)),
@@ -61,6 +62,12 @@ RULES = {
         (*_NOT_THIS_ONE, never.with_a_doubt_whom_it_is_for, never.from_another_fire),
     ),
     Move.ASSUME: Rule(SHOWN_COMMAND | MAY_BE_COMMAND | {Evidence.OWN_CALL}, _TAKING_UP, 0.5, _NOT_THIS_ONE),
+    Move.CONFIRM: Rule(
+        frozenset({Evidence.DIRECTS_RESCUE}),
+        (Intent.WORKING, Intent.REBROADCAST, Intent.PENDING),
+        0.6,
+        (never.before_anyone_is_asked, never.unlike_command, never.for_another_rescue, never.from_another_fire),
+    ),
     Move.ENDING: Rule(
         SHOWN_COMMAND | MAY_BE_COMMAND,
         (Intent.ENDING,),
@@ -70,6 +77,7 @@ RULES = {
             never.of_something_else_or_yet_to_come,
             never.of_another_mayday,
             never.on_two_assumptions,
+            never.from_someone_else,
             never.from_another_fire,
         ),
     ),

@@ -26,9 +26,13 @@ def follow_reply(line: Line) -> Outcome:
     endings = [(case, how) for case, how in endings if how is Move.CLEAR or case.mayday.spoken or not line.spoken]
     answers = [(case, how) for case in cases if (how := _allowed(case, Move.ANSWER, Move.ASSUME))]
     moved = [case for case, how in endings if _end(case, how)]
+    directed = [case for case in cases if quieting.allows(Move.CONFIRM, case, Evidence.DIRECTS_RESCUE)]
     for case, how in () if moved else answers:
         _answer(case, how)
         moved.append(case)
+    for case in directed:
+        heard = {"channel": line.said.channel, "words": line.speech.text}
+        moves.move(line.board, case.mayday, Move.CONFIRM, line.said, Evidence.DIRECTS_RESCUE, **heard)
     about = [case for case in cases if case.reading.names_caller or case.reading.speaker is Role.CALLER]
     about = moved or about or [case for case in cases if not case.reading.names_other]
     for case in () if moved else about:
@@ -120,7 +124,8 @@ def _is_from_the_caller(case: Case) -> bool:
         return False
     if case.likeness is not Likeness.SAME and case.line.said.channel not in found.channels:
         return False
-    if found.invited_at is not None and found.is_nameless and case.line.words.speak_of_own_trouble:
+    is_asked_for = found.invited_at is not None and found.is_nameless
+    if is_asked_for and (found.told_nothing or case.line.words.speak_of_own_trouble):
         return reading.chance(*_CALLERS) >= thresholds.LIKELY  # Command asked who it was
     needed = thresholds.LIKELY if case.likeness is Likeness.SAME else thresholds.THE_CALLERS_WORDS
     return min(reading.chance(*_CALLERS), reading.voices[Role.CALLER]) >= needed

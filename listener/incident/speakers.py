@@ -40,8 +40,9 @@ def evidence_of_command(reading: Reading, *, is_on_its_channel: bool) -> Evidenc
         # "Chief Ellsworth" or "the Battalion" may be another name for the call sign that holds Command.
         needed = thresholds.MAY_BE_COMMAND if holder else thresholds.CHIEF_MAY_BE
         return Evidence.CHIEF if voice >= needed and not holder.contradicts(sign) else None
-    is_a_bare_number = said is Party.CREW and not (sign.kinds or sign.words or holder)
-    is_unknown = said is Party.STRANGER or is_a_bare_number or (said is Party.CALLER and holder.matches(sign))
+    if said is Party.CREW and not (sign.kinds or holder) and reading.chance(Intent.ANSWER) >= thresholds.LIKELY:
+        return Evidence.CHIEF if voice >= thresholds.LIKELY else None  # many chiefs go by a number alone
+    is_unknown = said is Party.STRANGER or (said is Party.CALLER and holder.matches(sign))
     return Evidence.UNCLEAR_WORDS if is_unknown and voice >= thresholds.MISHEARD_COMMAND else None
 
 

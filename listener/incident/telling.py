@@ -79,7 +79,7 @@ def merge(extra: Mayday, kept: Mayday, now: float) -> list[Event]:
     if not extra.spoken:
         return [announce("joined", extra, now, joined_to=kept.id)]
     own = (step for step in kept.steps if extra.key in step.entry.ids)
-    is_callers = any(step.move not in (Move.ANSWER, Move.ASSUME, Move.ENDING) for step in own)
+    is_callers = any(step.move not in (Move.ANSWER, Move.ASSUME, Move.CONFIRM, Move.ENDING) for step in own)
     joining = kept.last(Move.MERGE) if kept.steps and kept.steps[-1].move is Move.MERGE else None
     extra.evidence = joining.evidence if joining else Evidence.ONE_CALLER if is_callers else Evidence.RETOLD
     return [announce("merged", extra, now, joining, evidence=extra.evidence, reason="merged", merged_into=kept.id)]
@@ -99,7 +99,7 @@ def _unanswered(mayday: Mayday, told: Mayday, raised: Step | None, setting: Sett
 
 
 def _answered(mayday: Mayday, told: Mayday, raised: Step | None, setting: Setting, now: float) -> list[Event]:
-    answer, events = mayday.last(Move.ANSWER, Move.ASSUME), []
+    answer, events = mayday.last(Move.ANSWER, Move.ASSUME, Move.CONFIRM), []
     is_a_new_answer = not told.answered or (raised is not None and raised.move is not Move.REOPEN)
     if is_a_new_answer:
         heard: dict[str, Any] = {} if answer and answer.entry.type == "deed" else {"speaker_assumed": mayday.assumed}

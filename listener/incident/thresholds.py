@@ -6,14 +6,18 @@ How sure the reader must be to make a Mayday quieter stands with each move, in `
 # The reader's probabilities, from 0 to 1.
 A_DOUBTFUL_CALL = 0.1
 """Less than this is a mere mention, which is shown but does not sound."""
-A_PLEA = 0.5
+A_DOUBTFUL_SECOND_CALL = 0.3
+"""The same where the incident has or had a Mayday, so that the word is said all the time."""
+A_SURE_REBROADCAST = 0.75
+"""Below this, the word in a row is still put before the dispatcher."""
+AN_UNTIED_ANSWER = 0.8
+"""For an answer that has neither the word nor the caller's name."""
+A_PLEA = 0.55
 """With a danger named too. Higher misses pleas. Lower sounds for patients and civilians on routine channels."""
-A_PLEA_IN_OTHER_WORDS = 0.93
+A_PLEA_IN_OTHER_WORDS = 0.9
 """With no danger named. Lower takes garbled routine traffic for a plea several times an hour."""
-A_MISSED_CALL = 0.5
+A_MISSED_CALL = 0.7
 """That words answer or pass on a Mayday, where the incident has none."""
-ANOTHER_MISSED_CALL = 0.8
-"""The same where it has had one, which is still talked about."""
 UNHEARD = 0.3
 """That a caller has heard no answer."""
 LIKELY = 0.5
@@ -30,6 +34,8 @@ CHIEF_MAY_BE = 0.1
 """The same for a chief, while nobody has been heard to take Command."""
 MISHEARD_COMMAND = 0.85
 """That Command speaks, under a name that we do not know. It is as often a local name for dispatch."""
+SOUNDS_LIKE_COMMAND = 0.75
+"""That Command gives an order for the rescue."""
 LEARNED_NAME = 0.8
 """Before a call sign is remembered as dispatch's."""
 

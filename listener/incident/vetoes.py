@@ -1,5 +1,7 @@
 """Plain reasons why some words must not quiet a Mayday, however sure the reader is. `quieting` applies them."""
 
+from itertools import takewhile
+
 from listener.incident import thresholds
 from listener.incident.evidence import SHOWN_COMMAND
 from listener.incident.line import Case
@@ -7,8 +9,9 @@ from listener.incident.same_caller import Likeness, compare
 from listener.incident.speakers import subject_of
 from listener.language.context import Link
 from listener.language.fire_names import fire_name, is_among
-from listener.language.meaning import Intent, Mark, Party, Role
+from listener.language.meaning import Intent, Mark, Party, Reading, Role
 from listener.language.odds import sounds_unlike
+from listener.language.plain_words import GOING_ON, PlainWords
 from listener.language.tagging import Tag
 from listener.language.units import easily_confused
 from listener.language.words import UNKNOWN
@@ -36,6 +39,13 @@ def not_plainly_about_it(case: Case) -> bool:
 
 def with_no_sign_that_it_was_heard(case: Case) -> bool:
     return case.mayday.needs_answer and case.line.words.only_ask_for_a_repeat
+
+
+def with_nothing_to_tie_it(case: Case) -> bool:
+    """Without the word or the caller's name, the reader must be sure that it is said to the caller."""
+    reading = case.reading
+    is_tied = reading.has_word or reading.names_caller or not case.mayday.needs_answer
+    return not is_tied and reading.chance(Intent.ANSWER) < thresholds.AN_UNTIED_ANSWER
 
 
 def mostly_in_unknown_words(case: Case) -> bool:
@@ -98,6 +108,23 @@ def from_another_fire(case: Case) -> bool:
     if said and len(own) == 1:
         return not is_among(said, own[0]) and (len(fires) > 1 or not case.is_direct)
     return len(fires) > 1 and not reading.names_caller and reading.says_it_is is not Party.HOLDER
+
+
+# Against taking the rescue's orders to confirm an assumed answer.
+
+
+def before_anyone_is_asked(case: Case) -> bool:
+    """So the dispatcher always hears of it once."""
+    return not case.mayday.assumed or case.line.said.at <= case.line.setting.deadline(case.mayday)
+
+
+def unlike_command(case: Case) -> bool:
+    may_be_command = case.line.shows_command(case.reading) is not None
+    return not may_be_command or case.reading.voices[Role.COMMAND] < thresholds.SOUNDS_LIKE_COMMAND
+
+
+def for_another_rescue(case: Case) -> bool:
+    return any(it.fit > case.fit or (it.fit == case.fit and it.mayday.needs_answer) for it in case.rivals)
 
 
 # Against taking a call for a rebroadcast.
@@ -206,14 +233,28 @@ def asked_denied_or_supposed(case: Case) -> bool:
 
 
 def of_something_else_or_yet_to_come(case: Case) -> bool:
-    return case.line.words.show_that_it_goes_on or not case.line.words.hold_a_word_for_an_end
+    is_of_two = case.reading.names_caller and any(rival.reading.names_caller for rival in case.rivals)
+    words = _words_about(case) if is_of_two and case.line.words.say_that_one_goes_on else case.line.words
+    return words.show_that_it_goes_on or not words.hold_a_word_for_an_end
+
+
+def _words_about(case: Case) -> PlainWords:
+    """From this caller's name up to the next caller's, or up to a word such as "still"."""
+
+    def names(reading: Reading) -> list[int]:
+        return [index for index, links in enumerate(reading.links) if links & {Link.CALLER, Link.NAMED}]
+
+    first = min(names(case.reading), default=0)
+    later = (index for rival in case.rivals for index in names(rival.reading) if index > first)
+    tokens = case.reading.tokens[first : min(later, default=None)]
+    return PlainWords(list(takewhile(lambda token: token.text not in GOING_ON, tokens)))
 
 
 def of_another_mayday(case: Case) -> bool:
     """Of several, it ends those that it names. It ends them all only in so many words."""
     rivals = [rival for rival in case.rivals if rival.mayday.spoken == case.mayday.spoken]
     if case.reading.names_caller:
-        return any(rival.fit > case.fit for rival in rivals)
+        return any(rival.fit > case.fit for rival in rivals) and not case.line.words.say_that_one_goes_on
     if rivals:
         is_of_one = any(rival.reading.names_caller for rival in rivals)
         return not case.line.words.speak_of_all(case.reading.text, in_so_many_words=is_of_one)
@@ -226,6 +267,11 @@ def on_two_assumptions(case: Case) -> bool:
     if not (case.mayday.assumed and answer) or line.shows_command(case.reading) in SHOWN_COMMAND:
         return False
     return line.speech.end < answer.end + max(line.setting.timers.confirm_s, line.setting.timers.answer_s)
+
+
+def from_someone_else(case: Case) -> bool:
+    """A caller who cancels their own Mayday hails Command in the same words as Command names itself."""
+    return case.reading.voices[Role.COMMAND] < thresholds.MAY_BE_COMMAND and case.reading.radio is not Role.COMMAND
 
 
 def of_a_spoken_call(case: Case) -> bool:

@@ -30,8 +30,9 @@ _OF_OTHERS = re.compile(r"\b(caller|occupant|civilian|patient|victim|resident|sa
 _OWN_TROUBLE = re.compile(r"\b(i (am|can not|fell|need help)|we (are|can not|fell)|me|my|us)\b")
 _ANOTHER = re.compile(r"\b(a (second|2nd|third)|another) (mayday|firefighter|member|unit calling)\b")
 _GOES_ON = re.compile(
-    r"\b(for (the |this |that |our )?mayday|(?<!longer )(have|got|working|is|s) an? (\w+ )?mayday"
+    r"\b((?<!accounted )for (the |this |that |our )?mayday|(?<!longer )(have|got|working|is|s) an? (\w+ )?mayday"
     r"|mayday (in progress|continues|(is )?(still|remains|stays|stands))"
+    r"|mayday (channel|frequency|talkgroup|tac)"
     r"|hold (all |your |the )?(radio )?(traffic|air)|radio silence(?! (is )?(over|lift|cancel))"
     r"|except|all but|still (\w+ )?(inside|in there|missing|trapped|have)|(hop|work|try|prepar)\w* to|hope(fully)?"
     r"|(about|ready|going|want|need|close|able) to (clear|cancel|end|lift)\w*"
@@ -42,9 +43,7 @@ _ASKS_OF_ITS_END = re.compile(
     r"(?<!this )(?<!that )\b(is|has|was) (the|that|this|your|our) mayday\b"
     r"|\b(can|shall|should|are|do|did|have) (we|you|i) (\w+ ){0,3}(the|that|this|your|our) mayday\b"
 )
-_BACK_TO_NORMAL = re.compile(
-    rf"\b(resum\w+|normal|(is|s|are|everyone|everybody) (out|outside|safe)|(emergency|silence)( \w+){{0,3}} {_ENDED})\b"
-)
+_BACK_TO_NORMAL = re.compile(rf"\b(resum\w+|normal|all clear|(emergency|silence)( \w+){{0,3}} {_ENDED})\b")
 _NOT_UNDERSTOOD = re.compile(
     r"\b((say again|repeat (that|your|last))(?! (your )?(location|floor|air|name))|did not (copy|get that|catch|hear)"
     r"|unreadable|(are|were) (broken|breaking up|garbled))\b"
@@ -58,8 +57,9 @@ _COMMAND_ENDS = re.compile(
     r"\b((terminat|dissolv)\w+ ((?!mayday)\w+ ){0,3}command|command( \w+){0,3} (terminated|dissolved))\b"
 )
 _OF_ALL = re.compile(r"\b(both|all|two|three)( of)?( the| our)? (members|firefighters?|them|guys|men|are|out)\b")
-_NEAR = 8  # words
-_UNREAL = word_set("if unless until till once when before after whether not never nobody negative")
+_BEFORE, _AFTER = 6, 3  # words
+GOING_ON = word_set("still remains stays continues")
+_UNREAL = word_set("if unless until till once when before after whether not never negative")
 _BEFORE_ANOTHER = word_set("find lost reach locate with for see")
 _AFTER_ANOTHER = word_set("is s has went fell was just got")
 _OF_AN_END = re.compile(
@@ -107,6 +107,10 @@ class PlainWords:
     @property
     def end_command(self) -> bool:
         return bool(_COMMAND_ENDS.search(self._line))
+
+    @property
+    def say_that_one_goes_on(self) -> bool:
+        return any(token.text in GOING_ON for token in self._tokens)
 
     def speak_of_all(self, text: str, *, in_so_many_words: bool) -> bool:
         """Of every open Mayday. `text` is needed since tokens drop the plural of "Maydays"."""
@@ -159,4 +163,4 @@ def _near_the_word(clause: Sequence[str]) -> list[str]:
     """Without punctuation, a clause is the whole transmission."""
     words = [word.rstrip(",.") for word in clause]
     at = words.index("mayday") if "mayday" in words else None
-    return words if at is None else words[max(0, at - _NEAR) : at + _NEAR]
+    return words if at is None else words[max(0, at - _BEFORE) : at + _AFTER + 1]

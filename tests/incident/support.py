@@ -1,5 +1,6 @@
 """Play a radio log to a desk, with no audio, mock or sleep."""
 
+import re
 from itertools import count
 
 from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
@@ -57,3 +58,13 @@ def observations(desk, start, end, text, channel=CHANNEL, radio_id=None):
         yield min(end, start + 1), CallHeard(channel, start)
     yield end + HANG_S, Unkeyed(channel, start, end)
     yield end + HANG_S, Speech(channel, start, end, text, desk.roster.identify(text), radio_id)
+
+
+def sounds(event):
+    """It tells of a call that nobody knew of."""
+    return event.type == "mayday.declared" or (event.type == "mayday.possible" and event.details["reason"] != "word")
+
+
+def unpunctuated(text):
+    """As a streaming recognizer writes it."""
+    return " ".join(re.findall(r"[\w'-]+", text.lower()))

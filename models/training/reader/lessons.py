@@ -16,6 +16,7 @@ from models.training.reader.exchange_format import Exchange, Lesson, Turn
 
 _SKIPPED = 0.15  # the share of lines left out of the context, so that the writers' order is not learned
 _MOVED = 0.3  # the share of lines also shown in another exchange's context
+_IN_ONE_BREATH, _LONGEST_CLEARING = 0.1, 12  # a share of answers, and words
 _OFTEN_MISTAKEN = (Intent.REBROADCAST, Intent.PLEA, Intent.MENTION, Intent.AFTERMATH)  # always shown there too
 _AT_ANY_STAGE = (Intent.OTHER, Intent.REBROADCAST, Intent.WORKING, Intent.MENTION, Intent.AFTERMATH)
 _OPEN = (Stage.WAITING, Stage.ANSWERED)
@@ -44,9 +45,10 @@ def lessons(
     exchanges: Sequence[Exchange], vocabulary: Vocabulary, garble: Callable[[Turn], Turn], chance: random.Random
 ) -> Iterator[Lesson]:
     elsewhere: list[Context] = []
+    clearings = [turn for exchange in exchanges for turn in exchange.turns if _clears_the_air(turn)]
     for exchange in exchanges:
         roster = Roster([_member(entry) for entry in exchange.roster], vocabulary)
-        turns = map(garble, exchange.turns)
+        turns = (garble(_after_clearing_the_air(turn, clearings, chance)) for turn in exchange.turns)
         lines = [_Line(turn, tokens_of(words_of(turn.text), vocabulary, vocabulary.triggers)) for turn in turns]
         own = list(_in_context([line for line in lines if line.tokens], roster, chance))
         for line, context, role in own:
@@ -54,6 +56,19 @@ def lessons(
             if elsewhere and (chance.random() < _MOVED or line.turn.intent in _OFTEN_MISTAKEN):
                 yield from _moved(line, context, chance.choice(elsewhere), chance)
         elsewhere += [context for _, context, _ in own if context.stage in _OPEN]
+
+
+def _clears_the_air(turn: Turn) -> bool:
+    names_somebody = any(piece.marks - {Mark.ADDRESSEE} for piece in turn.pieces)
+    return turn.intent == Intent.REBROADCAST and not names_somebody and len(turn.pieces) <= _LONGEST_CLEARING
+
+
+def _after_clearing_the_air(turn: Turn, clearings: Sequence[Turn], chance: random.Random) -> Turn:
+    """Procedures have Command silence the channel and answer in one breath. Writers seldom do."""
+    is_an_answer = (turn.speaker, turn.intent) == ("command", Intent.ANSWER) and "mayday" in turn.text.lower()
+    if not (is_an_answer and clearings) or chance.random() >= _IN_ONE_BREATH:
+        return turn
+    return replace(turn, pieces=chance.choice(clearings).pieces + turn.pieces)
 
 
 def _member(entry: str) -> Member:
