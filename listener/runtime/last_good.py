@@ -62,8 +62,9 @@ class _File:
 class LastGood:
     """Asking for its problems never touches the disk."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder, self.has_worked = folder, DataFolder(folder).has_worked
+    def __init__(self, folder: Path, has_worked: bool = False) -> None:
+        """`has_worked` if something outside the folder says so. The folder itself may have been emptied or lost."""
+        self.folder, self.has_worked = folder, has_worked or DataFolder(folder).has_worked
         self._lock = threading.RLock()
         self._files: dict[str, _File] = {}
         self.lacking_models: str | None = None
@@ -178,7 +179,9 @@ class LastGood:
             if sound := self._sound_copy(file.kind):  # a command may have renewed it since we last looked
                 file.good = _content([sound])
         if file.good is not None:
-            if not copy or _content([copy]) != file.good:
+            if (before := copy and _content([copy])) != file.good:
+                if before and not file.kind.is_ours:  # a file that is cut at the end of a line passes for good
+                    replace_file(self.folder / LAST_GOOD / f"{role}.previous", before)
                 keep_last_good(self.folder, role, file.paths[0].name, file.good)
             file.kind.when_kept()
         elif copy and not file.damage:

@@ -9,8 +9,6 @@ import threading
 import time
 from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack
-from dataclasses import replace
-from pathlib import Path
 from typing import Protocol, Self
 
 from audio_fixtures import DRILL
@@ -19,7 +17,6 @@ from listener.alerts.destination import Destination
 from listener.alerts.dispatch import Dispatch
 from listener.config.configuration import Configuration, SourceSettings
 from listener.hearing.channel import Heard, Transmission
-from listener.hearing.meter import Unmetered
 from listener.hearing.setup import Setup
 from listener.incident.events import EVERYONE, Event
 from listener.incident.observations import RefusedError
@@ -27,9 +24,7 @@ from listener.language.words import plain
 from listener.runtime.clock import Clock, spoken_duration
 from listener.runtime.context import Context
 from listener.runtime.health import Health, Problem, Trouble
-from listener.runtime.journal import Journal
 from listener.runtime.last_good import LastGood
-from listener.runtime.metrics import Metrics
 from listener.runtime.worker import Shift, Worker
 from listener.service.ingest.channels import Channels
 from listener.service.ingest.intake import UPLOADS, Intake
@@ -41,6 +36,7 @@ from listener.service.monitor.expected import Expected, Part, parts_of
 from listener.service.monitor.heartbeat import Heartbeat, Systemd
 from listener.service.monitor.reach import Attendance, silence_everywhere
 from listener.service.monitor.self_test import SelfTest
+from listener.service.opening import do_without_saved_state, open_context, open_store, unreadable
 from listener.service.start import CONFIGURATION, PROCEDURE, ROSTER, procedure_file
 from listener.service.state.kept_audio import KeptAudio
 from listener.service.state.live_desk import DeskKeeper
@@ -48,10 +44,7 @@ from listener.service.state.rosters import Rosters
 from listener.site.membership import Membership
 from listener.sources import create_source
 from listener.sources.address import Address
-from listener.store.archive import put_state, set_aside_state
-from listener.store.database import DATABASE
-from listener.store.folder import DataFolder
-from listener.store.writer import Writer
+from listener.store.archive import put_state
 
 LIVE_SETTINGS = (
     *("sources", "talkgroups", "incidents", "alerts", "procedure", "tuning"),
@@ -84,14 +77,14 @@ class Service:
         self._spotters_are_behind = False
         self.files, clock = files or LastGood(configuration.data), clock or Clock()
         with ExitStack() as stack:
-            writer = _open_store(configuration, stack)
+            writer = open_store(self.files, stack)
             try:
-                self._wire(_open_context(configuration, setup, clock, writer, self.files), stack)
+                self._wire(open_context(configuration, setup, clock, writer, self.files), stack)
             except (ValueError, TypeError, LookupError) as error:
                 if not self.files.has_worked:
                     raise
-                _set_aside_state(writer, error)
-                self._wire(_open_context(configuration, setup, clock, writer, self.files), stack)
+                do_without_saved_state(writer, error)
+                self._wire(open_context(configuration, setup, clock, writer, self.files), stack)
             self._resources = stack.pop_all()
         self._heartbeat, self._systemd = Heartbeat(configuration.health, lambda: self.health.is_well), Systemd()
         self._monitor = Worker("the health checks", self._watch, configuration.health.hang_s)
@@ -159,7 +152,7 @@ class Service:
                 restore()
             except Exception as error:
                 log.exception("The %s could not be restored", what)
-                self.context.writer.note_loss(_unreadable(self.configuration.data, what, error))
+                self.context.writer.note_loss(unreadable(self.configuration.data, what, error))
         self.alerts.start()
         if self.site:
             self.site.connect()
@@ -403,33 +396,6 @@ class Service:
             # What can mend itself is left to do so. Only what a restart would mend keeps systemd waiting.
             if not any(worker.is_beyond_help for worker in (*self._workers(), *hearing, self.journal.worker)):
                 self._systemd.pat_watchdog()
-
-
-def _open_store(configuration: Configuration, stack: ExitStack) -> Writer:
-    folder = DataFolder(configuration.data)
-    stack.callback(folder.release)
-    folder.claim()
-    writer = Writer(folder.path, folder.was_used)
-    stack.callback(writer.close)
-    return writer
-
-
-def _open_context(configuration: Configuration, setup: Setup, clock: Clock, writer: Writer, files: LastGood) -> Context:
-    archive = writer.archive
-    if (last := archive.state("clock")) is not None:
-        clock.resume(last, archive.state("clock lead"))
-    journal = Journal(archive, writer, clock, configuration.health.hang_s)
-    return Context(configuration, replace(setup, meter=Unmetered()), clock, archive, writer, journal, Metrics(), files)
-
-
-def _set_aside_state(writer: Writer, error: Exception) -> None:
-    """SQLite cannot tell that a value was damaged. The reserve can, so its rows take the place of those."""
-    writer.note_loss(_unreadable(writer.archive.folder, "saved state", error))
-    writer.write([*set_aside_state(), *writer.vital_writes()], wait_s=_DRAIN_S)
-
-
-def _unreadable(folder: Path, what: str, error: Exception) -> str:
-    return f"The {what} in {folder / DATABASE} could not be understood ({type(error).__name__})."
 
 
 def _stop(parts: list[Worker | Supervisor], deadline: float) -> None:

@@ -28,9 +28,9 @@ PROCEDURE = Kind("procedure", lambda path: load_procedure(str(path)), f"Watchdes
 def choose_configuration(path: Path, data: Path | None, *, is_required: bool) -> tuple[Configuration, LastGood]:
     """`data` is the folder that a flag gives. Unless it `is_required`, the file need not ever have existed."""
     noted = noted_data_folder(path)
-    may_be_absent = not (is_required or noted)
+    may_be_absent = not (is_required or (noted and last_good_copy(noted, CONFIGURATION)))
     folder = data or _data_folder(path, noted, may_be_absent=may_be_absent)
-    files = LastGood(folder)
+    files = LastGood(folder, has_worked=folder.absolute() == noted)
 
     def read(file: Path) -> Configuration:
         return load_configuration(file, path.absolute().parent)
@@ -73,7 +73,7 @@ def noted_data_folder(path: Path) -> Path | None:
     for note in _notes(path):
         with suppress(OSError, ValueError):
             owner, folder = map(os.fsdecode, note.read_bytes().splitlines())
-            if owner == str(path.absolute()) and last_good_copy(Path(folder), CONFIGURATION):
+            if owner == str(path.absolute()):
                 return Path(folder)
     return None
 

@@ -21,7 +21,8 @@ MARK = "mark "
 LAST_EVENT = "last event"
 
 _LOSS = "loss"
-_VITAL_STATES = (LAST_EVENT, _LOSS, "last mayday", "clock", "clock lead", "running", "unseen", "expected")
+_VITAL_NUMBERS = (LAST_EVENT, "last mayday", "clock", "clock lead", "running")
+_VITAL_STATES = (*_VITAL_NUMBERS, _LOSS, "unseen", "followers", "expected")
 _YEAR_2026 = 1_767_225_600
 
 
@@ -113,12 +114,10 @@ def skip_numbers(now: float) -> list[Write]:
 
 def set_aside_state() -> list[Write]:
     """For when some row cannot be understood. They stay in the table, under other names."""
+    renamed = "UPDATE OR REPLACE state SET name = ?2 || name WHERE NOT (name GLOB ?1 || '*' OR name GLOB ?2 || '*')"
     return [
-        Write(
-            "UPDATE OR REPLACE state SET name = 'unreadable ' || name WHERE NOT (name GLOB ? OR name GLOB ?)",
-            (f"{MARK}*", "unreadable *"),
-        ),
-        Write("DELETE FROM outbox WHERE body IS NOT NULL AND NOT json_valid(body)", ()),
+        Write(renamed, (MARK, "unreadable ")),
+        Write("INSERT INTO state SELECT 'last mayday', max(id) FROM maydays", ()),
     ]
 
 
@@ -310,6 +309,9 @@ class Archive:
         maydays = self._rows("SELECT id, body FROM maydays WHERE open ORDER BY id", ())
         spans = self._rows("SELECT mayday, channel, since, until FROM spans WHERE until = ?", (OPEN_ENDED,))
         states = {name: self.state(name) for name in _VITAL_STATES}
+        for name in _VITAL_NUMBERS:
+            if not isinstance(states[name], int | float):
+                del states[name]
         return [
             *(put_incident(key, snapshot) for key, snapshot in self.incidents().items()),
             *(put_span(*span) for span in spans),

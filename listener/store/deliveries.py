@@ -7,7 +7,7 @@ from typing import Literal
 
 from listener.store.archive import put_state
 from listener.store.database import DATABASE, explained, reading
-from listener.store.writer import Write
+from listener.store.write import Write
 
 DeliveryState = Literal["waiting", "delivered", "replaced", "failed", "by_partner"]
 
@@ -70,6 +70,10 @@ def load_reached(folder: Path) -> dict[tuple[str, str], frozenset[str]]:
 
 def remove_deliveries(before: float) -> Write:
     return Write("DELETE FROM outbox WHERE ended_at < ?", (before,), "old deliveries")
+
+
+def remove_unreadable_deliveries() -> Write:
+    return Write("DELETE FROM outbox WHERE body IS NOT NULL AND NOT json_valid(body)", ())
 
 
 def load_deliveries(folder: Path, ended: int) -> list[Delivery]:

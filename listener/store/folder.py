@@ -52,7 +52,8 @@ class DataFolder:
         except WatchdeskError:
             return self.was_used
 
-    def claim(self) -> None:
+    def claim(self, has_worked: bool) -> None:
+        """Where the site `has_worked`, only another service stops this."""
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
             self._acquire()
@@ -61,7 +62,7 @@ class DataFolder:
                 f"Another Watchdesk is using the data folder {self.path}. Stop it, or choose another with --data."
             ) from None
         except OSError as error:
-            if not self.has_worked:
+            if not has_worked:
                 raise WatchdeskError(
                     f"Cannot use the data folder {self.path}: {error.strerror}. Choose another with --data."
                 ) from error

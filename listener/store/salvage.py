@@ -2,9 +2,11 @@
 
 import sqlite3
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from functools import cache
+from itertools import islice
 from pathlib import Path
 
 from listener.store.database import DATABASE, MIGRATIONS, migrate, reading_file, refuse_newer
@@ -42,7 +44,7 @@ def damage_of(folder: Path, patience_s: float) -> str | None:
             refuse_newer(folder, version)
             for table, columns in _schema(version).items():
                 rows = log.execute(f"SELECT {', '.join(columns)} FROM {table} ORDER BY rowid DESC")
-                rows.fetchmany(1 if table in HISTORY else _ROWS_AT_ONCE)
+                deque(islice(rows, 1 if table in HISTORY else None), maxlen=0)  # reading them is the test
             return None if _passes_check(log, patience_s) else "was damaged"
     except UnicodeDecodeError:  # in SQLite's own complaint
         return "was damaged"

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from listener.store.archive import Archive, put_loss, skip_numbers
 from listener.store.database import DATABASE
+from listener.store.deliveries import load_deliveries, put_delivery
 from listener.store.log_file import TICKET, LogFile
 from listener.store.reserve import Reserve, Reserved
 from listener.store.stand_in import StandIn
@@ -20,7 +21,7 @@ from models import WatchdeskError
 
 MAX_WAITING = 50_000
 MAX_RESERVED = 2000
-"""Writes that wait, beside the vital ones."""
+"""Of the writes that wait and are not vital, and again of those that are expendable."""
 _RETRY_S = 0.5
 _LOOK_S = 1.0
 _SPARING_S = 0.05
@@ -124,13 +125,14 @@ class Writer:
             self._stand_in = StandIn(self._folder)
         ticket = self.archive.state(TICKET)
         self._done = self._asked = logged = ticket if isinstance(ticket, int) else 0
-        self._vital = {write.key: (logged, write) for write in self.archive.vital_rows()}
+        rows = [*map(put_delivery, load_deliveries(self._folder, ended=0)), *self.archive.vital_rows()]
+        self._vital = {write.key: (logged, write) for write in rows if write.vital}
         if reserved and reserved.asked >= logged:
             self._asked = reserved.asked
-            for ticket, write in sorted(reserved.writes, key=lambda each: each[0]):
+            for ticket, write in sorted(reversed(reserved.writes), key=lambda each: each[0]):
                 if ticket > logged or not logged:
                     self._queue(ticket, write)
-                elif write.vital:
+                elif write.vital and (write.key in self._vital or _is_of(write, "state")):  # this copy has a checksum
                     self._vital[write.key] = ticket, write
             if logged < reserved.logged and not (loss or self._stand_in):
                 loss = f"The log {self._folder / DATABASE} has lost its latest events, or is an older copy."
@@ -155,7 +157,7 @@ class Writer:
         self._vital.pop(write.key, None)
         if write.vital:
             self._vital[write.key] = ticket, write
-            self._must_sync |= isinstance(write.key, tuple) and write.key[0] == "mayday"
+            self._must_sync |= _is_of(write, "mayday")
 
     def _suspect(self) -> None:
         self._file.is_suspect = True
@@ -222,9 +224,7 @@ class Writer:
             with self._changed:
                 self._changed.wait_for(lambda: self._reserved < self._asked or self._closing)
                 closing, durably, self._must_sync = self._closing, self._must_sync or bool(self._error), False
-                others = (each for each in reversed(self._waiting.values()) if not each[1].vital)
-                wanted = islice((each for each in others if not each[1].expendable), MAX_RESERVED)
-                reserved = Reserved(self._asked, self._done, [*reversed(self._vital.values()), *wanted])
+                reserved = Reserved(self._asked, self._done, self._most_wanted())
             with suppress(OSError):  # then the database fails too, and people are told of that
                 self._reserve.save(reserved)
             with self._changed:
@@ -235,11 +235,23 @@ class Writer:
             if self._error:
                 time.sleep(_SPARING_S)
 
+    def _most_wanted(self) -> list[Ticketed]:
+        """The vital ones, then the others that wait, with routine traffic last. Of each kind, the newest first."""
+        wanted = list(reversed(self._vital.values()))
+        for expendable in (False, True):
+            others = (each for each in reversed(self._waiting.values()) if not each[1].vital)
+            wanted += islice((each for each in others if each[1].expendable == expendable), MAX_RESERVED)
+        return wanted
+
     def _let_go(self) -> None:
         self._file.close()
         if self._stand_in:
             self._stand_in.close()
             self._stand_in = None
+
+
+def _is_of(write: Write, kind: str) -> bool:
+    return isinstance(write.key, tuple) and write.key[0] == kind
 
 
 def _started(name: str, work: Callable[[], None]) -> threading.Thread:

@@ -73,7 +73,7 @@ class KeptAudio:
     def check(self) -> list[Problem]:
         problems, folder = self.worker.check(), str(self._folder)
         if error := self._error or self._context.writer.trouble(self._context.configuration.health.hang_s):
-            message = f"Cannot write to {folder}: {error}. Alerts still go out, but a restart would lose them."
+            message = f"Cannot write to {folder}: {error}. Alerts still go out, but audio and transcripts may be lost."
             problems.append(Problem(Trouble.DISK, folder, f"{message} Free some space, or check the disk."))
         if self._is_short_of_space:
             message = f"Only {self._free_mb:.0f} MB are free in {folder}, so routine audio goes early. Free some space."
