@@ -4,6 +4,7 @@ It has two halves, written in turn, so that a power cut in the middle of one lea
 """
 
 import hashlib
+import io
 import json
 import os
 import struct
@@ -19,13 +20,11 @@ from listener.store.write import Ticketed, Write
 
 RESERVE = "reserve"
 HALF_BYTES = 1024**2
-LARGEST_BYTES = 64 * 1024
-"""Of a write that is not vital. Larger ones are audio."""
 
 _SEAL = struct.Struct("<4sII")  # the mark, and the length and checksum of what follows
 _TICKETS = struct.Struct("<QQQ")
 _LENGTH = struct.Struct("<I")
-_MARK = b"WDR1"
+_MARK = b"WDR2"
 _ROOM = HALF_BYTES - _SEAL.size - _TICKETS.size
 
 
@@ -80,6 +79,8 @@ class Reserve:
     def _fitting(self, writes: Iterable[Ticketed]) -> Iterator[bytes]:
         before, self._encoded, room = self._encoded, {}, _ROOM
         for ticket, write in writes:
+            if write.size > room and not write.vital:  # audio, which does not pack
+                continue
             piece = before.get((ticket, write.key, id(write))) or _encoded(ticket, write)
             self._encoded[ticket, write.key, id(write)] = piece
             if len(piece) <= room:
@@ -126,17 +127,14 @@ def _halves(path: Path) -> Iterator[bytes]:
 
 
 def _encoded(ticket: int, write: Write) -> bytes:
-    """Empty for one that is not kept."""
-    size = sum(len(value) for value in write.values if isinstance(value, bytes | str))
-    if size > LARGEST_BYTES and not write.vital:
-        return b""
-    # Bytes go as a list of one text, so that they are told from text. Latin-1 leaves JSON easy to compress.
-    values = [[value.decode("latin-1")] if isinstance(value, bytes) else value for value in write.values]
+    """A line of JSON, in which a list of one length stands for bytes, and then those. Empty if it cannot be kept."""
+    values = [[len(value)] if isinstance(value, bytes) else value for value in write.values]
     key = None if isinstance(write.key, int) else write.key
     try:
-        piece = zlib.compress(json.dumps([ticket, write.sql, values, key, write.vital]).encode(), 1)
+        line = json.dumps([ticket, write.sql, values, key, write.vital]).encode()
     except TypeError:
         return b""
+    piece = zlib.compress(b"".join([line, b"\n", *(value for value in write.values if isinstance(value, bytes))]), 1)
     return _LENGTH.pack(len(piece)) + piece
 
 
@@ -145,8 +143,9 @@ def _decoded(pieces: bytes) -> Iterator[Ticketed]:
     while at < len(pieces):
         (length,) = _LENGTH.unpack_from(pieces, at)
         at += _LENGTH.size + length
-        ticket, sql, values, key, vital = json.loads(zlib.decompress(pieces[at - length : at]))
-        values = [value[0].encode("latin-1") if isinstance(value, list) else value for value in values]
+        piece = io.BytesIO(zlib.decompress(pieces[at - length : at]))
+        ticket, sql, values, key, vital = json.loads(piece.readline())
+        values = [piece.read(value[0]) if isinstance(value, list) else value for value in values]
         write = Write(sql, tuple(values), vital=vital)
         yield ticket, write if key is None else replace(write, key=_hashable(key))
 

@@ -16,6 +16,10 @@ class Write:
     vital: bool = False
     """An open Mayday needs it after a restart. The reserve holds it until another write has its key."""
 
+    @property
+    def size(self) -> int:
+        return sum(len(value) for value in self.values if isinstance(value, bytes | str))
+
 
 Ticketed = tuple[int, Write]
 """With the number of its hand-over. These rise from run to run, and the database notes the last that it has."""

@@ -20,8 +20,9 @@ from listener.store.write import Write as Write
 from models import WatchdeskError
 
 MAX_WAITING = 50_000
-MAX_RESERVED = 2000
-"""Of the writes that wait and are not vital, and again of those that are expendable."""
+MAX_RESERVED = 5000
+"""Of the writes that wait, beside the vital ones."""
+_AUDIO_BYTES = 32 * 1024
 _RETRY_S = 0.5
 _LOOK_S = 1.0
 _SPARING_S = 0.05
@@ -185,6 +186,8 @@ class Writer:
             with suppress(Exception):
                 self._follow_in_memory()
         with self._changed:
+            if error and not self._error:
+                self._asked += 1  # so that the reserve takes what it had left to the database
             self._busy_since, self._error = None, error
             self._changed.notify_all()
 
@@ -237,11 +240,14 @@ class Writer:
 
     def _most_wanted(self) -> list[Ticketed]:
         """The vital ones, then the others that wait, with routine traffic last. Of each kind, the newest first."""
-        wanted = list(reversed(self._vital.values()))
-        for expendable in (False, True):
-            others = (each for each in reversed(self._waiting.values()) if not each[1].vital)
-            wanted += islice((each for each in others if each[1].expendable == expendable), MAX_RESERVED)
-        return wanted
+        events: list[Ticketed] = []
+        audio: list[Ticketed] = []
+        routine: list[Ticketed] = []
+        for each in islice(reversed(self._waiting.values()), MAX_RESERVED):
+            if not (write := each[1]).vital:
+                (audio if write.size > _AUDIO_BYTES else routine if write.expendable else events).append(each)
+        # While the database works, an upload is not answered before it is there.
+        return [*reversed(self._vital.values()), *events, *(audio if self._error else ()), *routine]
 
     def _let_go(self) -> None:
         self._file.close()

@@ -1,5 +1,6 @@
-"""Kill and freeze a real service, and upset its feeds, recorders and receivers as Maydays play. Then check its log."""
+"""Kill and freeze a real service, and upset its feeds, receivers, files and disk as Maydays play. Then check its log."""
 
+import os
 import sys
 from collections import Counter
 
@@ -8,6 +9,7 @@ from tests.faults.driver.command import drive, parser_for
 from tests.faults.plan import plan
 from tests.faults.record import having
 from tests.faults.run import run
+from tests.service.disks import INSIDE, in_a_namespace
 
 
 def summary(record, log):
@@ -22,6 +24,8 @@ def summary(record, log):
     first_outcomes = {event["mayday"]: event["type"] for event in reversed(having(log, *OUTCOMES))}
     acknowledged, escalated = map(Counter(first_outcomes.values()).__getitem__, OUTCOMES)
     yield f"Maydays logged: {len(having(log, 'mayday.declared'))}, {acknowledged} acknowledged, {escalated} escalated"
+    waited = sum(call.waited_in_a_destroyed_log for call in record.calls)
+    yield f"Recorded Maydays that waited in a log that was destroyed, and so were not owed: {waited}"
     yield f"Recorded calls: {record.counts}"
     yield f"Events: {len(log)} logged, {len(record.streamed)} streamed"
     for route, alerts in record.received.items():
@@ -35,6 +39,9 @@ def carry_out(options, folder, tell):
 
 
 if __name__ == "__main__":
+    if INSIDE not in os.environ:  # where it can mount a disk to fill
+        command = in_a_namespace(sys.executable, "-m", "tests.faults", *sys.argv[1:])
+        os.execvpe(command[0], command, os.environ | {INSIDE: "1"})
     parser = parser_for("tests.faults", __doc__, faults=100)
     parser.add_argument("--once-each", action="store_true", help="repeat no kind of fault before all have come")
     sys.exit(drive(parser, carry_out))

@@ -1,6 +1,7 @@
 """Compare the log with what was sent, and with what everyone was told. Each check yields its violations."""
 
 import math
+from collections import Counter
 from dataclasses import replace
 from itertools import pairwise
 
@@ -40,7 +41,8 @@ def nothing_told_is_lost(record, log):
 def the_stream_is_whole(record, log):
     streamed = [event["id"] for event in record.streamed]
     for before, after in pairwise([0, *streamed]):
-        if after != before + 1:
+        was_destroyed = after > before and any(before < last and after <= last + 1 for last in record.destroyed_up_to)
+        if after != before + 1 and not was_destroyed:
             yield f"On the stream, event {after} follows event {before}."
     for event in having(log, "mayday.declared", *OUTCOMES):
         if event["id"] > max(streamed, default=0):
@@ -60,7 +62,9 @@ def maydays_end_loudly(record, log):
 
 
 def is_owed(call, faults):
-    """A call that was taken is owed whatever happens next. Live audio is, if nothing kept it from arriving."""
+    """A call that was taken is owed. Live audio is, if nothing kept it from arriving."""
+    if call.waited_in_a_destroyed_log:  # the reserve has no room for every upload's audio
+        return False
     return not call.faltered and (
         call.by != "rtp"
         or not any(
@@ -89,9 +93,10 @@ def calls_are_declared(record, log):
 
 
 def calls_are_counted(record, log):
-    if counts := record.counts:
+    if record.counts:
+        counts = Counter(record.counts) + record.destroyed_counts
         logged = len(having(log, "notice.call_given_up", partial=False))
-        taken = sum(call.by != "rtp" and not call.faltered for call in record.calls)
+        taken = sum(call.by != "rtp" and is_owed(call, record.faults) for call in record.calls)
         if counts["given_up"] != logged:
             yield f"{counts['given_up']} calls were given up, and {logged} logged."
         if counts["heard"] < taken:
@@ -102,6 +107,8 @@ def is_announced(fault, log):
     since = [event for event in log if time_of(event) >= fault.start - _ROUNDING_S]
     during = [event for event in since if time_of(event) <= fault.end]
     before = log[: len(log) - len(since)]
+    if not all(having(since, "health.fault", **fields) for fields in fault.faults):
+        return False
     if fault.kind in DEATHS:
         return bool(having(during, "service.started", unclean=True))
     if fault.kind == "stop":

@@ -18,15 +18,15 @@ class Kind:
 
 
 KINDS = {
-    "kill": Kind(10),
+    "kill": Kind(5),
     "kill after an upload": Kind(6, lasts_s=(0, 0.3)),
     "kill while starting": Kind(3, lasts_s=(0.5, 3)),
-    "stop": Kind(5),
+    "stop": Kind(4),
     "short freeze": Kind(6, lasts_s=(0.3, 2)),
     "long freeze": Kind(3, lasts_s=(5, 10)),
-    "cut feed": Kind(12, CHANNELS, (2, 4)),
-    "stall receiver": Kind(9, ROUTES, (2, 6)),
-    "refuse receiver": Kind(9, ROUTES, (1, 6)),
+    "cut feed": Kind(9, CHANNELS, (2, 4)),
+    "stall receiver": Kind(7, ROUTES, (2, 6)),
+    "refuse receiver": Kind(7, ROUTES, (1, 6)),
     "receiver answers 503": Kind(6, ("webhook",), (1, 6)),
     "stall stream": Kind(5, ("stream",), (1, 8)),
     "break stream": Kind(5, ("stream",), (1, 8)),
@@ -37,6 +37,11 @@ KINDS = {
     "stale start time": Kind(3, ("recorder",)),
     "slow clock": Kind(2, ("recorder",)),
     "tape grows": Kind(4, ("recorder",)),
+    "damaged files": Kind(3, ("storage",), (0, 3)),
+    "log destroyed": Kind(2, ("storage",)),
+    "log deleted in use": Kind(2, ("storage",)),
+    "full disk": Kind(3, ("storage",), (2, 8)),
+    "full disk and a kill": Kind(3, ("storage",), (2, 8)),
 }
 
 

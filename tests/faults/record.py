@@ -1,10 +1,18 @@
 """What a run did and what came back. Times are Unix seconds."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
 
-DEATHS = ("kill", "kill after an upload", "kill while starting")
+DEATHS = (
+    "kill",
+    "kill after an upload",
+    "kill while starting",
+    "damaged files",
+    "log destroyed",
+    "full disk and a kill",
+)
 RESTARTS = (*DEATHS, "stop")
 
 
@@ -12,11 +20,13 @@ RESTARTS = (*DEATHS, "stop")
 class Fault:
     kind: str
     target: str
-    """`service`, a channel, a route, `stream` or `recorder`."""
+    """`service`, a channel, a route, `stream`, `recorder` or `storage`."""
     start: float
     end: float = math.inf
     expected: dict | None = None
     """The fields of the event that a recorder's mishap must bring."""
+    faults: list[dict] = field(default_factory=list)
+    """Those of each `health.fault` that a fault of the storage must bring."""
 
 
 @dataclass
@@ -31,6 +41,7 @@ class Call:
     """When the service had taken in all of it."""
     faltered: bool = False
     """The sender itself fell behind, or its upload was never answered."""
+    waited_in_a_destroyed_log: bool = False
 
 
 @dataclass
@@ -45,6 +56,9 @@ class Record:
     """What the service did that it never should, such as to exit by itself."""
     counts: dict | None = None
     """Of recorded calls, as the service gave them at the end."""
+    destroyed_up_to: list[int] = field(default_factory=list)
+    """The last event of each log that was destroyed."""
+    destroyed_counts: Counter = field(default_factory=Counter)
 
 
 def time_of(event):

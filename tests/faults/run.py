@@ -2,12 +2,14 @@
 
 import json
 import random
+import shutil
 import signal
 import threading
 import time
 from collections import defaultdict
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 
+from models import WatchdeskError
 from tests.alerts.support import SECRET, Broker, Hooks
 from tests.faults.checks import is_announced, violations
 from tests.faults.driver.listener import Listener
@@ -16,7 +18,9 @@ from tests.faults.link import Link
 from tests.faults.mishaps import Recorder
 from tests.faults.plan import CHANNELS, STEADY
 from tests.faults.record import Fault, Record
+from tests.faults.storage import Storage
 from tests.faults.traffic import SCENES, Radio, Uploader, follow, operate
+from tests.service.disks import Disk
 from tests.service.support import PATIENCE_S
 
 _ANNOUNCED_WITHIN_S = 45  # a route is found to fail only once there is an alert for it
@@ -34,13 +38,26 @@ url = "folder://tapes"
 
 
 def run(steps, seed, folder, tell=lambda fault: None):
-    """The record of the run, and the log as the disk has it afterwards."""
+    """The record of the run, and the log as the disk has it afterwards, with what it had before it was destroyed."""
     with ExitStack() as stack:
-        return _Run(stack, folder, seed, tell).carry_out(steps)
+        needs_a_disk = any(step.kind.startswith("full disk") for step in steps)
+        disk = stack.enter_context(_small_disk(folder / "data")) if needs_a_disk else None
+        return _Run(stack, folder, seed, tell, disk).carry_out(steps)
+
+
+@contextmanager
+def _small_disk(path):
+    """What it holds at the end, but for the audio, is left in its place."""
+    kept = path.with_name("kept")
+    with closing(Disk(path)) as disk:
+        yield disk
+        shutil.copytree(path, kept, ignore=shutil.ignore_patterns("audio"))
+    path.rmdir()
+    kept.rename(path)
 
 
 class _Run:
-    def __init__(self, stack, folder, seed, tell):
+    def __init__(self, stack, folder, seed, tell, disk):
         self._record, self._seed, self._tell = Record(), seed, tell
         self._hooks, self._broker = stack.enter_context(Hooks().up()), stack.enter_context(Broker(folder).up())
         far_ports = {
@@ -73,6 +90,8 @@ class _Run:
         self._recorder = Recorder(self._subject, self._record, folder / "tapes", self._over)
         self._turns = defaultdict(threading.Lock)
         self._log, self._reading = [], threading.Lock()
+        self._kept = []
+        self._storage = Storage(self._subject, self._record, disk, seed, self._keep_whole_log)
 
     def carry_out(self, steps):
         subject, record = self._subject, self._record
@@ -90,6 +109,9 @@ class _Run:
             time.sleep(step.after_s)
             if step.target == "service":
                 self._strike(step)
+            elif step.target == "storage":
+                with self._fault(step) as fault:
+                    fault.faults = getattr(self._storage, step.kind.replace(" ", "_"))(step.lasts_s)
             elif step.target == STEADY:  # it needs a minute with no restart, if it has not yet had one
                 comes_true(self._is_steady, 2 * PATIENCE_S)
                 self._interrupt(step, self._turns[STEADY])
@@ -108,7 +130,8 @@ class _Run:
         subject.end(signal.SIGTERM)
         client.join(PATIENCE_S)
         self._collect()
-        return record, subject.log()
+        self._keep_whole_log()
+        return record, self._kept
 
     def _begin(self, work, *arguments):
         return in_thread(self._record.mishaps, work, *arguments)
@@ -166,9 +189,16 @@ class _Run:
         self._hooks.answer = usual
 
     def _logged(self):
-        with self._reading:
+        with self._reading, suppress(WatchdeskError):  # it may be out of order just now
             self._log += self._subject.log(self._log[-1]["id"] if self._log else 0)
-            return list(self._log)
+        return list(self._log)
+
+    def _keep_whole_log(self):
+        """An event that both logs have is kept once. Two that differ under one ID are both kept, and so found."""
+        known = {event["id"]: event for event in self._kept}
+        self._kept += [event for event in self._subject.log() if known.get(event["id"]) != event]
+        with self._reading:
+            self._log = list(self._kept)
 
     def _collect(self):
         published = [json.loads(body) for topic, body in self._broker.messages if topic.startswith("desk/events/")]

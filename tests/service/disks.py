@@ -5,6 +5,8 @@ import os
 import shutil
 from contextlib import contextmanager
 
+INSIDE = "WATCHDESK_TEST_IN_NAMESPACE"
+
 _REMOUNT, _READ_ONLY, _DETACH = 32, 1, 2
 _ROOMY = "size=2g"
 _libc = ctypes.CDLL(None, use_errno=True)

@@ -8,11 +8,9 @@ from contextlib import ExitStack, closing
 import pytest
 
 from listener.store.archive import Archive
-from tests.service.disks import Disk, in_a_namespace
+from tests.service.disks import INSIDE, Disk, in_a_namespace
 from tests.service.station import Station, problems
 from tests.service.support import CALL, ROOT, wait_until
-
-INSIDE = "WATCHDESK_TEST_IN_NAMESPACE"
 
 
 def test_open_maydays_and_their_numbers_outlive_a_full_disk_and_a_read_only_one(tmp_path, monkeypatch, request):

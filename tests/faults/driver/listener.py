@@ -1,12 +1,13 @@
 """A listener under test: `watchdesk listen` in a process of its own, started again and again on one data folder."""
 
+import re
+import shutil
 import signal
 import subprocess
 from contextlib import contextmanager, suppress
 
 import httpx
 
-from api.http.client import ADDRESS_FILE
 from audio_fixtures import ROSTER
 from listener.store.archive import Archive
 from tests.alerts.support import written
@@ -39,23 +40,28 @@ class Listener:
         self.port = None
         """The API's, while it is up."""
         folder.mkdir(exist_ok=True)
+        self.roster = shutil.copy(ROSTER, folder / "roster.csv")
         (folder / "quick.toml").write_text(_PROCEDURE.format(answer_s))
         sources = (_SOURCE.format(channel, self.rtp_ports[channel], more) for channel, more in channels.items())
         self.config = written(folder, routes, _SETTINGS + settings + "".join(sources))
         self._process, self._client = None, client_for("", TOKEN)
 
     def launch(self):
-        (self.data / ADDRESS_FILE).unlink(missing_ok=True)
-        options = ["--config", self.config, "--roster", ROSTER, "--recognizer", "whisper-base"]
+        options = ["--config", self.config, "--roster", self.roster, "--recognizer", "whisper-base"]
         with self.output.open("a") as output:
+            self._printed_before = output.tell()
             command = [*WATCHDESK, "listen", *map(str, options)]
             self._process = subprocess.Popen(command, env=environment(), stdout=output, stderr=output)
 
     def wait_until_up(self):
-        address = self.data / ADDRESS_FILE
-        is_settled = comes_true(lambda: self._has_exited() or (address.exists() and address.read_text()), _START_S)
+        """By what it prints, since a full disk takes no file with its address."""
+
+        def serving():
+            return re.search(rb"Serving\s+http://127.0.0.1:(\d+)\.", self.output.read_bytes()[self._printed_before :])
+
+        is_settled = comes_true(lambda: self._has_exited() or serving(), _START_S)
         assert is_settled and not self._has_exited(), f"{self.name} did not start. {self.output.read_text()[-2000:]}"
-        self.port = httpx.URL(address.read_text().strip()).port
+        self.port = int(serving()[1])
 
     def start(self):
         self.launch()
