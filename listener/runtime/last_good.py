@@ -54,10 +54,6 @@ class _File:
     kept: object = field(default_factory=object)
     """Stamps: of the file as it was judged and as it was last seen, and of both when the copy was found in order."""
 
-    @property
-    def stamp(self) -> object:
-        return [stamp_of(path) for path in self.paths]
-
 
 class LastGood:
     """Asking for its problems never touches the disk."""
@@ -80,7 +76,7 @@ class LastGood:
             if copy := self._sound_copy(kind):
                 file.good = _content([copy])
             if may_be_absent and not file.paths[0].exists():
-                file.good, file.judged = None, file.stamp
+                file.good, file.judged = None, self._stamp(file)
                 return None
             self._judge(file)
             if file.damage and not (self.has_worked or kind.is_ours):
@@ -108,7 +104,7 @@ class LastGood:
             if file := self._files.get(role):
                 if (wanted := tuple(filter(None, paths))) != file.paths:
                     self._files = self._files | {role: _File(file.kind, wanted)}
-                elif not file.damage or file.stamp != file.judged:
+                elif not file.damage or self._stamp(file) != file.judged:
                     self._files = self._files | {role: replace(file, damage=None, is_replaced=False, judged=None)}
 
     def settle(self, role: str) -> None:
@@ -138,7 +134,7 @@ class LastGood:
                     make_private_folder(self.folder / LAST_GOOD)
                     replace_file(self.folder / WORKED, b"")
             for file in (file for file in self._files.values() if file.paths):
-                before, file.seen = file.seen, file.stamp
+                before, file.seen = file.seen, self._stamp(file)
                 if file.judged != file.seen == before:  # it has changed, and is no longer being written
                     self._judge(file)
                 with suppress(OSError):  # a disk that fails is a fault of its own
@@ -150,8 +146,14 @@ class LastGood:
             problems.append(Problem(Trouble.FILE_DAMAGED, "models", self.lacking_models))
         return problems
 
+    def _stamp(self, file: _File) -> object:
+        copy = last_good_copy(self.folder, file.kind.role) if file.kind.is_ours else None
+        return [stamp_of(path) for path in (*file.paths, copy) if path]
+
     def _judge(self, file: _File) -> None:
-        file.judged = file.seen = file.stamp
+        file.judged = file.seen = self._stamp(file)
+        if file.kind.is_ours and (copy := self._sound_copy(file.kind)):
+            file.good = _content([copy])  # whoever writes the file renews its copy, perhaps since we last looked
         may_be_absent = file.kind.may_be_deleted or (file.kind.is_ours and file.good is None)
         if may_be_absent and not os.path.lexists(file.paths[0]):
             file.good, file.damage, file.is_replaced = None, None, False
@@ -176,15 +178,13 @@ class LastGood:
             return
         if file.damage:
             self._keep_damaged(file)
-            if sound := self._sound_copy(file.kind):  # a command may have renewed it since we last looked
-                file.good = _content([sound])
         if file.good is not None:
             if (before := copy and _content([copy])) != file.good:
                 if before and not file.kind.is_ours:  # a file that is cut at the end of a line passes for good
                     replace_file(self.folder / LAST_GOOD / f"{role}.previous", before)
                 keep_last_good(self.folder, role, file.paths[0].name, file.good)
             file.kind.when_kept()
-        elif copy and not file.damage:
+        elif copy and file.kind.may_be_deleted and not file.damage:
             copy.unlink()
         copy = last_good_copy(self.folder, role)
         file.kept = file.judged, copy and stamp_of(copy)

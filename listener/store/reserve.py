@@ -79,7 +79,7 @@ class Reserve:
     def _fitting(self, writes: Iterable[Ticketed]) -> Iterator[bytes]:
         before, self._encoded, room = self._encoded, {}, _ROOM
         for ticket, write in writes:
-            if write.size > room and not write.vital:  # audio, which does not pack
+            if write.is_audio and write.size > room:  # it would hardly pack
                 continue
             piece = before.get((ticket, write.key, id(write))) or _encoded(ticket, write)
             self._encoded[ticket, write.key, id(write)] = piece
@@ -131,7 +131,7 @@ def _encoded(ticket: int, write: Write) -> bytes:
     values = [[len(value)] if isinstance(value, bytes) else value for value in write.values]
     key = None if isinstance(write.key, int) else write.key
     try:
-        line = json.dumps([ticket, write.sql, values, key, write.vital]).encode()
+        line = json.dumps([ticket, write.sql, values, key, write.vital, write.is_audio]).encode()
     except TypeError:
         return b""
     piece = zlib.compress(b"".join([line, b"\n", *(value for value in write.values if isinstance(value, bytes))]), 1)
@@ -144,9 +144,9 @@ def _decoded(pieces: bytes) -> Iterator[Ticketed]:
         (length,) = _LENGTH.unpack_from(pieces, at)
         at += _LENGTH.size + length
         piece = io.BytesIO(zlib.decompress(pieces[at - length : at]))
-        ticket, sql, values, key, vital = json.loads(piece.readline())
+        ticket, sql, values, key, vital, is_audio = json.loads(piece.readline())
         values = [piece.read(value[0]) if isinstance(value, list) else value for value in values]
-        write = Write(sql, tuple(values), vital=vital)
+        write = Write(sql, tuple(values), vital=vital, is_audio=is_audio)
         yield ticket, write if key is None else replace(write, key=_hashable(key))
 
 

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -43,7 +43,8 @@ def put_waiting_call(taken: TakenCall) -> Write:
         "pieces": [(piece.offset_s, len(piece.samples), piece.radio_id, piece.emergency) for piece in call.pieces],
     }
     audio = ((np.clip(piece.samples, -1, 1) * _FULL_SCALE).round().astype("<i2").tobytes() for piece in call.pieces)
-    return put_state(_CALL.format(taken.name), b"".join([json.dumps(head).encode(), b"\n", *audio]))
+    write = put_state(_CALL.format(taken.name), b"".join([json.dumps(head).encode(), b"\n", *audio]))
+    return replace(write, vital=not taken.too_old, is_audio=True)
 
 
 def put_deaths(key: str, times: int) -> Write:

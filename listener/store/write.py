@@ -15,6 +15,8 @@ class Write:
     """Routine traffic, which is given up first when too much waits."""
     vital: bool = False
     """An open Mayday needs it after a restart. The reserve holds it until another write has its key."""
+    is_audio: bool = False
+    """It is large, and takes only the room in the reserve that the others leave."""
 
     @property
     def size(self) -> int:

@@ -22,7 +22,6 @@ from models import WatchdeskError
 MAX_WAITING = 50_000
 MAX_RESERVED = 5000
 """Of the writes that wait, beside the vital ones."""
-_AUDIO_BYTES = 32 * 1024
 _RETRY_S = 0.5
 _LOOK_S = 1.0
 _SPARING_S = 0.05
@@ -130,7 +129,8 @@ class Writer:
         self._vital = {write.key: (logged, write) for write in rows if write.vital}
         if reserved and reserved.asked >= logged:
             self._asked = reserved.asked
-            for ticket, write in sorted(reversed(reserved.writes), key=lambda each: each[0]):
+            oldest_first = reserved.writes[::-1]  # within one ticket too
+            for ticket, write in sorted(oldest_first, key=lambda each: each[0]):
                 if ticket > logged or not logged:
                     self._queue(ticket, write)
                 elif write.vital and (write.key in self._vital or _is_of(write, "state")):  # this copy has a checksum
@@ -186,8 +186,6 @@ class Writer:
             with suppress(Exception):
                 self._follow_in_memory()
         with self._changed:
-            if error and not self._error:
-                self._asked += 1  # so that the reserve takes what it had left to the database
             self._busy_since, self._error = None, error
             self._changed.notify_all()
 
@@ -239,15 +237,10 @@ class Writer:
                 time.sleep(_SPARING_S)
 
     def _most_wanted(self) -> list[Ticketed]:
-        """The vital ones, then the others that wait, with routine traffic last. Of each kind, the newest first."""
-        events: list[Ticketed] = []
-        audio: list[Ticketed] = []
-        routine: list[Ticketed] = []
-        for each in islice(reversed(self._waiting.values()), MAX_RESERVED):
-            if not (write := each[1]).vital:
-                (audio if write.size > _AUDIO_BYTES else routine if write.expendable else events).append(each)
-        # While the database works, an upload is not answered before it is there.
-        return [*reversed(self._vital.values()), *events, *(audio if self._error else ()), *routine]
+        """The vital ones, the others that wait, the audio of calls, and routine traffic. Of each, the newest first."""
+        vital = list(reversed(self._vital.values()))
+        others = [each for each in islice(reversed(self._waiting.values()), MAX_RESERVED) if not each[1].vital]
+        return sorted([*vital, *others], key=lambda each: (each[1].expendable, each[1].is_audio))
 
     def _let_go(self) -> None:
         self._file.close()

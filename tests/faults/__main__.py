@@ -1,4 +1,4 @@
-"""Kill and freeze a real service, and upset its feeds, receivers, files and disk as Maydays play. Then check its log."""
+"""Kill and freeze a real service, and upset its feeds, receivers, files and disk as Maydays play. Check its log."""
 
 import os
 import sys
@@ -25,7 +25,7 @@ def summary(record, log):
     acknowledged, escalated = map(Counter(first_outcomes.values()).__getitem__, OUTCOMES)
     yield f"Maydays logged: {len(having(log, 'mayday.declared'))}, {acknowledged} acknowledged, {escalated} escalated"
     waited = sum(call.waited_in_a_destroyed_log for call in record.calls)
-    yield f"Recorded Maydays that waited in a log that was destroyed, and so were not owed: {waited}"
+    yield f"Recorded Maydays not owed, being in a destroyed log and too many for the reserve: {waited}"
     yield f"Recorded calls: {record.counts}"
     yield f"Events: {len(log)} logged, {len(record.streamed)} streamed"
     for route, alerts in record.received.items():

@@ -109,6 +109,15 @@ def test_a_revoked_token_does_not_come_back_with_the_last_good_copy(station):
         assert [reply.status_code for reply in replies] == [200, 401]
 
 
+def test_a_file_of_ours_that_goes_as_soon_as_it_is_made_is_missed_and_can_be_put_back(station):
+    with station.listening() as site:
+        site.post("setup/tokens", name="Desk 1", role="viewer")
+        (station.data / "tokens.json").unlink()
+        wait_until(lambda: ("file_damaged", "token list") in problems(site))
+        assert accept(site, "file_damaged", "token list") == 204 and site.healthz() == 200
+        assert "Desk 1" in (station.data / "tokens.json").read_text()
+
+
 def test_a_port_that_is_busy_is_a_fault_until_it_is_free(used):
     certificates.make(used.folder, ["127.0.0.1"])
     with socket.create_server(("127.0.0.1", 0)) as plain, socket.create_server(("127.0.0.1", 0)) as secure:

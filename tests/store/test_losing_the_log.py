@@ -6,14 +6,18 @@ import shutil
 import threading
 from contextlib import closing
 
+import numpy as np
 import pytest
 
+from listener.sources.base import Piece, RecordedCall, Talkgroup
 from listener.store import log_file
 from listener.store.archive import LAST_EVENT, Entry, add_event, put_incident, put_mayday, put_state, remove_mayday
 from listener.store.database import DATABASE
 from listener.store.folder import DataFolder
 from listener.store.reserve import HALF_BYTES, RESERVE, Reserve
+from listener.store.waiting_calls import TakenCall, load_waiting_calls, put_waiting_call
 from listener.store.writer import Writer
+from models import RATE
 from tests.service.damage import WAYS, damage
 from tests.service.support import wait_until
 
@@ -129,3 +133,16 @@ def test_a_deleted_mayday_leaves_the_reserve(folder):
     with opened(folder) as writer:
         writer.write(remove_mayday(7))
     assert ("mayday", 7) not in [write.key for _, write in Reserve(folder).load().writes if write.vital]
+
+
+def test_calls_that_wait_to_be_heard_take_only_the_room_that_a_mayday_leaves(folder):
+    noise = np.random.default_rng(1).uniform(-1, 1, 8 * RATE).astype(np.float32)
+    calls = [RecordedCall(f"call {n}", Talkgroup(1), 0.0, (Piece(0, noise),)) for n in range(6)]
+    with opened(folder) as writer:
+        writer.write(put_waiting_call(TakenCall(call, "fire", 0.0, too_old=False)) for call in calls)
+    (folder / DATABASE).unlink()
+    with opened(folder) as writer:
+        assert has_its_mayday(writer.archive)
+        assert sorted(name for name, taken, _ in load_waiting_calls(folder) if taken) == [
+            f"call {n}" for n in range(2, 6)
+        ]
