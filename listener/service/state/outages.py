@@ -9,7 +9,7 @@ from listener.runtime.health import Trouble
 
 TYPES = ("service.started", "health.fault", "health.recovered")
 STOPPED = "stopped"
-_DEAF = (STOPPED, Trouble.SOURCE_DOWN, Trouble.SOURCE_STALLED)
+_DEAF = (STOPPED, Trouble.SOURCE_DOWN, Trouble.SOURCE_STALLED, Trouble.SOURCE_GONE)
 
 
 @dataclass(frozen=True)

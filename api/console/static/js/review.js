@@ -14,7 +14,12 @@ const PAGE = 50;
 const DAY = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
 const KINDS = { mayday: "Mayday", button: "Button", drill: "Drill", possible: "Possible Mayday" };
 const VERDICTS = { real: "Real", training: "Training", false: "False" };
-const CAUSES = { stopped: "Not running", source_down: "Source down", source_stalled: "Source stalled" };
+const CAUSES = {
+  stopped: "Not running",
+  source_down: "Source down",
+  source_stalled: "Source stalled",
+  source_gone: "Source gone",
+};
 let asked = { period: "week", day: null };
 let review = null;
 let shown = PAGE;
