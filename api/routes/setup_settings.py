@@ -7,6 +7,7 @@ from pydantic import BaseModel, Field, StrictBool, StringConstraints
 from api.access.auth import CallerDep
 from api.routes.common import NO_CONTROLS, NOT_BOOLEAN, Name, ServiceDep
 from api.setup.configuration_file import Draft
+from api.setup.folder_names import FolderNames, names_in_folders
 from api.setup.overview import Overview, overview
 from api.setup.routing import Change, EditorDep, Named, setup_router
 from listener.alerts.trial import try_routes
@@ -101,6 +102,12 @@ def list_sound_inputs() -> SoundInputs:
         return SoundInputs(names=[device["name"] for device in input_devices()])
     except WatchdeskError as error:
         return SoundInputs(names=[], trouble=str(error))
+
+
+@router.get("/names")
+def read_folders_names(service: ServiceDep) -> list[FolderNames]:
+    """For each watched folder, the channel, time and radio of a few of its newest files."""
+    return names_in_folders(service.configuration)
 
 
 @router.put("/sources", status_code=204)

@@ -17,6 +17,7 @@ from listener.config.validation import shown
 from listener.service.monitor.source_probe import Probe
 from listener.sources import stream
 from listener.sources.address import Address
+from listener.sources.folder import index_of
 from models import WatchdeskError
 
 _LOCAL_SERVICES = {"dbus", "glib", "gio", "gnome", "kde", "qt", "macosx", "windows", "syslog", "blink1"}
@@ -71,6 +72,8 @@ def _check_source(source: SourceSettings, configuration: Configuration, folders:
         raise address.error("a program's output can be piped in only at the start. Give it with --source.")
     if address.scheme in ("file", "folder"):
         _require_inside(address.path, folders)
+    if address.scheme == "folder" and (index := index_of(address)):
+        _require_inside(index, folders)
     if address.scheme in stream.SCHEMES:
         _try_stream(Probe(configuration, source))
 

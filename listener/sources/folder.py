@@ -46,10 +46,15 @@ class Options(Section):
     """A CSV file's path, from the folder."""
 
 
+def index_of(address: Address) -> Path | None:
+    index = address.options(Options).index
+    return address.path / expanded(index) if index else None
+
+
 def naming_of(address: Address) -> Naming:
-    options = address.options(Options)
+    pattern, index = address.options(Options).pattern, index_of(address)
     try:
-        return Naming(address.path, options.pattern, address.path / expanded(options.index) if options.index else None)
+        return Naming(address.path, pattern, index)
     except WatchdeskError as error:
         raise address.error(str(error)) from None
 

@@ -40,7 +40,7 @@ class FolderTree:
                     raise
                 if not isinstance(error, FileNotFoundError):
                     unreadable(folder, error)
-            waiting += listing.folders
+            waiting += sorted(listing.folders)  # so the latest day's is listed first
             if (files := files + len(listing.names) + 1) > MAX_FILES:
                 raise WatchdeskError(f"{self._root} holds over {MAX_FILES:,} files. Move old recordings out of it.")
         self._listings = {folder: self._listings[folder] for folder in seen}

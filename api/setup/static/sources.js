@@ -5,6 +5,7 @@ import { playButton, select } from "/console/js/controls.js";
 import { h } from "/console/js/dom.js";
 import { flag } from "/console/js/mayday.js";
 import { state } from "/console/js/state.js";
+import { namesRead } from "./names.js";
 import { entries, identity, nameField, note, row, settingsForm, starting, text } from "./parts.js";
 import { loadExtra, page, save, update } from "./saving.js";
 
@@ -49,9 +50,10 @@ function meter({ name, level_db: level, problems }) {
   );
 }
 
-function summary({ name, url }) {
-  const own = channels.filter((channel) => channel.source === name);
-  return [note(url), own.length ? own.slice(0, 8).map(meter) : note("No audio has come from it yet.")];
+function summary(source) {
+  const own = channels.filter((channel) => channel.source === source.name);
+  const meters = own.length ? own.slice(0, 8).map(meter) : note("No audio has come from it yet.");
+  return [note(source.url), meters, namesRead(source)];
 }
 
 function editor(source) {
@@ -84,6 +86,7 @@ export function sourcesStep() {
   const consequence = "Watchdesk will no longer hear a Mayday on it.";
   return [
     h("span", { made: followLevels, hidden: true }),
+    h("span", { key: page.settings.version, made: () => loadExtra("names"), hidden: true }),
     entries("source", page.settings.sources, { summary, editor, consequence }),
   ];
 }

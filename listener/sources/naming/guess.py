@@ -54,7 +54,7 @@ def frequency_in(name: str) -> str:
 def pattern_for(stem: PurePath, root: PurePath, file: FileTimes) -> Pattern | None:
     """None if the name holds no time, for then nothing shows that a recorder made it."""
     dated = own_folders(stem)
-    folders, name = "*/" * dated, _UUID.sub("{any}", re.sub(r"[{}<>*\\]", "?", stem.name))
+    folders, name = "*/" * dated, _UUID.sub("{any}", re.sub(r"[{}<>*\\]", "x", stem.name))
     if not (stamped := _with_stamp(name)):
         is_dated = re.search(rf"(?:^|/){_DATE}$", stem.parent.as_posix())
         folders = "{date}/" if is_dated else folders
