@@ -20,6 +20,7 @@ _MOST_HELD = 16
 _FARTHEST_JUMP = 200  # packets; beyond it the sender has begun to count afresh
 _LATE_IN_A_ROW = 4
 _LONGEST_FILL = G711_RATE // 4  # the service itself puts in a longer pause
+_SHORTEST_PAUSE = G711_RATE // 50
 _FADE = G711_RATE * 0.06
 _SHORTEST_PERIOD, _LONGEST_PERIOD = 20, 120  # of a voice, in samples
 _RECENT_PACKETS = 6  # two periods, even of packets of 5 ms
@@ -63,7 +64,8 @@ class Stream:
         self._held: dict[int, tuple[Packet, float]] = {}
         self._late: list[Packet] = []
         self._recent: deque[Samples] = deque([np.zeros(0, np.float32)], _RECENT_PACKETS)
-        self._lost = False
+        self._lost = 0
+        self._last_arrived, self._was_in_step = -np.inf, False
         self.last_heard = 0.0
 
     def expects(self, packet: Packet) -> bool:
@@ -89,11 +91,11 @@ class Stream:
                 if waited_s < _PATIENCE_S and len(self._held) < _MOST_HELD:
                     break
                 self._sink.dropped("lost", min(self._held) - self._next)
-                self._next, self._lost = min(self._held), True
-            packet, _ = self._held.pop(self._next)
+                self._next, self._lost = min(self._held), self._lost + min(self._held) - self._next
+            packet, arrived = self._held.pop(self._next)
             self._next += 1
             if packet.payload_type in LAWS and packet.payload:
-                audio.append(self._decoded(packet))
+                audio.append(self._decoded(packet, arrived))
         return audio
 
     def finish(self) -> list[Samples]:
@@ -112,14 +114,20 @@ class Stream:
             self._sink.dropped("late", len(self._late))
         self._late = []
 
-    def _decoded(self, packet: Packet) -> Samples:
+    def _decoded(self, packet: Packet, arrived: float) -> Samples:
+        """Some senders' timestamps run fast, stand still or jump, so they alone never open a gap in the audio."""
         samples: Samples = decode_samples(packet.payload, LAWS[packet.payload_type])[0]
-        gap = _ahead(packet.timestamp, self._timestamp, 32)
-        self._timestamp = packet.timestamp + len(samples)
-        if 0 < gap <= _LONGEST_FILL:
-            samples = np.concatenate([self._concealment(gap) if self._lost else np.zeros(gap, np.float32), samples])
-        self._recent.append(samples)
-        self._lost = False
+        stated = _ahead(packet.timestamp, self._timestamp, 32)
+        by_the_clock = (arrived - self._last_arrived) * G711_RATE - len(samples)
+        is_a_pause = self._was_in_step and _SHORTEST_PAUSE <= stated <= _LONGEST_FILL and by_the_clock > stated / 2
+        filling = np.zeros(stated if is_a_pause else 0, np.float32)
+        if self._lost and stated:
+            missing = self._lost * len(samples)
+            missing = min(stated, missing) if self._was_in_step and stated > 0 else missing
+            filling = self._concealment(missing) if missing <= _LONGEST_FILL else filling
+        self._was_in_step = (stated == 0 and self._last_arrived > -np.inf) or (self._was_in_step and self._lost > 0)
+        self._timestamp, self._last_arrived, self._lost = packet.timestamp + len(samples), arrived, 0
+        self._recent.append(samples := np.concatenate([filling, samples]))
         return samples
 
     def _concealment(self, length: int) -> Samples:

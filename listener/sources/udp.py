@@ -11,6 +11,8 @@ from listener.sources.base import Sink
 from listener.sources.datagrams import DatagramSource, NetworkOptions, PacketError
 from listener.sources.mixer import Mixer
 from listener.sources.pcm import PcmOptions, RateWatch, StereoOutlet
+from listener.sources.usrp import MAGIC, USRP_RATE, UsrpReceiver
+from models import Samples
 
 SCHEMES = ("udp",)
 
@@ -19,14 +21,17 @@ _PRESETS: dict[str, dict[str, object]] = {
     "op25": {"rate": 8000},
     "sdrpp": {"rate": 48_000},
     "gqrx": {"rate": 48_000},
+    "usrp": {"rate": USRP_RATE},
 }
 _OP25_FLAG_BYTES = 2
 _NARROW_BYTES_A_SECOND = 64_000
 _LOUDEST_FLOAT = 100  # integers that are read as floats go far beyond this
+_SAME_STARTS = 50  # packets in a row
+_LEAST_HEADER = 0.002  # as a sample, from the packet's middle level
 
 
 class Options(NetworkOptions, PcmOptions):
-    preset: Literal["rtlsdr-airband", "op25", "sdrpp", "gqrx"] | None = None
+    preset: Literal["rtlsdr-airband", "op25", "sdrpp", "gqrx", "usrp"] | None = None
 
     @model_validator(mode="before")
     @classmethod
@@ -34,25 +39,51 @@ class Options(NetworkOptions, PcmOptions):
         return _PRESETS.get(given.get("preset", ""), {}) | given
 
 
+class _HeaderWatch:
+    """A header that is heard as audio buzzes through every word. It shows as packets that differ, yet begin alike."""
+
+    def __init__(self, sink: Sink, source: str) -> None:
+        self._sink, self._source = sink, source
+        self._last, self._run = b"", 0
+
+    def note(self, data: bytes, samples: Samples) -> None:
+        if data[:2] != self._last[:2]:
+            self._run = 0
+        elif data != self._last and abs(samples[0, 0] - np.median(samples[0])) > _LEAST_HEADER:
+            self._run += 1
+        self._last = data
+        if self._run == _SAME_STARTS:
+            self._run = 0
+            self._sink.warn(
+                f"The packets of the source {self._source} seem to have a header, which spoils the speech. "
+                "If they are RTP, use rtp://. Otherwise have the sender send bare samples."
+            )
+
+
 class RawReceiver:
     def __init__(self, sink: Sink, channel: str, options: Options, sides: tuple[str, ...] = ()) -> None:
         self._sink, self._options = sink, options
         self._mixer = Mixer(StereoOutlet(sink, sides or (channel,)), options.rate)
         self._watch = RateWatch(sink, channel, options.rate)
+        self._headers, self._usrp = _HeaderWatch(sink, channel), UsrpReceiver(sink, (sides or (channel,))[0])
 
     def receive(self, data: bytes, sender: Hashable, now: float) -> None:
-        if self._options.preset == "op25" and len(data) == _OP25_FLAG_BYTES:
+        if data.startswith(MAGIC):
+            self._usrp.receive(data, sender, now)
+        elif self._options.preset == "op25" and len(data) == _OP25_FLAG_BYTES:
             self._sink.alive()
             self._mixer.end(sender)
         elif data:
             samples = None if len(data) % self._options.frame_bytes else self._options.decode(data)
             if samples is None or not (np.abs(samples) < _LOUDEST_FLOAT).all():
                 raise PacketError(f"it is not {self._options.format} audio. Correct `preset`, `format` or `channels`.")
+            self._headers.note(data, samples)
             self._watch.count(samples.shape[1], now)
             self._mixer.push(sender, samples, now)
 
     def tick(self, now: float) -> None:
         self._mixer.tick(now)
+        self._usrp.tick(now)
 
 
 def create(address: Address) -> DatagramSource:

@@ -99,8 +99,38 @@ def test_two_senders_at_once_are_both_heard(payloads):
 
 def test_comfort_noise_is_a_sign_of_life_and_its_pause_keeps_its_length(payloads):
     after = [rtp(11 + n, payload, timestamp=(15 + n) * G711_PACKET) for n, payload in enumerate(payloads[:10])]
-    sink = heard([*numbered(payloads[:10]), rtp(10, b"\x40", kind=13), *after])
+    sink = heard([*numbered(payloads[:10]), rtp(10, b"\x40", kind=13), *[None] * 4, *after])
     assert (sink.seconds, sink.signs, sink.drops) == (0.5, 1, {})
+
+
+TIMESTAMPS = {
+    "double": lambda n: 320 * n,
+    "48 kHz": lambda n: 960 * n,
+    "milliseconds": lambda n: 20 * n,
+    "still": lambda n: 7,
+    "backward": lambda n: -160 * n,
+    "wavering": lambda n: 160 * n + n * 37 % 90,
+    "jumping": lambda n: 160 * n + 1500 * (n // 7),
+}
+
+
+@pytest.mark.parametrize("timestamp", TIMESTAMPS.values(), ids=TIMESTAMPS)
+@pytest.mark.parametrize("burst", [1, 3, 9])
+def test_audio_that_comes_whole_and_on_time_is_heard_whole_whatever_its_timestamps(payloads, timestamp, burst):
+    receiver = RtpReceiver(sink := Notes(), "fire")
+    for number, payload in enumerate(payloads):
+        now = number // burst * burst * 0.02
+        receiver.receive(rtp(number, payload, timestamp=timestamp(number)), "gateway", now)
+        receiver.tick(now)
+    receiver.tick(1000)
+    assert np.array_equal(sink.samples, heard(numbered(payloads)).samples)
+
+
+@pytest.mark.parametrize("name", ["double", "still"])
+def test_a_loss_keeps_its_length_whatever_the_timestamps(payloads, name):
+    packets = [rtp(number, payload, timestamp=TIMESTAMPS[name](number)) for number, payload in enumerate(payloads)]
+    packets[20] = None
+    assert heard(packets).seconds == 1
 
 
 def test_another_codec_is_refused_with_the_fix():
