@@ -32,7 +32,7 @@ def check(
 ) -> None:
     """Show the members as they were understood, who is on duty, and what could name the wrong caller."""
     from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
-    from listener.roster.check import warnings_for
+    from listener.roster.check import clashes_between_departments, warnings_for
     from listener.roster.loading import read_roster
 
     def show(title: str, lines: Sequence[str], heading: Sequence[str] = ()) -> None:
@@ -45,7 +45,7 @@ def check(
     require_shift(reading, shift)
     vocabulary = load_procedure(procedure or DEFAULT_PROCEDURE).words
     members, on_duty = reading.everyone(shift), reading.on_duty(shift)
-    warnings = reading.warnings(shift) + warnings_for(on_duty, vocabulary)
+    warnings = reading.warnings(shift) + clashes_between_departments(on_duty) + warnings_for(on_duty, vocabulary)
     if as_json:
         found = {"members": list(map(asdict, members)), "warnings": warnings}
         typer.echo(json.dumps(found | {"shifts": reading.shifts, "left_out": reading.left_out}))
@@ -63,7 +63,7 @@ def check(
 
 
 def _table(members: Sequence[Member]) -> list[str]:
-    extras = {"Seat": "seat", "Call sign": "call_sign", "Shift": "shift"}
+    extras = {"Department": "department", "Seat": "seat", "Call sign": "call_sign", "Shift": "shift"}
     extras = {title: name for title, name in extras.items() if any(getattr(member, name) for member in members)}
     rows = [("Rank", "First name", "Surname", "Unit", *extras, "Radio ID")]
     for member in members:

@@ -7,7 +7,7 @@ from pydantic import Field
 from starlette.concurrency import run_in_threadpool
 
 from api.routes.common import Name, ServiceDep, guarded_router
-from api.routes.roster import Members
+from api.routes.roster import DepartmentQuery, Members
 from listener.language.identity import Member
 from listener.service.state.rosters import Rosters
 from models import WatchdeskError
@@ -18,6 +18,7 @@ _FILE = {"content": {"application/octet-stream": {}}, "required": True}
 
 
 class Preview(Members):
+    department: str | None = Field(description="The one whose file it would be. Null for the site's.")
     added: list[Member]
     removed: list[Member]
     off_duty: list[Member]
@@ -26,22 +27,25 @@ class Preview(Members):
 
 
 @router.post("/roster", openapi_extra={"requestBody": _FILE})
-async def preview_roster(service: ServiceDep, request: Request, name: Annotated[Name, Query()] = "upload") -> Preview:
+async def preview_roster(
+    service: ServiceDep, request: Request, name: Annotated[Name, Query()] = "upload", department: DepartmentQuery = None
+) -> Preview:
     """Reads the file in the body as `PUT` would, and changes nothing."""
-    return await run_in_threadpool(_preview, await request.body(), name, service.rosters)
+    return await run_in_threadpool(_preview, await request.body(), name, department, service.rosters)
 
 
-def _preview(data: bytes, name: str, rosters: Rosters) -> Preview:
+def _preview(data: bytes, name: str, department: str | None, rosters: Rosters) -> Preview:
     try:
-        before, after = rosters.lineup, rosters.preview(data, name)
+        lineups, after = rosters.lineups, rosters.preview(data, name, department)
     except WatchdeskError as error:
         raise HTTPException(422, str(error)) from error
-    old, new = set(before.members), set(after.members)
+    old, new = set(lineups.members), set(lineups.with_file(after).members)
     return Preview(
+        department=after.owner or None,
         members=list(after.members),
         added=[member for member in after.members if member not in old],
-        removed=[member for member in before.members if member not in new],
+        removed=[member for member in lineups.members if member not in new],
         off_duty=list(after.off_duty.values()),
         left_out=list(after.reading.left_out),
-        warnings=after.warnings,
+        warnings=after.warnings(),
     )

@@ -1,6 +1,8 @@
-"""The roster in force, and changing its file, its shift or one seat."""
+"""The roster in force, and changing a file, its shift or one seat."""
 
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Annotated, Self
 
 from fastapi import HTTPException, Path, Query, Request
@@ -11,9 +13,10 @@ from api.access.auth import CallerDep
 from api.routes.common import LARGEST_ID, NOT_BOOLEAN, Body, Name, ServiceDep, guarded_router
 from listener.language.identity import Member
 from listener.roster.duty import Seat, find_shift
-from listener.roster.lineup import Lineup
+from listener.roster.lineups import Lineups
 from listener.runtime.clock import rfc3339
 from listener.service.service import Service
+from listener.service.state.rosters import Rosters
 from models import WatchdeskError
 
 router = guarded_router("roster")
@@ -21,6 +24,7 @@ router = guarded_router("roster")
 _FILE = {"required": True, "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}}
 
 Place = Annotated[int, Path(ge=0, le=LARGEST_ID)]
+DepartmentQuery = Annotated[Name | None, Query(description="Without one, it is about the site's file.")]
 
 
 class Members(BaseModel):
@@ -32,7 +36,18 @@ class OffDuty(BaseModel):
     member: Member
 
 
+class Department(BaseModel):
+    name: str
+    members: int
+    file: str | None = Field(description="The name of its own file. Null if it is in the site's.")
+    needs_a_shift: bool
+
+
 class RosterView(Members):
+    """Of one department; or else of the site's file, but with every department's `members`."""
+
+    department: str | None
+    departments: list[Department]
     seats: list[Seat] = Field(description="Of the shift on duty, with the open ones.")
     off_duty: list[OffDuty]
     shifts: list[str]
@@ -66,63 +81,112 @@ class Trade(Edition):
 
 
 @router.get("/roster")
-def get_roster(service: ServiceDep) -> RosterView:
-    return _view(service.rosters.lineup)
+def get_roster(service: ServiceDep, department: DepartmentQuery = None) -> RosterView:
+    with _refusing():
+        return _view(service.rosters.lineups, department)
 
 
 @router.put("/roster", openapi_extra={"requestBody": _FILE})
 async def upload_roster(
-    service: ServiceDep, caller: CallerDep, request: Request, name: Annotated[Name, Query()] = "upload"
+    service: ServiceDep,
+    caller: CallerDep,
+    request: Request,
+    name: Annotated[Name, Query()] = "upload",
+    department: DepartmentQuery = None,
 ) -> RosterView:
-    """The body is the file itself. A bad one is refused, and the old roster stays."""
-    data = await request.body()
-    return await run_in_threadpool(_changed, service, lambda: service.rosters.upload(data, name, caller.name))
+    """The body is the file itself. A bad one is refused, and the old roster stays.
+
+    A department's file replaces only that department. So does one that names a single department, if there are others.
+    """
+
+    def upload(data: bytes) -> RosterView:
+        with _refusing():
+            lineup = service.rosters.upload(data, name, caller.name, department)
+            return _view(service.rosters.lineups, lineup.owner or None)
+
+    return await run_in_threadpool(upload, await request.body())
+
+
+@router.post("/roster/remove")
+def remove_roster(service: ServiceDep, caller: CallerDep, department: Annotated[Name, Query()]) -> RosterView:
+    """Remove a department's own file."""
+    return _changed(service, None, lambda rosters: rosters.remove(department, caller.name))
 
 
 @router.post("/roster/reload")
 def reload_roster(service: ServiceDep, caller: CallerDep) -> RosterView:
     """Read the configured file again."""
-    return _changed(service, lambda: service.rosters.reload(caller.name))
+    return _changed(service, None, lambda rosters: rosters.reload(caller.name))
 
 
 @router.put("/roster/shift")
-def choose_shift(service: ServiceDep, caller: CallerDep, body: ShiftChoice) -> RosterView:
+def choose_shift(
+    service: ServiceDep, caller: CallerDep, body: ShiftChoice, department: DepartmentQuery = None
+) -> RosterView:
     """Put a shift on duty, until the calendar next changes it."""
-    return _changed(service, lambda: service.rosters.choose_shift(body.shift, caller.name))
+    return _changed(service, department, lambda rosters: rosters.choose_shift(body.shift, caller.name, department))
 
 
 @router.put("/roster/seats/{place}")
-def trade_seat(service: ServiceDep, caller: CallerDep, place: Place, body: Trade) -> RosterView:
+def trade_seat(
+    service: ServiceDep, caller: CallerDep, place: Place, body: Trade, department: DepartmentQuery = None
+) -> RosterView:
     """Put someone else in a seat, until the next change of shift or file. The file is not altered.
 
     409 if `edition` is old, or no shift is chosen.
     """
-    return _changed(service, lambda: service.rosters.trade(body.edition, place, body.name or body.member, caller.name))
+    taker, by = body.name or body.member, caller.name
+    return _changed(service, department, lambda rosters: rosters.trade(body.edition, place, taker, by, department))
 
 
 @router.post("/roster/seats/{place}/undo")
-def undo_trade(service: ServiceDep, caller: CallerDep, place: Place, body: Edition) -> RosterView:
+def undo_trade(
+    service: ServiceDep, caller: CallerDep, place: Place, body: Edition, department: DepartmentQuery = None
+) -> RosterView:
     """Put the seat back as the file has it."""
-    return _changed(service, lambda: service.rosters.undo_trade(body.edition, place, caller.name))
+    by = caller.name
+    return _changed(service, department, lambda rosters: rosters.undo_trade(body.edition, place, by, department))
 
 
-def _changed(service: Service, change: Callable[[], object]) -> RosterView:
+@contextmanager
+def _refusing() -> Iterator[None]:
     try:
-        change()
+        yield
     except WatchdeskError as error:
         raise HTTPException(422, str(error)) from error
-    return _view(service.rosters.lineup)
 
 
-def _view(lineup: Lineup) -> RosterView:
+def _changed(service: Service, department: str | None, change: Callable[[Rosters], None]) -> RosterView:
+    with _refusing():
+        change(service.rosters)
+        return _view(service.rosters.lineups, department)
+
+
+def _view(lineups: Lineups, asked_for: str | None) -> RosterView:
+    lineup, department = lineups.find(asked_for)
+    counts, shifts = Counter(member.department for member in lineups.members), lineup.shifts_of(department)
+
+    def is_shown(member: Member) -> bool:
+        return department in (None, member.department)
+
     return RosterView(
-        members=list(lineup.members),
-        seats=lineup.seats,
-        off_duty=[OffDuty(place=place, member=member) for place, member in lineup.off_duty.items()],
-        shifts=list(lineup.reading.shifts),
-        shift=lineup.shift,
-        planned_shift=find_shift(lineup.planned, lineup.reading.shifts),
+        department=department,
+        departments=[
+            Department(
+                name=name,
+                members=counts[name],
+                file=file.name if file.owner else None,
+                needs_a_shift=file.needs_a_shift(name),
+            )
+            for name, file in lineups.departments.items()
+        ],
+        members=list(filter(is_shown, lineups.members)),
+        seats=[seat for seat in lineup.seats if is_shown(seat.listed)],
+        off_duty=[OffDuty(place=place, member=one) for place, one in lineup.off_duty.items() if is_shown(one)],
+        shifts=list(shifts),
+        shift=lineup.shift_of(department),
+        planned_shift=find_shift(lineup.planned, shifts),
         next_change=rfc3339(lineup.tour.end) if lineup.tour else None,
-        warnings=lineup.warnings,
+        warnings=lineup.warnings(department) if department else lineups.warnings,
         edition=lineup.edition,
     )

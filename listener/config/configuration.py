@@ -16,7 +16,7 @@ from pydantic import (
 from listener.config.alert_settings import AlertSettings
 from listener.config.sections import Name, refuse_repeats, require_tables
 from listener.config.sections import Section as Section
-from listener.config.shifts import Shifts
+from listener.config.shifts import MAX_DEPARTMENTS, Shifts
 from listener.config.site_settings import SiteSettings
 from listener.config.text_files import read_toml
 from listener.config.time_zone import TimeZone
@@ -203,6 +203,8 @@ class Retention(Section):
 class Configuration(Section):
     roster: Path | None = None
     shifts: Shifts = Shifts()
+    department_shifts: dict[Name, Shifts] = Field(default_factory=dict, max_length=MAX_DEPARTMENTS)
+    """For departments that send roster files of their own."""
     time_zone: TimeZone = None
     procedure: str = Field(default="who-what-where-air", min_length=1)
     data: Path = Field(default_factory=lambda: platformdirs.user_data_path("watchdesk") / "data")

@@ -11,6 +11,7 @@ from listener.config.sections import Name, Section
 
 MAX_CALENDAR = 400
 MAX_CHANGE_OVERS = 6
+MAX_DEPARTMENTS = 100
 
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):?([0-5]\d)(?::00)?")
 

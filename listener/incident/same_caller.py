@@ -6,7 +6,7 @@ from enum import Enum, auto
 from listener.incident import thresholds
 from listener.language.call_signs import CallSign
 from listener.language.departments import are_two_towns
-from listener.language.identity import Identity
+from listener.language.identity import Identity, Member
 from listener.language.odds import added, decided, sounds_like
 from listener.language.roster import Roster, name_likeness
 from listener.language.thresholds import AGAINST_A_RADIO
@@ -24,7 +24,7 @@ def compare(first: Identity, second: Identity) -> Likeness:
     """`second` was heard later. Someone who has given their town once need not give it again."""
     if first.member and second.member:
         has_two_radios = len({first.radio_id, second.radio_id} - {None}) == 2
-        is_one = first.member == second.member or (first.member in second.twins and not has_two_radios)
+        is_one = _is_one_member(first.member, second.member) or (first.member in second.twins and not has_two_radios)
         return Likeness.SAME if is_one else Likeness.DIFFERENT
     if first.radio_id is not None and second.radio_id is not None:
         return Likeness.SAME if first.radio_id == second.radio_id else Likeness.DIFFERENT
@@ -45,6 +45,13 @@ def compare(first: Identity, second: Identity) -> Likeness:
     if other_rank or names < thresholds.TWO_NAMES:
         return Likeness.DIFFERENT
     return Likeness.SAME if names >= thresholds.ONE_NAME else Likeness.UNKNOWN
+
+
+def _is_one_member(first: Member, second: Member) -> bool:
+    """The roster may have gained its departments while their Mayday was open."""
+    if first.department or not (first.first_name or first.radio_id):
+        return first == second
+    return first == replace(second, department="")
 
 
 def _are_of_two_towns(first: Identity, second: Identity, names: float | None) -> bool:

@@ -40,8 +40,12 @@ def are_two_towns(first: str, second: str) -> bool:
     return (town_of(first) or department_key(first)) != (town_of(second) or department_key(second))
 
 
+def is_initials(department: str) -> bool:
+    return bool(_INITIALS.fullmatch(department))
+
+
 def may_go_by(department: str, town: str) -> bool:
     """For a town that no roster has. A department's name need not give its town, as "DFD" and "District 9" do not."""
     if not town_of(department) or _SERVES_SEVERAL_TOWNS.search(department):
         return True
-    return bool(_INITIALS.fullmatch(department)) and town_of(department)[0] == town_of(town)[:1]
+    return is_initials(department) and town_of(department)[0] == town_of(town)[:1]

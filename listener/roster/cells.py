@@ -42,6 +42,10 @@ _HEADINGS = {
         "assignment",
         "co assignedto",
     ),
+    "department": (
+        "department dept firedepartment firedept departmentname deptname",
+        "agency agencyname fireagency organization organisation",
+    ),
     "rank": ("rank", "title grade", "jobtitle ranktitle classification"),
     "position": ("position", "pos role rankposition positionrank positionname job"),
     "seat": ("seat ridingposition seatassignment ridingassignment seatposition",),

@@ -11,7 +11,7 @@ from rapidfuzz.process import cdist
 from listener.language.identity import Member
 from listener.language.roster import spoken_forms
 from listener.language.sounds import blurred, likeness, sound
-from listener.language.units import parse_unit
+from listener.language.typed_units import unit_in_department
 from listener.language.vocabulary import Vocabulary
 from listener.roster.terms import shift_key
 
@@ -23,6 +23,27 @@ Key = TypeVar("Key", bound=Hashable)
 
 
 def warnings_for(members: Sequence[Member], vocabulary: Vocabulary) -> list[str]:
+    """Each department is checked by itself, since the fire and the town tell theirs apart."""
+    departments = _grouped(members, lambda member: member.department).values()
+    return [warning for own in departments for warning in _warnings_by_shift(own, vocabulary)]
+
+
+def clashes_between_departments(members: Sequence[Member]) -> list[str]:
+    radios = _grouped(members, lambda member: member.radio_id)
+    people = _grouped(members, lambda member: (_surname(member), member.first_name.casefold(), member.unit.casefold()))
+    warnings = [
+        f"Radio ID {radio} is in several departments, so it names only someone on the fire: {_listed(holders)}."
+        for radio, holders in radios.items()
+        if radio is not None and len({holder.department for holder in holders}) > 1
+    ]
+    return warnings + [
+        f"One person may be listed in two departments, so the town must be heard: {_listed(same)}."
+        for (_, first_name, _), same in people.items()
+        if first_name and len({member.department for member in same}) > 1
+    ]
+
+
+def _warnings_by_shift(members: Sequence[Member], vocabulary: Vocabulary) -> list[str]:
     """The most serious first. While no shift is chosen, each is checked by itself."""
     shifts = _grouped(members, lambda member: shift_key(member.shift) if member.on_duty is None else None)
     always = shifts.pop(None, [])
@@ -31,7 +52,8 @@ def warnings_for(members: Sequence[Member], vocabulary: Vocabulary) -> list[str]
 
 
 def _warnings(members: Sequence[Member], vocabulary: Vocabulary) -> list[str]:
-    units = {text: parse_unit(text, vocabulary) for text in dict.fromkeys(member.unit for member in members)}
+    written = dict.fromkeys((member.unit, member.department) for member in members)
+    units = {text: unit_in_department(text, department, vocabulary) for text, department in written}
     radios = _grouped(members, lambda member: member.radio_id)
     crews = _grouped(members, lambda member: units[member.unit] or member.unit)
     namesakes = _grouped(members, _surname)

@@ -177,7 +177,7 @@ def _find_fields(layout: Layout, is_list: bool) -> None:
     header, orders = layout.header, dict[str, int]()
     named = [(field_of(cell), index) for index, cell in enumerate(header.cells) if len(cell) <= MAX_CELL_LENGTH]
     for (name, order), index in sorted((found, index) for found, index in named if found):
-        if not is_list and name not in ("unit", "shift", "date", "position", "seat", "rank"):
+        if not is_list and name not in ("unit", "shift", "date", "position", "seat", "rank", "department"):
             continue
         if name in _MANY:
             layout.duty.append((name, index))

@@ -10,7 +10,7 @@ from listener.language.identity import Member
 from listener.language.vocabulary import Vocabulary
 from listener.roster.cells import CellError, require_readable
 from listener.roster.check import warnings_for
-from listener.roster.duty import Seat, Taker, find_shift, seats_of, shift_warning
+from listener.roster.duty import NOBODY_ON_DUTY, Seat, Taker, find_shift, seats_of, shift_warning
 from listener.roster.loading import Reading
 from listener.roster.names import person_in, split_people
 from models import WatchdeskError
@@ -31,19 +31,41 @@ class Lineup:
     """An operator's shift, which overrules `planned` until that changes."""
     trades: Mapping[int, Taker] = field(default_factory=dict)
     """By the seat's place in the file."""
+    chosen_by: Mapping[str, str] = field(default_factory=dict)
+    """In a file of several departments, the shifts that were chosen for one alone. They overrule `chosen`."""
+    owner: str = ""
+    """The department whose own file it is. Empty for the site's."""
+    name: str = ""
+    size: int = 0
+    """The file's, in bytes."""
+    superseded: frozenset[str] = frozenset()
+    """Departments whose rows are not used, since they have files of their own."""
+
+    @property
+    def departments(self) -> list[str]:
+        """With "" for those who have none."""
+        return [name for name in self.reading.shifts_by_department if name not in self.superseded]
 
     @property
     def shift(self) -> str | None:
         """As the roster spells it. None if none of its shifts is on."""
         return find_shift(self.chosen, self.reading.shifts) or find_shift(self.planned, self.reading.shifts)
 
-    @property
-    def needs_a_shift(self) -> bool:
-        return len(self.reading.shifts) > 1 and self.shift is None
+    def shifts_of(self, department: str | None) -> tuple[str, ...]:
+        """Here and below, None stands for the whole file."""
+        return self.reading.shifts if department is None else self.reading.shifts_by_department[department]
 
-    @property
-    def shift_warning(self) -> str | None:
-        return shift_warning(self.shift or self.planned, self.reading.shifts)
+    def shift_of(self, department: str | None) -> str | None:
+        if department is None:
+            return self.shift
+        choices = (self.chosen_by.get(department), self.chosen, self.planned)
+        return next(filter(None, (find_shift(name, self.shifts_of(department)) for name in choices)), None)
+
+    def needs_a_shift(self, department: str) -> bool:
+        return len(self.shifts_of(department)) > 1 and self.shift_of(department) is None
+
+    def shift_warning(self, department: str) -> str | None:
+        return shift_warning(self.shift_of(department) or self.planned, self.shifts_of(department), department)
 
     @property
     def period(self) -> str:
@@ -54,11 +76,14 @@ class Lineup:
     def edition(self) -> str:
         """Changes with the file and the shift, and so whenever a place may come to mean another seat."""
         places = f"{self.digest} {len(self.reading.places)} {self.period} {self.shift}"
+        places += "".join(f" {department} {shift}" for department, shift in sorted(self.chosen_by.items()))
         return hashlib.sha256(places.encode()).hexdigest()[:16]
 
     @cached_property
     def seats(self) -> list[Seat]:
-        return seats_of(self.reading.places, self.reading.shifts, self.shift, self.trades)
+        shifts = self.reading.shifts_by_department
+        seats = seats_of(self.reading.places, shifts, {name: self.shift_of(name) for name in shifts}, self.trades)
+        return [seat for seat in seats if seat.listed.department not in self.superseded]
 
     @cached_property
     def members(self) -> tuple[Member, ...]:
@@ -69,16 +94,41 @@ class Lineup:
     def off_duty(self) -> dict[int, Member]:
         """By place."""
         seated = {seat.member_place for seat in self.seats}
-        people = enumerate(self.reading.places)
+        people = (pair for pair in enumerate(self.reading.places) if pair[1].department not in self.superseded)
         return {place: replace(one, on_duty=False) for place, one in people if one.last_name and place not in seated}
 
+    def warnings(self, department: str | None = None) -> list[str]:
+        departments = self.departments if department is None else [department]
+        warnings = [warning for name in departments if (warning := self.shift_warning(name))]
+        is_staffed = any(member.department in departments for member in self.members)
+        if departments and self.reading.places and not is_staffed:
+            warnings.append(NOBODY_ON_DUTY)
+        if department is None:
+            warnings += [f"{name} has its own file, so its rows here are not used." for name in sorted(self.superseded)]
+        return [*warnings, *self.reading.doubts, *(one for name in departments for one in self._checks.get(name, []))]
+
     @cached_property
-    def warnings(self) -> list[str]:
-        return self.reading.warnings(self.shift or self.planned) + warnings_for(self.members, self.vocabulary)
+    def _checks(self) -> dict[str, list[str]]:
+        crews: dict[str, list[Member]] = {}
+        for member in self.members:
+            crews.setdefault(member.department, []).append(member)
+        return {department: warnings_for(members, self.vocabulary) for department, members in crews.items()}
 
     def following(self, before: "Lineup") -> "Lineup":
         """Trades end with the edition that they were made in."""
         return self if self.edition == before.edition else replace(self, trades={})
+
+    def with_shift(self, name: str | None, department: str | None) -> "Lineup":
+        """For one department, or with None for the whole file. It ends the trades of those whose shift it changes."""
+        if department is None or len(self.reading.shifts_by_department) == 1:
+            is_planned = find_shift(name, self.reading.shifts) == find_shift(self.planned, self.reading.shifts)
+            lineup = replace(self, chosen=None if is_planned else name, chosen_by={})
+        else:
+            others = {whose: shift for whose, shift in self.chosen_by.items() if whose != department}
+            lineup = replace(self, chosen_by=others | {department: name} if name else others)
+        same = {whose for whose in self.reading.shifts_by_department if lineup.shift_of(whose) == self.shift_of(whose)}
+        places = self.reading.places
+        return replace(lineup, trades={at: taker for at, taker in self.trades.items() if places[at].department in same})
 
     def seat(self, place: int) -> Seat | None:
         return next((seat for seat in self.seats if seat.place == place), None)
@@ -87,6 +137,8 @@ class Lineup:
         """Whoever comes from another seat leaves it open."""
         if isinstance(taker, int) and not (taker < len(self.reading.places) and self.reading.places[taker].last_name):
             raise WatchdeskError(f"The roster has nobody at place {taker}. Choose a member, or give a name.")
+        if isinstance(taker, int) and self.reading.places[taker].department != self.reading.places[place].department:
+            raise WatchdeskError(f"{self.reading.places[taker]} is of another department. Give their name instead.")
         trades = {seat: None if other == taker else other for seat, other in self.trades.items()} | {place: taker}
         if taker == place and self.reading.places[place].on_duty:
             del trades[place]
@@ -99,8 +151,8 @@ class Lineup:
         trades = {seat: None if taker == place else taker for seat, taker in self.trades.items() if seat != place}
         return replace(self, trades=trades)
 
-    def taker_named(self, text: str) -> Taker:
-        """The place of the one person in the file with that whole name, or else someone new."""
+    def taker_named(self, text: str, department: str) -> Taker:
+        """The place of the one person of that department with that whole name, or else someone new."""
         try:
             require_readable(text)
             person = person_in(text) if len(split_people(text, commas_divide=False)) == 1 else None
@@ -113,5 +165,6 @@ class Lineup:
             place
             for place, one in enumerate(self.reading.places)
             if one.last_name.casefold() == name.last.casefold() and one.first_name.casefold() == name.first.casefold()
+            if one.department == department
         ]
         return known[0] if len(known) == 1 and name.first else Member(name.last, "", name.rank, name.first)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from listener.language.identity import Member
 from listener.roster import duty, tables, terms, unit_tags
 from listener.roster.cells import MAX_CELL_LENGTH as MAX_CELL_LENGTH
 from listener.roster.cells import field_of
+from listener.roster.departments import settle_departments
 from listener.roster.findings import Entry, Findings
 from listener.roster.layout import headless_layout
 from listener.roster.sections import Section, under_title
@@ -38,16 +40,24 @@ class Reading:
     doubts: tuple[str, ...] = ()
     """What was guessed, and what was left out that may be a person."""
 
+    @cached_property
+    def shifts_by_department(self) -> dict[str, tuple[str, ...]]:
+        """Every department of the file is here, and "" for those who have none."""
+        shifts = _shifts_by_department(self.places)
+        return shifts if len(shifts) > 1 else dict.fromkeys(shifts or [""], self.shifts)
+
     def everyone(self, shift: str | None = None) -> tuple[Member, ...]:
         """With `on_duty` as that shift leaves it."""
-        return duty.on_shift([place for place in self.places if place.last_name], self.shifts, shift)
+        people = [place for place in self.places if place.last_name]
+        return duty.on_shift(people, self.shifts_by_department, dict.fromkeys(self.shifts_by_department, shift))
 
     def on_duty(self, shift: str | None = None) -> tuple[Member, ...]:
         return tuple(member for member in self.everyone(shift) if member.on_duty is not False)
 
     def warnings(self, shift: str | None = None) -> list[str]:
-        nobody = None if self.on_duty(shift) else "Nobody on the roster is on duty, so no caller can be named."
-        return [*filter(None, [duty.shift_warning(shift, self.shifts), nobody]), *self.doubts]
+        nobody = None if self.on_duty(shift) else duty.NOBODY_ON_DUTY
+        shifts = (duty.shift_warning(shift, own, whose) for whose, own in self.shifts_by_department.items())
+        return [*filter(None, [*shifts, nobody]), *self.doubts]
 
 
 def load_members(path: Path, shift: str | None = None) -> tuple[Member, ...]:
@@ -59,8 +69,8 @@ def read_roster(path: Path) -> Reading:
     return parse_roster(text_files.read_bytes(path, "roster"), str(path))
 
 
-def parse_roster(data: bytes, name: str) -> Reading:
-    """`name` is only for messages: the contents tell the format."""
+def parse_roster(data: bytes, name: str, owner: str = "") -> Reading:
+    """`name` is only for messages: the contents tell the format. `owner` is the department whose own file it is."""
     name = name if name.isprintable() else repr(name)
     if len(data) > text_files.MAX_TEXT_BYTES:
         raise WatchdeskError(f"The roster {name} is over the limit of 5 MB. Check that it is the right file.")
@@ -75,6 +85,8 @@ def parse_roster(data: bytes, name: str) -> Reading:
             f"The roster {name}, {people[0].where}: it is not clear which part of {people[0].unclear!r} is the "
             'surname. Write it as "Surname, First name".'
         )
+    settle_departments(findings, owner)
+    _take_rival_sheets_as_shifts(findings)
     return _reading(findings)
 
 
@@ -94,13 +106,12 @@ def _read_workbook(data: bytes, findings: Findings) -> None:
     if len(unread) == len(sheets):
         raise _no_header(chain.from_iterable(sheets.values()), findings.name)
     findings.warnings += [f"The sheet {title!r} has no header with names, and was not read." for title in unread]
-    _take_rival_sheets_as_shifts(findings)
 
 
 def _take_rival_sheets_as_shifts(findings: Findings) -> None:
     """Sheets that staff the same unit, such as "Monday" and "Tuesday", cannot both be on duty."""
     plain = [entry for entry in findings.entries if not entry.member.shift and entry.member.on_duty]
-    staffed = {(entry.sheet, entry.member.unit.casefold()) for entry in plain if entry.member.unit}
+    staffed = {(one.sheet, (one.member.department, one.member.unit.casefold())) for one in plain if one.member.unit}
     sheets_of_unit = Counter(unit for _, unit in staffed)
     rivals = {sheet for sheet, unit in staffed if sheets_of_unit[unit] > 1}
     findings.entries = [
@@ -164,14 +175,17 @@ def _no_header(rows: Iterable[Row], name: str) -> WatchdeskError:
 
 
 def _reading(findings: Findings) -> Reading:
-    shifts = duty.shifts_in(entry.member.shift for entry in findings.entries)
+    by_department = _shifts_by_department(entry.member for entry in findings.entries)
+    shifts = tuple({terms.shift_key(shift): shift for own in by_department.values() for shift in own}.values())
     places = _without_repeats(findings)
     if len(shifts) == 1 and not findings.has_shift_column:  # a title's shift is the file's, and sets nobody apart
         places = [replace(place, shift="") for place in places]
-    crews = Counter((place.unit, place.shift) for place in places)
+    crews = Counter((place.department, place.unit, place.shift) for place in places)
     places = [
         replace(place, call_sign=place.unit)
-        if not place.call_sign and re.fullmatch(r"\d[\d-]+", place.unit) and crews[place.unit, place.shift] == 1
+        if not place.call_sign
+        and re.fullmatch(r"\d[\d-]+", place.unit)
+        and crews[place.department, place.unit, place.shift] == 1
         else place
         for place in places
     ]
@@ -180,9 +194,16 @@ def _reading(findings: Findings) -> Reading:
     return replace(reading, members=reading.on_duty())
 
 
+def _shifts_by_department(members: Iterable[Member]) -> dict[str, tuple[str, ...]]:
+    written: dict[str, list[str]] = {}
+    for member in members:
+        written.setdefault(member.department, []).append(member.shift)
+    return {department: duty.shifts_in(shifts) for department, shifts in written.items()}
+
+
 def _without_repeats(findings: Findings) -> list[Member]:
-    def person(member: Member) -> tuple[str, str]:
-        return member.last_name.casefold(), member.first_name.casefold()
+    def person(member: Member) -> tuple[str, str, str]:
+        return member.last_name.casefold(), member.first_name.casefold(), member.department
 
     # Someone with a unit or a shift, who is also on a list of everyone.
     placed = {

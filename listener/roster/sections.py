@@ -21,6 +21,7 @@ class Section:
     unit: str = ""
     shift: str = ""
     is_off: bool = False
+    department: str = ""
 
 
 def under(section: Section, cells: Sequence[str]) -> Section:
@@ -30,7 +31,7 @@ def under(section: Section, cells: Sequence[str]) -> Section:
         return section
     shift = terms.shift_in(" ".join(texts))
     if shift and terms.shift_key(shift) != terms.shift_key(section.shift):
-        section = Section(shift=shift)
+        section = Section(shift=shift, department=section.department)
     if status.is_off_heading(texts[0]):
         return replace(section, unit="", is_off=True)
     units = [unit for text in texts if not _is_empty_seat(text) and (unit := _unit_of(text))]
@@ -70,6 +71,12 @@ def is_understood(cell: str) -> bool:
         return True
     words = re.findall(r"[^\W\d_]{2,}", text.replace(terms.unit_in(text), "").replace(terms.shift_in(text), ""))
     return not any(looks_like_name(word) and not terms.is_apparatus(word) and word.lower() != "fire" for word in words)
+
+
+def may_be_a_department(cell: str) -> bool:
+    """Of a heading in the department column."""
+    text = cell[:MAX_CELL_LENGTH]
+    return not (terms.is_unit(text) or terms.shift_in(text) or status.is_off_heading(text) or _FOOTNOTE.match(text))
 
 
 def is_heading(cell: str) -> bool:

@@ -17,7 +17,11 @@ from listener.roster.tables import Row
 
 MAX_CREW_CELL_LENGTH = 1000
 
-_READ = ("last_name", "name", "first_name", "unit", "rank", "position", "seat", "call_sign", "radio_id", "shift")
+_READ = (
+    *("last_name", "name", "first_name", "unit", "rank", "position", "seat", "call_sign", "radio_id", "shift"),
+    "department",
+)
+_CARRIED_DOWN = ("unit", "shift", "date", "department")
 _CALL_NUMBER = re.compile(r"[A-Z]{0,2}-?\d{1,5}(?:-\d{1,3})?[A-Z]?")
 
 
@@ -32,7 +36,8 @@ class TableReader:
         self._above: dict[str, str] = {}
         self._unknown_codes: set[str] = set()
         self._peopled = [row for row in rows if not row.is_comment and not self._is_heading(row)]
-        self._fills = {name for name in ("unit", "shift", "date") if self._is_filled_down(name)}
+        self._fills = {name for name in _CARRIED_DOWN if self._is_filled_down(name)}
+        self._departments_are_headings = not any(self._field(row, "department") for row in self._peopled)
         self._has_units = self._most_have_units()
         self._numbers_are_call_signs = self._has_call_numbers()
         dates = Counter(self._field(row, "date") for row in self._peopled)
@@ -90,6 +95,8 @@ class TableReader:
         if index is None or any(index in row.merged for row in self._rows):
             return False
         values, come_first = [row.cell(index) for row in self._peopled], index < min(layout.people)
+        if name == "department":
+            return come_first and fill_down.is_written_once(values)
         if name != "unit":
             return come_first and fill_down.are_shifts(values)
         if come_first and (layout.grid or "seat" in layout.columns):  # whoever has a seat has a unit
@@ -120,10 +127,14 @@ class TableReader:
         self.section = sections.under(before, [cell for at, cell in enumerate(row.cells) if at not in remarks])
         if shift := terms.shift_named(self._field(row, "shift")[: cells.MAX_CELL_LENGTH]):
             self.section = replace(self.section, shift=shift)
+        department = self._field(row, "department")
+        if department and self._departments_are_headings and sections.may_be_a_department(department):
+            cells.require_readable(department)
+            self.section = replace(self.section, department=department)
         if self.section != before:
             self._above.pop("unit", None)
         where = self._findings.where(row)
-        filled = [cell for cell in row.cells if cell]
+        filled = [cell for cell in row.cells if cell and cell != self.section.department]
         unknown = (
             cell
             for at, cell in enumerate(filled)
@@ -141,7 +152,7 @@ class TableReader:
         for name in _READ:
             cells.require_readable(self._field(row, name))
         given = {}
-        for name in ("unit", "shift", "date"):
+        for name in _CARRIED_DOWN:
             cell = self._field(row, name)
             if fill_down.is_ditto(cell) or (not cell and name in self._fills):
                 cell = self._above.get(name, "")
@@ -163,7 +174,9 @@ class TableReader:
             rank = position
         shift = "" if cells.is_blank(shift) else terms.shift_in(shift) or shift.removesuffix(" 00:00:00")
         unit = "" if cells.is_blank(unit) else cells.plain_number(unit)
-        return Member("", unit, rank, seat=seat, shift=shift or self.section.shift, on_duty=not is_off)
+        shift, department = shift or self.section.shift, given["department"] or self.section.department
+        department = "" if cells.is_blank(department) else department
+        return Member("", unit, rank, seat=seat, shift=shift, on_duty=not is_off, department=department)
 
     def _read_list_row(self, row: Row) -> None:
         self._require_aligned(row)

@@ -39,6 +39,11 @@ _LABELS = (
     "assigned detailed unavailable available continued confidential signature office dispatch communications "
     "of by with from see at the not only if via today tonight has is"
 )
+_DIVISIONS = (
+    "fire rescue ems medical emergency services service suppression operations ops prevention inspection inspections "
+    "administration admin training support logistics maintenance communications dispatch line field staff special "
+    "career volunteer volunteers paid call reserve marshal safety public division bureau department dept and"
+)
 _NOBODY = (
     "open vacant vacancy unfilled unassigned unstaffed unmanned empty tbd tba tbc none nobody n/a need needed oos "
     r"closed no\ one not\ (?:assigned|staffed|filled|used) to\ be\ \w+ out\ of\ service "
@@ -121,6 +126,11 @@ def without_vacancy(text: str) -> str:
 def is_label(text: str) -> bool:
     """It has a word that headings and footnotes have, and names do not."""
     return not set(words_in(text)).isdisjoint(_LABELS.split())
+
+
+def is_division(text: str) -> bool:
+    """A part of one department, such as "Fire Prevention"."""
+    return set(words_in(text)) <= set(_DIVISIONS.split())
 
 
 def unit_in(text: str) -> str:

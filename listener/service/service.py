@@ -48,7 +48,7 @@ from listener.store.archive import put_state
 
 LIVE_SETTINGS = (
     *("sources", "talkgroups", "incidents", "alerts", "procedure", "tuning"),
-    *("roster", "shifts", "time_zone", "retention", "setup"),
+    *("roster", "shifts", "department_shifts", "time_zone", "retention", "setup"),
 )
 """The others are read at the start."""
 

@@ -54,3 +54,28 @@ def test_a_dispatcher_chooses_the_shift_and_trades_a_seat_in_two_clicks_and_othe
     shows(desk.get_by_role("dialog"), "undoes 1 change of seat")
     press(desk, "Put shift B on duty")
     shows(wall_on, "Di Moreau")
+
+
+def test_a_dispatcher_sends_trades_in_and_removes_one_departments_file(screens, site):
+    site.client.put("/api/v1/roster", params={"department": "<i>Lee</i>"}, content=ROSTER).raise_for_status()
+    desk, on, _ = open_page(screens, site, Role.DISPATCHER)
+    desk.get_by_label("Whose file?").fill("Dover")
+    file = {"name": "dover.csv", "mimeType": "text/csv", "buffer": b"Name,Unit\nGus Ruiz,Engine 9\n"}
+    desk.get_by_label("Preview a new roster").set_input_files(file)
+    shows(desk.get_by_role("region", name="Preview"), "dover.csv for Dover", "0 gone or changed")
+    press(desk, "Use this roster")
+    shows(on, "On duty: 1 member", "Gus Ruiz")
+    choice = desk.get_by_role("combobox", name="Department")
+    expect(choice).to_have_value("Dover")
+    is_accessible(desk)
+
+    choice.select_option(label="<i>Lee</i>: no shift is chosen")
+    expect(desk.get_by_label("Whose file?")).to_have_value("<i>Lee</i>")
+    press(desk, "B")
+    press(desk, "Change: Tanaka")
+    press(desk, "Leave open")
+    site.wait_for("roster.seat_changed", department="<i>Lee</i>")
+    press(desk, "Remove this file")
+    press(desk, "Remove it")
+    expect(choice).to_have_value("")
+    assert [each["name"] for each in site.get("roster")["departments"]] == ["Dover"]

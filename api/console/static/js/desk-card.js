@@ -9,7 +9,7 @@ import { endButtons } from "./ending.js";
 import { checklist, survival, worksheet } from "./follow-up.js";
 import * as part from "./mayday.js";
 import { change, isLost, mayAct, state } from "./state.js";
-import { nameOf, sayFromDispatch } from "./wording.js";
+import { fullUnit, nameOf, sayFromDispatch } from "./wording.js";
 
 let members = [];
 
@@ -62,7 +62,7 @@ function naming(mayday) {
     part.identify(mayday, member);
   };
   const option = (member, index) =>
-    h("option", { value: index }, `${member.last_name}, ${member.unit} (${nameOf(member)})`);
+    h("option", { value: index }, `${member.last_name}, ${fullUnit(member)} (${nameOf(member)})`);
   const list = h(
     "select",
     { name: "index", required: true, made: focus },

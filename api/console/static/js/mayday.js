@@ -10,7 +10,7 @@ import { audioOf } from "./notices.js";
 import { actionPath } from "./site.js";
 import { toggleReplay } from "./sound.js";
 import { isLost, mayAct, state } from "./state.js";
-import { kindOf, nameOf, stateOf, unitOf } from "./wording.js";
+import { fullUnit, kindOf, nameOf, stateOf, unitOf } from "./wording.js";
 
 const SETTLE_MS = 600;
 let arrangement = { cards: "", at: -Infinity };
@@ -141,7 +141,7 @@ export function words(mayday) {
 export function candidates(mayday) {
   if (mayday.member || !mayday.candidates.length) return null;
   const choice = (member) => {
-    const label = `${nameOf(member)}, ${member.unit}?`;
+    const label = `${nameOf(member)}, ${fullUnit(member)}?`;
     return changeButton(label, () => identify(mayday, member), { key: label }) || h("span", {}, label);
   };
   return h("div.candidates", {}, h("span.label", {}, "Could be"), mayday.candidates.slice(0, 4).map(choice));

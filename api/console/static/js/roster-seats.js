@@ -25,18 +25,22 @@ function grouped(items, titleOf) {
 
 /** `alter` sends a change: its name for a failure, the method, the path and the body. */
 export function crews(roster, alter) {
-  const unitOf = ({ listed }) => (listed.unit !== listed.call_sign && listed.unit) || "No unit";
+  const unitOf = ({ listed }) =>
+    joined(!roster.department && listed.department, (listed.unit !== listed.call_sign && listed.unit) || "No unit");
+  const hasOtherFiles = !roster.department && roster.departments.some(({ file }) => file);
   const seats = roster.seats.filter((seat) => !isIdle(seat));
-  const title = `${needsShift(roster) ? "May be on duty" : "On duty"}: ${counted(roster.members.length, "member")}`;
+  const filled = seats.filter((seat) => seat.member).length;
+  const title = `${needsShift(roster) ? "May be on duty" : "On duty"}: ${counted(filled, "member")}`;
   const row = (seat) => seatRow(roster, seat, alter);
   const crew = ([unit, own]) => group(unit, own.map(row));
   return h(
     "section",
     { "aria-label": "Roster in force" },
     h("h2", {}, title),
-    seats.length
-      ? h("div.crews", {}, grouped(seats, unitOf).map(crew))
-      : flag("With nobody on the roster, no caller can be named."),
+    hasOtherFiles &&
+      h("p.facts", {}, `${counted(roster.members.length - filled, "more member")} in departments’ own files.`),
+    seats.length > 0 && h("div.crews", {}, grouped(seats, unitOf).map(crew)),
+    !seats.length && !roster.members.length && flag("With nobody on the roster, no caller can be named."),
   );
 }
 
@@ -98,7 +102,8 @@ function takers(roster, seat, alter) {
   const { edition } = roster;
   const path = `roster/seats/${seat.place}`;
   const give = (taker) => alter("Changing the seat", "PUT", path, { edition, ...taker });
-  const fits = ({ member }) => fullName(member).toLowerCase().includes(typed.trim().toLowerCase());
+  const fits = ({ member }) =>
+    member.department === seat.listed.department && fullName(member).toLowerCase().includes(typed.trim().toLowerCase());
   const byName = (one, other) => one.member.last_name.localeCompare(other.member.last_name);
   const offer = (title, people, detail) => {
     const fitting = people.filter(fits).sort(byName);

@@ -1,7 +1,7 @@
 // The roster page: the shift, who is on duty and off, and a preview of a new file before it replaces that.
 
 import { attempt, get, send } from "./api.js";
-import { button, stopEditing } from "./controls.js";
+import { button, input, select, stopEditing } from "./controls.js";
 import { closeDialog, openDialog } from "./dialogs.js";
 import { h } from "./dom.js";
 import { counted, dateOf } from "./format.js";
@@ -9,6 +9,7 @@ import { flag } from "./mayday.js";
 import { crews, fullName, offDuty } from "./roster-seats.js";
 import { change, mayDispatch, state } from "./state.js";
 import { table } from "./table.js";
+import { fullUnit } from "./wording.js";
 
 const MAX_BYTES = 5 * 1024 * 1024;
 const WARNINGS_IN_SIGHT = 3;
@@ -16,6 +17,9 @@ const MOST_WARNINGS = 200;
 let roster = null;
 let preview = null;
 let asked = 0;
+/** The one that is shown, and the one that the next file is for. Empty stands for the site's file. */
+let department = "";
+let owner = "";
 
 const styles = { rel: "stylesheet", href: "/console/css/roster.css" };
 document.head.append(Object.assign(document.createElement("link"), styles));
@@ -27,16 +31,27 @@ async function show(answer) {
   if (mine === asked) roster = fresh;
 }
 
+const whose = (name = department) => (name ? { department: name } : {});
+
+/** A department may have gone since it was chosen. */
+const fetchRoster = () =>
+  get("roster", whose()).catch(async (error) => {
+    const site = department && (await get("roster"));
+    if (!site || site.departments.some(({ name }) => name === department)) throw error;
+    department = owner = "";
+    return site;
+  });
+
 // Success must not wipe the message of a change that has just failed.
 const load = () =>
-  show(get("roster")).then(
+  show(fetchRoster()).then(
     () => change(),
     (error) => change({ refusal: `Loading the roster failed. ${error.message}` }),
   );
 
 function alter(what, method, path, body) {
   return attempt(what, async () => {
-    await send(method, path, body).finally(load);
+    await send(method, `${path}?${new URLSearchParams(whose(roster.department))}`, body).finally(load);
     stopEditing();
   });
 }
@@ -48,14 +63,16 @@ function choose({ target }) {
   attempt("Reading the roster", async () => {
     if (file.size > MAX_BYTES) throw new Error("The file is over 5 MB. Choose the roster itself.");
     const data = new Blob([await file.arrayBuffer()]); // what was previewed is what is sent, even if the file changes
-    const query = new URLSearchParams({ name: file.name });
+    const query = new URLSearchParams({ name: file.name, ...whose(owner.trim()) });
     preview = { name: file.name, data, query, ...(await send("POST", `roster?${query}`, data)) };
   }).then(() => (target.value = ""));
 }
 
 function confirm() {
   attempt("Replacing the roster", async () => {
-    await show(send("PUT", `roster?${preview.query}`, preview.data));
+    const fresh = await send("PUT", `roster?${preview.query}`, preview.data);
+    department = owner = fresh.department ?? "";
+    await show(fresh);
     preview = null;
   });
 }
@@ -75,8 +92,15 @@ export function rosterPage() {
     h(
       "div.choosing",
       {},
+      roster?.departments.length > 0 && departmentChoice(),
       roster?.shifts.length > 1 && shiftChoice(),
-      mayDispatch() && h("label.field", {}, h("span", {}, "Preview a new roster (CSV or Excel)"), picker),
+      mayDispatch() &&
+        h(
+          "div.upload",
+          {},
+          ownerField(),
+          h("label.field", {}, h("span", {}, "Preview a new roster (CSV or Excel)"), picker),
+        ),
     ),
     preview && previewPanel(),
     roster && [
@@ -85,6 +109,48 @@ export function rosterPage() {
       offDuty(roster, alter),
     ],
   );
+}
+
+function departmentChoice() {
+  const onchange = ({ target }) => {
+    department = owner = target.value;
+    preview = null;
+    stopEditing();
+    load();
+  };
+  const choices = roster.departments.map(({ name, members, needs_a_shift: needsShift }) => [
+    name,
+    `${name}: ${needsShift ? "no shift is chosen" : counted(members, "member")}`,
+  ]);
+  const shown = roster.department ?? "";
+  const file = roster.departments.find(({ name }) => name === shown)?.file;
+  const made = ({ parentNode }) => (parentNode.querySelector("select").value = shown);
+  return h(
+    "section.departments",
+    { "aria-label": "Departments" },
+    select("Department", { onchange }, [["", "The site’s file"], ...choices]),
+    // Made anew when the page turns to another department by itself, as after an upload.
+    h("span", { key: shown, hidden: true, made }),
+    shown && h("p.facts", {}, file ? `From ${file}.` : "From the site’s file."),
+    file && mayDispatch() && button("Remove this file", removeFile, { class: "small" }),
+  );
+}
+
+function removeFile() {
+  const go = () => alter("Removing the file", "POST", "roster/remove").then(closeDialog);
+  openDialog(`Remove the roster file of ${roster.department}?`, () => [
+    h("p", {}, "Its members cannot be named until a file lists them again."),
+    button("Remove it", go, { class: "primary" }),
+  ]);
+}
+
+function ownerField() {
+  const oninput = ({ target }) => {
+    owner = target.value;
+    discard(); // it was made for another department
+  };
+  const made = (element) => (element.value = owner);
+  return input("Whose file? A department, or empty for the site’s", { key: department, maxlength: 100, oninput, made });
 }
 
 function chooseShift(shift) {
@@ -140,7 +206,7 @@ function previewPanel() {
   const listed = (some) =>
     some
       .slice(0, 40)
-      .map((member) => [fullName(member), member.unit].filter(Boolean).join(", "))
+      .map((member) => [fullName(member), fullUnit(member)].filter(Boolean).join(", "))
       .join("; ") + (some.length > 40 ? "; …" : "");
   const difference = (label, some) =>
     h("p", {}, h("strong", {}, `${some.length} ${label}`), some.length > 0 && `: ${listed(some)}`);
@@ -150,7 +216,7 @@ function previewPanel() {
     h(
       "header",
       {},
-      h("h2", {}, `Not in force yet: ${name}, ${counted(preview.members.length, "member")}`),
+      h("h2", {}, `Not in force yet: ${name}${preview.department ? ` for ${preview.department}` : ""}, ${counted(preview.members.length, "member")}`),
       button("Use this roster", confirm, { class: "primary" }),
       button("Discard", discard),
     ),
@@ -169,6 +235,7 @@ function previewPanel() {
 
 function memberTable(some) {
   const fields = {
+    Department: "department",
     Unit: "unit",
     Seat: "seat",
     Rank: "rank",

@@ -2,7 +2,8 @@
 
 export const nameOf = (member) => `${member.rank} ${member.last_name}`.trim();
 export const kindOf = (mayday) => (mayday.spoken ? "Mayday" : "emergency button");
-export const unitOf = (mayday) => mayday.unit ?? mayday.member?.unit ?? "";
+export const fullUnit = ({ department = "", unit }) => `${department} ${unit}`.trim();
+export const unitOf = ({ unit, member }) => fullUnit({ ...member, unit: unit ?? member?.unit ?? "" });
 
 const ENDINGS = {
   command: "Ended on the radio",
