@@ -62,6 +62,7 @@ class Line:
         holder = talk.holder_at(said.at, context.callers_words)
         sign = holder.call_sign if holder else CallSign()
         context = replace(context, others_words=talk.last_words, holder=sign, dispatch=talk.dispatch)
+        context = replace(context, towns=roster.towns_in(self.speech.text, context.caller))
         reading = read_in_context(self.speech.text, roster.vocabulary, context, drill=self.drill)
         radio = talk.role_of_radio(said.radio_id, context.caller, roster, said.at)
         if radio is Role.CALLER and is_plainly_command(reading):

@@ -75,7 +75,12 @@ def subject_of(reading: Reading, speech: Speech, roster: Roster) -> Identity:
 
 def addressee_of(reading: Reading, roster: Roster) -> Identity:
     tokens = [reading.tokens[index] for index in reading.marked(Mark.ADDRESSEE)]
-    return roster.identify(f"this is {reading.text[tokens[0].start : tokens[-1].end]}")
+    towns = [each.town for each in reading.context.towns if tokens[0].start in each.whole]
+    start, end = (
+        min([tokens[0].start, *(town.start for town in towns)]),
+        max([tokens[-1].end, *(town.stop for town in towns)]),
+    )
+    return roster.identify(f"this is {reading.text[start:end]}")
 
 
 def _gives_own_name_unmarked(reading: Reading, words: PlainWords) -> bool:
@@ -87,6 +92,8 @@ def _gives_own_name_unmarked(reading: Reading, words: PlainWords) -> bool:
 
 def _can_be_the_speaker(guess: Identity, heard: Identity, words: PlainWords, roster: Roster) -> bool:
     is_by_name = guess.member is not None and guess.member.last_name.lower() in guess.heard.lower()
+    if guess.member and roster.towns.contradicts(heard.department, guess.member):
+        return False
     is_spoken_of = any(token.text in guess.name.lower().split() for token in words.spoken_of)
     fits_the_unit = not heard.unit or bool(guess.unit and heard.unit.may_be(guess.unit))
     return is_by_name and fits_the_unit and not is_spoken_of and guess.rank not in roster.vocabulary.command_units

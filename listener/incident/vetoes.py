@@ -57,8 +57,8 @@ def mostly_in_unknown_words(case: Case) -> bool:
 def about_someone_else(case: Case) -> bool:
     """Words that seem to name someone else may be right, though, and what we heard of the caller wrong."""
     reading, known, named = case.reading, case.mayday.identity, case.line.speech.identity
-    if named.member and known.member and named.member != known.member and named.name == known.name:
-        return True  # a namesake, told apart by rank or unit
+    if named.member and known.member and known.member not in (named.member, *named.twins) and named.name == known.name:
+        return True  # a namesake, told apart by rank, unit or town
     if not reading.names_other or not (known.unit or known.name or case.mayday.call_sign):
         return reading.names_other and not reading.has_word and case.mayday.traffic_since_call
     # If nobody else has spoken since the call, there is no other Mayday that Command could be answering.

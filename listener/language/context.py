@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import lru_cache
 
@@ -12,6 +12,7 @@ from listener.language.local_units import MEASURES, PLACES
 from listener.language.roster import name_likeness
 from listener.language.sounds import sound
 from listener.language.tagging import Tag, Token
+from listener.language.towns import Mention
 from listener.language.units import easily_confused
 from listener.language.utterance import word_set
 from listener.language.words import UNKNOWN
@@ -59,6 +60,19 @@ class Context:
     holder: CallSign = field(default_factory=CallSign)
     """Of Command."""
     dispatch: CallSign = field(default_factory=CallSign)
+    towns: tuple[Mention, ...] = ()
+    """Those in the words that are being read."""
+
+
+def without_towns(tokens: Sequence[Token], context: Context) -> tuple[Token, ...]:
+    """A town is part of its unit. Left in, it would tie each of that town's units to the caller."""
+    kept: list[Token] = []
+    for token in tokens:
+        if token.tag or not any(token.start in town.town for town in context.towns):
+            kept.append(token)
+        elif kept and token.mark and not kept[-1].mark:
+            kept[-1] = replace(kept[-1], mark=token.mark)
+    return tuple(kept)
 
 
 def links_of(tokens: Sequence[Token], context: Context) -> list[frozenset[Link]]:
@@ -74,6 +88,8 @@ def links_of(tokens: Sequence[Token], context: Context) -> list[frozenset[Link]]
             Link.ECHO: token.tag is None and token.text[:5] in echoes,
             Link.OTHERS: token.tag in (None, Tag.NUMBER) and token.text[:5] in others,
         }
+        if any(town.is_foreign and token.start in town.whole for town in context.towns):
+            holds |= dict.fromkeys((Link.CALLER, Link.NAMED, Link.ECHO), False)  # another town's Engine 1
         links.append(frozenset(link for link, is_so in holds.items() if is_so))
     return links
 

@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from listener.language.sounds import sound
 from listener.language.words import plain
 
 _KINDS = (
@@ -37,7 +38,7 @@ def are_two_towns(first: str, second: str) -> bool:
     """Each is a department, or a town as it was heard. Not if either is unknown."""
     if not (first and second):
         return False
-    return (town_of(first) or department_key(first)) != (town_of(second) or department_key(second))
+    return (sound(town_of(first)) or department_key(first)) != (sound(town_of(second)) or department_key(second))
 
 
 def is_initials(department: str) -> bool:

@@ -8,9 +8,9 @@ from itertools import takewhile
 from listener.language.identity import Unit
 from listener.language.local_units import local_units
 from listener.language.towns import Sentence, Town, Towns, town_beside, with_towns
-from listener.language.units import Found, find_ranks, terms
+from listener.language.units import Found, Terms, find_ranks, terms
 from listener.language.vocabulary import Vocabulary
-from listener.language.words import UNKNOWN, Word, quote
+from listener.language.words import UNKNOWN, Word, quote, words_of
 
 _EVERYDAY = """
 on from of with in and at off a an the i we he she they you it my our your his her their me us this that there here is
@@ -67,24 +67,34 @@ class _Slot:
     announced: bool = False
 
 
-def introductions(
-    text: str, words: Sequence[Word], vocabulary: Vocabulary, numbers: Collection[str], known: Towns
-) -> list[Introduction]:
-    """The likeliest to be the speaker's own comes first. `numbers` are the roster's units and call signs."""
+def sentence_of(text: str, vocabulary: Vocabulary, numbers: Collection[str]) -> Sentence:
+    """`numbers` are the roster's units and call signs."""
+    words = words_of(text)
     units = local_units(words, vocabulary, numbers)
     taken = {index for found in units for index in range(found.first, found.after)}
     ranks = [rank for rank in find_ranks(words, vocabulary) if rank[1] not in taken]
     ranks += [(OFFICER, at, at + 1) for at in range(len(words)) if _is_an_officers_post(words, at, units)]
     taken |= {index for _, first, after in ranks for index in range(first, after)}
-    others = terms({"other": (*vocabulary.triggers, *vocabulary.drill, *vocabulary.command, *vocabulary.dispatch)})
+    others = _other_terms(vocabulary)
     for index in range(len(words)):
         if match := others.at(words, index):
             taken.update(range(index, match[1]))
     free = [not (index in taken or word.is_number or word.text in NOT_NAMES) for index, word in enumerate(words)]
-    said = Sentence(text, words, free, units, ranks)
+    return Sentence(text, words, free, units, ranks)
+
+
+def _other_terms(vocabulary: Vocabulary) -> Terms:
+    return terms({"other": (*vocabulary.triggers, *vocabulary.drill, *vocabulary.command, *vocabulary.dispatch)})
+
+
+def introductions(said: Sentence, vocabulary: Vocabulary, known: Towns) -> list[Introduction]:
+    """The likeliest to be the speaker's own comes first."""
+    text, words, ranks, others = said.text, said.words, said.ranks, _other_terms(vocabulary)
     towns = known.find(said)
-    units = with_towns(units, towns)
-    free = [is_free and not any(town.first <= at < town.after for town in towns) for at, is_free in enumerate(free)]
+    units = with_towns(said.units, towns)
+    free = [
+        is_free and not any(town.first <= at < town.after for town in towns) for at, is_free in enumerate(said.free)
+    ]
     # In "Battalion 2 from Engine 9", the chief is the one who is being called.
     units = sorted(units, key=lambda found: found.unit.kind in vocabulary.command_units)
 

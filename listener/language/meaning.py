@@ -8,7 +8,7 @@ from itertools import groupby
 
 from listener.language import thresholds
 from listener.language.call_signs import CallSign, call_sign_of
-from listener.language.context import Context, Link, features, links_of
+from listener.language.context import Context, Link, features, links_of, without_towns
 from listener.language.tagging import Tag, Token, run_of, tokens_of
 from listener.language.vocabulary import Vocabulary
 from listener.language.words import Word, words_of
@@ -218,6 +218,7 @@ class Reading:
 
 def read_in_context(text: str, vocabulary: Vocabulary, context: Context, *, drill: bool = False) -> Reading:
     tokens = tokens_of(words_of(text), vocabulary, (*vocabulary.drill, "drill") if drill else vocabulary.triggers)
+    tokens = without_towns(tokens, context)
     links = links_of(tokens[:MOST_WORDS], context)
     line = features(text, tokens[:MOST_WORDS], links, context)
     if not line:

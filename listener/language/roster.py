@@ -14,15 +14,15 @@ from rapidfuzz.process import cdist
 from listener.language import thresholds
 from listener.language.departments import are_two_towns, department_key, town_of
 from listener.language.identity import Identity, Member, Unit
-from listener.language.introduction import OFFICER, Introduction, introductions
+from listener.language.introduction import OFFICER, Introduction, introductions, sentence_of
 from listener.language.matches import Match, is_supported, singled_out
 from listener.language.priors import Priors
 from listener.language.sounds import blurred, likeness, pronunciations, sound
-from listener.language.towns import Towns
+from listener.language.towns import Mention, Towns
 from listener.language.typed_units import typed_unit, unit_in_department
 from listener.language.units import easily_confused, parse_rank, parse_unit
 from listener.language.vocabulary import Vocabulary
-from listener.language.words import UNKNOWN, plain, spelled_out, words_of
+from listener.language.words import UNKNOWN, plain, spelled_out
 
 MAX_CANDIDATES = 5
 _FIRES_KEPT = 128
@@ -148,7 +148,7 @@ class Roster:
 
     def weigh(self, text: str) -> tuple[Introduction | None, list[Match]]:
         """The speaker's introduction of themselves, and the members who fit it at all, best first."""
-        heard = introductions(text, words_of(text), self.vocabulary, self._numbers, self.towns)
+        heard = self._introductions_in(text)
         weighed = [(found, self._matches(found)) for found in heard]
         for found, matches in weighed:
             if found.name_is_sure or any(
@@ -167,11 +167,16 @@ class Roster:
 
     def lone_name(self, text: str) -> tuple[Introduction | None, list[Match]]:
         """As `weigh`, for a word by itself that is only near a surname, as in "Lumas here". It is no evidence alone."""
-        for found in introductions(text, words_of(text), self.vocabulary, self._numbers, self.towns):
+        for found in self._introductions_in(text):
             matches = self._matches(found) if found.stands_alone and found.name.istitle() else []
             if any(match.name >= thresholds.NEAR_NAME for match in matches):
                 return found, matches
         return None, []
+
+    def towns_in(self, text: str, caller: Identity) -> tuple[Mention, ...]:
+        if not self.departments:
+            return ()
+        return tuple(self.towns.mentions(sentence_of(text, self.vocabulary, self._numbers), caller))
 
     def sounding_like(self, text: str) -> list[Member]:
         """Everyone, by how like their whole introduction is to some part of a garbled text."""
@@ -183,6 +188,9 @@ class Roster:
         found = Introduction("", "", spoken_forms(member.last_name), unit=self.unit_of(member))
         matches = self._plain._matches(found)
         return [match.member for match in matches if match.unit == 1 or match.name >= thresholds.NEAR_NAME]
+
+    def _introductions_in(self, text: str) -> list[Introduction]:
+        return introductions(sentence_of(text, self.vocabulary, self._numbers), self.vocabulary, self.towns)
 
     def _crew_typed(self, text: str, department: str) -> list[Member]:
         """A unit that the fire's department lacks may be mutual aid, typed without its town."""

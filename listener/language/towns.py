@@ -2,10 +2,11 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from listener.language import thresholds
 from listener.language.departments import KINDS_OF_DEPARTMENT, are_two_towns, may_go_by, town_of
-from listener.language.identity import Member, Unit
+from listener.language.identity import Identity, Member, Unit
 from listener.language.sounds import blurred, likeness
 from listener.language.units import Found
 from listener.language.utterance import word_set
@@ -34,6 +35,17 @@ class Town:
 
 
 @dataclass(frozen=True)
+class Mention:
+    """A town that is spoken with a unit. Positions are in characters."""
+
+    town: range
+    whole: range
+    """With its unit, and any rank and name beside them."""
+    is_foreign: bool
+    """It is not the town of the caller whom the words are read against."""
+
+
+@dataclass(frozen=True)
 class Sentence:
     text: str
     words: Sequence[Word]
@@ -48,6 +60,9 @@ class Sentence:
     def runs_on(self, index: int) -> bool:
         """No punctuation comes before this word."""
         return 0 < index < len(self.words) and not self.words[index - 1].mark
+
+    def span(self, first: int, after: int) -> range:
+        return range(self.words[first].start, self.words[after - 1].end)
 
     def follows_a_rank(self, index: int) -> bool:
         return any(after == index for _, _, after in self.ranks)
@@ -86,6 +101,23 @@ class Towns:
                 if found:
                     towns = [*(town for town in towns if town.after <= found.first or town.first > unit.first), found]
         return towns
+
+    def mentions(self, said: Sentence, caller: Identity) -> Iterator[Mention]:
+        in_ranks = {index for _, first, after in said.ranks for index in range(first, after)}
+        goes_with_it = {
+            at for at, word in enumerate(said.words) if said.free[at] or at in in_ranks or word.text in _LINKS
+        }
+        for town in self.find(said):
+            if town.unit is None:
+                continue
+            first, after = min(town.first, town.unit.first), max(town.after, town.unit.after)
+            first -= len(list(takewhile(goes_with_it.__contains__, range(first - 1, first - 1 - _LONGEST, -1))))
+            after += len(list(takewhile(goes_with_it.__contains__, range(after, after + _LONGEST))))
+            if caller.member:
+                is_foreign = self.contradicts(town.department, caller.member)
+            else:
+                is_foreign = are_two_towns(town.department, caller.department)
+            yield Mention(said.span(town.first, town.after), said.span(first, after), is_foreign)
 
     def _spelled(self, said: Sentence) -> Iterator[Town]:
         first = 0

@@ -1,5 +1,7 @@
 """Towns that are spoken, units that are typed, and who is on the fire."""
 
+from dataclasses import replace
+
 import pytest
 
 from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
@@ -169,3 +171,9 @@ def test_a_radio_outweighs_the_fire_and_not_a_spoken_town():
     assert on_radio("Captain Smith, Engine 1", 1) == 1
     assert on_radio("Captain Smith, Barrington Engine 1", 1) == 1
     assert on_radio("Mayday, Madbury Engine 1", 1) is None
+
+
+def test_a_caller_is_still_themselves_when_the_roster_gains_departments():
+    before = Roster([replace(MEMBERS[0], department="")], VOCABULARY).identify("Captain Smith, Engine 1")
+    assert compare(before, COUNTY.identify("Captain Smith, Dover Engine 1")) is Likeness.SAME
+    assert compare(before, COUNTY.identify("Captain Smith, Madbury Engine 1")) is Likeness.DIFFERENT
