@@ -233,14 +233,21 @@ def test_a_files_own_tags(tmp_path, name, tags, facts):
             'Path\tEnd Time\tTalkgroup\tSource\na/1\t5/17/31 2:30:12 PM\tTác\t="7"\nb/1\tMay 17 2031 14:30:17\tTác',
             "utf-16",
         ),
+        ("File,Start,Channel,Radio\na/1.wav,47985.60428241,Ta\u0301c,7\nb/1.wav,47985.60434028,Tác,n/a", "utf-8-sig"),
     ],
-    ids=["plain", "Excel", "ends"],
+    ids=["plain", "Excel", "ends", "serial"],
 )
 def test_an_index_in_the_folder_is_found_and_read_as_it_was_saved(tmp_path, text, encoding):
     write(tmp_path, "a/1.wav", "b/1.wav")
     (tmp_path / "calls.csv").write_bytes(text.encode(encoding))
     (tmp_path / "roster.csv").write_text("Name,Unit\nNovak,E14\n")
     assert found_in(tmp_path) == ([("Tác", 0, 7), ("Tác", 5, None)], [])
+
+
+def test_a_row_that_lacks_its_talkgroup_stays_on_its_channel(tmp_path):
+    write(tmp_path, "1.wav", "2.wav")
+    (tmp_path / "calls.csv").write_text(f"File,Time,Channel,TG\n1.wav,{AT:.0f},Tac,31\n2.wav,{AT:.0f},Tac,\n")
+    assert found_in(tmp_path) == ([("source-31", 0, None)] * 2, [])
 
 
 @pytest.mark.parametrize(

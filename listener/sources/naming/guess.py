@@ -13,6 +13,7 @@ _TWO = r"\d\d?"
 # Each with its pattern, in which \1 and \2 are the signs between the numbers. A month is taken to precede its day.
 _STAMPS = {
     rf"{_DATE}{_GAP}{_TIME}": r"{date}\1{time}",
+    rf"{_DATE}{_GAP}{_TIME}\d{{3}}": r"{date}\1{time}{number}",
     rf"(?:1[3-9]|2\d|3[01])([-_.]){_TWO}\1(?:20)?\d\d{_GAP}{_TIME}": r"{day}\1{month}\1{year}\2{time}",
     rf"(?:0?[1-9]|1[0-2])([-_.]){_TWO}\1(?:20)?\d\d{_GAP}{_TIME}": r"{month}\1{day}\1{year}\2{time}",
     rf"(?:0[1-9]|1[0-2])[0-3]\d20\d\d{_GAP}{_TIME}": r"{month}{day}{year}\1{time}",

@@ -3,11 +3,12 @@
 import csv
 import io
 import re
+import unicodedata
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from itertools import islice
 from pathlib import Path
 
@@ -35,6 +36,9 @@ _HEADINGS = {
     "frequency": r"freq(uency)?(m?hz)?",
 }
 _TWO_WAYS = re.compile(r"(?<![\d:./-])(\d\d?)([-./])(\d\d?)\2(?:20)?\d\d(?!\d)")
+_SWALLOWED_ROW = re.compile(r"\n.*\.(?:wav|flac|m4a|mp3|ogg|opus|aac)\W", re.IGNORECASE)  # by a stray quote
+_NO_VALUE = re.compile(r"-*|n/?a|nan|null|none|#.*[!?]|#n/a", re.IGNORECASE)
+_EXCELS_DAY_ZERO = datetime(1899, 12, 30)
 _DEFAULTS = datetime(2000, 1, 1, 0, 0, 0), datetime(2004, 3, 2, 1, 1, 1)  # what differs between them was not stated
 
 
@@ -68,6 +72,8 @@ def facts_in(row: Mapping[str, str], is_day_first: bool = False, is_utc: bool = 
 
 
 def _moment(text: str, is_day_first: bool) -> datetime | None:
+    if re.fullmatch(r"[3-6]\d{4}[.,]\d{5,}", text):
+        return _EXCELS_DAY_ZERO + timedelta(seconds=round(float(text.replace(",", ".")) * 86400))
     is_day_first = is_day_first and bool(_TWO_WAYS.search(text))
     with suppress(ValueError, OverflowError), warnings.catch_warnings(action="ignore"):  # of a zone such as CST
         one, other = (parser.parse(text[:100], default=default, dayfirst=is_day_first) for default in _DEFAULTS)
@@ -86,6 +92,7 @@ class Index:
         """Nothing shows whether its dates begin with the month, as they are taken to, or with the day."""
         self._keys: list[str] = []
         self._rows: dict[str, list[tuple[str, ...]]] = {}
+        self._talkgroups: dict[str, str] = {}
         self._is_utc = self._is_day_first = False
         self._stamp: tuple[int, int] | None = (-1, -1)
         self._refresh()
@@ -100,14 +107,19 @@ class Index:
 
     def facts(self, stem: Path) -> Facts | None:
         row = self._row(stem)
-        return None if row is None else facts_in(row, self._is_day_first, self._is_utc)
+        if row is None:
+            return None
+        facts = facts_in(row, self._is_day_first, self._is_utc)
+        if "talkgroup" not in facts and (number := self._talkgroups.get(facts.get("channel", ""))):
+            facts["talkgroup"] = number  # or one empty cell would part this call from its channel
+        return facts
 
     def _row(self, stem: Path) -> dict[str, str] | None:
         """The index may name the folders as they were on the recorder, so the row that shares the most is taken."""
         self._refresh()
         own = [name.casefold() for name in reversed(stem.parent.parts)]
         rows = defaultdict(list)
-        for cells in self._rows.get(stem.name.casefold(), ()):
+        for cells in self._rows.get(unicodedata.normalize("NFC", stem.name).casefold(), ()):
             folders = _parts(cells[0])[-2::-1]
             shared = next((n for n, pair in enumerate(zip(own, folders, strict=False)) if pair[0] != pair[1]), None)
             rows[len(folders) if shared is None else shared].append(cells)
@@ -131,19 +143,22 @@ class Index:
     def _read(self) -> None:
         headings, records = self._table(read_text(self.path, "index", MAX_BYTES))
         columns, rows = columns_in(headings), defaultdict(list)
-        firsts, seconds = set(), set()
+        firsts, seconds, talkgroups = set(), set(), {}
         try:
             for record in records:
                 cells = tuple(_cell(record, index) for index in columns.values())
-                if any("\n" in record[index] for index in columns.values() if index < len(record)):
+                if any(_SWALLOWED_ROW.search(cell) for cell in record):
                     raise csv.Error
                 rows[re.sub(r"\.[a-z][a-z\d]{1,3}$", "", _parts(cells[0])[-1])].append(cells)
+                row = dict(zip(columns, cells, strict=True))
+                if row.get("channel") and row.get("talkgroup", "").isdecimal():
+                    talkgroups[row["channel"]] = row["talkgroup"]
                 if match := _TWO_WAYS.search(" ".join(cells[1:3])):
                     firsts.add(int(match[1]))
                     seconds.add(int(match[3]))
         except csv.Error:
             raise WatchdeskError(f'The index {self.path} has a quote (") that is not closed. Correct it.') from None
-        self._keys, self._rows = list(columns), dict(rows)
+        self._keys, self._rows, self._talkgroups = list(columns), dict(rows), talkgroups
         times = " ".join(headings[columns[key]] for key in ("date", "start", "end") if key in columns)
         self._is_utc = bool(re.search("utc|gmt", times, re.IGNORECASE))
         self._is_day_first = max(firsts, default=0) > 12
@@ -164,7 +179,8 @@ class Index:
 
 def _cell(record: list[str], index: int) -> str:
     text = " ".join(record[index].split()) if index < len(record) else ""
-    return text[2:-1] if text.startswith('="') else text  # how exports stop Excel from reading a number
+    text = text[2:-1] if text.startswith('="') else text  # how exports stop Excel from reading a number
+    return "" if _NO_VALUE.fullmatch(text) else unicodedata.normalize("NFC", text)
 
 
 def _parts(path: str) -> list[str]:
