@@ -32,7 +32,7 @@ class RtpReceiver:
     """Gateways can share an SSRC, so each address has a lane. The streams of one address are mixed."""
 
     def __init__(self, sink: Sink, channel: str) -> None:
-        self._sink = sink
+        self._sink, self._channel = sink, channel
         self._mixers = [Mixer(Outlet(sink, channel, lane), G711_RATE) for lane in range(MAX_LANES)]
         self._senders: dict[tuple[Hashable, int], _Sender] = {}
         self._gathered: dict[_Sender, list[Samples]] = {}
@@ -75,7 +75,7 @@ class RtpReceiver:
     def _new(self, address: Hashable, first: Packet) -> _Sender:
         lanes = {sender.address: sender.lane for sender in self._senders.values()}
         free = min({*range(MAX_LANES)} - {*lanes.values()}, default=MAX_LANES - 1)
-        return _Sender(address, first.ssrc, lanes.get(address, free), Stream(self._sink, first))
+        return _Sender(address, first.ssrc, lanes.get(address, free), Stream(self._sink, self._channel, first))
 
     def _forget(self, sender: _Sender) -> None:
         self._play(sender, self._senders.pop((sender.address, sender.ssrc)).stream.finish())

@@ -8,7 +8,7 @@ import numpy as np
 
 from listener.sources.base import Sink
 from listener.sources.datagrams import PacketError
-from listener.sources.pcm import Encoding, decode_samples
+from listener.sources.pcm import Encoding, RateWatch, decode_samples
 from models import Samples
 
 G711_RATE = 8000
@@ -58,8 +58,9 @@ def _ahead(number: int, of: int, bits: int) -> int:
 class Stream:
     """Every packet of the sender goes in, audio or not, since they share one sequence."""
 
-    def __init__(self, sink: Sink, first: Packet) -> None:
-        self._sink = sink
+    def __init__(self, sink: Sink, source: str, first: Packet) -> None:
+        self._sink, self._source = sink, source
+        self._watch = RateWatch(sink, source, G711_RATE)
         self._next, self._timestamp = first.sequence, first.timestamp
         self._held: dict[int, tuple[Packet, float]] = {}
         self._late: list[Packet] = []
@@ -128,6 +129,9 @@ class Stream:
         self._was_in_step = (stated == 0 and self._last_arrived > -np.inf) or (self._was_in_step and self._lost > 0)
         self._timestamp, self._last_arrived, self._lost = packet.timestamp + len(samples), arrived, 0
         self._recent.append(samples := np.concatenate([filling, samples]))
+        if by_the_clock > _LONGEST_FILL:  # a pause must not make it seem slow
+            self._watch = RateWatch(self._sink, self._source, G711_RATE)
+        self._watch.count(len(samples), arrived)
         return samples
 
     def _concealment(self, length: int) -> Samples:

@@ -133,6 +133,12 @@ def test_a_loss_keeps_its_length_whatever_the_timestamps(payloads, name):
     assert heard(packets).seconds == 1
 
 
+def test_audio_that_comes_faster_than_g711_is_warned_of_but_pauses_are_not():
+    assert "samples a second" in heard(numbered([bytes(320)] * 350)).warnings[0]
+    spurts = [rtp(number // 40 * 20 + number % 40) if number % 40 < 20 else None for number in range(400)]
+    assert heard(spurts).warnings == []
+
+
 def test_another_codec_is_refused_with_the_fix():
     with pytest.raises(PacketError, match=r"type is 18\. Set the sender to G\.711"):
         RtpReceiver(Notes(), "fire").receive(rtp(1, bytes(20), kind=18), "gateway", 0)
