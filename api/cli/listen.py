@@ -46,12 +46,12 @@ def listen(
     from api.starting import prepare_to_listen
     from listener.config.configuration import Configuration, load_configuration
     from listener.runtime.last_good import LastGood
-    from listener.service.start import choose_configuration, noted_data_folder
+    from listener.service.start import choose_configuration, last_good_configuration
 
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # nothing is open yet
     path = config
     if not (config or sources):
-        path = file_for_listen(any((roster, data, procedure, recognizer)) and not noted_data_folder(DEFAULT_FILE))
+        path = file_for_listen(any((roster, data, procedure, recognizer)), last_good_configuration(DEFAULT_FILE))
 
     def flagged(written: Configuration) -> Configuration:
         return with_flags(overruled(written, roster, procedure, recognizer), sources, data, host, port)

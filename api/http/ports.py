@@ -57,6 +57,7 @@ def web_server(app: ASGIApp, settings: ServerSettings, secured: TlsSettings) -> 
     return uvicorn.Server(
         uvicorn.Config(
             app,
+            log_config=None,  # its own would be set anew for each port, and print meanwhile
             log_level="error",
             access_log=False,
             ws="none",

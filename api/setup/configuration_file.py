@@ -24,13 +24,14 @@ _OPENING = f"{_FIRST_LINE}\n# You may edit it too: they keep your comments.\n\n"
 _REMOVED = "this table is removed 6f1c0d"
 
 
-def file_for_listen(has_flags: bool) -> Path | None:
+def file_for_listen(has_flags: bool, last_good: Path | None = None) -> Path | None:
     """Where flags describe the site, a file that merely lies in the folder is left alone."""
     if not (has_flags and DEFAULT_FILE.exists()):
         return DEFAULT_FILE
-    with suppress(WatchdeskError):
-        if _FIRST_LINE in read_text(DEFAULT_FILE, "configuration", MAX_TOML_BYTES):
-            return DEFAULT_FILE
+    for file in filter(None, (DEFAULT_FILE, last_good)):  # damage may have taken its first line
+        with suppress(WatchdeskError):
+            if _FIRST_LINE in read_text(file, "configuration", MAX_TOML_BYTES):
+                return DEFAULT_FILE
     return None
 
 

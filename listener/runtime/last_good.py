@@ -79,7 +79,7 @@ class LastGood:
                 file.good, file.judged = None, self._stamp(file)
                 return None
             self._judge(file)
-            if file.damage and not (self.has_worked or kind.is_ours):
+            if file.damage and not self.has_worked:
                 raise WatchdeskError(file.damage)
             file.is_replaced = bool(file.damage)
             return copy if file.damage else file.paths[0]

@@ -27,7 +27,9 @@ PROCEDURE = Kind("procedure", lambda path: load_procedure(str(path)), f"Watchdes
 
 def choose_configuration(path: Path, data: Path | None, *, is_required: bool) -> tuple[Configuration, LastGood]:
     """`data` is the folder that a flag gives. Unless it `is_required`, the file need not ever have existed."""
-    noted = noted_data_folder(path)
+    noted = _noted_data_folder(path)
+    if data and data.absolute() != noted:
+        noted = None
     may_be_absent = not (is_required or (noted and last_good_copy(noted, CONFIGURATION)))
     folder = data or _data_folder(path, noted, may_be_absent=may_be_absent)
     files = LastGood(folder, has_worked=folder.absolute() == noted)
@@ -68,7 +70,12 @@ def procedure_file(configuration: Configuration) -> Path | None:
     return None if configuration.procedure in procedure_names() else Path(configuration.procedure)
 
 
-def noted_data_folder(path: Path) -> Path | None:
+def last_good_configuration(path: Path) -> Path | None:
+    folder = _noted_data_folder(path)
+    return last_good_copy(folder, CONFIGURATION) if folder else None
+
+
+def _noted_data_folder(path: Path) -> Path | None:
     """The one with which this configuration last worked. A damaged one cannot say where its copy is."""
     for note in _notes(path):
         with suppress(OSError, ValueError):

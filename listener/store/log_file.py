@@ -18,6 +18,7 @@ TICKET = "last ticket"
 _PARTS = ("", "-wal", "-shm")
 _CHECK_S = 1.0
 _CLOSE_CHECK_S = 30.0
+_CHECKING_SHARE = 0.05
 _SALVAGE_S = 0.05
 _FIRST_SALVAGE_S = 2.0
 
@@ -31,6 +32,7 @@ class LogFile:
         self._stamps: list[tuple[int, int, int] | None] = []
         self._damage: str | None = None
         self._history: Iterator[None] | None = None
+        self._checkable_at = 0.0
         self.is_suspect = False
         """Any thread that meets damage may set this."""
 
@@ -92,10 +94,15 @@ class LogFile:
         before, self._stamps = self._stamps, self._stamped()
         if _identities(before) != _identities(self._stamps):
             return "was removed or replaced while in use"
-        if self.is_suspect or before[:2] != self._stamps[:2]:  # readers, too, change the last of its parts
-            self.is_suspect = False
-            return damage_of(self._folder, _CLOSE_CHECK_S)
-        return None
+        if before[:2] != self._stamps[:2]:  # readers, too, change the last of its parts
+            self.is_suspect = True
+        if not self.is_suspect or (began := time.monotonic()) < self._checkable_at:
+            return None
+        self.is_suspect = False
+        damage = damage_of(self._folder, _CLOSE_CHECK_S)
+        # Some file systems change a file's time late, and checking a large log must not take all of the writer's.
+        self._checkable_at = began + (time.monotonic() - began) / _CHECKING_SHARE
+        return damage
 
     def _rebuild(self, damage: str) -> str:
         """The old one stays in its place until the new one is whole."""
