@@ -55,6 +55,7 @@ class Trouble(StrEnum):
     NO_CAREFUL_EAR = "no_careful_ear"
     FILE_REFUSED = "file_refused"
     ROUTE_GONE = "route_gone"
+    SETTING_GONE = "setting_gone"
     NEVER_HEARD = "never_heard"
 
 
@@ -100,6 +101,7 @@ WARNINGS = {
     Trouble.HURRIED: "Routine traffic is transcribed with the usual care again.",
     Trouble.FILE_REFUSED: "Nothing more is wrong with the {}.",
     Trouble.ROUTE_GONE: "The alert route {} is no longer missed.",
+    Trouble.SETTING_GONE: "The setting {} is no longer missed.",
     Trouble.NEVER_HEARD: "The source {} is no longer waited for.",
 }
 

@@ -174,7 +174,7 @@ class Service:
             raise RefusedError("There is no such problem now. Give one that has `can_accept` in /api/v1/health.")
         if kind is Trouble.LOG_LOST:
             self.context.writer.forget_loss()
-        elif kind in (Trouble.SOURCE_GONE, Trouble.ROUTE_GONE):
+        elif kind in (Trouble.SOURCE_GONE, Trouble.ROUTE_GONE, Trouble.SETTING_GONE):
             self._expected.accept(kind, subject)
         else:
             self.files.put_back(subject)
@@ -305,7 +305,7 @@ class Service:
         sources = (each for each in self.supervisors if each.intake.source.is_from_a_file)
         written: dict[Part, tuple[str, ...]] = {(Trouble.SOURCE_GONE, it.name): it.source.channels for it in sources}
         if self.files.has(CONFIGURATION):
-            written |= {(Trouble.ROUTE_GONE, route.name): () for route in self.configuration.alerts.routes}
+            written |= {part: () for part in parts_of(self.configuration) if part[0] is not Trouble.SOURCE_GONE}
         self._expected.follow(written, removed)
 
     def _is_shown_elsewhere(self) -> bool:

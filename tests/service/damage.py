@@ -8,8 +8,12 @@ from pathlib import Path
 
 
 def _cut(path, chance):
+    """Within a line. A file that is cut at the end of one may be valid, and has tests of its own."""
     content = path.read_bytes()
-    path.write_bytes(content[: chance.randrange(len(content) // 4, len(content) * 3 // 4 + 1)])
+    length = chance.randrange(len(content) // 4, len(content) * 3 // 4 + 1)
+    while length and set(content[length - 1 : length + 1]) & set(b"\r\n"):
+        length -= 1
+    path.write_bytes(content[:length])
 
 
 def _noise(path, chance):

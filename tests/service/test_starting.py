@@ -15,6 +15,7 @@ from audio_fixtures import MISSED
 from listener.store.database import DATABASE
 from models import WatchdeskError
 from models.store import ModelStore
+from tests.alerts.support import SECRET
 from tests.service.station import Station, free_tcp_port, problems
 from tests.service.support import CALL, listening, wait_until
 
@@ -97,6 +98,20 @@ def test_a_configuration_cut_above_its_data_folder_does_not_pass_for_a_new_site(
     used.file.write_text("# Station 9\n")
     with used.listening() as site:
         assert "cut short" in problems(site)["file_damaged", "configuration"].message and still_has_its_mayday(site)
+
+
+def test_a_configuration_cut_at_the_end_of_a_line_says_what_it_has_lost(station):
+    certificates.make(station.folder, ["127.0.0.1"])
+    tls = f'tls = {{ certificate = "certificates/site.pem", host = "127.0.0.1", port = {free_tcp_port()} }}\n'
+    route = f'name = "cad"\nurl = "http://127.0.0.1:{free_tcp_port()}/"\nsecret = "{SECRET}"\n'
+    station.configure(f"{tls}[[alerts.routes]]\n{route}")
+    whole = station.file.read_text()
+    with station.listening():
+        pass
+    station.configure()
+    with station.listening() as site:
+        assert {("setting_gone", "tls.certificate"), ("route_gone", "cad")} <= problems(site).keys()
+        assert (station.data / "last-good" / "configuration.previous").read_text() == whole
 
 
 def test_a_revoked_token_does_not_come_back_with_the_last_good_copy(station):

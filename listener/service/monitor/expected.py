@@ -1,8 +1,9 @@
-"""The sources and routes that the configuration file had. One that goes from it unasked is missed until accepted."""
+"""The sources, routes and settings that the configuration file had. One that goes is missed until that is accepted."""
 
 import threading
 from collections.abc import Collection, Mapping
 from contextlib import suppress
+from operator import attrgetter
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -13,14 +14,19 @@ from listener.store.archive import put_state
 
 _STATE = "expected"
 _SAVED = TypeAdapter(list[tuple[Trouble, str, tuple[str, ...]]])
-_WHAT = {Trouble.SOURCE_GONE: ("source", "is not heard"), Trouble.ROUTE_GONE: ("alert route", "gets no alert")}
+_WHAT = {Trouble.SOURCE_GONE: "source", Trouble.ROUTE_GONE: "alert route", Trouble.SETTING_GONE: "setting"}
+_SETTINGS = ("roster", "incidents", "site", "tls.certificate", "health.heartbeat_url")
+"""Those that Watchdesk does without in silence, though someone relies on them."""
 
 Part = tuple[Trouble, str]
 
 
 def parts_of(configuration: Configuration) -> set[Part]:
-    sources = {(Trouble.SOURCE_GONE, source.name) for source in configuration.sources}
-    return sources | {(Trouble.ROUTE_GONE, route.name) for route in configuration.alerts.routes}
+    return {
+        *((Trouble.SOURCE_GONE, source.name) for source in configuration.sources),
+        *((Trouble.ROUTE_GONE, route.name) for route in configuration.alerts.routes),
+        *((Trouble.SETTING_GONE, key) for key in _SETTINGS if attrgetter(key)(configuration)),
+    }
 
 
 class Expected:
@@ -52,6 +58,6 @@ class Expected:
 
 
 def _missed(kind: Trouble, name: str, channels: tuple[str, ...]) -> Problem:
-    what, effect = _WHAT[kind]
-    message = f"The {what} {name} has gone from the configuration file, and {effect}. Put it back, or accept that."
+    effect = ", and is not heard" if kind is Trouble.SOURCE_GONE else ""
+    message = f"The {_WHAT[kind]} {name} has gone from the configuration{effect}. Put it back, or accept that."
     return Problem(kind, name, message, channels, can_accept=True)
