@@ -8,10 +8,10 @@ from typing import Annotated
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import APIKeyCookie, HTTPAuthorizationCredentials, HTTPBearer
 
+from api.access.caller import Caller as Caller
 from api.access.cookies import PLAIN_COOKIE, SECURE_COOKIE, cookie_in
 from api.access.files import read_or_last_good
 from api.access.gate import Access as Access
-from api.access.roles import Caller as Caller
 from api.access.sign_ins import derived
 from listener.config.text_files import read_text
 from listener.runtime.last_good import Kind, LastGood
@@ -107,7 +107,7 @@ async def who_is_calling(
         if not secrets.compare_digest(given.encode(errors="replace"), wanted.encode()):
             raise HTTPException(403, f"Send the `csrf` of /api/v1/session as {CSRF_HEADER}, or reload the page.")
     if not caller.may(request.scope["route"].name, reads):
-        limit = ", limited to one incident," if caller.incident else ""
+        limit = f", limited to {caller.limit}," if caller.limit else ""
         raise HTTPException(403, f"The role {caller.role}{limit} does not allow that.")
     return caller
 

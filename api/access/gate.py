@@ -2,29 +2,22 @@
 
 import logging
 import secrets
-from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from api.access.caller import Caller
 from api.access.files import digest_of
-from api.access.roles import Caller, Role
+from api.access.roles import Role
+from api.access.scope import Limit, Scope, scope_of
 from api.access.short_lived import FIRST_RUN_CODE_S, Codes, Failures, Grant
 from api.access.sign_ins import SignIns, derived
 from api.access.tokens import ADMINISTRATOR, Token, Tokens, new_token
-from listener.config.configuration import Configuration, IncidentSettings
+from listener.config.configuration import Configuration
 from listener.config.validation import printable
+from listener.service.service import Service
 from models import WatchdeskError
 
 log = logging.getLogger(__name__)
-
-
-def incident_for(where: str, incidents: Sequence[IncidentSettings]) -> tuple[str, tuple[str, ...]]:
-    """From an incident's name or any of its channels: its name, and its channels with Command's first."""
-    named = (incident for incident in incidents if incident.name == where)
-    found = next(named, None) or next((incident for incident in incidents if where in incident.channels), None)
-    if not found:
-        return where, (where,)
-    return found.name, tuple(dict.fromkeys((*found.command_channels, *found.channels)))
 
 
 def places_in(configuration: Configuration) -> list[str]:
@@ -35,9 +28,9 @@ def places_in(configuration: Configuration) -> list[str]:
 
 
 class Access:
-    def __init__(self, token: str, configuration: Configuration, now: Callable[[], float]) -> None:
+    def __init__(self, token: str, service: Service) -> None:
         """`token` is the administrator's."""
-        self.incidents = configuration.incidents
+        self._service, configuration, now = service, service.configuration, service.clock.now
         self._tokens, self._sign_ins = Tokens(configuration.data), SignIns(configuration.data)
         self._codes, self.failures = Codes(now), Failures(now)
         administrator = Token(ADMINISTRATOR, Role.ADMINISTRATOR, None, "", digest_of(token))
@@ -58,19 +51,20 @@ class Access:
         if sign_in := self._sign_ins.find(cookie):
             for token in self._all():
                 if token.name == sign_in.name and secrets.compare_digest(sign_in.proof, derived(cookie, token.digest)):
-                    return replace(self._caller(token), cookie=cookie)
+                    caller = self._caller(token)
+                    return caller and replace(caller, cookie=cookie)
         return None
 
     def still_admits(self, caller: Caller) -> bool:
-        """As of the last `refresh`. A stream must also start afresh when its incident's channels change."""
-        if caller.incident and incident_for(caller.incident, self.incidents)[1] != caller.channels:
+        """As of the last `refresh`. A stream must also start afresh when its incidents or channels change."""
+        if caller.limit and self._scope(caller.limit) != caller.scope:
             return False
         return bool(self._token(caller.digest) and (caller.cookie is None or self._sign_ins.find(caller.cookie)))
 
     def sign_in(self, caller: Caller) -> Caller:
         """The same caller, with a new cookie."""
         self.refresh()
-        token = Token(caller.name, caller.role, caller.incident, "", caller.digest)
+        token = Token(caller.name, caller.role, None, "", caller.digest)
         return replace(caller, cookie=self._sign_ins.add(token, {other.name for other in self._all()}))
 
     def sign_out(self, caller: Caller) -> None:
@@ -82,26 +76,37 @@ class Access:
                 with suppress(WatchdeskError):
                     self._tokens.revoke(token.name)
 
-    def pairing_code(self, incident: str) -> str:
-        return self._codes.issue(Grant(Role.COMMANDER, incident_for(incident, self.incidents)[0]))
+    def pairing_code(self, limit: Limit) -> str:
+        return self._codes.issue(Grant(Role.COMMANDER, limit))
+
+    def commanders_of(self, incident: str) -> list[str]:
+        """The names of the commanders' tokens that see it."""
+        tokens = [token for token in self._all() if token.role is Role.COMMANDER]
+        scopes = {limit: self._scope(limit) for limit in {token.limit for token in tokens} if limit}
+        seeing = {limit for limit, scope in scopes.items() if scope and incident in scope.incidents}
+        return [token.name for token in tokens if not token.limit or token.limit in seeing]
+
+    def has_ended(self, token: Token) -> bool:
+        return token.opened_at is not None and self._scope(token.limit) is None
 
     def dispatcher_code(self) -> str:
         """Signs one browser in as a dispatcher. No route gives one: it is for whoever started this process."""
-        return self._codes.issue(Grant(Role.DISPATCHER, None))
+        return self._codes.issue(Grant(Role.DISPATCHER))
 
     def administrator_code(self) -> str:
         """The same, as an administrator, for the first run."""
-        return self._codes.issue(Grant(Role.ADMINISTRATOR, None), FIRST_RUN_CODE_S)
+        return self._codes.issue(Grant(Role.ADMINISTRATOR), FIRST_RUN_CODE_S)
 
     def redeem(self, code: str) -> Caller | None:
         """Makes the device a token whose secret nobody learns."""
         if not (grant := self._codes.redeem(code)):
             return None
-        owner = f"{printable(grant.incident, 40)} command" if grant.incident else grant.role.value
-        token, _ = new_token(f"{owner} device {secrets.token_hex(3)}", grant.role, grant.incident)
-        token = replace(token, paired=True)
+        limit = grant.limit
+        owner = f"{printable(str(limit), 40)} command" if limit else grant.role.value
+        token, _ = new_token(f"{owner} device {secrets.token_hex(3)}", grant.role, limit.incident, limit.units)
+        token = replace(token, paired=True, opened_at=limit.opened_at)
         try:
-            self._tokens.add(token)
+            self._tokens.add(token, self.has_ended)
         except WatchdeskError as error:  # a commander must get in even with a full disk
             log.error("%s is paired only until the next restart. %s", token.name, error)
             self._in_memory[token.digest] = token
@@ -113,6 +118,10 @@ class Access:
     def _all(self) -> list[Token]:
         return [*self._in_memory.values(), *self._tokens.by_digest.values()]
 
-    def _caller(self, token: Token) -> Caller:
-        incident, channels = incident_for(token.incident, self.incidents) if token.incident else (None, ())
-        return Caller(token.name, token.role, incident, channels, token.digest)
+    def _caller(self, token: Token) -> Caller | None:
+        scope = self._scope(token.limit) if token.limit else None
+        return Caller(token.name, token.role, token.limit, scope, token.digest) if scope or not token.limit else None
+
+    def _scope(self, limit: Limit) -> Scope | None:
+        service = self._service
+        return scope_of(limit, service.context.directory, service.keeper.maydays.open(), service.clock.now())

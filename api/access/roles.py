@@ -1,6 +1,5 @@
 """What each role may do. Routes are named by their functions; one that is not listed gets the safe rule."""
 
-from dataclasses import dataclass, field
 from enum import StrEnum
 
 
@@ -10,9 +9,15 @@ class Role(StrEnum):
     COMMANDER = "commander"
     VIEWER = "viewer"
     UPLOADER = "uploader"
+    CAD = "cad"
 
 
 _ADMINISTRATION = {"delete_mayday"}
+_CAD = {
+    *("open_incident", "close_incident", "upload_roster", "emergency_button", "radio_keyed", "get_session"),
+    *("list_events", "stream_events", "list_incidents", "list_maydays", "get_mayday"),
+    *("get_roster", "channels", "health"),
+}
 _OWN_SCREEN = {"get_session", "log_out", "screen_is_awake", "screen_is_closing"}
 # The routes in these two sets confine themselves to the caller's channels.
 _COMMAND = {
@@ -28,35 +33,15 @@ _CONFINED_READING = {
 }
 
 
-@dataclass(frozen=True)
-class Caller:
-    name: str
-    """Logged with whatever they do."""
-    role: Role
-    incident: str | None = None
-    """The only one that they may see."""
-    channels: tuple[str, ...] = ()
-    """That incident's, with Command's first."""
-    digest: str = field(default="", repr=False)
-    """Of their token."""
-    cookie: str | None = field(default=None, repr=False)
-
-    def sees(self, *channels: str) -> bool:
-        """Any of these. With none, the matter concerns the whole service, and so everyone."""
-        named = [channel for channel in channels if channel]
-        return self.incident is None or not named or any(channel in self.channels for channel in named)
-
-    def may(self, route: str, reads: bool) -> bool:
-        if self.role is Role.UPLOADER:
-            return False
-        if self.role is Role.ADMINISTRATOR or route in _OWN_SCREEN:
-            return True
-        if reads:
-            return self.incident is None or route in _CONFINED_READING
-        if self.role is Role.DISPATCHER:
-            return route not in _ADMINISTRATION
-        return self.role is Role.COMMANDER and route in _COMMAND
-
-    @property
-    def may_upload(self) -> bool:
-        return self.role in (Role.ADMINISTRATOR, Role.UPLOADER)
+def allows(role: Role, route: str, *, reads: bool, is_limited: bool) -> bool:
+    if role is Role.UPLOADER:
+        return False
+    if role is Role.CAD:
+        return route in _CAD
+    if role is Role.ADMINISTRATOR or route in _OWN_SCREEN:
+        return True
+    if reads:
+        return not is_limited or route in _CONFINED_READING
+    if role is Role.DISPATCHER:
+        return route not in _ADMINISTRATION
+    return role is Role.COMMANDER and route in _COMMAND

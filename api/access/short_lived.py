@@ -5,12 +5,13 @@ import secrets
 import threading
 from collections import deque
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from cachetools import FIFOCache, LRUCache
 
 from api.access.files import digest_of
 from api.access.roles import Role
+from api.access.scope import Limit
 
 CODE_S = 300
 FIRST_RUN_CODE_S = 3600
@@ -26,7 +27,7 @@ _ADDRESSES = 10_000
 @dataclass(frozen=True)
 class Grant:
     role: Role
-    incident: str | None
+    limit: Limit = field(default_factory=Limit)
 
 
 def _as_issued(typed: str) -> str:

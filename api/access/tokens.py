@@ -3,7 +3,7 @@
 import secrets
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
@@ -14,6 +14,8 @@ from pydantic import TypeAdapter
 
 from api.access.files import digest_of, read_json, read_or_last_good
 from api.access.roles import Role
+from api.access.scope import Limit
+from listener.config.alert_settings import MAX_UNITS
 from listener.config.validation import shown, suggestion
 from listener.runtime.clock import rfc3339
 from listener.runtime.health import Trouble
@@ -37,6 +39,13 @@ class Token:
     digest: str
     paired: bool = False
     """Made by a one-time code."""
+    opened_at: float | None = None
+    units: tuple[str, ...] = ()
+    department: str | None = None
+
+    @property
+    def limit(self) -> Limit:
+        return Limit(self.incident, self.opened_at, self.units, self.department)
 
 
 _FILE = TypeAdapter(list[Token])
@@ -47,15 +56,30 @@ TOKENS = Kind(
 )
 
 
-def new_token(name: str, role: Role, incident: str | None = None) -> tuple[Token, str]:
+def new_token(
+    name: str, role: Role, incident: str | None = None, units: Sequence[str] = (), department: str | None = None
+) -> tuple[Token, str]:
     """What is kept, and the secret that is not."""
-    name = " ".join(name.split())
-    if not (0 < len(name) <= MAX_NAME and name.isprintable()):
-        raise WatchdeskError(f"{shown(name)} cannot name a token. Use 1 to {MAX_NAME} printable characters.")
+    name, units = _tidied(name, "token"), tuple(_tidied(unit, "unit") for unit in units)
+    department = None if department is None else _tidied(department, "department")
+    if units and (role is not Role.COMMANDER or incident):
+        raise WatchdeskError("Only a commander can belong to a unit. Give --role commander, and no --incident.")
+    if len(units) > MAX_UNITS:
+        raise WatchdeskError(f"A token can belong to at most {MAX_UNITS} units.")
+    if department and role is not Role.VIEWER:
+        raise WatchdeskError("Only a viewer can be limited to a department. Give --role viewer, or no --department.")
     if incident is not None and role is not Role.COMMANDER:
         raise WatchdeskError("Only a commander can be limited to an incident. Give --role commander, or no --incident.")
     secret = f"wd_{secrets.token_urlsafe(32)}"
-    return Token(name, role, incident, rfc3339(time.time()), digest_of(secret)), secret
+    token = Token(name, role, incident, rfc3339(time.time()), digest_of(secret), units=units, department=department)
+    return token, secret
+
+
+def _tidied(typed: str, what: str) -> str:
+    name = " ".join(typed.split())
+    if not (0 < len(name) <= MAX_NAME and name.isprintable()):
+        raise WatchdeskError(f"{shown(name)} cannot name a {what}. Use 1 to {MAX_NAME} printable characters.")
+    return name
 
 
 class Tokens:
@@ -82,8 +106,10 @@ class Tokens:
                         tokens = {token.digest: token for token in found}
                 self._known = stamp, tokens
 
-    def add(self, token: Token) -> None:
+    def add(self, token: Token, has_ended: Callable[[Token], bool] = lambda token: False) -> None:
+        """Those that have ended make room for it."""
         with self._changing() as tokens:
+            tokens[:] = [other for other in tokens if not has_ended(other)]
             if token.name.casefold() in (ADMINISTRATOR, *(other.name.casefold() for other in tokens)):
                 raise WatchdeskError(f"A token is already named {shown(token.name)}. Choose another name.")
             if len(tokens) >= MAX_TOKENS:

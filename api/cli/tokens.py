@@ -26,6 +26,13 @@ def add(
     incident: Annotated[
         str | None, typer.Option(metavar="NAME", help="Limits a commander to this incident or channel.")
     ] = None,
+    unit: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Limits a commander to the incidents that this unit is on. May be repeated."),
+    ] = None,
+    department: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Limits a viewer to this department's incidents.")
+    ] = None,
     data: DataOption = None,
     config: ConfigOption = None,
     new_channel: Annotated[
@@ -39,7 +46,7 @@ def add(
 
     if incident is not None and not (incident := " ".join(incident.split())):
         raise WatchdeskError("--incident is empty. Name an incident or a channel, or leave it out.")
-    folder, (token, secret) = data_folder(config, data), new_token(name, role, incident)
+    folder, (token, secret) = data_folder(config, data), new_token(name, role, incident, unit or (), department)
     if incident and not new_channel:
         _check_spelling(incident, config, folder)
     Tokens(folder).add(token)
@@ -65,7 +72,7 @@ def _check_spelling(incident: str, config: Path | None, folder: Path) -> None:
 
 
 def list_tokens(data: DataOption = None, config: ConfigOption = None) -> None:
-    """Show each token's name, role and incident, with paired devices among them."""
+    """Show each token's name, role and limit, with paired devices among them."""
     from api.access.tokens import Tokens
     from api.cli.terminal import printable, say
 
@@ -73,7 +80,7 @@ def list_tokens(data: DataOption = None, config: ConfigOption = None) -> None:
     if not (tokens := Tokens(folder).read()):
         return say(f"{folder} has no named token. Make one with `watchdesk tokens add NAME --role ROLE`.")
     rows = [("NAME", "ROLE", "INCIDENT", "MADE")]
-    rows += [(token.name, token.role.value, token.incident or "all", token.created[:19] + "Z") for token in tokens]
+    rows += [(token.name, token.role.value, str(token.limit), token.created[:19] + "Z") for token in tokens]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print(printable("  ".join(map(str.ljust, row, widths))).rstrip())

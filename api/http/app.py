@@ -40,7 +40,7 @@ def create_app(service: Service, access: Access, origin: Origin | None = None) -
     app.state.shelving = Shelving(service.context, service.health)
     service.health.after_each_update(app.state.shelving.review)
     service.health.after_each_update(lambda: _tell_of_screens(service))
-    app.state.editor = Editor(service, access, origin)
+    app.state.editor = Editor(service, origin)
     service.context.metrics.read_from(lambda: gauges(service))
     for module in pkgutil.iter_modules(routes.__path__):
         if router := getattr(importlib.import_module(f"{routes.__name__}.{module.name}"), "router", None):

@@ -16,6 +16,7 @@ from api.http import tls
 from api.http.app import create_app
 from api.http.client import ADDRESS_FILE
 from api.http.expiry import Expiry
+from api.http.links import console_url
 from api.http.ports import HttpsPort, Served, bind, start_listening, usable_tls, web_server
 from api.routes.call_upload import SecondRoute
 from api.setup.editor import Origin
@@ -48,7 +49,7 @@ def serving(service: Service, origin: Origin | None = None) -> Iterator[Running]
         token = service_token(files)
         files.choose(TOKENS, configuration.data / TOKENS_FILE)
         files.choose(SIGN_INS, configuration.data / SIGN_INS_FILE)
-        access = Access(token, configuration, service.clock.now)
+        access = Access(token, service)
         api = _Api(service, access, origin)
         try:
             if not files.has_worked:
@@ -144,6 +145,7 @@ class _Api:
             except WatchdeskError as error:
                 failures[port] = str(error)
         self._failures = failures
+        self._service.context.console_url = console_url(self.url, self._settings.host, self._served_tls())
 
     def _keep_open(self) -> None:
         if self._served and self._served.has_ended:

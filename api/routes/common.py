@@ -84,7 +84,7 @@ async def _visible_record(
     service: ServiceDep, caller: CallerDep, mayday_id: Annotated[int, Path(ge=0, le=LARGEST_ID)]
 ) -> MaydayRecord:
     record = service.keeper.maydays.at_hand(mayday_id) or await run_in_threadpool(record_of, service, mayday_id)
-    if caller.sees(*record.mayday.channels):
+    if caller.sees_mayday(record.mayday):
         return record
     raise HTTPException(404, f"There is no Mayday {mayday_id}.")
 

@@ -64,8 +64,10 @@ def list_events(
     """Oldest first. For the next page, ask again with the last ID as `after`."""
     service.context.screens.polled_at = time.monotonic()
     found: list[Entry] = []
-    size = limit if caller.incident is None else PAGE
-    while len(found) < limit and (page := service.journal.after(after, size, caller.channels)):
+    size = limit if caller.scope is None else PAGE
+    # A limited token's fires may have had other channels.
+    only = caller.channels if caller.scope and {*caller.channels} == {*caller.scope.own_channels} else ()
+    while len(found) < limit and (page := service.journal.after(after, size, only)):
         found += _visible(page, caller)
         after = page[-1].id
     bodies = ",".join(entry.body for entry in found[:limit])
@@ -98,7 +100,7 @@ async def stream_events(
 
 
 def _visible(entries: list[Entry], caller: Caller) -> list[Entry]:
-    return entries if caller.incident is None else [entry for entry in entries if caller.sees(*entry.channels)]
+    return entries if caller.scope is None else list(filter(caller.scope.sees_event, entries))
 
 
 async def _follow(

@@ -3,32 +3,27 @@
 from collections.abc import Callable
 from typing import Annotated
 
-from fastapi import Depends, HTTPException, Path
+from fastapi import APIRouter, Depends, HTTPException, Path
 from pydantic import BaseModel, Field
 
-from api.access.auth import CallerDep
-from api.access.gate import incident_for
+from api.access.auth import AccessDep, CallerDep
 from api.routes.common import NOT_BOOLEAN, Body, Name, ServiceDep, guarded_router
+from api.routes.incident_opening import opening
+from api.routes.incident_views import IncidentView, OfferView, incident_view, offer_view
 from listener.config.validation import shown, suggestion
 from listener.incident.desk import Desk
 from listener.incident.events import Event
+from listener.incident.observations import RefusedError
 from listener.incident.plans import IncidentPlan
-from listener.runtime.views import HolderView, MaydayView, Timers
+from listener.runtime.views import Timers
 from listener.service.service import Service
 
-router = guarded_router("incidents", "/api/v1/incidents")
-
-
-class IncidentView(BaseModel):
-    name: str
-    channels: list[str]
-    command_channels: list[str] = Field(description="Where Command listens. Empty means on all of them.")
-    open_maydays: list[int]
-    command: HolderView | None = Field(description="Who holds Command, if that is known.")
+_guarded = guarded_router("incidents", "/api/v1/incidents")
 
 
 class Incidents(BaseModel):
     incidents: list[IncidentView]
+    offers: list[OfferView] = Field(description="What the radio suggests. A limited token is shown none.")
 
 
 class Command(Body):
@@ -67,11 +62,11 @@ def _plans(service: Service, *more: str) -> list[IncidentPlan]:
     return service.keeper.maydays.incidents([*channels, *service.configuration.talkgroups.names.values(), *more])
 
 
-def known_incident(service: Service, incident: str) -> str:
+def known_incident(service: Service, incident: str) -> IncidentPlan:
     """By its name, or by any of its channels."""
-    plans = _plans(service)
-    if any(incident in (plan.name, *plan.channels) for plan in plans):
-        return incident
+    directory, plans = service.context.directory, _plans(service)
+    if any(incident in (plan.name, *plan.channels) for plan in (*plans, *directory.standing)):
+        return directory.plan_at(incident)
     raise HTTPException(404, f"There is no incident {shown(incident)}. {suggestion(incident, (p.name for p in plans))}")
 
 
@@ -80,93 +75,98 @@ def _incident(
     caller: CallerDep,
     incident: Annotated[str, Path(description="Its name, or any channel of it.")],
 ) -> str:
-    if caller.incident is None:
-        return known_incident(service, incident)
-    if caller.sees(*incident_for(incident, service.configuration.incidents)[1]) and incident:
-        return incident
+    directory = service.context.directory
+    fire, plan = directory.fires.get(incident), directory.plan_at(incident)
+    is_listed = caller.scope is None or plan.name in caller.scope.incidents
+    if fire and fire.has_ended and is_listed:
+        raise RefusedError(f"The incident {incident} is closed.")
+    if caller.scope is None:
+        return known_incident(service, incident).name
+    if is_listed and incident:
+        return plan.name
     raise HTTPException(404, f"There is no incident {shown(incident)} for this token.")
 
 
 Where = Annotated[str, Depends(_incident)]
 
 
-@router.get("")
-async def list_incidents(service: ServiceDep, caller: CallerDep) -> Incidents:
-    """A channel that the configuration groups with no other is an incident of its own."""
-    plans = (plan for plan in _plans(service, *caller.channels) if caller.sees(*plan.channels))
-    open_maydays = service.keeper.maydays.open()
-    return Incidents(incidents=[_view(service, plan, open_maydays) for plan in plans])
+@_guarded.get("")
+def list_incidents(service: ServiceDep, access: AccessDep, caller: CallerDep) -> Incidents:
+    """The opened ones come first. A channel that belongs to none, and to no standing one, is an incident of its own."""
+    fires = service.context.directory.fires
+    alarmed = (fires[name] for view in service.keeper.maydays.open() for name in view.incidents if name in fires)
+    plans = list(dict.fromkeys([*_plans(service, *caller.channels), *(fire.plan for fire in alarmed)]))
+    plans.sort(key=lambda plan: not plan.is_fire)
+    seen = (plan for plan in plans if caller.scope is None or plan.name in caller.scope.incidents)
+    offers = () if caller.scope else service.keeper.incidents.offers.standing
+    return Incidents(
+        incidents=[incident_view(service, access, plan) for plan in seen],
+        offers=[offer_view(service, offer) for offer in offers],
+    )
 
 
-@router.put("/{incident:path}/command")
-def set_command(service: ServiceDep, caller: CallerDep, where: Where, body: Command) -> IncidentView:
+@_guarded.put("/{incident:path}/command")
+def set_command(service: ServiceDep, access: AccessDep, caller: CallerDep, where: Where, body: Command) -> IncidentView:
     """Say who holds Command. An answer under that call sign then needs no confirming."""
     service.keeper.change(lambda desk, now: desk.set_holder(where, body.call_sign, caller.name, now))
-    maydays = service.keeper.maydays
-    plan = maydays.incident_of(incident_for(where, service.configuration.incidents)[1][0])
-    return _view(service, plan, maydays.open())
+    return incident_view(service, access, service.context.directory.plan_at(where))
 
 
-@router.get("/{incident:path}/timers")
+@_guarded.get("/{incident:path}/timers")
 def get_timers(service: ServiceDep, where: Where) -> Timers:
     with service.keeper.looking() as desk:
         return service.keeper.maydays.viewer.timers(desk.timers(where, service.clock.now()))
 
 
-@router.post("/{incident:path}/clock/start")
+@_guarded.post("/{incident:path}/clock/start")
 def start_clock(service: ServiceDep, caller: CallerDep, where: Where, body: ClockStart | None = None) -> Timers:
     elapsed_s = (body or ClockStart()).elapsed_s
     return _after(service, where, lambda desk, now: desk.start_clock(where, caller.name, now, elapsed_s))
 
 
-@router.post("/{incident:path}/clock/under-control")
+@_guarded.post("/{incident:path}/clock/under-control")
 def mark_under_control(service: ServiceDep, caller: CallerDep, where: Where) -> Timers:
     """The clock runs on, with no more marks or PARs."""
     return _after(service, where, lambda desk, now: desk.mark_under_control(where, caller.name, now))
 
 
-@router.post("/{incident:path}/clock/stop")
+@_guarded.post("/{incident:path}/clock/stop")
 def stop_clock(service: ServiceDep, caller: CallerDep, where: Where) -> Timers:
     return _after(service, where, lambda desk, now: desk.stop_clock(where, caller.name, now))
 
 
-@router.post("/{incident:path}/roll-call/start")
+@_guarded.post("/{incident:path}/roll-call/start")
 def start_roll_call(service: ServiceDep, caller: CallerDep, where: Where, body: RollCallStart | None = None) -> Timers:
     units = (body or RollCallStart()).units
     return _after(service, where, lambda desk, now: desk.start_roll_call(where, caller.name, now, units))
 
 
-@router.post("/{incident:path}/roll-call/answer")
+@_guarded.post("/{incident:path}/roll-call/answer")
 def answer_roll_call(service: ServiceDep, caller: CallerDep, where: Where, body: RollCallAnswer) -> Timers:
     by = caller.name
     return _after(service, where, lambda desk, now: desk.answer_roll_call(where, body.unit, by, now, body.accounted))
 
 
-@router.post("/{incident:path}/roll-call/complete")
+@_guarded.post("/{incident:path}/roll-call/complete")
 def complete_roll_call(service: ServiceDep, caller: CallerDep, where: Where) -> Timers:
     return _after(service, where, lambda desk, now: desk.complete_roll_call(where, caller.name, now))
 
 
-@router.post("/{incident:path}/air/start")
+@_guarded.post("/{incident:path}/air/start")
 def start_air(service: ServiceDep, caller: CallerDep, where: Where, body: OnAir) -> Timers:
     return _after(service, where, lambda desk, now: desk.start_air(where, body.who, caller.name, now, body.minutes))
 
 
-@router.post("/{incident:path}/air/stop")
+@_guarded.post("/{incident:path}/air/stop")
 def stop_air(service: ServiceDep, caller: CallerDep, where: Where, body: OffAir) -> Timers:
     return _after(service, where, lambda desk, now: desk.stop_air(where, body.who, caller.name, now))
-
-
-def _view(service: Service, plan: IncidentPlan, open_maydays: list[MaydayView]) -> IncidentView:
-    return IncidentView(
-        name=plan.name,
-        channels=list(plan.channels),
-        command_channels=list(plan.command_channels),
-        open_maydays=sorted(view.id for view in open_maydays if view.channel in plan.channels),
-        command=service.keeper.maydays.holder(plan.name),
-    )
 
 
 def _after(service: Service, where: str, change: Callable[[Desk, float], list[Event]]) -> Timers:
     service.keeper.change(change)
     return get_timers(service, where)
+
+
+router = APIRouter()
+router.include_router(_guarded)
+router.include_router(opening)

@@ -76,7 +76,7 @@ def list_maydays(
     """The newest first."""
     found: list[MaydayView] = []
     while len(found) < limit and (page := service.keeper.maydays.newest(is_open, before, max(limit, 100))):
-        found += [view for view in page if caller.sees(*view.channels)]
+        found += [view for view in page if caller.sees_mayday(view)]
         before = page[-1].id
     return Maydays(maydays=found[:limit])
 
@@ -130,7 +130,11 @@ def channel_audio(
     end: Annotated[float, Query(allow_inf_nan=False)],
 ) -> Response:
     """The transmissions that overlap a stretch of a channel. Transcripts and worksheet values link here."""
-    _require_channel(caller, channel)
+    if caller.scope:
+        since = caller.scope.hears_since(channel, service.context.directory, service.keeper.maydays.open())
+        if since is None or end < since:
+            raise HTTPException(403, f"This token is limited to {caller.limit}, and does not see that.")
+        start = max(start, since)
     return _audio(service, channel, start, end)
 
 
@@ -213,7 +217,7 @@ def member_named(service: Service, body: Naming) -> Member:
 
 def _require_channel(caller: Caller, channel: str) -> None:
     if not caller.sees(channel):
-        raise HTTPException(403, f"This token is limited to the incident {caller.incident}.")
+        raise HTTPException(403, f"This token is limited to {caller.limit}, and does not see that.")
 
 
 def _act(

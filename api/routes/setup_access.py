@@ -6,7 +6,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from fastapi import APIRouter, HTTPException, Response
 from pydantic import BaseModel, Field
 
-from api.access.auth import CallerDep
+from api.access.auth import AccessDep, CallerDep
 from api.access.roles import Role
 from api.access.tokens import Tokens, new_token
 from api.routes.common import NOT_BOOLEAN, Name, ServiceDep
@@ -26,6 +26,8 @@ class TokenHolder(BaseModel):
     name: str
     role: Role
     incident: str | None
+    units: list[str]
+    department: str | None
     created: str
     paired: bool
 
@@ -37,6 +39,10 @@ class TokenHolders(BaseModel):
 class TokenRequest(Named):
     role: Role
     incident: Name | None = None
+    units: list[Name] = Field(default_factory=list)
+    """For a commander, in place of an incident."""
+    department: Name | None = None
+    """For a viewer."""
 
 
 class NewToken(BaseModel):
@@ -57,8 +63,8 @@ class CertificateRequest(Change):
 
 
 @_guarded.get("/tokens")
-def list_token_holders(service: ServiceDep) -> TokenHolders:
-    tokens = Tokens(service.configuration.data).read()
+def list_token_holders(service: ServiceDep, access: AccessDep) -> TokenHolders:
+    tokens = (token for token in Tokens(service.configuration.data).read() if not access.has_ended(token))
     return TokenHolders(holders=[TokenHolder.model_validate(vars(token)) for token in tokens])
 
 
@@ -68,7 +74,7 @@ def add_token(service: ServiceDep, editor: EditorDep, caller: CallerDep, body: T
     if body.incident and body.incident not in known:
         advice = suggestion(body.incident, known)
         raise WatchdeskError(f"There is no incident or channel {shown(body.incident)}. {advice}")
-    token, secret = new_token(body.name, body.role, body.incident)
+    token, secret = new_token(body.name, body.role, body.incident, body.units, body.department)
     Tokens(service.configuration.data).add(token)
     editor.log(f"The {token.role} token {shown(token.name)} was made", caller.name)
     return NewToken(token=secret)

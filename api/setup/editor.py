@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from operator import attrgetter
 from pathlib import Path
 
-from api.access.gate import Access, places_in
+from api.access.gate import places_in
 from api.access.tokens import Tokens
 from api.http.ports import HttpsPort
 from api.setup.checks import check_change, check_nobody_is_cut_off, check_routes_sound
@@ -37,8 +37,8 @@ class Origin:
 
 
 class Editor:
-    def __init__(self, service: Service, access: Access, origin: Origin | None) -> None:
-        self._service, self._access, self.origin = service, access, origin
+    def __init__(self, service: Service, origin: Origin | None) -> None:
+        self._service, self.origin = service, origin
         self._changing = threading.RLock()
         self.https, self.fetches = HttpsPort(service.configuration.server), ModelFetches()
         self._store_site()
@@ -96,7 +96,6 @@ class Editor:
             service.apply(
                 wanted, self._setup_for(wanted, reload_models), lambda: file.replace(version, draft.content()), before
             )
-            self._access.incidents = wanted.incidents
             self._store_site()
             self.log(what, by)
             if self._can_follow(wanted):

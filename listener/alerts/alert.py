@@ -13,7 +13,7 @@ ENDINGS = ("acknowledged", "confirmed", "stale", *CLOSINGS)
 """After these, a Mayday sounds no more."""
 PROMPT_OUTCOMES = ("unacknowledged", *ENDINGS)
 """After these, nobody need say whether its answer was Command's."""
-_ALARMS = ("declared", "button", "repeated", "unacknowledged", "reminder", "unconfirmed")
+_ALARMS = ("declared", "button", "wrong_channel", "repeated", "unacknowledged", "reminder", "unconfirmed")
 
 
 def move_of(event_type: str) -> str | None:
@@ -68,6 +68,11 @@ class Alert:
     def channels(self) -> set[str]:
         """Empty if it concerns the whole service."""
         return {self.fields["channel"], *self.fields.get("channels", ())} - {""}
+
+    @property
+    def incidents(self) -> list[str]:
+        """Those of its Mayday."""
+        return list(self.fields.get("incidents", ()))
 
     @property
     def is_drill(self) -> bool:

@@ -39,7 +39,7 @@ class Dispatch:
         """Raises WatchdeskError if a route cannot be used, or on a first run if it has any mistake."""
         self._context, self._record = context, record
         settings = context.configuration.alerts
-        self.routing = Routing(settings, context.configuration.incidents)
+        self.routing = Routing(settings, context.configuration.incidents, lambda: context.directory)
         self.outbox = Outbox(context, self.routing)
         self.couriers = [self._courier(route, self.routing) for route in settings.routes]
         for courier in () if context.files.has_worked else self.couriers:
@@ -72,7 +72,7 @@ class Dispatch:
         Raises WatchdeskError, and changes nothing, if a route cannot be used. It waits for brokers to be left, so do
         not call it from the event loop or from a listener of the journal.
         """
-        routing = Routing(settings, incidents)
+        routing = Routing(settings, incidents, lambda: self._context.directory)
         with self._applying:
             before, couriers = {courier.route.name: courier for courier in self.couriers}, []
             for route in settings.routes:
@@ -202,7 +202,7 @@ class Dispatch:
         return view if is_prompted or view.state in (State.WAITING, State.UNACKNOWLEDGED) else None
 
     def _raise_unseen(self, mayday: MaydayView, number: int) -> None:
-        rounds = self.routing.contacts(set(mayday.channels), mayday.drill, mayday.provisional)
+        rounds = self.routing.contacts(set(mayday.channels), mayday.incidents, mayday.drill, mayday.provisional)
         contacts = rounds[number - 1] if number <= len(rounds) else []
         what = "Mayday" if mayday.spoken else "emergency button"
         lacking = "confirmed that Command has" if mayday.provisional else "seen or answered"

@@ -22,6 +22,7 @@ _LONGEST = 500  # characters of a message, or of the words heard
 _ALARMS = {
     "declared": "MAYDAY",
     "button": "EMERGENCY BUTTON",
+    "wrong_channel": "MAYDAY ON ANOTHER CHANNEL",
     "repeated": "CALLING AGAIN",
     "unacknowledged": "NOT ANSWERED",
     "unconfirmed": "NOT CONFIRMED",
@@ -47,7 +48,17 @@ def text_of(alert: Alert, now: float) -> str:
     age_s, message, words = now - raised.timestamp(), _inert(fields["message"]), _inert(fields.get("words") or "")
     late = f"(Delayed {spoken_duration(age_s)}.) " if age_s > _LATE_S else ""
     heard = f' Heard: "{words}"' if words and words not in message else ""
-    return f"{late}{message}{heard} [{raised:%H:%M:%S %Z}, alert {alert.id[:8]}]"
+    when, link = fields.get("local_time") or f"{raised:%H:%M:%S %Z}", f" {fields['link']}" if "link" in fields else ""
+    return f"{late}{message}{_place_of(alert)}{heard} [{when}, alert {alert.id[:8]}]{link}"
+
+
+def _place_of(alert: Alert) -> str:
+    if alert.move in (None, "wrong_channel") or alert.fields.get("incident") in (None, alert.fields["channel"]):
+        return ""
+    address, incident = alert.fields.get("address"), _inert(alert.fields["incident"])
+    others = [name for name in alert.incidents[1:] if name not in alert.channels]
+    also = f" It also concerns {_inert(', '.join(others))}." if others else ""
+    return (f" At {_inert(address)}, incident {incident}." if address else f" Incident {incident}.") + also
 
 
 def _inert(text: str) -> str:

@@ -1,21 +1,27 @@
 """Which routes an alert takes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fnmatch import fnmatchcase
 
 from listener.alerts.alert import Alert
 from listener.config.alert_settings import AlertSettings, Route
 from listener.config.configuration import IncidentSettings
+from listener.incident.directory import Directory
 
 _SPOKEN_ALARMS = ("mayday.declared", "mayday.unacknowledged")
 _ALARMS = (*_SPOKEN_ALARMS, "emergency.button")
+_FIRST_ALARMS = {"mayday.wrong_channel": "mayday.declared", "emergency.wrong_channel": "emergency.button"}
+"""To the caller's own commander, the one is the other."""
 _HEARING = ("hearing.lost", "hearing.restored")
 _PROMPTS = tuple(f"{family}.unconfirmed" for family in ("mayday", "emergency"))
 
 
 class Routing:
-    def __init__(self, settings: AlertSettings, incidents: Sequence[IncidentSettings]) -> None:
-        self.settings = settings
+    def __init__(
+        self, settings: AlertSettings, incidents: Sequence[IncidentSettings], directory: Callable[[], Directory]
+    ) -> None:
+        """`incidents` are the standing ones."""
+        self.settings, self._directory = settings, directory
         self._routes = [route for route in settings.routes if not route.standby]
         self._chains = {route.name: settings.chain(route) for route in settings.routes}
         self.channels = {
@@ -25,7 +31,7 @@ class Routing:
             }
             for route in settings.routes
         }
-        """By route. Empty means all."""
+        """By route. Empty means all, or those of its units' incidents."""
         carriers = (route for route in self._routes if _takes(route, [*_SPOKEN_ALARMS, "alert.unseen"]))
         self.urgent = {contact.name for route in carriers for contact in self._chains[route.name]}
         """The routes by which someone would learn of a Mayday."""
@@ -38,10 +44,15 @@ class Routing:
             route.name
             for route in self._routes
             if _takes(route, [alert.type])
-            and self._covers(route, channels)
+            and self._covers(route, channels, alert.incidents or self._incidents_at(alert))
             and _is_addressed(route, alert)
             and _may_have(route, alert)
         ]
+
+    def to_commanders(self, incident: str, channels: Iterable[str]) -> list[str]:
+        """The routes that would bring a commander a Mayday of this incident."""
+        routes = (route for route in self._routes if "ic" in route.roles and _takes(route, _SPOKEN_ALARMS))
+        return [route.name for route in routes if self._covers(route, set(channels), [incident])]
 
     def among(self, names: Iterable[str], alert: Alert) -> list[str]:
         """Those of these routes that still exist, and may have it."""
@@ -57,12 +68,14 @@ class Routing:
         following = self._chains[route][1:] if alert.fields.get("to") else []
         return next((contact.name for contact in following if _may_have(contact, alert)), None)
 
-    def contacts(self, channels: set[str], drill: bool, unconfirmed: bool = False) -> list[list[str]]:
+    def contacts(
+        self, channels: set[str], incidents: Sequence[str], drill: bool, unconfirmed: bool = False
+    ) -> list[list[str]]:
         """Who is told in each round while a Mayday on these channels stays unseen."""
         rounds: list[list[str]] = []
         alarms = (*_ALARMS, *(_PROMPTS if unconfirmed else ()))
         for route in self._routes:
-            if self._covers(route, channels) and _takes(route, [*alarms, "alert.unseen"]):
+            if self._covers(route, channels, incidents) and _takes(route, [*alarms, "alert.unseen"]):
                 chain = self._chains[route.name][1 if _takes(route, alarms) else 0 :]
                 for number, contact in enumerate(contact for contact in chain if contact.drills or not drill):
                     if number == len(rounds):
@@ -71,13 +84,28 @@ class Routing:
                         rounds[number].append(contact.name)
         return rounds
 
-    def _covers(self, route: Route, channels: set[str]) -> bool:
-        return not (route.channels and channels) or bool(self.channels[route.name] & channels)
+    def _incidents_at(self, alert: Alert) -> list[str]:
+        if alert.type.startswith("incident."):  # one that has closed holds no channel
+            return [alert.fields["incident"]]
+        return [self._directory().plan_of(channel).name for channel in alert.channels]
+
+    def _covers(self, route: Route, channels: set[str], incidents: Sequence[str]) -> bool:
+        if not (channels and (route.channels or route.units)):
+            return True
+        directory, places = self._directory(), set(channels)
+        for name in incidents:
+            # A route for one channel follows its fire, or a move, to the next. Within a standing incident it does not.
+            own = directory.channels_of(name)
+            if name in directory.fires or channels.isdisjoint(own):
+                places |= {name, *own}
+        has_a_unit_there = any(not directory.with_unit(unit).isdisjoint(incidents) for unit in route.units)
+        return has_a_unit_there or bool(self.channels[route.name] & places)
 
 
 def _takes(route: Route, types: Iterable[str]) -> bool:
     """Whoever is told that a Mayday has no answer is also told that it may have none."""
     kinds = {kind for given in types for kind in (given, given.replace(".unconfirmed", ".unacknowledged"))}
+    kinds |= {_FIRST_ALARMS[kind] for kind in kinds if kind in _FIRST_ALARMS}
     return any(fnmatchcase(kind, pattern) for kind in kinds for pattern in route.types)
 
 

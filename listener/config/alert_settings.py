@@ -13,6 +13,7 @@ from listener.config.validation import shown, suggestion
 Kind = Literal["webhook", "mqtt", "apprise"]
 
 SHORTEST_SECRET = 16
+MAX_UNITS = 20
 DEFAULT_EVENTS = (
     *("mayday.*", "emergency.*", "notice.old_mayday", "health.*", "service.*"),
     *("alert.failed", "alert.recovered", "alert.unseen"),
@@ -23,9 +24,10 @@ COMMANDERS_EVENTS = ("mayday.*", "emergency.*", "alert.unseen", "hearing.*")
 _KINDS: dict[str, Kind] = {"http": "webhook", "https": "webhook", "mqtt": "mqtt", "mqtts": "mqtt"}
 _LIFE = "identified repeated acknowledged unacknowledged reminder unconfirmed confirmed merged stale cleared reopened"
 _FAMILIES = {
-    "mayday": f"declared possible {_LIFE}",
-    "emergency": f"button joined {_LIFE}",
+    "mayday": f"declared possible wrong_channel {_LIFE}",
+    "emergency": f"button joined wrong_channel {_LIFE}",
     "command": "changed",
+    "incident": "opened changed closed offered offer_ended",
     "health": "fault warning recovered shelved unshelved",
     "hearing": "lost restored",
     "screen": "absent returned",
@@ -60,7 +62,9 @@ class Route(Section):
     """The certificate that its server's was signed with, if that is not among the usual ones."""
     roles: tuple[Literal["ic", "dispatcher"], ...] = Field(default=("ic", "dispatcher"), min_length=1)
     channels: tuple[Name, ...] = ()
-    """Channels or incidents. Empty means all."""
+    """Channels or incidents. Empty means all, unless it has units."""
+    units: tuple[Name, ...] = Field(default=(), max_length=MAX_UNITS)
+    """It gets the incidents to which one of these is assigned, or on which it holds Command."""
     events: tuple[Name, ...] = Field(default=(), min_length=1)
     drills: bool = False
     next: Name | None = None
@@ -128,6 +132,8 @@ class AlertSettings(Section):
     retry_s: float = Field(default=10, gt=0, le=3600)
     """The longest wait between attempts."""
     give_up_s: float = Field(default=86400, gt=0)
+    link: str | None = None
+    """The console's address as phones reach it, for the link in an alarm. Unset, the certificate or server gives it."""
     routes: tuple[Route, ...] = Field(default=(), max_length=100)
 
     def chain(self, route: Route) -> list[Route]:
@@ -136,6 +142,13 @@ class AlertSettings(Section):
         while (following := by_name.get(chain[-1].next or "")) and following not in chain:
             chain.append(following)
         return chain
+
+    @field_validator("link")
+    @classmethod
+    def _is_a_web_address(cls, link: str | None) -> str | None:
+        if link is not None and not re.fullmatch(r"https?://[^\s@?#]+", link):
+            raise ValueError('give the address of the console, as in "https://watchdesk.station.lan:8721"')
+        return link and link.rstrip("/")
 
     @field_validator("routes", mode="before")
     @classmethod

@@ -93,6 +93,7 @@ class IncidentSettings(Section):
     channels: tuple[Name, ...] = Field(min_length=1)
     command_channels: tuple[Name, ...] = ()
     """Where Command listens. Empty means on all of them."""
+    department: Name | None = None
 
     @model_validator(mode="after")
     def _command_is_on_the_incident(self) -> Self:
@@ -166,6 +167,8 @@ class Limits(Section):
     """Waiting for the recognizer."""
     call_queue_s: float = Field(default=1800, ge=1)
     """Audio in finished calls that wait to be heard."""
+    incident_quiet_hours: float = Field(default=6, ge=0.5)
+    """An open incident with no traffic for this long closes itself."""
 
 
 class HealthSettings(Section):
@@ -227,7 +230,10 @@ class Configuration(Section):
 
     @property
     def plans(self) -> list[IncidentPlan]:
-        return [IncidentPlan(each.name, each.channels, each.command_channels) for each in self.incidents]
+        return [
+            IncidentPlan(each.name, each.channels, each.command_channels, department=each.department or "")
+            for each in self.incidents
+        ]
 
     @field_validator("sources", "incidents", mode="before")
     @classmethod

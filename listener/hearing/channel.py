@@ -278,7 +278,7 @@ class Channel:
         current.called = True
         if current.spotting:
             current.spotting.settled = True
-        return [CallHeard(self.name, current.start, heard_by)]
+        return [CallHeard(self.name, current.start, heard_by, radio_id=current.radio_id)]
 
     def _close(self) -> list[Heard]:
         current, self._open = self._open, None

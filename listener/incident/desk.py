@@ -5,7 +5,7 @@ from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
-from listener.incident import deeds, partner, stored, thresholds
+from listener.incident import deeds, handover, partner, stored, thresholds, wrong_channel
 from listener.incident.conversation import Holder
 from listener.incident.entries import Deed, DeedKind, Said, entry_for
 from listener.incident.events import Event
@@ -51,6 +51,10 @@ class Desk:
         """Of the incidents that have not changed since they were last asked."""
 
     @property
+    def profile(self) -> Profile:
+        return self._profile
+
+    @property
     def roster(self) -> Roster:
         return self._roster
 
@@ -58,14 +62,17 @@ class Desk:
     def roster(self, roster: Roster) -> None:
         self._roster = roster
         for incident in self._incidents.values():
-            incident.setting.roster = roster
+            incident.setting.roster = incident.plan.roster_from(roster)
 
     def observe(self, observation: Observation, now: float) -> list[Event]:
         """It looks at no deadline, since more may be waiting to be told."""
         incident = self._incident(observation.channel)
         if isinstance(observation, Sound):
             return incident.hear_sound(observation, now)
-        return incident.write(entry_for(observation, self._listener, incident.ledger.entry), now)
+        entry = entry_for(observation, self._listener, incident.ledger.entry)
+        if isinstance(entry, Said) and (fire := wrong_channel.fire_of(entry, self._incidents.values())):
+            incident = self._incident(fire.channel)
+        return incident.write(entry, now)
 
     def advance(self, now: float) -> list[Event]:
         events = []
@@ -134,6 +141,24 @@ class Desk:
         """Who holds Command, if that is known."""
         incident = self._incidents.get(self._plan(self._channel_of(where)).channels[0])
         return incident.holder(now) if incident else None
+
+    def standing_holders(self, now: float) -> dict[str, Holder]:
+        """Who holds Command on each incident that is no fire, by its name."""
+        holders = ((it.plan.name, it.holder(now)) for it in self._incidents.values() if not it.plan.is_fire)
+        return {name: holder for name, holder in holders if holder}
+
+    def concern(self, mayday_id: int, incidents: Sequence[str]) -> None:
+        self._holding(mayday_id)[1].incidents = tuple(dict.fromkeys(incidents))
+
+    def plan_holding(self, mayday_id: int) -> IncidentPlan:
+        return self._holding(mayday_id)[0].plan
+
+    def bring_home(self, mayday_id: int, now: float) -> list[Event]:
+        """Makes one Mayday of it and any that its caller has in another incident."""
+        own, mayday = self._holding(mayday_id)
+        if not (found := wrong_channel.twin_elsewhere(mayday, own, self._incidents.values())):
+            return []
+        return wrong_channel.unite((own, mayday), self._holding(found.id), now)
 
     def set_holder(self, where: str, call_sign: str | None, by: str, now: float) -> list[Event]:
         """None means that it is not known."""
@@ -267,14 +292,16 @@ class Desk:
         def is_affected(key: str) -> bool:
             return profile != self._profile or plan(key) != self._plan(key)
 
-        # Where incidents become one, the last one's Command stands, so those with a live Mayday go last.
-        affected = sorted(filter(is_affected, self._incidents), key=lambda key: bool(self.callers(key)))
-        saved = stored.settled({key: self._incidents[key] for key in affected})
+        affected = {key: incident for key, incident in self._incidents.items() if is_affected(key)}
+        parts = list(handover.parts(affected, self._plans, plans))
         self._profile, self._plans, self._plan = profile, tuple(plans), plan
         for key in affected:
             del self._incidents[key]
             self._touch(key)
-        stored.take_up(saved, self._incident)
+        for key, incident in self._incidents.items():
+            incident.plan, incident.setting.roster = plan(key), plan(key).roster_from(self._roster)
+        for part in parts:
+            stored.take_up(part, self._incident)
 
     def _incident(self, channel: str) -> Incident:
         """In order to change it."""
@@ -309,7 +336,8 @@ class Desk:
                 return None
         entries = (row.entry for row in incident.ledger.pages.tail.values())
         own = next((it for it in entries if isinstance(it, Said) and is_it(it.channel, it.at)), None)
-        new = entry_for(replace(call, identity=self._roster.identify(call.text)), self._listener, lambda key: None)
+        identity = incident.setting.roster.identify(call.text)
+        new = entry_for(replace(call, identity=identity), self._listener, lambda key: None)
         return own or (new if isinstance(new, Said) else None)
 
     def _channel_of(self, where: str) -> str:

@@ -31,7 +31,7 @@ class Incident:
         self.plan, self._numbers = plan, numbers
         self.channel = (*plan.command_channels, *plan.channels)[0]
         """Where its timers speak."""
-        self.setting = Setting(profile.timers, roster, plan.command_channels)
+        self.setting = Setting(profile.timers, plan.roster_from(roster), plan.command_channels)
         self.ledger = Ledger(self.setting)
         self.maydays: dict[int, Mayday] = {}
         self._follow_up, self._guard = FollowUp(profile, self.setting, self.maydays), Guard(self.channel)
@@ -44,6 +44,10 @@ class Incident:
 
     def holder(self, now: float) -> Holder | None:
         return self.ledger.board.conversation.holder_at(now)
+
+    def channel_of(self, mayday: Mayday) -> str:
+        """The first of ours that its caller was heard on. They may have begun on another incident's."""
+        return next((channel for channel in mayday.channels if channel in self.plan.channels), mayday.channels[0])
 
     def live(self) -> list[Mayday]:
         return [mayday for mayday in self.maydays.values() if mayday.is_live]

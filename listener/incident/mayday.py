@@ -36,6 +36,8 @@ class Mayday(Finding):
     """Since then it has taken no part in what is heard."""
     stale_at: float | None = None
     merged_into: int | None = None
+    incidents: tuple[str, ...] = ()
+    """The fires that it concerns, and any standing incident that had moved to its channel."""
     worksheet: Notes = field(default_factory=Notes)
     checklist: Progress = field(default_factory=Progress)
     """As recorded. The desk's `worksheet` and `checklist` lay them out for people."""

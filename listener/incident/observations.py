@@ -19,6 +19,7 @@ class CallHeard:
     drill: bool = False
     words_due: float = 0.0
     """For a recorded call, whose answer may be in the same recording: until then, its words are waited for."""
+    radio_id: int | None = None
 
 
 @dataclass(frozen=True)

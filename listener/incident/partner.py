@@ -29,7 +29,8 @@ def stories(incident: Incident) -> Iterator[tuple[int, Story]]:
         if mayday.merged_into is None:
             entries = {entry.id: entry for entry in (*command, *(step.entry for step in mayday.steps))}
             own = tuple(entry for entry in entries.values() if not entry.via)
-            yield mayday.id, Story(mayday.channels[0], mayday.first_call_start, mayday.opened_by, mayday.is_live, own)
+            channel = incident.channel_of(mayday)
+            yield mayday.id, Story(channel, mayday.first_call_start, mayday.opened_by, mayday.is_live, own)
 
 
 def take(incident: Incident, story: Story, partner: str, offset_s: float, now: float) -> bool:

@@ -55,8 +55,8 @@ def restore(data: bytes, incident_of: Callable[[str], Incident]) -> None:
 
 
 def take_up(incidents: Mapping[str, Saved], incident_of: Callable[[str], Incident]) -> None:
-    for channel, saved in incidents.items():
-        incident = incident_of(channel)
+    for first, saved in incidents.items():
+        incident = incident_of(first)
         incident.timekeeper.take_over(saved.timekeeping)
         if saved.whole and saved.channels == incident.plan.channels and not incident.maydays:
             incident.maydays |= {mayday.id: mayday for mayday in saved.maydays}
@@ -70,7 +70,8 @@ def take_up(incidents: Mapping[str, Saved], incident_of: Callable[[str], Inciden
             pages.taken, pages.count = pages.taken + saved.settled.taken, pages.count + saved.settled.count
             each.resume(pages)
         for mayday in saved.maydays:
-            incident_of(mayday.channels[0]).bring_back(mayday)
+            channel = next((each for each in mayday.channels if each in saved.channels), mayday.channels[0])
+            incident_of(channel).bring_back(mayday)
         for key, row in saved.settled.tail.items():
             own = incident_of(row.entry.channel)
             own.resume(replace(own.ledger.pages, tail=own.ledger.pages.tail | {key: row}))

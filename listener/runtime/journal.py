@@ -50,8 +50,8 @@ class Journal:
         self.last_id = self.last_id_at_start = max(archive.last_event_id(), int(archive.state(LAST_EVENT) or 0))
         """Of the events that may be shown."""
         self.last_published = self.last_told = self.last_id
-        self.labels: Callable[[Event], Mapping[str, object]] = lambda event: {}
-        """Further fields for each event, such as the listener's name in a site. It must not block."""
+        self.labellers: list[Callable[[Event], Mapping[str, object]]] = []
+        """Each gives further fields for an event, such as its incident. None may block."""
         self.worker = Worker("the events", self._work, hang_s, self._reading)
         self.worker.start()
 
@@ -132,7 +132,13 @@ class Journal:
             return self.last_id + 1 - len(self._recent), newer[::-1]
 
     def _entry(self, number: int, event: Event) -> Entry:
-        body = {"id": number, "time": rfc3339(self._clock.wall()), **self.labels(event), **event.fields()}
+        body: dict[str, object] = {"id": number, "time": rfc3339(self._clock.wall())}
+        for labeller in self.labellers:
+            try:
+                body |= labeller(event)
+            except Exception:
+                log.exception("Event %d could not be labelled", number)
+        body |= event.fields()
         return Entry(number, event.type, event.at, json.dumps(body | {"id": number}, default=str))
 
     def _work(self, shift: Shift) -> None:

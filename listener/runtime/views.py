@@ -10,8 +10,10 @@ from urllib.parse import urlencode
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, computed_field
 
 from listener.incident.announcements import describe
+from listener.incident.concerns import all_incidents
 from listener.incident.conversation import Holder
 from listener.incident.desk import Desk
+from listener.incident.directory import Directory
 from listener.incident.follow_up.timekeeper import TimersView
 from listener.incident.mayday import Mayday, State
 from listener.language.identity import Member
@@ -65,6 +67,9 @@ class MaydayView(View):
     id: int
     state: State
     incident: str
+    incidents: list[str] = []
+    """Each whose commander it reaches, `incident` first. Empty in a record from before that was kept."""
+    address: str | None = None
     channel: str
     channels: list[str]
     """Every channel that the caller was heard on."""
@@ -252,21 +257,24 @@ class Viewer:
     def timers(self, timers: TimersView) -> Timers:
         return Timers.model_validate(timers, context=self.stamp)
 
-    def record(self, desk: Desk, mayday: Mayday, incident: str, procedure: str) -> MaydayRecord:
+    def record(self, desk: Desk, mayday: Mayday, directory: Directory, procedure: str) -> MaydayRecord:
         return MaydayRecord(
-            mayday=self._mayday(mayday, incident),
+            mayday=self._mayday(mayday, directory),
             procedure=procedure,
             worksheet=Worksheet.model_validate(desk.worksheet(mayday.id)),
             checklist=Checklist.model_validate(desk.checklist(mayday.id), context=self.stamp),
         )
 
-    def _mayday(self, mayday: Mayday, incident: str) -> MaydayView:
+    def _mayday(self, mayday: Mayday, directory: Directory) -> MaydayView:
+        incidents = all_incidents(mayday, directory)
         identity, channel, answer = mayday.identity, mayday.channels[0], mayday.answer
         speaker = {"speaker": "unknown" if mayday.assumed else "command"}
         return MaydayView(
             id=mayday.id,
             state=mayday.state,
-            incident=incident,
+            incident=incidents[0],
+            incidents=incidents,
+            address=directory.address_of(incidents[0]),
             channel=channel,
             channels=list(mayday.channels),
             drill=mayday.drill,

@@ -39,6 +39,7 @@ from listener.service.monitor.self_test import SelfTest
 from listener.service.opening import do_without_saved_state, open_context, open_store, unreadable
 from listener.service.start import CONFIGURATION, PROCEDURE, ROSTER, procedure_file
 from listener.service.state.kept_audio import KeptAudio
+from listener.service.state.labels import Labels
 from listener.service.state.live_desk import DeskKeeper
 from listener.service.state.rosters import Rosters
 from listener.site.membership import Membership
@@ -113,6 +114,8 @@ class Service:
             self.recognition = Recognition(context, self.keeper, lambda: self._spotters_are_behind)
             self.calls = Calls(context, self.keeper, self._keep, lambda: self.recognition.needs_processor)
             self.channels = Channels(context, self._deliver, lambda: self.keeper.alarmed)
+            self.keeper.incidents.channel_names = self.channel_names
+            self.journal.labellers.append(Labels(context, self.keeper.maydays, self.channels.talkgroup_of))
             uploads = UPLOADS.model_copy(update={"quiet_limit_s": configuration.uploads.quiet_limit_s})
             self.uploads = Intake(context, self.channels, self.calls, uploads)
             """The sink for calls that come through the API."""
@@ -264,6 +267,13 @@ class Service:
         """After `close`: some worker is still inside a model."""
         return any(worker.is_running for worker in (*self._workers(), *(f.worker for f in self.channels.feeds())))
 
+    def channel_names(self) -> dict[str, list[str]]:
+        """Every channel that is configured, heard or held, with the names that it goes by."""
+        directory, labels = self.context.directory, {state.name: state.label for state in self.channels.all()}
+        names = [*labels, *self.configuration.talkgroups.names.values(), *sorted(directory.held)]
+        names += [channel for plan in directory.standing for channel in plan.channels]
+        return {name: [name, labels.get(name) or name] for name in names if name != DRILL_CHANNEL}
+
     def default_channel(self) -> str:
         """For an emergency that is reported without one. It is never refused for that."""
         names = [state.name for state in self.channels.all() if state.name != DRILL_CHANNEL]
@@ -290,7 +300,7 @@ class Service:
             return [state.name for state in self.channels.all() if state.name != DRILL_CHANNEL]
 
         site = Membership(self.context, settings, self.keeper, self.alerts, self.health, channels)
-        self.journal.labels = site.labels
+        self.journal.labellers.append(site.labels)
         stack.enter_context(self.journal.listening(site.on_event))
         return site
 

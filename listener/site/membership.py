@@ -84,7 +84,7 @@ class Membership:
         return {"listener": self._settings.name, **({"partner_mayday": twin} if twin else {})}
 
     def on_event(self, event: Event, entry: Entry) -> None:
-        if event.mayday is not None or event.type == "alert.failed":
+        if event.mayday is not None or event.type.startswith(("alert.failed", "incident.")):
             self._send_now()
 
     def check(self) -> list[Problem]:
@@ -161,6 +161,8 @@ class Membership:
                 self._send_now()
         if not self._is_partner(name, heard):
             return
+        if fires := heard.report.fires:  # first, since they say which channels are one incident
+            self._keeper.change(lambda desk, now: self._keeper.incidents.take(desk, fires, name, heard.offset_s, now))
         theirs = {told.number: told.story for told in heard.report.maydays if told.story}
         with self._keeper.looking() as desk:
             if stories := [*theirs.values()]:
@@ -193,6 +195,7 @@ class Membership:
             partner=self._settings.partner,
             channels=self._channels(),
             problems=[ListenerProblem.model_validate(problem) for problem in problems[:MAX_PROBLEMS]],
+            fires=self._keeper.incidents.shared() if self._settings.partner else [],
             destinations=[destination_of(route) for route in routes if route.name not in outbox.failing],
             receipts=self._sharing.receipts({told.number for told in maydays if told.view}),
             requests=self._asking.waiting(),

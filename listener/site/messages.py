@@ -5,6 +5,7 @@ from typing import Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from listener.alerts.sharing import Receipt
+from listener.incident.fires import MAX_ENDED, MAX_OPEN, Fire
 from listener.incident.mayday import Mayday
 from listener.incident.partner import Story
 from listener.language.identity import Member
@@ -76,6 +77,8 @@ class Report(Message):
     channels: list[str] = Field(default_factory=list)
     problems: list[ListenerProblem] = Field(default_factory=list, max_length=MAX_PROBLEMS)
     maydays: list[Told] = Field(default_factory=list, max_length=MAX_MAYDAYS)
+    fires: list[Fire] = Field(default_factory=list, max_length=2 * MAX_OPEN + MAX_ENDED)
+    """For its partner."""
     destinations: list[str] = Field(default_factory=list)
     """Of its routes that work."""
     receipts: list[Receipt] = Field(default_factory=list)

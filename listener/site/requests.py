@@ -2,7 +2,7 @@
 
 import secrets
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from typing import Protocol
 
@@ -10,6 +10,7 @@ from cachetools import TTLCache
 
 from listener.incident.desk import Desk
 from listener.incident.events import Event
+from listener.incident.fires import Fire
 from listener.incident.observations import Action, RefusedError
 from listener.runtime.views import MaydayRecord, MaydayView
 from listener.site.messages import MAX_REQUESTS, Reply, Request, key_of
@@ -24,6 +25,11 @@ class Records(Protocol):
     def at_hand(self, mayday_id: int) -> MaydayRecord | None: ...
 
 
+class SharedFires(Protocol):
+    def shared(self) -> list[Fire]: ...
+    def take(self, desk: Desk, theirs: Sequence[Fire], partner: str, offset_s: float, now: float) -> list[Event]: ...
+
+
 class Keeper(Protocol):
     """The service's door to the desk."""
 
@@ -31,6 +37,8 @@ class Keeper(Protocol):
 
     @property
     def maydays(self) -> Records: ...
+    @property
+    def incidents(self) -> SharedFires: ...
     def change(self, how: Callable[[Desk, float], list[Event]]) -> list[Event]: ...
     def looking(self) -> AbstractContextManager[Desk]: ...
     def mark_seen(self, mayday: MaydayView, by: str, role: str) -> None: ...

@@ -32,13 +32,16 @@ class Patches:
                 names[talkgroup.beside(name.removesuffix("-0") if talkgroup.is_named else name)] = None
         return sorted(names, key=lambda name: (name not in self._of_command, name not in self._named))
 
-    def channel(self, talkgroup: Talkgroup, source: str, now: float, alarmed: Collection[str] = ()) -> str | None:
-        """None if it is filtered out. A Mayday's channel comes first, then Command's, then the one last in use."""
+    def channel(
+        self, talkgroup: Talkgroup, source: str, now: float, alarmed: Collection[str] = (), held: Collection[str] = ()
+    ) -> str | None:
+        """None if it is filtered out. A Mayday's channel comes first, then a fire's, Command's, and the last in use."""
         if not (names := self.wanted(talkgroup, source)):
             return None
         latest = sorted(filter(None, map(self._latest.get, names)), reverse=True)
         in_use = [channel for at, channel in latest if abs(now - at) < JOINED_S]
         choices = [*(name for name in names if name in self._of_command), *in_use, *names]
+        choices.sort(key=lambda name: name not in held)
         chosen = next((name for name in (*names, *in_use) if name in alarmed), choices[0])
         if len(names) > 1 or chosen == names[0]:
             self._latest.update(dict.fromkeys(names, (now, chosen)))

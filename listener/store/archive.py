@@ -19,10 +19,11 @@ OPEN_ENDED = 1e18
 MARK = "mark "
 """Starts the name of each of the review's marks in the `state` table."""
 LAST_EVENT = "last event"
+CURRENT_FIRES = "open incidents"
 
 _LOSS = "loss"
 _VITAL_NUMBERS = (LAST_EVENT, "last mayday", "clock", "clock lead", "running")
-_VITAL_STATES = (*_VITAL_NUMBERS, _LOSS, "unseen", "followers", "expected")
+_VITAL_STATES = (*_VITAL_NUMBERS, _LOSS, CURRENT_FIRES, "unseen", "followers", "expected")
 _YEAR_2026 = 1_767_225_600
 
 
@@ -44,6 +45,12 @@ class Entry:
     def channels(self) -> tuple[str, ...]:
         fields = self.fields()
         return fields["channel"], *fields.get("channels", ())
+
+    @cached_property
+    def incidents(self) -> tuple[str, ...]:
+        """Empty if it concerns the whole service, or is older than incidents."""
+        fields = self.fields()
+        return (fields["incident"], *fields.get("incidents", ())) if "incident" in fields else ()
 
 
 @dataclass(frozen=True)
@@ -221,8 +228,9 @@ class Archive:
         return int(self._value("SELECT seq FROM sqlite_sequence WHERE name = 'events'") or 0)
 
     def events(self, after: int, before: int, limit: int, channels: Sequence[str] = ()) -> list[Entry]:
-        """With `channels`, it passes over those that concern only some other channel."""
-        wanted = f"AND (+channel IN (''{', ?' * len(channels)}) OR instr(body, '\"channels\"'))" if channels else ""
+        """With `channels`, it passes over those that concern only some other channel, and no Mayday."""
+        elsewhere = "mayday IS NOT NULL OR instr(body, '\"channels\"')"
+        wanted = f"AND (+channel IN (''{', ?' * len(channels)}) OR {elsewhere})" if channels else ""
         sql = f"SELECT id, type, at, body FROM events WHERE id > ? AND id < ? {wanted} ORDER BY id LIMIT ?"
         return [Entry(*row) for row in self._rows(sql, (after, before, *channels, limit))]
 

@@ -20,7 +20,7 @@ from models import WatchdeskError
 from tests.api.conftest import INCIDENT
 from tests.service.support import CALL, PATIENCE_S, Clocks, Site, client_for, configured, running, wait_until
 
-ROLES = ("administrator", "dispatcher", "commander", "viewer", "uploader")
+ROLES = ("administrator", "dispatcher", "commander", "viewer", "uploader", "cad")
 
 
 def command(folder, *arguments):
@@ -39,8 +39,26 @@ def browser(site, **login):
         yield client
 
 
+OF_THE_DESK = {("put", "/api/v1/incidents/{incident}"), ("post", "/api/v1/incidents/{incident}/close")}
+OF_CAD = {
+    *OF_THE_DESK,
+    ("put", "/api/v1/roster"),
+    *(("post", f"/api/v1/signals/{kind}") for kind in ("emergency", "radio")),
+    *(("get", f"/api/v1/{path}") for path in ("events", "events/stream", "incidents", "roster", "session")),
+    *(("get", f"/api/v1/{path}") for path in ("maydays", "maydays/{mayday_id}", "channels", "health")),
+}
+
+
 def allowed_roles(method, path):
-    """The table in docs/access.md, written without the service's own. `limited` is a commander with one incident."""
+    """The table in docs/access.md, written without the service's own."""
+    roles = {"administrator", "dispatcher"} if (method, path) in OF_THE_DESK else allowed_people(method, path)
+    if "limited" in roles:
+        roles |= {"unit's", "department's"} if "viewer" in roles else {"unit's"}
+    return roles | ({"cad"} if (method, path) in OF_CAD else set())
+
+
+def allowed_people(method, path):
+    """`limited` is a commander with one incident."""
     if path == "/api/call-upload":
         return {"administrator", "uploader"}
     if path.startswith("/api/v1/setup"):
@@ -60,6 +78,8 @@ def allowed_roles(method, path):
 def test_every_route_with_no_token_a_wrong_one_and_each_role(site, tmp_path):
     keys = {role: token(tmp_path, f"the {role}", role) for role in ROLES}
     keys |= {"limited": token(tmp_path, "north", "commander", "--incident", "tac"), "wrong": "wd_wrong", "none": None}
+    keys["unit's"] = token(tmp_path, "B1", "commander", "--unit", "Battalion 1")
+    keys["department's"] = token(tmp_path, "wall", "viewer", "--department", "Dover")
     walked = 0
     with browser(site) as client:
         for path, methods in client.get("/openapi.json").json()["paths"].items():
@@ -103,6 +123,9 @@ def test_tokens_are_stored_hashed_listed_and_named_in_the_log(site, tmp_path):
         (("add", "a\x1b[2J"), "printable"),
         (("add", "x", "--incident", "north"), "Only a commander"),
         (("add", "x", "--role", "commander", "--incident", " "), "--incident is empty"),
+        (("add", "x", "--unit", "B1"), "Only a commander"),
+        (("add", "x", "--role", "commander", "--unit", " "), "cannot name a unit"),
+        (("add", "x", "--role", "dispatcher", "--department", "Dover"), "Only a viewer"),
         (("revoke", "dsk"), 'Did you mean "desk"'),
         (("revoke", "administrator"), "WATCHDESK_TOKEN"),
     ],
@@ -157,7 +180,7 @@ def test_a_cookie_is_guarded_outlives_a_restart_and_ends_at_logout(tmp_path, set
     with running(setup, tmp_path) as site, browser(site) as client:
         reply = client.post("/login", json={"token": f" {secret}\n"})
         session, flags = reply.json(), reply.headers["set-cookie"].lower()
-        assert session == {"name": "desk", "role": "dispatcher", "incident": None, "csrf": session["csrf"]}
+        assert session.items() >= {"name": "desk", "role": "dispatcher", "incident": None, "units": []}.items()
         assert "httponly" in flags and "samesite=strict" in flags and "; secure" not in flags
         cookie = {"Cookie": f"watchdesk={client.cookies['watchdesk']}"}
         as_a_form = client.post("/login", content=json.dumps({"token": secret}), headers={"Content-Type": "text/plain"})
@@ -236,7 +259,7 @@ def test_a_paired_commander_sees_and_touches_only_that_incident(site):
         for path, methods in client.get("/openapi.json").json()["paths"].items():
             for method in methods.keys() - {"delete"} if re.search("{(mayday_id|incident)}", path) else ():
                 elsewhere = re.sub(r"{\w+}", "x", path.replace("{mayday_id}", "2").replace("{incident}", "ems"))
-                is_the_desks = "/review/" in path  # refused for any Mayday, so it too shows nothing
+                is_the_desks = "/review/" in path or (method, path) in OF_THE_DESK  # refused for any, so it shows nothing
                 assert client.request(method, elsewhere).status_code == (403 if is_the_desks else 404), path
         assert phone.post("maydays/1/acknowledge")["state"] == "acknowledged"
         assert phone.post("incidents/North/East/clock/start")["running"]

@@ -87,7 +87,8 @@ class Site:
     def hear(self, text, channel="fire", ago=0.0, length=0.05):
         """Words straight to the desk, for tests that are not about hearing."""
         end = self.service.clock.now() - ago
-        identity = self.service.context.setup.roster.identify(text)
+        context = self.service.context
+        identity = context.on_fire(context.setup, channel).roster.identify(text)
         self.service.keeper.observe([Speech(channel, end - length, end, text, identity)])
         self.service.journal.settle()
 

@@ -78,6 +78,7 @@ class Channels:
             before = self._channels_of_talkgroups()
             self.patches, self._sites = Patches(configuration), SiteWatch(configuration)
             self._grouping = configuration.talkgroups
+            self._number_channels()
             self._named = {*configuration.talkgroups.names.values()}
             self._named.update(channel for incident in configuration.incidents for channel in incident.channels)
             for name in (before - self._channels_of_talkgroups()) & self._states.keys():
@@ -107,6 +108,8 @@ class Channels:
                 known = self._talkgroups.get(key := (system, talkgroup.id))
                 label = label or (known.label if known else "")
                 self._talkgroups[key] = HeardTalkgroup(talkgroup.id, system, label, source, self._context.clock.now())
+                if not known:
+                    self._number_channels()
 
     def talkgroups(self) -> list[HeardTalkgroup]:
         """Those that have come since the start, even if they are filtered out."""
@@ -124,12 +127,16 @@ class Channels:
     def get(self, name: str) -> ChannelState | None:
         return self._states.get(name)
 
+    def talkgroup_of(self, name: str) -> int | None:
+        """If it has just one. It takes no lock."""
+        return self._numbers.get(name)
+
     def name_for(self, talkgroup: Talkgroup, source: str, radios: set[int | None]) -> str | None:
         """Where audio that has just come is heard. None if it is filtered out."""
         now, alarmed = self._context.clock.now(), self._alarmed()
         self.note_talkgroup(talkgroup, source)
         with self._lock:
-            name = self.patches.channel(talkgroup, source, now, alarmed)
+            name = self.patches.channel(talkgroup, source, now, alarmed, self._context.directory.held)
             if name and not talkgroup.side:
                 self._sites.note(
                     talkgroup.id, plain(talkgroup.system), name, frozenset(filter(None, radios)), now, alarmed
@@ -148,6 +155,7 @@ class Channels:
 
     def _admit(self, name: str, source: str, permanent: bool, is_live: bool) -> ChannelState | None:
         now, permanent = self._context.clock.now(), permanent or name in self._named
+        permanent |= name in self._context.directory.held
         alarmed = () if name in self._states else self._alarmed()
         with self._lock:
             if name not in self._states:
@@ -188,6 +196,14 @@ class Channels:
         problems += [problem for state in self.all() for problem in state.encrypted.problems()]
         with self._lock:
             return problems + self._refusal.problems() + self._sites.problems(self._context.clock.now())
+
+    def _number_channels(self) -> None:
+        numbers: dict[str | None, set[int]] = {}
+        for key, name in self._grouping.names.items():
+            numbers.setdefault(name, set()).add(int(key.rpartition(":")[2]))
+        for each in list(self._talkgroups.values()):
+            numbers.setdefault(self._grouping.channel_for(each.id, each.system, each.source), set()).add(each.id)
+        self._numbers = {name: min(own) for name, own in numbers.items() if len(own) == 1}
 
     def _channels_of_talkgroups(self) -> set[str]:
         heard = list(self._talkgroups.values())

@@ -209,6 +209,7 @@ class Recognition:
     def _hear(self, work: Job | Untranscribed, shift: Shift) -> None:
         # A Mayday's words take several models in turn. On a busy computer, that is slow but not hung.
         setup, count = self._context.setup.metered_by(Pulse(shift.beat)), self._context.metrics.transcribed
+        setup = self._context.on_fire(setup, work.channel)
         if isinstance(work, Untranscribed):
             if transmission := self.put_off.transmission(work):
                 count.labels("late").inc()

@@ -266,7 +266,7 @@ class Calls:
             recognizer, careful = ImpatientRecognizer(setup.recognizer, patience_s), setup.careful
             careful = careful and replace(careful, recognizer=ImpatientRecognizer(careful.recognizer, patience_s))
             impatient = self._impatient = setup, replace(setup, recognizer=recognizer, careful=careful)
-        replay = waiting.replay = Replay(setup, waiting.channel, shift.beat)
+        replay = waiting.replay = Replay(self._context.on_fire(setup, waiting.channel), waiting.channel, shift.beat)
         replay.spot(waiting.taken.call, waiting.start, impatient[1])
         if waiting.replay is replay and self._in_hand.get(shift) is waiting:
             for transmission in () if waiting.too_old else replay.spotted_transmissions:

@@ -188,7 +188,7 @@ class RoutineLane:
 
     def _finish(self, job: Job, draft: Draft, way: str, setup: Setup, shift: Shift) -> None:
         shift.beat()
-        observations = finish_routine(job.transmission, draft, setup)
+        observations = finish_routine(job.transmission, draft, self._context.on_fire(setup, job.channel))
         with self._changed:
             if job not in self._in_hand[shift]:
                 return

@@ -12,12 +12,12 @@ from listener.incident.desk import Desk
 from listener.incident.events import EVERYONE, Event
 from listener.incident.mayday import Mayday
 from listener.incident.observations import Observation, RadioSignal, Speech
-from listener.incident.plans import plan_finder
 from listener.language.identity import Identity
 from listener.language.roster import Roster
 from listener.runtime.context import Context
 from listener.runtime.views import MaydayView, audio_url
 from listener.runtime.worker import Shift, Worker
+from listener.service.state.incidents import Incidents
 from listener.service.state.maydays import Maydays
 from listener.store.archive import put_incident, put_state
 from listener.store.writer import Write
@@ -47,11 +47,12 @@ class DeskKeeper:
     def __init__(self, context: Context) -> None:
         self._context = context
         self.maydays = Maydays(context)
+        self.incidents = Incidents(context)
         self._changed = threading.Condition()
         self._last_mayday = int(context.archive.state("last mayday") or 0)
         setup, ids = context.setup, iter(self._next_mayday, None)
         name = site.name if (site := context.configuration.site) else ""
-        self._desk = Desk(setup.profile, setup.roster, ids, self.maydays.plans, self.maydays.recall, name)
+        self._desk = Desk(setup.profile, setup.roster, ids, context.directory.plans, self.maydays.recall, name)
         self._snapshots: dict[str, bytes] = {}
         """Each incident as it was last stored."""
         self._unsaved: list[Write] = []
@@ -87,7 +88,8 @@ class DeskKeeper:
             afterwards.callback(self._changed.notify_all)
             afterwards.callback(self._publish, events, writes)
             afterwards.callback(self._save, events, writes)
-            for event in how(self._desk, self._context.clock.now()):
+            afterwards.callback(self.incidents.follow, self._desk, events, now := self._context.clock.now())
+            for event in how(self._desk, now):
                 events.append(event)
         return events
 
@@ -111,14 +113,13 @@ class DeskKeeper:
     def use_roster(self, roster: Roster) -> None:
         with self.looking() as desk:
             desk.roster = roster
+            self.incidents.publish_directory(desk, self._context.clock.now())
 
     def follow_configuration(self) -> None:
         """Take up the context's procedure and incidents."""
 
         def rearranged(desk: Desk, now: float) -> list[Event]:
-            plans = self._context.configuration.plans
-            desk.rearrange(self._context.setup.profile, plans)
-            self.maydays.plans, self.maydays.incident_of = plans, plan_finder(plans)
+            self.incidents.follow_configuration(desk)
             return desk.advance(now)
 
         self.change(rearranged)
@@ -131,7 +132,7 @@ class DeskKeeper:
     def _tell(self, observation: Observation, now: float) -> list[Event]:
         if isinstance(observation, Speech | RadioSignal) and observation.radio_id is not None:
             self._radio_channels[observation.radio_id] = observation.channel
-        events = self._desk.observe(observation, now)
+        events = self._desk.observe(observation, now) + self.incidents.hear(self._desk, observation, now)
         return [transcript(observation), *events] if isinstance(observation, Speech) and observation.text else events
 
     def _publish(self, events: Sequence[Event], writes: Sequence[Write]) -> None:
@@ -172,6 +173,7 @@ class DeskKeeper:
         """Adds to `writes`. Only the incidents that were touched are looked at, so the others cost nothing."""
         touched = self._desk.take_touched()
         writes += self._unsaved
+        writes += self.incidents.writes()
         self._unsaved = []
         maydays = [mayday for own in touched.values() for mayday in own or ()]
         if records := self.maydays.refresh(self._desk, maydays, {event.mayday for event in events}):

@@ -6,7 +6,7 @@ from cachetools import FIFOCache
 
 from listener.incident.desk import Desk
 from listener.incident.mayday import Mayday, State
-from listener.incident.plans import IncidentPlan, plan_finder
+from listener.incident.plans import IncidentPlan
 from listener.incident.stored import dump_mayday, load_mayday
 from listener.runtime.context import Context
 from listener.runtime.views import HolderView, MaydayRecord, MaydayView, Viewer
@@ -22,8 +22,6 @@ class Maydays:
     def __init__(self, context: Context) -> None:
         self._context = context
         self.viewer = Viewer(context.clock.stamp)
-        self.plans = context.configuration.plans
-        self.incident_of = plan_finder(self.plans)
         self._latest: dict[int, MaydayRecord] = {}
         """The open ones and the last to change, which the disk may not have yet. Replaced whole, never changed."""
         self._shelved: FIFOCache[int, bytes] = FIFOCache(_AT_HAND)
@@ -31,10 +29,13 @@ class Maydays:
         self._epoch = self.viewer.time(0)
         self._desk: Desk | None = None
 
+    def incident_of(self, channel: str) -> IncidentPlan:
+        return self._context.directory.plan_of(channel)
+
     def incidents(self, channels: Iterable[str]) -> list[IncidentPlan]:
-        """The configured ones, then one for each other channel among these or with an open Mayday."""
+        """The opened and the configured ones, then one for each other channel among these or with an open Mayday."""
         every = (*channels, *(view.channel for view in self.open()))
-        return list(dict.fromkeys([*self.plans, *map(self.incident_of, every)]))
+        return list(dict.fromkeys([*self._context.directory.plans, *map(self.incident_of, every)]))
 
     def holder(self, where: str) -> HolderView | None:
         """One read of a frozen value, which is safe without the desk in hand."""
@@ -72,8 +73,7 @@ class Maydays:
         was_open = {view.id for view in self.open()}
         for mayday in touched:
             if mayday.is_open or mayday.id in mentioned or mayday.id in was_open:
-                incident = self.incident_of(mayday.channels[0]).name
-                record = self.viewer.record(desk, mayday, incident, self._context.setup.profile.name)
+                record = self.viewer.record(desk, mayday, self._context.directory, self._context.setup.profile.name)
                 if latest.pop(mayday.id, None) != record:
                     writes += self._writes(mayday, record)
                 latest[mayday.id] = record
