@@ -81,8 +81,11 @@ class Trade(Edition):
 
 
 @router.get("/roster")
-def get_roster(service: ServiceDep, department: DepartmentQuery = None) -> RosterView:
+def get_roster(service: ServiceDep, caller: CallerDep, department: DepartmentQuery = None) -> RosterView:
+    """A viewer who is limited to a department is given that one."""
     with _refusing():
+        if caller.limit.department:
+            return _view_of_only(service, caller.limit.department)
         return _view(service.rosters.lineups, department)
 
 
@@ -160,6 +163,14 @@ def _changed(service: Service, department: str | None, change: Callable[[Rosters
     with _refusing():
         change(service.rosters)
         return _view(service.rosters.lineups, department)
+
+
+def _view_of_only(service: Service, department: str) -> RosterView:
+    own = service.context.setup.roster.department_named(department)
+    view = _view(service.rosters.lineups, own or None)
+    if not own:
+        view = view.model_copy(update={key: [] for key in ("members", "seats", "off_duty", "warnings")})
+    return view.model_copy(update={"departments": [each for each in view.departments if each.name == own]})
 
 
 def _view(lineups: Lineups, asked_for: str | None) -> RosterView:
