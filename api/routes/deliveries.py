@@ -54,6 +54,11 @@ async def list_deliveries(
     alerts = service.alerts
     routing, failing = alerts.routing, dict(alerts.outbox.failing)
     covered = routing.channels
+
+    def sees(mayday: int | None, *channels: str) -> bool:
+        record = service.keeper.maydays.at_hand(mayday) if mayday is not None else None
+        return caller.sees_mayday(record.mayday) if record else caller.sees(*channels)
+
     routes = [
         route.model_dump(include={"name", "roles", "next", "standby"})
         | {"kind": route.kind, "waiting": len(alerts.outbox.waiting(route.name))}
@@ -64,12 +69,12 @@ async def list_deliveries(
     unseen = [
         {"mayday": mayday} | asdict(watch)
         for mayday, watch in alerts.unseen.watched.items()
-        if watch.rounds and caller.sees(watch.channel)
+        if watch.rounds and sees(mayday, watch.channel)
     ]
     deliveries = [
         delivery
         for delivery in alerts.outbox.everything()
-        if caller.sees(*([delivery.channel] if delivery.channel else covered.get(delivery.route, ())))
+        if sees(delivery.mayday, *([delivery.channel] if delivery.channel else covered.get(delivery.route, ())))
     ]
     everything = {"routes": routes, "unseen": unseen, "deliveries": list(map(vars, deliveries[:limit]))}
     return Deliveries.model_validate(everything, context=service.clock.stamp)

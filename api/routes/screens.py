@@ -35,9 +35,9 @@ async def screen_is_awake(service: ServiceDep, caller: CallerDep, key: KeyDep, b
     After 10 s without it, the screen counts as absent. A program that only reads the stream need not send it.
     """
     body = body or Awake()
-    service.context.screens.answer(
-        key, caller.name, caller.channels or tuple(body.channels), body.audible, body.showing
-    )
+    # No channels would mean all of them, but a unit's phone between fires shows none.
+    channels = (caller.channels or ("",)) if caller.scope else tuple(body.channels)
+    service.context.screens.answer(key, caller.name, channels, body.audible, body.showing)
 
 
 @router.delete("/{screen_id}", status_code=204)

@@ -35,8 +35,8 @@ def by_channel(mayday: Mayday, directory: Directory, offers: Offers, *, is_calli
 
 
 def own_fires(mayday: Mayday, caller: Identity, directory: Directory, known: Sequence[str]) -> list[Fire]:
-    """The caller's, unless the Mayday already concerns one of them."""
-    fires = directory.fires_of(caller, mayday.channels[0])
+    """The caller's, unless the Mayday already concerns one of them. A drill is kept away from a real fire."""
+    fires = [] if mayday.drill else directory.fires_of(caller, mayday.channels[0])
     return [] if any(fire.name in known for fire in fires) else fires
 
 
@@ -45,4 +45,4 @@ def wrong_channel(mayday: Mayday, caller: Identity, channel: str, fire: Fire, no
     message = f"{what} from {describe(caller)} on channel {channel}, which is not a channel of {fire.title}."
     fields = {"mayday": mayday.id, "drill": mayday.drill, "to": list(EVERYONE), **who_fields(caller)}
     fields |= {"incident": fire.name, "address": fire.details.address or None}
-    return Event(f"{family}.wrong_channel", now, channel, "DRILL: " * mayday.drill + message, fields)
+    return Event(f"{family}.wrong_channel", now, channel, message, fields)

@@ -32,11 +32,11 @@ def fire_of(said: Said, incidents: Collection[Incident]) -> Incident | None:
 
 def twin_elsewhere(mayday: Mayday, own: Incident, incidents: Collection[Incident]) -> Mayday | None:
     """The same caller's other live Mayday, where one of the two is on a fire."""
-    if not mayday.is_live or mayday.is_parted:
+    if not mayday.is_live or mayday.is_parted or mayday.drill:
         return None
     for other in (each for each in incidents if each is not own and (own.plan.is_fire or each.plan.is_fire)):
         for twin in other.live():
-            is_alike = twin.drill == mayday.drill and (twin.spoken or mayday.spoken) and not twin.is_parted
+            is_alike = (twin.spoken or mayday.spoken) and not (twin.is_parted or twin.drill)
             if is_alike and is_surely_one(twin.identity, mayday.identity):
                 return twin
     return None
@@ -54,7 +54,7 @@ def unite(one: tuple[Incident, Mayday], other: tuple[Incident, Mayday], now: flo
     away.resume(away.ledger.settled_pages())
     away.remove(mayday)
     if mayday.spoken:  # so that talk of it there is not taken for a call that was missed
-        away.ledger.pages.settled.conversation.note_ending(now, drill=mayday.drill)
+        away.ledger.pages.settled.conversation.note_ending(now, drill=False)
     pages, found = home.ledger.settled_pages(), mayday.finding()
     board = pages.settled.copy()
     board.maydays = sorted([*board.maydays, found], key=lambda each: each.first_call_start)

@@ -259,7 +259,7 @@ def test_a_paired_commander_sees_and_touches_only_that_incident(site):
         for path, methods in client.get("/openapi.json").json()["paths"].items():
             for method in methods.keys() - {"delete"} if re.search("{(mayday_id|incident)}", path) else ():
                 elsewhere = re.sub(r"{\w+}", "x", path.replace("{mayday_id}", "2").replace("{incident}", "ems"))
-                is_the_desks = "/review/" in path or (method, path) in OF_THE_DESK  # refused for any, so it shows nothing
+                is_the_desks = "/review/" in path or (method, path) in OF_THE_DESK  # refused for any
                 assert client.request(method, elsewhere).status_code == (403 if is_the_desks else 404), path
         assert phone.post("maydays/1/acknowledge")["state"] == "acknowledged"
         assert phone.post("incidents/North/East/clock/start")["running"]

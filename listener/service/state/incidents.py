@@ -7,6 +7,7 @@ import secrets
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
+from listener.alerts.alert import DRILL_CHANNEL
 from listener.incident import offers as offering
 from listener.incident.desk import Desk
 from listener.incident.directory import Commander, Directory, TypedUnits
@@ -193,7 +194,7 @@ class Incidents:
             return []
         if holder is None:
             return self.offers.end(lambda offer: offer.heard_on in plan.channels, "lapsed", now)
-        if not (words := change.details.get("words")):
+        if not (words := change.details.get("words")) or change.channel == DRILL_CHANNEL:
             return []
         events = self.offers.end(lambda offer: offer.kind == "open" and offer.channel in plan.channels, "lapsed", now)
         name = self.free_name(channel_moves.name_of_fire(holder.fire, words) if holder.fire else plan.name)

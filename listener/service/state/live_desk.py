@@ -176,8 +176,8 @@ class DeskKeeper:
         writes += self.incidents.writes()
         self._unsaved = []
         maydays = [mayday for own in touched.values() for mayday in own or ()]
-        if records := self.maydays.refresh(self._desk, maydays, {event.mayday for event in events}):
-            writes += records
+        writes += self.maydays.refresh(self._desk, maydays, {event.mayday for event in events})
+        if maydays:  # even if none has changed, its incident may have gained a channel
             channels = (channel for view in self.maydays.open() if view.is_live for channel in view.channels)
             self.alarmed = frozenset(
                 name for channel in channels for name in self.maydays.incident_of(channel).channels
