@@ -77,6 +77,10 @@ class Notice(Cue):
     text: Text
     without_mayday: bool = False
     """Not in a transmission with the word, nor from Command or dispatch while a Mayday is open."""
+    sounds: tuple[Owner, ...] = ()
+    """For whom it sounds once. Empty means that it is only listed."""
+    quiet_s: float = Field(0, ge=0, le=3600)
+    """Said again this soon after it was last listed, it is the same matter, and does not sound."""
 
 
 class WorksheetField(Cue):
@@ -123,6 +127,8 @@ class Cues(Section):
     off_air: Cue = Cue()
     retelling: Cue = Cue()
     """Marks someone else's words as an account of the one in trouble, which may fill empty fields."""
+    echo: Cue = Cue()
+    """Marks a read-back or a rebroadcast, for which a notice that has just sounded does not sound again."""
 
 
 class Profile(Section):

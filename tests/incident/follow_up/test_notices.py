@@ -2,13 +2,19 @@ import pytest
 
 from listener.incident.observations import Sound
 from tests.incident.follow_up.support import after_the_answer, spaced
-from tests.incident.support import CHANNEL, only, replay, types
+from tests.incident.support import CHANNEL, new_desk, only, replay, types
+
+
+def sounded(events):
+    return [event.details["start"] for event in events if event.details.get("sounds")]
 
 
 @pytest.mark.parametrize(
     ("text", "notice"),
     [
         ("Command from Truck 7, emergency traffic.", "emergency_traffic"),
+        ("Emergency traffic, clear the air.", "emergency_traffic"),
+        ("Unit with emergency traffic, go ahead.", "emergency_traffic"),
         ("urgent urgent engine nine", "urgent"),
         ("Command to all units, evacuate the building.", "evacuation"),
         ("Everybody get out now.", "evacuation"),
@@ -30,6 +36,7 @@ def test_a_notice_goes_to_the_dispatcher_and_is_no_alarm(text, notice):
     events = replay((0.0, 3.0, text), until=60.0)
     assert [event.type for event in events if event.details.get("reason") != "plea"] == [f"notice.{notice}"]
     assert all(event.details["to"] == ["dispatcher"] for event in events)
+    assert bool(sounded(events)) == (notice in ("emergency_traffic", "evacuation"))
 
 
 @pytest.mark.parametrize(
@@ -46,6 +53,12 @@ def test_a_notice_goes_to_the_dispatcher_and_is_no_alarm(text, notice):
         "Send a firefighter down to the hydrant.",
         "Is anyone low on air?",
         "Fire is knocked down.",
+        "Emergency traffic is lifted.",
+        "emergency traffic's now over resume normal traffic",
+        "We're no longer under emergency traffic.",
+        "Hold all non-emergency traffic.",
+        "Did you have emergency traffic?",
+        "command do you want us to evacuate the building",
     ],
 )
 def test_routine_and_denied_words_raise_nothing(text):
@@ -59,6 +72,36 @@ def test_a_read_back_is_not_a_second_notice():
         until=99.0,
     )
     assert [event.details["start"] for event in events] == [7.0, 90.0]
+
+
+def test_urgent_traffic_sounds_once_however_it_is_passed_on_and_again_for_a_new_matter():
+    said = {
+        0: "Command from Truck 7, emergency traffic, wires down in the rear.",
+        40: "Command copies the emergency traffic.",
+        80: "All units, emergency traffic, wires down in the rear.",
+        120: "Command from Engine 9, emergency traffic, the wall is leaning.",
+        200: "Command to all units, evacuate the building.",
+        260: "Evacuate the building, evacuate the building.",
+        440: "Engine 9, I said evacuate now.",
+        1500: "Command to all units, evacuate the building.",
+    }
+    events = replay(*((at, at + 3.0, text) for at, text in said.items()), until=1510.0)
+    assert len(types(events, "notice.")) == len(said) and sounded(events) == [0, 120, 200, 1500]
+
+
+def test_a_procedure_says_which_notices_sound_and_for_whom(tmp_path):
+    path = tmp_path / "ours.toml"
+    path.write_text(
+        'extends = "lunar"\n[notices.evacuation]\nheard = ["...", "bail out"]\n'
+        '[notices.flashover]\nsounds = ["ic"]\n[notices.emergency_traffic]\nsounds = []\n'
+    )
+    said = spaced("Everybody bail out.", "We had a flashover.", "Emergency traffic, wires down.")
+    events = replay(*said, until=30.0, desk=new_desk(str(path)))
+    assert [(event.details["sounds"], event.details["to"]) for event in events if "phrase" in event.details] == [
+        (["dispatcher"], ["dispatcher"]),
+        (["ic"], ["ic", "dispatcher"]),
+        ([], ["dispatcher"]),
+    ]
 
 
 def test_a_maydays_own_traffic_raises_none_but_another_crews_does():

@@ -21,6 +21,7 @@ import { testSound } from "./sound.js";
 import { isLost, mayAct, now, state } from "./state.js";
 import { overdue, timers } from "./timers.js";
 import { troubles, weight } from "./troubles.js";
+import { urgentTraffic } from "./urgent.js";
 import { kindOf, sayToCaller, stateOf } from "./wording.js";
 
 function card(mayday) {
@@ -113,6 +114,7 @@ function view() {
       {},
       others(maydays),
       maydays.length ? [h("div.cards", { key: maydays[0].id, made: toTop }, maydays.map(card)), cautions()] : calm(),
+      urgentTraffic(),
       staleMaydays(),
       missed(),
       justEnded(),

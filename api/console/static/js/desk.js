@@ -27,6 +27,7 @@ import { sourcePanel } from "./sources.js";
 import { change, mayAct, mayDispatch, now, state } from "./state.js";
 import { isActive, overdue, timers } from "./timers.js";
 import { isNews, troubles } from "./troubles.js";
+import { urgentTraffic } from "./urgent.js";
 
 const PAGES = {
   watch: ["Watch", watchPage],
@@ -127,6 +128,7 @@ function view() {
     topBar(),
     banners(),
     possiblePrompts(),
+    urgentTraffic(),
     back && button(`${headline()}: back to the watch`, () => change({ page: "watch" }), { class: "back" }),
     PAGES[state.page][1](),
   ];

@@ -7,7 +7,7 @@ import { state } from "./state.js";
 import { isSettled } from "./story.js";
 
 const SHOWN = 30;
-const FRESH_S = 120;
+export const FRESH_S = 120;
 
 function isNotice({ type, to }) {
   if (type === "alert.seen" || type === "alert.unseen" || type === "site.mayday") return false;

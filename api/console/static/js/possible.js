@@ -14,12 +14,14 @@ let sounded = new Set();
 
 export const possibles = () => (state.isDesk && state.picture?.possibles) || [];
 
-/** Call while no other tone is needed. One that could not be heard yet keeps its turn. */
+/** Call while no other tone is needed. One that could not be heard yet keeps its turn. Says whether it sounded. */
 export function soundNewPossibles() {
-  if (!canSound()) return;
+  if (!canSound()) return false;
   const ids = possibles().map(({ id }) => id);
-  if (ids.some((id) => !sounded.has(id))) sound("possible");
+  const isNew = ids.some((id) => !sounded.has(id));
+  if (isNew) sound("possible");
   sounded = new Set(ids);
+  return isNew;
 }
 
 export function possiblePrompts() {

@@ -13,6 +13,7 @@ import { answerService, noticeSleep, stayPresent } from "./presence.js";
 import { keepSounding, stopReplay, toggleReplay } from "./sound.js";
 import { change, state, watch } from "./state.js";
 import { isNews, troubles } from "./troubles.js";
+import { soundNewUrgent } from "./urgent.js";
 import { kindOf, stateOf } from "./wording.js";
 
 const root = document.getElementById("screen");
@@ -68,7 +69,7 @@ function redraw(view, bringIntoView) {
   }
   root.dataset.tone = tone ?? "";
   keepSounding(tone);
-  if (!tone) soundNewPossibles();
+  if (!tone) soundNewUrgent(soundNewPossibles());
 }
 
 function content(view) {
