@@ -12,7 +12,7 @@ from fastapi import Depends, Query, Response
 from pydantic import AfterValidator, StringConstraints
 
 from api.routes.common import LARGEST_ID, NO_CONTROLS, Name, ServiceDep, guarded_router
-from api.routes.events import Events
+from api.routes.events import EVENTS_ROUTE
 from api.routes.maydays import Maydays
 from listener.runtime.views import MaydayRecord, Outcome
 from listener.store.database import DATABASE, explained, reading
@@ -115,7 +115,7 @@ def search_maydays(search: SearchDep, outcome: Outcome | None = None) -> Maydays
         return Maydays(maydays=list(islice((view for view in views if outcome in (None, view.outcome)), search.limit)))
 
 
-@router.get("/events", response_model=Events)
+@router.get("/events", **EVENTS_ROUTE)
 def search_events(search: SearchDep) -> Response:
     """Transcripts and all other events, by their message or channel. The newest first."""
     with search.bodies(_EVENTS) as bodies:

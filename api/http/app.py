@@ -2,6 +2,7 @@
 
 import importlib
 import pkgutil
+from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
@@ -10,6 +11,7 @@ from starlette.routing import Match
 
 from api import console, routes, setup
 from api.access.auth import Access
+from api.event_schema import describe_events
 from api.http.after_the_log import AfterTheLog
 from api.http.headers import SecurityHeaders
 from api.http.limits import BodyLimit, Turnstile
@@ -26,8 +28,13 @@ from models import WatchdeskError
 _METHODS = "DELETE", "GET", "HEAD", "POST", "PUT"
 
 
+class _App(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        return describe_events(super().openapi())
+
+
 def create_app(service: Service, access: Access, origin: Origin | None = None) -> FastAPI:
-    app = FastAPI(
+    app = _App(
         title="Watchdesk",
         version="1",
         description="Maydays heard on fire-dispatch radio. An aid, not a certified life-safety system.",

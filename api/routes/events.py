@@ -3,17 +3,15 @@
 import time
 from collections.abc import AsyncIterator
 from contextlib import nullcontext
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import Header, Query, Request, Response
-from pydantic import BaseModel, ConfigDict
 from sse_starlette import EventSourceResponse
 from starlette.concurrency import run_in_threadpool
 
 from api.access.auth import Access, AccessDep, Caller, CallerDep
 from api.http.stream_wakeup import Bell
 from api.routes.common import LARGEST_ID, ServiceDep, guarded_router
-from listener.language.identity import Member
 from listener.service.service import Service
 from listener.store.archive import Entry
 
@@ -26,38 +24,12 @@ router = guarded_router("events")
 
 After = Annotated[int, Query(ge=0, le=LARGEST_ID, description="Only events with a higher ID.")]
 
-
-class EventView(BaseModel):
-    """Each type adds fields of its own."""
-
-    model_config = ConfigDict(extra="allow", use_attribute_docstrings=True)
-
-    id: int
-    """Rises with each event."""
-    type: str
-    time: str
-    """RFC 3339, UTC."""
-    channel: str
-    """Empty for an event of the whole service."""
-    message: str
-    """One sentence for a person."""
-    to: list[str] | None = None
-    """Who must be told: `ic`, `dispatcher`."""
-    mayday: int | None = None
-    drill: bool | None = None
-    member: Member | None = None
-    radio_id: int | None = None
-    text: str | None = None
-    """A transcript's words."""
-    age_s: float | None = None
-    """How long before this event its recorded call ended."""
+_EVENT = {"$ref": "#/components/schemas/Event"}  # api/event_schema adds it
+_EVENTS = {"type": "object", "properties": {"events": {"type": "array", "items": _EVENT}}, "required": ["events"]}
+EVENTS_ROUTE: dict[str, Any] = {"responses": {200: {"content": {"application/json": {"schema": _EVENTS}}}}}
 
 
-class Events(BaseModel):
-    events: list[EventView]
-
-
-@router.get("/events", response_model=Events)
+@router.get("/events", **EVENTS_ROUTE)
 def list_events(
     service: ServiceDep, caller: CallerDep, after: After = 0, limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = PAGE
 ) -> Response:
@@ -77,7 +49,7 @@ def list_events(
 @router.get(
     "/events/stream",
     response_class=Response,
-    responses={200: {"content": {"text/event-stream": {"schema": {"$ref": "#/components/schemas/EventView"}}}}},
+    responses={200: {"content": {"text/event-stream": {"schema": _EVENT}}}},
 )
 async def stream_events(
     service: ServiceDep,

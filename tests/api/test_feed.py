@@ -5,7 +5,6 @@ from itertools import islice
 
 import httpx
 
-from api.routes.events import EventView
 from listener.runtime import journal
 from listener.runtime.screens import ABSENT_S
 from tests.service.support import CALL, Clocks, running, wait_until
@@ -61,7 +60,7 @@ def test_events_come_oldest_first_in_pages_from_the_log_and_from_memory(tmp_path
             site.hear(f"Engine {number} is on scene.")
         events = site.events()
         assert [event["id"] for event in events] == list(range(1, len(events) + 1)) and len(events) > 8
-        assert all(datetime.fromisoformat(EventView(**event).time).utcoffset() == timedelta(0) for event in events)
+        assert all(datetime.fromisoformat(event["time"]).utcoffset() == timedelta(0) for event in events)
         for after in range(len(events) + 2):
             assert site.get("events", after=after, limit=4) == {"events": events[after : after + 4]}
         with site.client.stream("GET", "/api/v1/events/stream") as response:

@@ -24,7 +24,9 @@ def notices(heard: Heard, profile: Profile, in_mayday: bool, last_given: dict[st
             source, sounds = heard.source(), [] if is_same_matter else list(notice.sounds)
             details = {"phrase": heard.quote(span), "sounds": sounds, **evidence(source)}
             to = EVERYONE if "ic" in sounds else DISPATCHER
-            events.append(event(f"notice.{key}", now, source.channel, f"{notice.text}: “{source.words}”", to, **details))
+            events.append(
+                event(f"notice.{key}", now, source.channel, f"{notice.text}: “{source.words}”", to, **details)
+            )
     return events
 
 
