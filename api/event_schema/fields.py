@@ -176,7 +176,7 @@ class IncidentClosed(Fields):
 
 
 class Offered(Fields):
-    offer: int
+    offer: str
     kind: Literal["open", "add_channel"]
     name: str
     """Of the incident that would open, or gain the channel."""
@@ -184,7 +184,7 @@ class Offered(Fields):
 
 
 class OfferEnded(Fields):
-    offer: int
+    offer: str
     reason: Literal["accepted", "dismissed", "lapsed"]
 
 
@@ -313,10 +313,13 @@ class GivenUp(Fields):
     partial: bool = False
 
 
+class OfRoster(Fields):
+    department: str | None = None
+
+
 class RosterLoaded(Fields):
     members: int
     warnings: int = 0
-    department: str | None = None
 
 
 class ShiftChanged(Fields):
