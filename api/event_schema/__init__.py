@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic.json_schema import models_json_schema
 
-from api.event_schema.fields import Common
+from api.event_schema.fields import Common, Fields
 from api.event_schema.types import NOTICE, TYPES, EventType
 from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
 
@@ -31,7 +31,7 @@ def describe_events(description: Schema) -> Schema:
 
 @cache
 def _schemas() -> dict[str, Schema]:
-    groups = dict.fromkeys([Common, *(group for _, *own in (NOTICE, *TYPES.values()) for group in own)])
+    groups = dict.fromkeys(group for event_type in (NOTICE, *TYPES.values()) for group in _groups_of(event_type))
     _, found = models_json_schema(
         [(group, "validation") for group in groups], ref_template=f"{_PLACE}{_GROUP}{{model}}"
     )
@@ -51,11 +51,14 @@ def _schemas() -> dict[str, Schema]:
     return schemas
 
 
+def _groups_of(event_type: EventType) -> tuple[type[Fields], ...]:
+    return (Common, *event_type[1:])
+
+
 def _of_type(rule: Schema, event_type: EventType) -> Schema:
-    meaning, *groups = event_type
-    parts = [{"$ref": f"{_PLACE}{_GROUP}{group.__name__}"} for group in (Common, *groups)]
+    parts = [{"$ref": f"{_PLACE}{_GROUP}{group.__name__}"} for group in _groups_of(event_type)]
     own = {"type": "object", "properties": {"type": {"type": "string", **rule}}, "required": ["type"]}
-    return {"description": f"{meaning}.", "allOf": [*parts, own]}
+    return {"description": f"{event_type[0]}.", "allOf": [*parts, own]}
 
 
 def _webhook() -> Schema:

@@ -93,7 +93,7 @@ TYPES: dict[str, EventType] = {
     "source.ended": ("A file has played", f.Source),
     # For the record
     "roster.loaded": ("A roster is in force", f.OfRoster, f.RosterLoaded),
-    "roster.removed": ("A department's file was removed", f.OfRoster, f.RosterLoaded),
+    "roster.removed": ("A department's file was removed", f.OfRoster),
     "roster.refused": ("A roster was refused, and the old one stays", f.OfRoster),
     "roster.shift_changed": ("Another shift is on duty", f.OfRoster, f.ShiftChanged),
     "roster.seat_changed": ("Someone else rides a seat", f.OfRoster, f.SeatChanged),
