@@ -36,6 +36,10 @@ def examples() -> list[Script]:
             _call("Whitaker", "E26", "Mayday, Mayday, Mayday! Captain Whitaker, Engine 26, lost in the basement.", 3.0),
             Line("crew", "Ladder 4 needs another saw on the roof.", 2.0),
         ),
+        "move": (
+            Line("command", "Battalion 1 is on scene, establishing Elm Street Command."),
+            Line("command", "Command to all units, switch fireground operations to channel 5.", 2.0),
+        ),
         "drill": (
             _call(
                 "Peterson",
