@@ -15,6 +15,7 @@ MAX_CHANNELS = 16
 MAX_UNITS = 100
 HEARD_STEP_S = 600.0
 """Traffic is noted no oftener, since each note is stored."""
+_LEAST_CHANGE_S = 0.001
 
 Reason = Literal["closed", "quiet", "taken_over"]
 _CLOSINGS = {"closed": "is closed", "quiet": "is closed, having long been quiet", "taken_over": "has no channel left"}
@@ -65,6 +66,12 @@ class Fire:
         return self.ended_at is not None
 
     @property
+    def version(self) -> tuple[float, bool, tuple[str, ...]]:
+        """The rest only breaks a tie, and in the same way at both of a pair."""
+        is_over = self.closed not in (None, "quiet")
+        return self.changed_at, is_over, () if is_over else self.details.channels
+
+    @property
     def title(self) -> str:
         return f"{self.name} ({self.details.address})" if self.details.address else self.name
 
@@ -89,7 +96,8 @@ class Fires:
 
     def put(self, name: str, details: Details, by: str, now: float, *, take_over: bool = False) -> list[Event]:
         old = self.by_name.get(name)
-        rivals = [fire for fire in self._rivals(name, details) if fire.is_open]
+        others = (fire for fire in self.current() if fire.is_open and fire.name != name)
+        rivals = [fire for fire in others if not set(fire.details.channels).isdisjoint(details.channels)]
         if rivals and not take_over:
             channel = next(channel for channel in details.channels if channel in rivals[0].details.channels)
             raise RefusedError(
@@ -102,32 +110,31 @@ class Fires:
             raise RefusedError(f"{MAX_OPEN} incidents are open, which is the limit. Close one first.")
         if old and old.is_open and old.details == details:
             return []
-        fire = Fire(name=name, details=details, by=by, changed_at=self._next_change(now), opened_at=now, heard_at=now)
-        return self._open(fire, now)
+        before = self.by_name
+        self._adopt(Fire(name=name, details=details, by=by, changed_at=self._next(now), opened_at=now, heard_at=now))
+        return self._settle(before, now)
 
     def close(self, name: str, by: str, now: float, reason: Reason = "closed") -> list[Event]:
-        fire = self.by_name[name]
-        if not fire.is_open:
-            return []
-        changed_at = fire.changed_at if reason == "quiet" else self._next_change(now)
-        return [self._close(replace(fire, by=by, changed_at=changed_at), reason, now)]
-
-    def take(self, theirs: Fire, offset_s: float, now: float) -> list[Event]:
-        """A partner's. Quiet is only one listener's opinion, so it never closes what the other still hears."""
-        ours, heard_at = self.by_name.get(theirs.name), theirs.heard_at + offset_s
-        if ours and ours.changed_at >= theirs.changed_at:
-            is_livelier = theirs.is_open and heard_at > ours.heard_at + HEARD_STEP_S / 2
-            if is_livelier and ours.is_open:
-                self.update(replace(ours, heard_at=heard_at))
-            if not (is_livelier and ours.closed == "quiet" and not self._rivals(ours.name, ours.details)):
-                return []
-        fire = replace(theirs, opened_at=theirs.opened_at + offset_s, heard_at=heard_at, closed_at=None, ended_at=None)
+        before, fire = self.by_name, self.by_name[name]
         if fire.is_open:
-            return self._open(fire, now)
-        if ours and ours.is_open:
-            return [self._close(replace(ours, by=fire.by, changed_at=fire.changed_at), fire.closed or "closed", now)]
-        self.update(replace(ours, changed_at=fire.changed_at, by=fire.by) if ours else _ended(fire, now))
-        return []
+            changed_at = fire.changed_at if reason == "quiet" else self._next(now)
+            self.update(replace(fire, by=by, changed_at=changed_at, closed=reason, closed_at=now))
+        return self._settle(before, now)
+
+    def take(self, partners: Iterable[Fire], offset_s: float, now: float) -> list[Event]:
+        """Quiet is only one listener's opinion, so it never closes what the other still hears."""
+        before = self.by_name
+        for told in partners:
+            theirs = replace(told, opened_at=told.opened_at + offset_s, heard_at=told.heard_at + offset_s)
+            ours = self.by_name.get(theirs.name)
+            if ours is None or theirs.version > ours.version:
+                self._take_version(theirs, ours, now)
+            elif theirs.is_open and theirs.heard_at > ours.heard_at + HEARD_STEP_S / 2:
+                if ours.is_open:
+                    self.update(replace(ours, heard_at=theirs.heard_at))
+                elif ours.closed == "quiet":
+                    self._adopt(theirs)
+        return self._settle(before, now)
 
     def update(self, fire: Fire) -> None:
         fires = {**self.by_name, fire.name: fire}
@@ -136,47 +143,49 @@ class Fires:
             del fires[forgotten.name]
         self.by_name = fires
 
-    def _next_change(self, now: float) -> float:
-        """Later than all that is known, even if a partner's clock is ahead."""
-        return max([now, *(fire.changed_at + 0.001 for fire in self.by_name.values())])
+    def _next(self, now: float) -> float:
+        """Later than every change that is known, even if a partner's clock is ahead."""
+        return max([now, *(fire.changed_at + _LEAST_CHANGE_S for fire in self.by_name.values())])
 
-    def _rivals(self, name: str, details: Details) -> list[Fire]:
-        others = (fire for fire in self.current() if fire.name != name)
-        return [fire for fire in others if not set(fire.details.channels).isdisjoint(details.channels)]
+    def _adopt(self, fire: Fire) -> None:
+        """An open one. Unless it had ended here, it is still the same fire, with the same phones."""
+        old = self.by_name.get(fire.name)
+        self.update(replace(fire, opened_at=old.opened_at, holder=old.holder) if old and not old.has_ended else fire)
 
-    def _open(self, fire: Fire, now: float) -> list[Event]:
-        """Where two want one channel, the one that was changed last has it."""
-        old, events = self.by_name.get(fire.name), []
-        if old and not old.has_ended:
-            fire = replace(fire, opened_at=old.opened_at, holder=old.holder)
-        for rival in self._rivals(fire.name, fire.details):
-            if rival.is_open and (rival.changed_at, rival.name) > (fire.changed_at, fire.name):
-                fire = replace(fire, details=fire.details.without(rival.details.channels))
-            else:
-                events += self._give_way(rival, fire, now)
-        if not fire.details.channels:
-            was_open = old is not None and old.is_open
-            self.update(fire := _ended(replace(fire, details=old.details) if old else fire, now))
-            return [*events, _event("closed", fire, now)] if was_open else events
-        self.update(fire)
-        if not (old and old.is_open):
-            return [*events, _event("opened", fire, now)]
-        return events if old.details == fire.details else [*events, _event("changed", fire, now)]
+    def _take_version(self, theirs: Fire, ours: Fire | None, now: float) -> None:
+        if theirs.is_open:
+            self._adopt(theirs)
+        elif ours is None:
+            self.update(replace(theirs, closed_at=now, ended_at=now))
+        else:
+            closing = replace(ours, by=theirs.by, changed_at=theirs.changed_at, closed=theirs.closed)
+            self.update(replace(closing, closed_at=now) if ours.is_open else closing)
 
-    def _give_way(self, fire: Fire, taker: Fire, now: float) -> list[Event]:
-        was_open, rest = fire.is_open, fire.details.without(taker.details.channels)
-        if was_open:
-            fire = replace(fire, by=taker.by, changed_at=taker.changed_at)
-        fire = replace(fire, details=rest) if rest.channels else _ended(fire, now)
-        self.update(fire)
-        return [_event("changed" if fire.is_open else "closed", fire, now)] if was_open else []
-
-    def _close(self, fire: Fire, reason: Reason, now: float) -> Event:
-        self.update(fire := replace(fire, closed=reason, closed_at=now))
-        return _event("closed", fire, now)
+    def _settle(self, before: Mapping[str, Fire], now: float) -> list[Event]:
+        """Gives each channel to the open fire that was changed last, and tells what is new since `before`."""
+        if self.by_name is before:
+            return []
+        holders: dict[str, Fire] = {}
+        for fire in sorted(self.current(), key=lambda it: (it.is_open, it.changed_at, it.name), reverse=True):
+            if lost := [channel for channel in fire.details.channels if channel in holders]:
+                self.update(_without(fire, lost, holders[lost[0]].by, now))
+            holders = dict.fromkeys(fire.details.channels, fire) | holders
+        events = []
+        for fire in sorted(self.by_name.values(), key=lambda it: (it.is_open, it.changed_at)):
+            old = before.get(fire.name)
+            if old is None or not old.is_open:
+                events += [_event("opened", fire, now)] if fire.is_open else []
+            elif not fire.is_open or fire.details != old.details:
+                events.append(_event("changed" if fire.is_open else "closed", fire, now))
+        return events
 
 
-def _ended(fire: Fire, now: float) -> Fire:
+def _without(fire: Fire, lost: Collection[str], by: str, now: float) -> Fire:
+    if fire.is_open:
+        # A newer version, but by so little that it outranks nothing that a person has done since.
+        fire = replace(fire, by=by, changed_at=fire.changed_at + _LEAST_CHANGE_S * len(lost) / (2 * MAX_CHANNELS))
+    if (rest := fire.details.without(lost)).channels:
+        return replace(fire, details=rest)
     return replace(fire, closed=fire.closed or "taken_over", closed_at=fire.closed_at or now, ended_at=now)
 
 

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 import pytest
 
 from listener.incident import fires
-from listener.incident.observations import CallHeard, Speech
+from listener.incident.observations import CallHeard, RadioSignal, Speech, Unkeyed
 from tests.alerts.support import Hooks, Pagers, settled
 from tests.api.test_access import browser, token
 from tests.service.support import ANSWER, CALL, Clocks, Site, client_for, running, wait_until
@@ -271,7 +271,7 @@ def test_a_call_on_the_wrong_channel_sounds_an_answered_mayday_again(site):
     ]
 
 
-def test_two_fires_may_each_have_a_jones(site):
+def test_two_fires_may_each_have_a_caller_of_one_name(site):
     put(site, "26-1", ELM)
     put(site, "26-2", MILL)
     for channel in ("tac3", "tac4"):
@@ -352,3 +352,18 @@ def test_departments_have_their_own_units_callers_and_viewers(setup, tmp_path, h
             assert list(listed(Site(client))) == ["Madbury"]
             put(site, "Dover", {"department": "Dover", "channels": ["tac3"], "units": ["E1", "T7"]})
             assert sorted(listed(Site(client))) == ["Dover", "Madbury"]
+
+
+@pytest.mark.parametrize(("last_ended_s", "is_named"), [(5, True), (0.6, False)])
+def test_an_id_before_a_call_is_its_radios_unless_it_closed_the_last_transmission(site, setup, last_ended_s, is_named):
+    holder, start = next(member for member in setup.roster.members if member.radio_id), site.service.clock.now()
+    last = Unkeyed("tac3", start - 9, start - last_ended_s)
+    site.service.keeper.observe([last, RadioSignal("tac3", start - 0.5, holder.radio_id), CallHeard("tac3", start)])
+    assert (str(holder) in site.wait_for("mayday.declared")["message"]) == is_named
+
+
+def test_a_channel_that_is_added_during_a_mayday_is_heard_with_care(site):
+    put(site, "26-1", ELM)
+    site.hear(CALL, "tac3")
+    put(site, "26-1", ELM | {"channels": ["tac3", "tac5"]})
+    assert site.service.keeper.alarmed == {"tac3", "tac5"}

@@ -2,37 +2,25 @@
 
 from dataclasses import asdict, replace
 
-from cachetools import LRUCache
-
-from listener.incident import concerns, thresholds
+from listener.incident import concerns
 from listener.incident.desk import Desk
 from listener.incident.directory import Directory
 from listener.incident.events import Event
 from listener.incident.mayday import Mayday
-from listener.incident.observations import CallHeard, Observation, RadioSignal, Speech
 from listener.incident.offers import Offer, Offers
 from listener.incident.same_caller import with_radio
 from listener.language.identity import Identity
 from listener.runtime.context import Context
+from listener.service.state.keyed_radios import KeyedRadios
 
 _CALLS = ("mayday.declared", "mayday.repeated", "emergency.button", "emergency.repeated")
-_CHANNELS_REMEMBERED = 4096
-_LONGEST_OPENING_S = 1.0
-"""An ID that comes later than this into a transmission may be the next speaker's."""
 
 
 class Audiences:
     def __init__(self, context: Context, offers: Offers) -> None:
         self._context, self._offers = context, offers
-        self._keyed: LRUCache[str, tuple[float, int]] = LRUCache(_CHANNELS_REMEMBERED)
-        """When a radio last keyed up on each channel, and which."""
+        self.radios = KeyedRadios()
         self._followed: tuple[Directory | None, tuple[Offer, ...]] = None, ()
-
-    def hear(self, heard: Observation) -> None:
-        if isinstance(heard, CallHeard | Speech) and heard.radio_id is not None:
-            self._keyed[heard.channel] = heard.start, heard.radio_id
-        elif isinstance(heard, RadioSignal) and heard.radio_id is not None and not heard.emergency:
-            self._keyed[heard.channel] = heard.at, heard.radio_id
 
     def follow(self, desk: Desk, events: list[Event], now: float) -> None:
         """It adds to `events`, and to what they say."""
@@ -43,8 +31,8 @@ class Audiences:
         self._inherit(desk, events, now)
         calling = {event.mayday for event in events if event.type in _CALLS}
         for mayday in filter(None, map(desk.mayday, sorted(numbers))):
-            caller = mayday.identity or self._name_the_radio(mayday, events)
-            events += self._concern(desk, mayday, caller, mayday.id in calling, now)
+            sender = self._name_the_radio(mayday, events)
+            events += self._concern(desk, mayday, mayday.identity or sender, mayday.id in calling, now)
             if merged := desk.bring_home(mayday.id, now):
                 self._inherit(desk, merged, now)
                 events += merged
@@ -79,10 +67,10 @@ class Audiences:
     def _name_the_radio(self, mayday: Mayday, events: list[Event]) -> Identity:
         """In the first alert, long before any words. It names no caller yet, since radios get swapped."""
         channel = mayday.channels[0]
-        at, radio_id = self._keyed.get(channel, (0.0, None))
+        radio_id = self.radios.radio_of(channel, mayday.first_call_start)
         firsts = (place for place, it in enumerate(events) if (it.type, it.mayday) == ("mayday.declared", mayday.id))
         place = next(firsts, None)
-        if place is None or not -thresholds.ID_BEFORE_S <= at - mayday.first_call_start <= _LONGEST_OPENING_S:
+        if place is None or radio_id is None or {"by", "missed_call"} & events[place].details.keys():
             return Identity()
         directory, event = self._context.directory, events[place]
         sender = with_radio(Identity(), radio_id, directory.plan_of(channel).roster_from(directory.units.roster))

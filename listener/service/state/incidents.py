@@ -51,8 +51,8 @@ class Incidents:
         return self.fires.close(name, by, now) + self._take_effect(desk, before, now)
 
     def take(self, desk: Desk, theirs: Sequence[Fire], partner: str, offset_s: float, now: float) -> list[Event]:
-        before, in_order = self.fires.by_name, sorted(theirs, key=lambda fire: fire.changed_at)
-        events = [event for fire in in_order for event in self.fires.take(fire, offset_s, now)]
+        before = self.fires.by_name
+        events = self.fires.take(theirs, offset_s, now)
         events = [replace(event, details={**event.details, "via": partner}) for event in events]
         return events + self._take_effect(desk, before, now)
 
@@ -103,7 +103,7 @@ class Incidents:
         self._rearrange(desk, self._context.setup.profile)
 
     def hear(self, desk: Desk, observation: Observation, now: float) -> list[Event]:
-        self._audiences.hear(observation)
+        self._audiences.radios.hear(observation)
         plan = self._context.directory.plan_of(observation.channel)
         if plan.is_fire and now - (fire := self.fires.by_name[plan.name]).heard_at > HEARD_STEP_S:
             self.fires.update(replace(fire, heard_at=now))
