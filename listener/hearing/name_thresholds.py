@@ -11,6 +11,8 @@ SHORTEST_NAME_S = 0.7
 # Members. Each costs about two steps of the decoder.
 MOST_WEIGHED = 48
 """A larger roster is cut to those who sound most like the transcript."""
+MOST_ON_A_FIRE = 96
+"""A fire's department of up to this many is weighed whole, since whoever is left out counts as a stranger."""
 CLOSE = 8
 """Those whom the transcript points to, who are the only ones weighed if it names one."""
 FROM_ELSEWHERE = 4

@@ -148,4 +148,8 @@ def _shortlist(text: str, callers: Sequence[Identity], weighing: Weighing) -> li
     alike = roster.sounding_like(text)
     likely = sorted(alike, key=lambda member: -weighing.priors.of(member))
     pointed_to = (*close, *crew, *known, *alike[: name_thresholds.FROM_ELSEWHERE])
-    return list(dict.fromkeys((*pointed_to, *likely)))[:most]
+    shortlist = list(dict.fromkeys((*pointed_to, *likely)))[:most]
+    local = [member for member in likely if not weighing.priors.is_elsewhere(member)]
+    if len(local) < len(likely) and len(local) <= name_thresholds.MOST_ON_A_FIRE:
+        return list(dict.fromkeys((*shortlist, *local)))
+    return shortlist
