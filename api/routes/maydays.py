@@ -140,9 +140,9 @@ def channel_audio(
 
 @router.post("/maydays/{mayday_id}/seen")
 def mark_seen(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
-    """Record who has seen the alert. It changes nothing about the Mayday, which goes on escalating."""
+    """Record who has seen the alert. That is no answer, so it goes on escalating, unless it is dormant."""
     service.keeper.mark_seen(record.mayday, caller.name, caller.role.value)
-    return record.mayday
+    return record_of(service, record.mayday.id).mayday
 
 
 @router.post("/maydays/{mayday_id}/acknowledge")

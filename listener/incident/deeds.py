@@ -46,7 +46,10 @@ def follow(board: Board, setting: Setting, deed: Deed) -> Outcome:
     if found is None:
         return Outcome()
     # Nobody quiets, or has seen, a call that had not reached them.
-    knows_all = found.raised_at <= deed.knew + thresholds.PAIR_LAG_S and not set(deed.about).isdisjoint(found.opened_by)
+    knows_of_it = not set(deed.about).isdisjoint(found.opened_by)
+    knows_all = knows_of_it and found.raised_at <= deed.knew + thresholds.PAIR_LAG_S
+    if knows_of_it and not knows_all and deed.kind in ("answer", "confirm"):
+        moves.count_answer(found, deed.at)  # the earlier call did have its answer
     found.is_seen, found.is_held = found.is_seen or knows_all, False
     if deed.kind != "seen":
         found.touched_at = max(found.touched_at, deed.at)

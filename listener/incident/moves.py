@@ -77,10 +77,14 @@ def move(board: Board, found: Finding, how: Move, entry: Entry, why: Evidence | 
     return True
 
 
+def count_answer(found: Finding, at: float) -> None:
+    found.answers += 1
+    found.acknowledged_at = at if found.acknowledged_at is None else found.acknowledged_at
+
+
 def _count_answers(found: Finding, before: Phase, how: Move, at: float) -> None:
     if before in _LOUD and found.standing in _ANSWERED:
-        found.answers += 1
-        found.acknowledged_at = at if found.acknowledged_at is None else found.acknowledged_at
+        count_answer(found, at)
     # Calling again does not undo an answer that Command is known to have given.
     elif found.needs_answer and found.answered and (found.assumed or how is not Move.REPEAT):
         found.answers = max(0, found.answers - 1)

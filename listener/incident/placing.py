@@ -1,6 +1,6 @@
 """Puts a ledger's entries in the order of the air, and gives each what the others show of it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from listener.incident import thresholds
@@ -17,6 +17,8 @@ def placed(entries: Iterable[Entry], settled_until: float) -> list[Entry]:
     deeds = [entry for entry in entries if isinstance(entry, Deed)]
     said = [_as_acted_on(each, deeds) for each in _with_radios(said, signals)]
     signals = [replace(it, came_with_speech=any(each.text and _covers(each, it) for each in said)) for it in signals]
+    aired = {key: entry.at for entry in (*said, *signals) for key in entry.ids}
+    deeds = [_after_what_it_knew(deed, aired) for deed in deeds]
     everything: list[Entry] = sorted((*signals, *said, *deeds), key=lambda entry: entry.at)
     return [replace(entry, is_old=True) if entry.at <= settled_until else entry for entry in everything]
 
@@ -74,6 +76,12 @@ def _covers(said: Said, signal: Signal) -> bool:
     if said.end is None or signal.channel != said.channel:
         return False
     return said.at - thresholds.ID_BEFORE_S <= signal.at <= said.end + thresholds.ID_AFTER_S
+
+
+def _after_what_it_knew(deed: Deed, aired: Mapping[str, float]) -> Deed:
+    """A burst of audio, or another computer's clock, can date a call after the act that answers it."""
+    latest = max((aired[key] for key in deed.about if key in aired), default=deed.at)
+    return replace(deed, at=latest) if latest > deed.at else deed
 
 
 def _as_acted_on(said: Said, deeds: Sequence[Deed]) -> Said:

@@ -79,13 +79,14 @@ def test_however_a_prompt_ends_its_route_is_told_even_after_a_restart(tmp_path, 
     alerts = {"routes": [hooks.route("cad", events=["mayday.unconfirmed"])], "unseen_s": 1e6}
     setup = with_timers(setup, stale_s=600)
     with running(setup, tmp_path, clocks.clock(), alerts=alerts) as site:
-        denied, cleared, _ = (prompt(site, clocks, channel) for channel in ("denied", "cleared", "forgotten"))
+        denied, cleared, forgotten = (prompt(site, clocks, channel) for channel in ("denied", "cleared", "forgotten"))
         settled(site)
     with running(setup, tmp_path, clocks.clock(), alerts=alerts) as site:
         act(site, "deny", denied)
         act(site, "clear", cleared)
         for _ in range(13):
             pass_time(site, clocks, 50)
+        site.post(f"maydays/{forgotten}/seen")
         settled(site)
     outcomes = [(body["channel"], body["type"]) for body in hooks.got("cad") if body["type"] != "mayday.unconfirmed"]
     assert outcomes == [
@@ -194,13 +195,24 @@ def test_those_who_were_told_of_a_merged_mayday_follow_the_one_that_survives(ser
     assert [event["mayday"] for event in site.events("alert.unseen")] == [2, 1]
 
 
-def test_a_stale_mayday_goes_to_no_further_contact(tmp_path, setup, hooks, clocks):
+def test_a_dormant_mayday_reminds_and_goes_to_the_next_contact_until_it_is_seen(tmp_path, setup, hooks, clocks):
     alerts = {"routes": [hooks.route("pager", next="chief"), hooks.route("chief", standby=True)], "unseen_s": 2000}
     with running(with_timers(setup, stale_s=600), tmp_path, clocks.clock(), alerts=alerts) as site:
         site.hear(CALL)
         for _ in range(15):
             pass_time(site, clocks, 50)
-        hooks.wait_for("pager", "mayday.stale")
+        assert site.get("maydays/1")["dormant_at"]
+        for _ in range(2):
+            settled(site)
+            reminded = len(hooks.got("pager", "mayday.reminder"))
+            pass_time(site, clocks, 450)
+            pass_time(site, clocks, 450)
+            settled(site)
+            assert len(hooks.got("pager", "mayday.reminder")) == reminded + 1
+        hooks.wait_for("chief", "alert.unseen")
+        assert not site.events("mayday.stale") and site.post("maydays/1/seen")["stale_at"]
+        for name in ("pager", "chief"):
+            hooks.wait_for(name, "mayday.stale")
         assert site.service.alerts.unseen.watched == {}
         site.hear(CALL, "tac")
         assert list(site.service.alerts.unseen.watched) == [2]

@@ -86,6 +86,8 @@ class Site:
 
     def hear(self, text, channel="fire", ago=0.0, length=0.05):
         """Words straight to the desk, for tests that are not about hearing."""
+        if not ago:
+            time.sleep(min(length, 0.05))  # or they would begin on the air before what the test did last
         end = self.service.clock.now() - ago
         context = self.service.context
         identity = context.on_fire(context.setup, channel).roster.identify(text)

@@ -5,7 +5,7 @@ from tests.service.support import ANSWER, CALL, Clocks, running, silence
 from tests.store.test_growing import pruned
 
 
-def test_it_goes_stale_its_channels_routine_audio_is_pruned_and_the_next_call_is_a_first(tmp_path, setup):
+def test_it_goes_dormant_its_channels_routine_audio_is_pruned_and_the_next_call_is_a_first(tmp_path, setup):
     clocks = Clocks()
     with running(setup, tmp_path, clocks.clock(), retention={"audio_hours": 1}) as site:
         service = site.service
@@ -29,7 +29,7 @@ def test_it_goes_stale_its_channels_routine_audio_is_pruned_and_the_next_call_is
         pruned(site)
         assert len(list((tmp_path / "data").rglob("*.wav"))) == 1
         assert 30 < len(site.events("mayday.reminder")) < 300
-        assert site.get("maydays/1")["stale_at"]
+        assert site.get("maydays/1")["dormant_at"] and not site.events("mayday.stale")
         say(CALL)
         wait(3, 3)
         say(ANSWER)

@@ -22,8 +22,8 @@ class Story:
 STORIES = {
     "who-what-where-air": Story(
         "mayday.declared mayday.identified emergency.button sound.warble mayday.acknowledged"
-        # The answer names no speaker, and Command's read-back ends just after the time for confirming it.
-        " mayday.unconfirmed mayday.confirmed mayday.cleared",
+        # The answer names no speaker, so the dispatcher is asked, and just before its read-back ends, Command too.
+        " mayday.unconfirmed mayday.unconfirmed mayday.confirmed mayday.cleared",
         {"who": "Firefighter Bryant, L19", "what": "trapped", "where": "floor 2, side C", "air": "1500 psi"},
         "acknowledge button warble radio_silence read_back pass_on ric hold_positions par tell_dispatch alarm"
         " channel end",
