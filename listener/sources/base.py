@@ -56,6 +56,8 @@ class AudioChunk:
     """The sender says that the transmission ends with these samples."""
     lane: int = 0
     """Below `MAX_LANES`. Senders that use one channel at once each have their own, and are heard apart."""
+    arrived: float | None = None
+    """When its end reached this computer, by `time.monotonic`, if the source can tell. It may have waited since."""
 
 
 @dataclass(frozen=True, eq=False)

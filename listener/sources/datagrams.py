@@ -4,6 +4,7 @@ import ipaddress
 import selectors
 import socket
 import struct
+import sys
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
@@ -16,6 +17,7 @@ from listener.audio.turns import Turn
 from listener.config.configuration import Section
 from listener.sources.address import Address
 from listener.sources.base import Patient, Sink
+from listener.sources.pcm import PAUSE_S
 from listener.sources.ports import host_for_group, keep_to_itself
 
 _Network = ipaddress.IPv4Network | ipaddress.IPv6Network
@@ -28,6 +30,10 @@ _IDLE_TICK_S = 0.25
 _BUSY_FOR_S = 1.0
 _REFUSED_IN_A_ROW = 25
 _REJOIN_S = 60.0
+_HAS_STAMPS = sys.platform == "linux"
+_SO_TIMESTAMP = 29  # Linux's, which Python does not name
+_STAMP = struct.Struct("@ll")
+_LONGEST_UNTICKED_S = 0.5
 
 
 class NetworkOptions(Section):
@@ -49,7 +55,7 @@ class Receiver(Protocol):
     """One protocol. It reads no clock and no socket."""
 
     def receive(self, data: bytes, sender: Hashable, now: float) -> None:
-        """Raises `PacketError`, and nothing else, whatever the data."""
+        """`now` is when it arrived. Raises `PacketError`, and nothing else, whatever the data."""
 
     def tick(self, now: float) -> None:
         """Let go of what has waited long enough."""
@@ -65,10 +71,35 @@ def _wait(listener: socket.socket, round_s: float) -> None:
             selector.select(_IDLE_TICK_S)
 
 
-def _arrived(listener: socket.socket) -> Iterator[tuple[bytes, Any]]:
-    with suppress(BlockingIOError):
+def _read(listener: socket.socket) -> tuple[bytes, Any, float]:
+    """A datagram, its sender, and how long it has waited, where the system notes that."""
+    if not _HAS_STAMPS:
+        return *listener.recvfrom(_LARGEST_DATAGRAM), 0.0
+    data, notes, _, sender = listener.recvmsg(_LARGEST_DATAGRAM, socket.CMSG_SPACE(_STAMP.size))
+    if not notes:
+        return data, sender, 0.0
+    seconds, microseconds = _STAMP.unpack(notes[0][2])
+    return data, sender, max(0.0, time.time() - seconds - microseconds / 1e6)
+
+
+class _Inbox:
+    def __init__(self, listener: socket.socket) -> None:
+        self._socket = listener
+        self.read_until = time.monotonic()
+        """All that arrived before this has been read."""
+
+    def round(self) -> Iterator[tuple[bytes, Any, float]]:
+        """Datagrams, each with its sender and the time when it arrived."""
         for _ in range(_ROUND_PACKETS):
-            yield listener.recvfrom(_LARGEST_DATAGRAM)
+            asked = time.monotonic()
+            try:
+                data, sender, waited_s = _read(self._socket)
+            except BlockingIOError:
+                self.read_until = asked
+                return
+            # The stamps are by the wall clock, which may have been set since.
+            self.read_until = max(self.read_until, time.monotonic() - waited_s)
+            yield data, sender, self.read_until
 
 
 class DatagramSource:
@@ -99,6 +130,8 @@ class DatagramSource:
             self._socket = socket.socket(family, kind)
             with suppress(OSError):
                 self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER_BYTES)
+                if _HAS_STAMPS:
+                    self._socket.setsockopt(socket.SOL_SOCKET, _SO_TIMESTAMP, 1)
             if (group := ipaddress.ip_address(where[0])).is_multicast:
                 self._bind_to_group(self._socket, group)
             else:
@@ -112,15 +145,18 @@ class DatagramSource:
 
     def run(self, sink: Sink, stop: Event) -> None:
         assert self._socket
-        receiver, refused = self._receiver(sink), 0
+        receiver, inbox, refused = self._receiver(sink), _Inbox(self._socket), 0
         self._socket.setblocking(False)
         heard = ticked = joined = time.monotonic()
         patience_s = sink.patience_s if self._is_narrow and isinstance(sink, Patient) else float
         while not stop.is_set():
             _wait(self._socket, max(_ROUND_S, patience_s()) if ticked - heard < _BUSY_FOR_S else 0)
             with Turn():
-                for data, sender in _arrived(self._socket):
-                    heard = time.monotonic()
+                for data, sender, arrived in inbox.round():
+                    # Packets that have waited are played as they came, with the pauses between them.
+                    if arrived - heard >= PAUSE_S or arrived - ticked >= _LONGEST_UNTICKED_S:
+                        receiver.tick(ticked := arrived)
+                    heard = arrived
                     try:
                         self._check_sender(sender[0])
                         receiver.receive(data, sender, heard)
@@ -129,11 +165,11 @@ class DatagramSource:
                         sink.dropped(error.reason)
                         if (refused := refused + 1) % _REFUSED_IN_A_ROW == 0:
                             sink.warn(f"The source {self._address.name} drops what {sender[0]} sends: {error}")
-                receiver.tick(ticked := (now := time.monotonic()))
-            if self._membership and now - max(heard, joined) > _REJOIN_S:
+                receiver.tick(ticked := inbox.read_until)
+            if self._membership and ticked - max(heard, joined) > _REJOIN_S:
                 # A switch or an interface that restarts forgets the membership, and nothing says so.
                 self._join(self._socket, self._membership)
-                joined = now
+                joined = ticked
 
     def close(self) -> None:
         if self._socket:

@@ -41,7 +41,7 @@ class _Lane:
         self.ahead_s = max(0.0, self.ahead_s - (now - self.heard)) + packet.samples.shape[1] / packet.rate
         self.heard, self.is_ending = now, False
         self.recent.append(packet)
-        self.outlet.push(packet.samples, packet.rate, packet.radio_id)
+        self.outlet.push(packet.samples, packet.rate, packet.radio_id, now)
 
     def has_had(self, packet: Packet) -> bool:
         return any(other.voice == packet.voice for other in self.recent)

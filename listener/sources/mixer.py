@@ -18,16 +18,17 @@ class Mixer:
         self._outlet, self._rate = outlet, rate
         self._heard: FIFOCache[Hashable, float] = FIFOCache(MAX_SENDERS)
         self._queues: dict[Hashable, Samples] = {}
+        self._latest = 0.0
 
     def push(self, sender: Hashable, samples: Samples, now: float) -> None:
         """`samples` is channel by time."""
         # A first packet is not a stream yet: some programs send every packet from a new port.
         if self._heard.pop(sender, None) is None or not (self._heard or self._queues):
-            self._outlet.push(samples, self._rate)
+            self._outlet.push(samples, self._rate, arrived=now)
         else:
             waiting = self._queues.get(sender)
             self._queues[sender] = samples if waiting is None else np.concatenate([waiting, samples], axis=1)
-        self._heard[sender] = now
+        self._heard[sender] = self._latest = now
         self._release()
 
     def tick(self, now: float) -> None:
@@ -55,7 +56,7 @@ class Mixer:
             mixed = np.zeros((len(next(iter(self._queues.values()))), ready), np.float32)
             for queue in self._queues.values():
                 mixed[:, : queue.shape[1]] += queue[:, :ready]
-            self._outlet.push(mixed, self._rate)
+            self._outlet.push(mixed, self._rate, arrived=self._latest)
         self._queues = {
             sender: queue[:, ready:]
             for sender, queue in self._queues.items()

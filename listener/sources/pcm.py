@@ -73,14 +73,15 @@ class Outlet:
         self._sink, self.channel, self._lane = sink, channel, lane
         self._converter: MonoConverter | None = None
         self._radio_id: int | None = None
+        self._arrived: float | None = None
         self._ended = True
 
-    def push(self, samples: Samples, rate: int, radio_id: int | None = None) -> None:
-        """`samples` is channel by time."""
+    def push(self, samples: Samples, rate: int, radio_id: int | None = None, arrived: float | None = None) -> None:
+        """`samples` is channel by time. `arrived` is as in `AudioChunk`."""
         if self._converter and (rate, radio_id) != (self._converter.rate, self._radio_id):
             self.rest()
         self._converter = self._converter or MonoConverter(rate)
-        self._radio_id, self._ended = radio_id, False
+        self._radio_id, self._arrived, self._ended = radio_id, arrived, False
         if len(converted := self._converter.convert(samples)):
             self._send(converted)
 
@@ -97,7 +98,8 @@ class Outlet:
         self._ended = True
 
     def _send(self, samples: Samples, last: bool = False) -> None:
-        self._sink.audio(AudioChunk(self.channel, np.clip(samples, -1, 1), self._radio_id, last, self._lane))
+        samples = np.clip(samples, -1, 1)
+        self._sink.audio(AudioChunk(self.channel, samples, self._radio_id, last, self._lane, self._arrived))
 
 
 class StereoOutlet(Outlet):
@@ -109,13 +111,13 @@ class StereoOutlet(Outlet):
         self._splitter = splitter or Splitter(named=len(channels) == 2)
         self._others = {1: Outlet(sink, channels[1])} if len(channels) == 2 else {}
 
-    def push(self, samples: Samples, rate: int, radio_id: int | None = None) -> None:
+    def push(self, samples: Samples, rate: int, radio_id: int | None = None, arrived: float | None = None) -> None:
         first, others = self._splitter.push(samples, rate) if len(samples) > 1 else (samples, {})
-        super().push(first, rate, radio_id)
+        super().push(first, rate, radio_id, arrived)
         for side, own in others.items():
             if side not in self._others:
                 self._others[side] = self._open(side_name(side, len(samples)))
-            self._others[side].push(own, rate, radio_id)
+            self._others[side].push(own, rate, radio_id, arrived)
 
     def rest(self) -> None:
         super().rest()

@@ -60,7 +60,7 @@ class RtpReceiver:
                 self._forget(sender)
         # Mixing and resampling cost by the call, so each sender's packets since the last tick go together.
         for sender, audio in self._gathered.items():
-            self._mixers[sender.lane].push(sender, np.concatenate(audio)[None], now)
+            self._mixers[sender.lane].push(sender, np.concatenate(audio)[None], sender.stream.last_heard)
         self._gathered.clear()
         for mixer in self._mixers:
             mixer.tick(now)

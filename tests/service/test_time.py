@@ -1,6 +1,7 @@
 """Where audio and calls are placed in time, and what a restart or a change of the wall clock does to a deadline."""
 
 import sqlite3
+import threading
 import time
 from contextlib import closing
 from dataclasses import replace
@@ -12,11 +13,24 @@ import pytest
 from audio_fixtures import ANSWERED, MISSED
 from listener.evaluation.labels import load
 from listener.hearing.channel import Channel, Transmission
+from listener.incident.observations import CallHeard, Speech, Unkeyed
 from listener.service.ingest.audio_timing import Placer
 from listener.sources.base import AudioChunk, Piece, Receipt, RecordedCall, Talkgroup
 from listener.store.database import DATABASE
 from models import RATE
-from tests.service.support import ANSWER, CALL, Clocks, audio_of, running, silence, with_timers
+from tests.service.support import (
+    ANSWER,
+    CALL,
+    Clocks,
+    Tap,
+    audio_of,
+    plug_in,
+    running,
+    silence,
+    wait_until,
+    with_timers,
+)
+from tests.sources.support import Notes, free_port, rtp, s16, send, simplestream, source_for, tone
 
 PACKET = RATE // 50
 
@@ -71,6 +85,73 @@ def test_a_burst_or_a_drifting_sender_does_not_move_what_follows(setup, pace):
         99,
     )
     assert start == pytest.approx(40 * pace + 5, abs=1.1)
+
+
+@pytest.mark.parametrize(
+    ("url", "packet"),
+    [
+        ("udp://127.0.0.1:{}?rate=8000", lambda number: s16(tone(0.02))),
+        ("rtp://127.0.0.1:{}", rtp),
+        ("simplestream://127.0.0.1:{}", lambda number: simplestream(s16(tone(0.02)))),
+    ],
+    ids=["udp", "rtp", "simplestream"],
+)
+def test_datagrams_that_waited_in_the_socket_are_dated_by_when_they_came(url, packet):
+    port, sink, stop, spans = free_port(), Notes(), threading.Event(), []
+    source = source_for(url.format(port))
+    source.open()
+    thread = threading.Thread(target=source.run, args=(sink, stop))
+    try:
+        for first in (0, 10):
+            time.sleep(0.3)
+            began = time.monotonic()
+            send(port, map(packet, range(first, first + 10)))
+            spans.append((began - 0.05, time.monotonic() + 0.05))
+        time.sleep(0.3)
+        thread.start()
+        wait_until(lambda: sink.seconds > 0.39)
+    finally:
+        stop.set()
+        thread.join()
+        source.close()
+    for start, end in spans:
+        seconds = sum(len(chunk.samples) for chunk in sink.chunks if start <= chunk.arrived <= end) / RATE
+        assert seconds == pytest.approx(0.2, abs=0.02)
+
+
+def test_a_backlog_is_cut_and_placed_as_if_it_had_been_heard_at_once(setup):
+    call, answer = turns(ANSWERED)
+    steady = packets(call, 2) + packets(answer, 4 + len(call) / RATE)
+    placer = Placer(Channel("fire", replace(setup, spotter=None)), continuous=False)
+    heard = placer.wait(40)
+    for arrived, samples in steady:
+        heard += placer.place(AudioChunk("fire", samples), 40, waited_s=40 - arrived) + placer.wait(40.1)
+    spans = [(item.start, item.end) for item in heard + placer.wait(45) if isinstance(item, Transmission)]
+    assert np.array(spans) == pytest.approx(cuts(setup, steady, 45), abs=0.15)
+
+
+def test_a_stream_that_catches_up_is_dated_by_when_it_was_spoken(tmp_path, setup, monkeypatch):
+    clocks, stream = Clocks(), Tap("fire")
+    stream.flowing = False
+    backlog = np.concatenate([silence(10), turns(MISSED)[0], silence(20)])
+    with running(setup, tmp_path, clocks.clock(), sources=plug_in(monkeypatch, stream), health={"stall_s": 60}) as site:
+        stream.send(silence(0.1), last=False)
+        clocks.passed_s += len(backlog) / RATE
+        spoken_at = site.service.clock.now() - len(backlog) / RATE + 10
+        stream.send(backlog, last=False)
+        site.wait_for("mayday.declared")
+        assert site.get("maydays/1")["call"]["start"] == pytest.approx(spoken_at, abs=2)
+
+
+def test_an_answer_that_has_the_word_twice_counts_though_its_words_come_late(tmp_path, setup):
+    answer = "Command to all units, we have a Mayday. Firefighter Sullivan with the Mayday, go ahead."
+    with running(setup, tmp_path) as site:
+        site.hear(CALL, ago=8, length=3)
+        start, keeper = site.service.clock.now() - 6, site.service.keeper
+        keeper.observe([CallHeard("fire", start), Unkeyed("fire", start, start + 3)])
+        site.wait_for("mayday.declared", mayday=2)
+        keeper.observe([Speech("fire", start, start + 3, answer, setup.roster.identify(answer))])
+        assert [(it["id"], it["state"]) for it in site.get("maydays", open=True)["maydays"]] == [(1, "acknowledged")]
 
 
 def recorded(pieces, age_s, key="a", **flags):

@@ -12,6 +12,7 @@ _STEADY_S = 3.0  # a sender that goes on for so long between transmissions has n
 _SILENCE_S = 2.5  # enough to end any transmission; the rest of a pause is skipped, which costs nothing
 _MOST_BEHIND_S = 0.3
 _MOST_AHEAD_S = 1.0
+_BACKLOG_S = 1.0  # sources gather and resample for less than this
 
 
 class Placer:
@@ -22,6 +23,8 @@ class Placer:
         """`_due` is when the next audio would begin, if the sender went on."""
         self._paused_s = 0.0
         self._chunk_s = 0.0
+        self._behind_s = 0.0
+        """Of a source that is working through a backlog: its next chunk will have waited as long."""
         self._idle_s = 0.0
         """Of audio outside any transmission, since the sender last paused."""
 
@@ -35,16 +38,18 @@ class Placer:
         """Its sender has no squelch, so audio that comes in bursts is not taken for a pause."""
         return self._continuous or self._idle_s >= _STEADY_S
 
-    def place(self, chunk: AudioChunk, arrived: float) -> list[Heard]:
-        length_s = len(chunk.samples) / RATE
+    def place(self, chunk: AudioChunk, delivered: float, waited_s: float = 0.0) -> list[Heard]:
+        """`waited_s` is how long it had lain in a buffer by then."""
+        length_s, arrived = len(chunk.samples) / RATE, delivered - waited_s
         begin = arrived - length_s
         heard = self._pause_until(begin)
         if length_s:
             was_idle = not self.channel.is_open
             if was_idle:
-                self._due = max(self._due, begin)
+                self._due = begin if self._paused_s else max(self._due, begin)
                 self._align(begin)
             self._paused_s, self._chunk_s = 0.0, length_s
+            self._behind_s = waited_s if waited_s > _BACKLOG_S else 0.0
             self._due = min(self._due + length_s, arrived + _MOST_AHEAD_S)
             heard += self._noted(self.channel.push(chunk.samples, chunk.radio_id))
             if was_idle and not self.channel.is_open:
@@ -53,7 +58,7 @@ class Placer:
 
     def wait(self, now: float) -> list[Heard]:
         """Nothing has come. The next chunk may already be on its way, so leave room for one."""
-        return self._pause_until(now - min(self._chunk_s, _MOST_AHEAD_S))
+        return self._pause_until(now - self._behind_s - min(self._chunk_s, _MOST_AHEAD_S))
 
     def _pause_until(self, time: float) -> list[Heard]:
         """Put in the silence that a squelched sender leaves out."""
