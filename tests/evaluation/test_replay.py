@@ -29,10 +29,30 @@ def saved(tmp_path, content, name="log.txt"):
         "".join(reversed(LOG.splitlines(keepends=True))),
         "Start\tEnd\tWords\tRadio\n\n" + LOG,
         '1;3.5;"Mayday, Mayday, Muñoz, Engine 9";4102\n5;7;"Muñoz, Command, go ahead";\n',
+        '"start","end","words"\n"1","3.5","Mayday, Mayday, Muñoz, Engine 9","4102"\n'
+        '"# a remark, with a comma","",""\n"5","7","Muñoz, Command, go ahead",""\n',
+        '1\t3.5\t"Mayday, Mayday,\r\nMuñoz, Engine 9"\t4102\r\n"5"\t"7"\t"Muñoz, Command, go ahead"\r\n',
     ],
 )
 def test_every_way_of_saving_a_log_reads_alike(tmp_path, content):
     assert read_log(saved(tmp_path, content)) == LINES
+
+
+def test_a_quotation_mark_that_is_never_closed_swallows_no_line(tmp_path):
+    assert read_log(saved(tmp_path, LOG.replace("\tMayday", '\t"Mayday')))[1] == LINES[1]
+
+
+@pytest.mark.parametrize("order", [(0, 1, 2), (2, 1, 0), (2, 0, 1)])
+def test_clock_times_run_on_past_midnight(tmp_path, order):
+    rows = ["23:59:50\t23:59:54\tOne\n", "23:59:58\t00:00:02\tTwo\n", "0:00:05\t0:00:07\tThree\n"]
+    lines = read_log(saved(tmp_path, "".join(rows[index] for index in order)))
+    assert [(line.start - 86400, line.end - 86400) for line in lines] == [(-10, -6), (-2, 2), (5, 7)]
+
+
+def test_a_log_of_several_days_keeps_its_order(tmp_path):
+    hours = (6, 20, 7, 22, 1)
+    lines = read_log(saved(tmp_path, "".join(f"{hour}:00:00\t{hour}:00:03\tWords\n" for hour in hours)))
+    assert [line.start / 3600 for line in lines] == [6, 20, 31, 46, 49]
 
 
 @pytest.mark.parametrize(
