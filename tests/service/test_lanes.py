@@ -89,24 +89,20 @@ def test_put_off_traffic_is_one_warning_and_outlives_a_restart_and_a_mayday_look
         assert len(texts(site)) == 3 and len(site.service.recognition.put_off.on("fire")) == 1
 
 
-def test_late_words_neither_answer_nor_end_a_mayday_nor_bring_one_back(run, script, clocks):
+def test_late_words_answer_and_end_a_mayday_as_of_when_they_were_said_and_bring_none_back(run, script, clocks):
     with run() as site:
-        for text in (ANSWER, "Command to all units, the Mayday is cleared.", CALL):
-            script.say(site, text, ago=-50 - len(text) / 100)  # as if spoken while that Mayday is open
+        answer = script.say(site, ANSWER, ago=20)
+        script.say(site, "Command to all units, the Mayday is cleared.", ago=10)
         put_all_off(site, clocks)
-        site.hear(CALL)
-        wait_until(lambda: len(texts(site)) == 4)
-        assert site.get("maydays/1")["state"] == "waiting"
+        site.hear(CALL, ago=site.service.clock.now() - answer.start + 15)
+        site.wait_for("mayday.cleared", late=True)
+        assert site.get("maydays/1")["seconds_to_answer"] == pytest.approx(15, abs=1)
         script.flowing.clear()
-        site.post("maydays/1/clear")
-        script.say(site, CALL, ago=5)
+        script.say(site, CALL, ago=site.service.clock.now() - answer.start + 5)
         put_all_off(site, clocks)
         open_all(site)
-        assert site.events("transcript")[-1]["late"] and site.events("mayday.possible")[-1]["words"] == texts(site)[-1]
-        assert [kind for kind in site.types() if kind not in ("mayday.possible", "mayday.identified")] == [
-            "mayday.declared",
-            "mayday.cleared",
-        ]
+        assert texts(site).count(CALL) == 2 and site.types()[-1] == "mayday.cleared"
+        assert [mayday["state"] for mayday in site.get("maydays")["maydays"]] == ["cleared"]
 
 
 def test_another_members_call_in_late_words_is_a_mayday_of_its_own(run, script):
