@@ -3,6 +3,7 @@
 from collections import Counter
 from datetime import datetime
 
+from listener.alerts.alert import CLOSINGS, is_alarm, is_relief, move_of
 from listener.alerts.sharing import HOLD_S
 from tests.site.support import PARTNERS
 from tests.site_faults.record import ANSWER_S, BREAK, CHANNELS, CUT_FEED, FREEZE, KILL, STALL
@@ -16,7 +17,7 @@ _REJOIN_S = 10.0
 
 def violations(record, timed=True):
     """`timed` also checks delays, which a busy computer can spoil."""
-    checks = [_unheard, _without_outcome, _not_once, _quieted, _left_open]
+    checks = [_unheard, _without_outcome, _not_once, _quieted, _left_open, _untrue_last_word]
     checks += [_late, _unsaid, _answer_missed] if timed else []
     return [*record.mishaps, *(line for check in checks for line in check(record))]
 
@@ -111,9 +112,7 @@ def _not_once(record):
 
 def _quieted(record):
     for call in record.calls:
-        # One that was frozen hears the answer in the recording before this one late.
-        is_in_step = not any(it.kind == FREEZE and it.touches(call.start - _REJOIN_S, call.end) for it in record.faults)
-        if is_in_step and not call.is_answered and alerts_of(record, call, "mayday.acknowledged"):
+        if not call.is_answered and alerts_of(record, call, "mayday.acknowledged"):
             yield f"{_named(record, call)} had no answer, but was taken as answered."
 
 
@@ -126,6 +125,26 @@ def _answer_missed(record):
 def _left_open(record):
     for name, maydays in record.maydays.items():
         yield from (f"Mayday {it['id']} is still open at {name}." for it in maydays if it["state"] != "cleared")
+
+
+def _untrue_last_word(record):
+    """Every Mayday ends cleared, so that is the last that the route may hear of it, from either of a pair."""
+    for names in _as_the_route_knows_them(record):
+        own = (it for it in record.alerts if (it["listener"], it.get("mayday")) in names)
+        told = [it for it in own if is_alarm(it["type"]) or is_relief(it["type"])]
+        if told and move_of(told[-1]["type"]) not in CLOSINGS:
+            yield "The last alert about Mayday {mayday} of {listener} was {type}, but it is over.".format(**told[-1])
+
+
+def _as_the_route_knows_them(record):
+    """Each Mayday's listener and number, together with its twin's."""
+    groups = [{(name, it["id"])} for name, maydays in record.maydays.items() for it in maydays]
+    for name, log in record.logs.items():
+        for event in (it for it in log if it.get("partner_mayday")):
+            twins = {(name, event["mayday"]), (PARTNERS[name], event["partner_mayday"])}
+            joined = twins.union(*(group for group in groups if group & twins))
+            groups = [group for group in groups if not group & twins] + [joined]
+    return groups
 
 
 def _late(record):

@@ -31,7 +31,7 @@ def test_each_mayday_has_its_outcome_through_faults_and_each_alert_comes_once_wi
     assert ("mayday.unacknowledged", copy["mayday"]) in [(it["type"], it.get("mayday")) for it in since]
 
 
-def test_the_checks_notice_a_repeat_a_lost_alert_a_false_answer_and_a_lost_mayday(record):
+def test_the_checks_notice_a_repeat_a_lost_alert_a_false_answer_a_lost_mayday_and_a_late_alarm(record):
     spoilt = {
         "arrived 2 times": replace(record, alerts=record.alerts * 2),
         "was heard, but no": replace(record, alerts=[it for it in record.alerts if it["type"] not in OUTCOMES]),
@@ -41,6 +41,7 @@ def test_the_checks_notice_a_repeat_a_lost_alert_a_false_answer_and_a_lost_mayda
             alerts=[it | {"type": "mayday.acknowledged"} for it in record.alerts],
         ),
         "was not declared": replace(record, maydays=record.maydays | {SOUTH: []}),
+        "but it is over": replace(record, alerts=[*record.alerts, record.alerts[0]]),
     }
     for complaint, it in spoilt.items():
         assert any(complaint in line for line in violations(it, timed=False))
