@@ -83,9 +83,9 @@ def _read(listener: socket.socket) -> tuple[bytes, Any, float]:
 
 
 class _Inbox:
-    def __init__(self, listener: socket.socket) -> None:
+    def __init__(self, listener: socket.socket, opened: float) -> None:
         self._socket = listener
-        self.read_until = time.monotonic()
+        self.read_until = opened
         """All that arrived before this has been read."""
 
     def round(self) -> Iterator[tuple[bytes, Any, float]]:
@@ -121,8 +121,10 @@ class DatagramSource:
         self._socket: socket.socket | None = None
         self._membership: bytes | None = None
         self._senders: list[_Network] = []
+        self._opened = 0.0
 
     def open(self) -> None:
+        self._opened = time.monotonic()
         names = filter(None, map(str.strip, self._options.senders.split(",")))
         self._senders = [network for name in names for network in self._networks(name)]
         try:
@@ -145,9 +147,9 @@ class DatagramSource:
 
     def run(self, sink: Sink, stop: Event) -> None:
         assert self._socket
-        receiver, inbox, refused = self._receiver(sink), _Inbox(self._socket), 0
+        receiver, inbox, refused = self._receiver(sink), _Inbox(self._socket, self._opened), 0
         self._socket.setblocking(False)
-        heard = ticked = joined = time.monotonic()
+        heard = ticked = joined = self._opened
         patience_s = sink.patience_s if self._is_narrow and isinstance(sink, Patient) else float
         while not stop.is_set():
             _wait(self._socket, max(_ROUND_S, patience_s()) if ticked - heard < _BUSY_FOR_S else 0)

@@ -46,7 +46,8 @@ class Placer:
         if length_s:
             was_idle = not self.channel.is_open
             if was_idle:
-                self._due = begin if self._paused_s else max(self._due, begin)
+                self._end_pause(begin)
+                self._due = max(self._due, begin)
                 self._align(begin)
             self._paused_s, self._chunk_s = 0.0, length_s
             self._behind_s = waited_s if waited_s > _BACKLOG_S else 0.0
@@ -71,6 +72,14 @@ class Placer:
         self._due, self._paused_s = time, self._paused_s + gap_s
         heard = self.channel.push(silence)
         return self._noted(heard + self.channel.flush() if self.at_rest else heard)
+
+    def _end_pause(self, begin: float) -> None:
+        """Audio that waited in a buffer shows that the pause was shorter than it seemed."""
+        if self._paused_s and begin < self._due:
+            real_s = max(0.0, self._paused_s - (self._due - begin))
+            if (excess_s := min(self._paused_s, _SILENCE_S) - real_s) > _MOST_BEHIND_S:
+                self.channel.skip_to(self.channel.now - excess_s)
+            self._due = begin
 
     def _align(self, begin: float) -> None:
         """Between transmissions, bring the count of samples back to the clock, or deadlines would drift with it."""
