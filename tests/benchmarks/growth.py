@@ -1,6 +1,6 @@
-"""Processor time and peak memory for a long recording, a large roster and a large log, each beside a tenth of it.
+"""Processor time and peak memory for a long recording, a large roster or log and many Maydays, beside a tenth of each.
 
-    python -m tests.benchmarks.growth [recording|roster|log]... [--scale 0.1]
+    python -m tests.benchmarks.growth [recording|roster|log|maydays]... [--scale 0.1]
 
 Each case runs in a process of its own. It exits non-zero if ten times the size costs over 15 times as much.
 """
@@ -10,10 +10,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-from tests.benchmarks import large_log, large_roster, long_recording
+from tests.benchmarks import large_log, large_roster, long_recording, many_maydays
 from tests.benchmarks.measuring import Cost, apart, print_row
 
-SUBJECTS = {"recording": long_recording, "roster": large_roster, "log": large_log}
+SUBJECTS = {"recording": long_recording, "roster": large_roster, "log": large_log, "maydays": many_maydays}
 """Each has its full SIZE in UNITS, a way to `build` that in a folder, and CASES that work on the folder in turn."""
 MOST_GROWTH = 15
 _NOISE_S = 0.02  # a smaller time is mostly the service's idle threads
