@@ -11,7 +11,7 @@ _PAPERWORK = ("seen", "correct", "tick", "give_command", "join")
 
 
 def placed(entries: Iterable[Entry], settled_until: float) -> list[Entry]:
-    entries = sorted(entries, key=lambda entry: (entry.at, entry.type == "deed", entry.channel))
+    entries = sorted(entries, key=lambda entry: (entry.at, "" if isinstance(entry, Deed) else entry.channel))
     said = _without_twins([entry for entry in entries if isinstance(entry, Said)])
     signals = [entry for entry in entries if isinstance(entry, Signal)]
     deeds = [entry for entry in entries if isinstance(entry, Deed)]

@@ -8,11 +8,12 @@ from typing import Any
 from pydantic import TypeAdapter
 
 from listener.incident.entries import Said
-from listener.incident.finding import Phase
+from listener.incident.finding import Move, Phase
 from listener.incident.follow_up.timekeeper import Timekeeping
 from listener.incident.incident import Incident
 from listener.incident.ledger import Pages
 from listener.incident.mayday import Mayday
+from listener.incident.thresholds import PAIR_LAG_S
 
 
 @dataclass(frozen=True)
@@ -103,8 +104,18 @@ def _upgraded(old: dict[str, Any]) -> dict[str, Any]:
         tail[key] = {"entry": said, "arrived": call["end"]}
     pages = {"settled": {"conversation": conversation}, "tail": tail}
     if maydays:
-        pages["settled_until"] = max(mayday["call_start"] for mayday in maydays)
+        pages["settled_until"] = max(mayday["call_start"] for mayday in maydays) + PAIR_LAG_S
     return {"maydays": maydays, "timekeeping": old["timekeeping"], "settled": pages}
+
+
+def _first_step(old: dict[str, Any], key: str) -> dict[str, Any]:
+    """By this a partner knows the Mayday, and an operator can part it from one that it was merged into."""
+    entry = {"id": key, "channel": old["channels"][0], "at": old["first_call_start"]}
+    entry["radio_id"] = old["identity"]["radio_id"]
+    if not old["spoken"]:
+        return {"move": Move.PRESS, "entry": entry | {"type": "signal", "emergency": True, "pressed": True}}
+    heard = {"heard_by": "spotter", "drill": old["drill"], "text": old["words"], "identity": old["identity"]}
+    return {"move": Move.CALL, "entry": entry | heard | {"type": "said", "end": old["first_call_end"]}}
 
 
 def _upgraded_mayday(old: dict[str, Any]) -> dict[str, Any]:
@@ -115,6 +126,7 @@ def _upgraded_mayday(old: dict[str, Any]) -> dict[str, Any]:
     return old | {
         "key": key,
         "opened_by": [key],
+        "steps": [_first_step(old, key)],
         "standing": standing.get(old["state"], answered),
         "raised_at": old["call_start"],
         "touched_at": old.get("touched_at") or old["declared_at"],

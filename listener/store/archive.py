@@ -186,9 +186,25 @@ def remove_calls(before: float) -> Write:
     return Write("DELETE FROM calls WHERE at < ?", (before,), "old calls")
 
 
-def remove_mayday(mayday: int) -> list[Write]:
-    """Its transcripts and audio become routine, and go when retention comes to them."""
+def remove_mayday(mayday: int, said: Sequence[tuple[str, float]]) -> list[Write]:
+    """Its transcripts and audio become routine, and go when retention comes to them.
+
+    `said` has the channel and start of its transmissions. A prompt or notice that quotes one goes at once.
+    """
+    quoting = f"""
+        SELECT item.id FROM spans JOIN events AS item ON {_WITHIN} JOIN json_each(?2) AS said
+        WHERE spans.mayday = ?1 AND item.mayday IS NULL AND item.type != 'transcript'
+        AND item.channel = json_extract(said.value, '$[0]')
+        AND abs(json_extract(item.body, '$.start') - json_extract(said.value, '$[1]')) < 0.01"""
+    dismissals = f"type = 'notice.dismissed' AND json_extract(body, '$.possible') IN ({quoting})"
+    of_quotes = (
+        f"DELETE FROM events WHERE {dismissals}",
+        f"DELETE FROM spans WHERE mayday IN (SELECT -id FROM ({quoting}))",
+        f"DELETE FROM state WHERE name IN (SELECT '{MARK}possible ' || id FROM ({quoting}))",
+        f"DELETE FROM events WHERE id IN ({quoting})",
+    )
     return [
+        *(Write(sql, (mayday, json.dumps(said))) for sql in of_quotes),
         *_released("spans.mayday = ?", mayday),
         Write("DELETE FROM events WHERE mayday = ?", (mayday,)),
         Write("DELETE FROM shelf WHERE mayday = ?", (mayday,)),

@@ -101,7 +101,7 @@ def test_late_words_answer_and_end_a_mayday_as_of_when_they_were_said_and_bring_
         script.say(site, CALL, ago=site.service.clock.now() - answer.start + 5)
         put_all_off(site, clocks)
         open_all(site)
-        assert texts(site).count(CALL) == 2 and site.types()[-1] == "mayday.cleared"
+        assert len(texts(site)) == 4 and site.types()[-1] == "mayday.cleared"
         assert [mayday["state"] for mayday in site.get("maydays")["maydays"]] == ["cleared"]
 
 

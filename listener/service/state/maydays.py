@@ -97,10 +97,12 @@ class Maydays:
             return None
 
     def delete(self, desk: Desk, mayday_id: int) -> None:
+        mayday = desk.mayday(mayday_id) or self.recall(mayday_id)
+        said = [(step.entry.channel, step.entry.at) for step in mayday.steps] if mayday else []
         desk.forget(mayday_id)
         self._shelved.pop(mayday_id, None)
         self._latest = {number: record for number, record in self._latest.items() if number != mayday_id}
-        self._context.writer.write(archive.remove_mayday(mayday_id), wait_s=0.5)
+        self._context.writer.write(archive.remove_mayday(mayday_id, said), wait_s=0.5)
         self._context.journal.forget(lambda entry: entry.fields().get("mayday") == mayday_id)
 
     def close_lost(self, mayday_id: int, now: float) -> list[Write]:
