@@ -1,12 +1,13 @@
 """Incidents, who holds Command, and their timers: the clock, the roll call, and who is on air."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, HTTPException, Path
 from pydantic import BaseModel, Field
 
-from api.access.auth import AccessDep, CallerDep
+from api.access.auth import AccessDep, Caller, CallerDep
 from api.routes.common import NOT_BOOLEAN, Body, Name, ServiceDep, guarded_router
 from api.routes.incident_opening import opening
 from api.routes.incident_views import IncidentView, OfferView, incident_view, offer_view
@@ -17,6 +18,7 @@ from listener.incident.observations import RefusedError
 from listener.incident.plans import IncidentPlan
 from listener.runtime.views import Timers
 from listener.service.service import Service
+from models import WatchdeskError
 
 _guarded = guarded_router("incidents", "/api/v1/incidents")
 
@@ -24,6 +26,7 @@ _guarded = guarded_router("incidents", "/api/v1/incidents")
 class Incidents(BaseModel):
     incidents: list[IncidentView]
     offers: list[OfferView] = Field(description="What the radio suggests. A limited token is shown none.")
+    unseen_endings: list[int] = Field(description="The Maydays that were ended on the radio, until someone sees that.")
 
 
 class Command(Body):
@@ -102,6 +105,7 @@ def list_incidents(service: ServiceDep, access: AccessDep, caller: CallerDep) ->
     return Incidents(
         incidents=[incident_view(service, access, plan) for plan in seen],
         offers=[offer_view(service, offer) for offer in offers],
+        unseen_endings=[number for number in service.keeper.unseen_endings.numbers if _sees(service, caller, number)],
     )
 
 
@@ -160,6 +164,15 @@ def start_air(service: ServiceDep, caller: CallerDep, where: Where, body: OnAir)
 @_guarded.post("/{incident:path}/air/stop")
 def stop_air(service: ServiceDep, caller: CallerDep, where: Where, body: OffAir) -> Timers:
     return _after(service, where, lambda desk, now: desk.stop_air(where, body.who, caller.name, now))
+
+
+def _sees(service: Service, caller: Caller, mayday_id: int) -> bool:
+    if caller.scope is None:
+        return True
+    with suppress(WatchdeskError):  # a failing disk must not cost a screen its open Maydays
+        record = service.keeper.maydays.record(mayday_id)
+        return record is not None and caller.sees_mayday(record.mayday)
+    return False
 
 
 def _after(service: Service, where: str, change: Callable[[Desk, float], list[Event]]) -> Timers:

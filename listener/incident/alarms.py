@@ -51,7 +51,9 @@ def sound(mayday: Mayday, setting: Setting, now: float, cause: Step | None = Non
         wait_s = max(wait_s, thresholds.SLOW_REMINDER_S)
     mayday.due_at = now + wait_s
     if mayday.assumed:
-        if now < (asks_command_at := commander_asked_at(mayday, setting)):
+        asks_command_at = commander_asked_at(mayday, setting)
+        mayday.asks_only_dispatcher = now < asks_command_at
+        if mayday.asks_only_dispatcher:
             mayday.due_at, details["to"] = asks_command_at, list(DISPATCHER)
         words = mayday.answer.words if mayday.answer else ""
         return announce("unconfirmed", mayday, now, evidence=mayday.evidence, words=words, **details)

@@ -31,14 +31,26 @@ def follow(board: Board, setting: Setting, signal: Signal) -> Outcome:
     # The button follows a spoken call, and may come just after its answer. A later press is a call for more help.
     latest = max(found.pressed_at or found.call_end, found.answer.end if found.answer else found.acknowledged_at or 0)
     is_again = found.answered and (not found.spoken or signal.at - latest > thresholds.PRESS_FOLLOWS_CALL_S)
-    found.button, found.pressed_at, found.touched_at = True, signal.at, max(found.touched_at, signal.at)
-    found.add_step(Step(Move.PRESS, signal, None, {"channel": signal.channel, **who_fields(sender)}))
+    _press(found, signal, sender)
     if found.spoken:
         moves.identify(found, sender, setting)
     if is_again:
         moves.move(board, found, Move.REPEAT, signal)
     moves.merge_namesakes(board, found, signal, setting)
     return Outcome(found)
+
+
+def open_alone(board: Board, setting: Setting, signal: Signal) -> Finding:
+    """For a press that an operator parts from a spoken Mayday."""
+    found = moves.open_mayday(board, signal, signal.at)
+    found.identity = with_radio(Identity(), signal.radio_id, setting.roster)
+    _press(found, signal, found.identity)
+    return found
+
+
+def _press(found: Finding, signal: Signal, sender: Identity) -> None:
+    found.button, found.pressed_at, found.touched_at = True, signal.at, max(found.touched_at, signal.at)
+    found.add_step(Step(Move.PRESS, signal, None, {"channel": signal.channel, **who_fields(sender)}))
 
 
 def _pressed_then(board: Board, signal: Signal, sender: Identity) -> Finding | None:

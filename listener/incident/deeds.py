@@ -1,8 +1,8 @@
 """What a person's action does to an incident. It stands however the words before it are decided again."""
 
-from listener.incident import calls, moves, thresholds
+from listener.incident import buttons, calls, moves, thresholds
 from listener.incident.board import Board, Outcome, Setting
-from listener.incident.entries import Deed, DeedKind
+from listener.incident.entries import Deed, DeedKind, Said, Signal
 from listener.incident.evidence import Evidence
 from listener.incident.finding import Finding, Move, Step
 from listener.incident.line import Line
@@ -87,8 +87,10 @@ def _quiet(board: Board, found: Finding, deed: Deed) -> bool:
 def _parted(board: Board, setting: Setting, deed: Deed) -> Finding | None:
     """The merged Mayday as one of its own again."""
     found = next((found for found in board.maydays if not set(found.opened_by).isdisjoint(deed.opened_by)), None)
-    if found is None and deed.call:
+    if found is None and isinstance(deed.call, Said):
         found = calls.declare(Line(board, setting, deed.call)).mayday
+    elif found is None and isinstance(deed.call, Signal):
+        found = buttons.open_alone(board, setting, deed.call)
     if found:
         found.is_parted = True
     return found

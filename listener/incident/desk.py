@@ -93,8 +93,8 @@ class Desk:
         incident, mayday = self._holding(action.mayday)
         kind = deeds.kind_of(action, mayday)
         details: dict[str, Any] = {"member": action.member}
-        if kind == "part" and (call := mayday.last(Move.CALL)):
-            details["call"] = call.entry
+        if kind == "part":
+            details["call"] = next(step.entry for step in mayday.steps if step.move in (Move.CALL, Move.PRESS))
         if kind == "join":
             other = incident.maydays.get(action.other or 0)
             if other is None or other is mayday or not other.is_open or other.drill != mayday.drill:
@@ -113,7 +113,7 @@ class Desk:
         said = Said(id=self._new_id(incident, now), channel=channel, at=now, end=now, heard_by="operator")
         if call:
             said = self._as_declared(incident, call) or said
-        events = incident.write(replace(said, by=by, by_command=as_command), now)
+        events = incident.write(replace(said, heard_by=said.heard_by or "operator", by=by, by_command=as_command), now)
         if as_command and (mayday := incident.mayday_of(said.ids)):
             events += self._do(mayday.id, "answer", by, now)
         return events
@@ -259,15 +259,13 @@ class Desk:
 
     def forget(self, mayday_id: int) -> None:
         """With all that the ledger holds of its words."""
-        if found := self._find(mayday_id):
-            key, mayday = found
+        if self._find(mayday_id) or self._recall(mayday_id):
+            incident, mayday = self._holding(mayday_id)
             if mayday.is_open:
                 raise RefusedError(f"Mayday {mayday_id} is open. Clear it first.")
-            incident = self._incidents[key]
             incident.resume(incident.ledger.settled_pages())
             incident.ledger.pages.settled.conversation.forget_words()
             incident.remove(mayday)
-            self._touch(key)
 
     def take_touched(self) -> dict[str, Sequence[Mayday] | None]:
         """The Maydays of each incident that may have changed since the last call, by its first channel.

@@ -93,8 +93,8 @@ class Deed(_Entry):
     member: Member | None = None
     other: tuple[str, ...] = ()
     """What opened the Mayday that this one is joined to."""
-    call: Said | None = None
-    """The first call of a merged Mayday, which is parted again."""
+    call: Said | Signal | None = None
+    """The first call or press of a merged Mayday, which is parted again."""
     key: str = ""
     """The worksheet's field or the checklist's step."""
     value: str | None = None
@@ -141,5 +141,5 @@ def from_partner(entry: Entry, partner: str, offset_s: float) -> Entry:
         return replace(entry, end=end, words_due=words_due, twin="", belongs_with=None)
     if isinstance(entry, Deed):
         call = entry.call and from_partner(entry.call, partner, offset_s)
-        return replace(entry, knew=entry.knew + offset_s, call=call if isinstance(call, Said) else None)
+        return replace(entry, knew=entry.knew + offset_s, call=None if isinstance(call, Deed) else call)
     return entry

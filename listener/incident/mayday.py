@@ -29,6 +29,8 @@ class Mayday(Finding):
     """When the next alert goes out, unless someone answers."""
     sounding_since: float | None = None
     """When its alarm or its question first went out, since it last changed."""
+    asks_only_dispatcher: bool = False
+    """Of its latest question."""
     reminders: int = 0
     resumed_at: float = 0.0
     """When Watchdesk last started again with it open."""

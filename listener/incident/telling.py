@@ -76,11 +76,12 @@ def merge(extra: Mayday, kept: Mayday, now: float) -> list[Event]:
     kept.worksheet.entries = extra.worksheet.entries | kept.worksheet.entries
     kept.worksheet.corrections = extra.worksheet.corrections | kept.worksheet.corrections
     kept.checklist.ticks |= {key: tick for key, tick in extra.checklist.ticks.items() if tick.by}
+    joining = kept.last(Move.MERGE) if kept.steps and kept.steps[-1].move is Move.MERGE else None
     if not extra.spoken:
-        return [announce("joined", extra, now, joined_to=kept.id)]
+        by_hand = joining if joining and joining.entry.type == "deed" else None
+        return [announce("joined", extra, now, by_hand, joined_to=kept.id)]
     own = (step for step in kept.steps if extra.key in step.entry.ids)
     is_callers = any(step.move not in (Move.ANSWER, Move.ASSUME, Move.CONFIRM, Move.ENDING) for step in own)
-    joining = kept.last(Move.MERGE) if kept.steps and kept.steps[-1].move is Move.MERGE else None
     extra.evidence = joining.evidence if joining else Evidence.ONE_CALLER if is_callers else Evidence.RETOLD
     return [announce("merged", extra, now, joining, evidence=extra.evidence, reason="merged", merged_into=kept.id)]
 

@@ -1,10 +1,11 @@
 """Maydays, worksheets, checklists and timers, as the API gives them and the log keeps them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
-from typing import Annotated
+from math import inf
+from typing import Annotated, Any
 from urllib.parse import urlencode
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, computed_field
@@ -14,6 +15,9 @@ from listener.incident.concerns import all_incidents
 from listener.incident.conversation import Holder
 from listener.incident.desk import Desk
 from listener.incident.directory import Directory
+from listener.incident.entries import Said
+from listener.incident.events import DISPATCHER, EVERYONE
+from listener.incident.finding import Move
 from listener.incident.follow_up.timekeeper import TimersView
 from listener.incident.mayday import Mayday, State
 from listener.language.identity import Member
@@ -101,8 +105,12 @@ class MaydayView(View):
     """The answer was assumed to be Command's, and nothing has confirmed it yet."""
     prompted: bool = False
     """`mayday.unconfirmed` has asked about that answer."""
+    prompted_to: tuple[str, ...] = ()
+    """Whom it has asked: `dispatcher`, and later `ic` too."""
     answer: Evidence | None = None
     """The transmission that was taken for the answer."""
+    ending: Evidence | None = None
+    """The transmission that ended it."""
     evidence: str | None = None
     because: str | None = None
     """What the latest move that made it quieter rested on: as a key, and for a person to read."""
@@ -138,6 +146,10 @@ class MaydayView(View):
             return None
         since_start = (datetime.fromisoformat(time) - datetime.fromisoformat(self.called_at)).total_seconds()
         return round(max(0.0, since_start - (self.call.end - self.call.start)), 1)
+
+    def began_with(self, possible: Mapping[str, Any]) -> bool:
+        """Its first call is the transmission of this `mayday.possible` event, whose times are rounded."""
+        return possible["channel"] == self.channel and abs(possible.get("start", inf) - self.call.start) < 0.01
 
     @property
     def is_live(self) -> bool:
@@ -243,6 +255,14 @@ def audio_url(channel: str, start: float, end: float) -> str:
     return f"/api/v1/audio?{urlencode({'channel': channel, 'start': f'{start:.2f}', 'end': f'{end:.2f}'})}"
 
 
+def _ending(mayday: Mayday) -> Evidence | None:
+    step = mayday.last(Move.ENDING, Move.CLEAR)
+    if mayday.is_open or mayday.merged_into is not None or not (step and isinstance(step.entry, Said)):
+        return None
+    speech, speaker = step.entry.as_speech(), "unknown" if step.details["speaker_assumed"] else "command"
+    return Evidence(channel=speech.channel, start=speech.start, end=speech.end, words=speech.text, speaker=speaker)
+
+
 @dataclass(frozen=True)
 class Viewer:
     stamp: Callable[[float], str]
@@ -268,6 +288,7 @@ class Viewer:
     def _mayday(self, mayday: Mayday, directory: Directory) -> MaydayView:
         incidents = all_incidents(mayday, directory)
         identity, channel, answer = mayday.identity, mayday.channels[0], mayday.answer
+        asked = DISPATCHER if mayday.asks_only_dispatcher else EVERYONE
         speaker = {"speaker": "unknown" if mayday.assumed else "command"}
         return MaydayView(
             id=mayday.id,
@@ -298,6 +319,8 @@ class Viewer:
             reminders=mayday.reminders,
             provisional=mayday.assumed,
             prompted=mayday.prompted,
+            prompted_to=asked if mayday.prompted else (),
+            ending=_ending(mayday),
             answer=Evidence.model_validate(vars(answer) | speaker) if answer else None,
             evidence=mayday.evidence,
             because=mayday.evidence.sentence if mayday.evidence else None,

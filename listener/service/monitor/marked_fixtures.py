@@ -17,7 +17,7 @@ from listener.incident.observations import RefusedError
 from listener.runtime.context import Context
 from listener.runtime.views import View
 from listener.service.state.after_incident import stored_record
-from listener.service.state.fixture_export import build_fixture, build_possible_fixture, write_fixture
+from listener.service.state.fixture_export import build_fixture, build_possible_fixture, marks_to_save, write_fixture
 from listener.service.state.marks import read_marks
 from listener.store.archive import put_state
 from listener.store.folder import free_mb
@@ -127,7 +127,7 @@ class MarkedFixtures:
     def _save(self) -> list[Path]:
         """One that is there already may hold corrections, and stays unless its mark now says the opposite."""
         archive, saved = self._context.archive, {}
-        marks = read_marks(archive)
+        marks = marks_to_save(archive)
         for key, is_false, path in self._saved():
             if key in marks and is_false != (marks[key].verdict == "false"):
                 _remove(path)

@@ -44,6 +44,7 @@ def build_fixture(archive: Archive, record: MaydayRecord) -> Fixture:
         _label(build_report(archive, other), clips, origin, end)
         for other in nearby
         if _is_real(other.mayday, marks)
+        and (other.mayday.merged_into is None or other.mayday.id == mayday.id)
         and other.mayday.channel == mayday.channel
         and origin < other.mayday.call.start < end
     ]
@@ -69,6 +70,18 @@ def build_possible_fixture(archive: Archive, event_id: int, is_call: bool) -> Fi
     labels = Labels(kind=kind, condition=event["channel"], maydays=(call,) * is_call)
     name = f"{event['time'][:10]}-{kind}-possible-{event_id}"
     return Fixture(name, on_a_timeline(parts, origin, end - origin), labels)
+
+
+def marks_to_save(archive: Archive) -> dict[tuple[str, int], Mark]:
+    """A possible Mayday that became a marked Mayday is saved as that alone."""
+    marks = read_marks(archive)
+    bodies = (archive.mayday(number) for kind, number in marks if kind == "mayday")
+    maydays = [MaydayRecord.model_validate_json(body).mayday for body in bodies if body]
+    for number in [number for kind, number in marks if kind == "possible"]:
+        events = [entry.fields() for entry in archive.events(number - 1, number + 1, 1)]
+        if any(mayday.began_with(event) for event in events for mayday in maydays):
+            del marks["possible", number]
+    return marks
 
 
 def write_fixture(fixture: Fixture, folder: Path, advice: str = "Check the disk.") -> tuple[Path, Path]:

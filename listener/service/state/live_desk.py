@@ -19,6 +19,7 @@ from listener.runtime.views import MaydayView, audio_url
 from listener.runtime.worker import Shift, Worker
 from listener.service.state.incidents import Incidents
 from listener.service.state.maydays import Maydays
+from listener.service.state.unseen_endings import UnseenEndings
 from listener.store.archive import put_incident, put_state
 from listener.store.writer import Write
 
@@ -48,6 +49,7 @@ class DeskKeeper:
         self._context = context
         self.maydays = Maydays(context)
         self.incidents = Incidents(context)
+        self.unseen_endings = UnseenEndings(context.archive)
         self._changed = threading.Condition()
         self._last_mayday = int(context.archive.state("last mayday") or 0)
         setup, ids = context.setup, iter(self._next_mayday, None)
@@ -174,6 +176,7 @@ class DeskKeeper:
         touched = self._desk.take_touched()
         writes += self._unsaved
         writes += self.incidents.writes()
+        writes += self.unseen_endings.note(events)
         self._unsaved = []
         maydays = [mayday for own in touched.values() for mayday in own or ()]
         writes += self.maydays.refresh(self._desk, maydays, {event.mayday for event in events})

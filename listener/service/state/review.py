@@ -1,7 +1,8 @@
 """The chief's review of one week or month, read from the log."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, time, timedelta, tzinfo
 from statistics import median
 from typing import Any, Literal
@@ -114,7 +115,8 @@ def build_review(
     finished = archive.events_between(("radio_check.finished",), *stretch)
     items = [_of_mayday(view, local(view.called_at), marks.get(("mayday", view.id))) for view in maydays[:MAX_ROWS]]
     items += [
-        _of_possible(archive, e, local(e["time"]), marks.get(("possible", e["id"]))) for e in possibles[:MAX_ROWS]
+        _of_possible(archive, event, local(event["time"]), marks.get(("possible", event["id"])))
+        for event in _never_declared(possibles[:MAX_ROWS], maydays)
     ]
     items.sort(key=lambda item: unix(item.time))
     checks = [_of_check(event["check"], local(event["time"])) for event in finished[:MAX_ROWS]]
@@ -161,6 +163,15 @@ def _days(period: Period, day: date) -> list[date]:
 def _places(spell: Outage) -> tuple[str, ...]:
     """A source of talkgroups names no channel, and has a row of its own."""
     return spell.channels or (spell.subject,)
+
+
+def _never_declared(possibles: list[dict[str, Any]], maydays: list[MaydayView]) -> Iterator[dict[str, Any]]:
+    by_start = sorted(maydays, key=lambda view: view.call.start)
+    for event in possibles:
+        first = bisect_left(by_start, event.get("start", 0) - 0.01, key=lambda view: view.call.start)
+        after = bisect_left(by_start, event.get("start", 0) + 0.01, key=lambda view: view.call.start)
+        if not any(view.began_with(event) for view in by_start[first:after]):
+            yield event
 
 
 def _of_mayday(mayday: MaydayView, when: str, mark: Mark | None) -> Item:

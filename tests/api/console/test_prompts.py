@@ -8,7 +8,7 @@ from audio_fixtures import ROSTER
 from models import RATE
 from tests.api.console.support import INCIDENTS, LONG_AGO, card, has_made, is_accessible, press, shows, sounds
 from tests.api.support import PLEA, UNNAMED_ANSWER, merge_two_calls
-from tests.service.support import CALL, Clocks, Tap, audio_of, plug_in, running, wait_until, with_timers
+from tests.service.support import ANSWER, CALL, Clocks, Tap, audio_of, plug_in, running, wait_until, with_timers
 
 SCENE = ROSTER.with_name("00-answered-clear.opus")
 """Its answer, "Firefighter Sullivan, Mayday acknowledged. Where are you?", names no speaker."""
@@ -78,6 +78,46 @@ def test_an_unnamed_answer_brings_the_prompt_to_both_screens_and_each_button_doe
         shows(card(phone), "Confirmed by administrator")
 
 
+def test_the_desk_is_asked_at_the_deadline_and_the_phone_only_later_also_after_a_reload(screens, tmp_path, setup):
+    clocks = Clocks()
+    with running(with_timers(setup, confirm_s=120), tmp_path, clocks.clock(), incidents=INCIDENTS) as site:
+        site.hear(CALL, ago=12)
+        site.hear(UNNAMED_ANSWER, ago=8)
+        desk, phone = screens.desk(site), screens.phone(site)
+        sounds(desk, "unconfirmed")
+        shows(card(phone), "Answered, but was it Command?")
+        sounds(phone, "")
+        clocks.passed_s += 120
+        sounds(phone, "unconfirmed")
+        phone.reload()
+        sounds(phone, "unconfirmed")
+
+
+def test_two_cards_are_joined_from_either_screen_and_a_heard_ending_stays_until_it_is_seen(screens, tmp_path, setup):
+    clocks, ending = Clocks(), "Command to all units, the Mayday is over."
+    with running(with_timers(setup, answer_s=120), tmp_path, clocks.clock(), incidents=INCIDENTS) as site:
+        site.hear(CALL)
+        site.post("maydays", channel="tac")
+        desk, phone = views = screens.desk(site), screens.phone(site)
+        is_accessible(phone)
+        press(phone, "Same caller as Mayday 1")
+        shows(desk.locator(".ended"), "Merged into no. 1 (Elm Street command)")
+        desk.get_by_role("button", name="Undo: reopen").click()
+        press(desk, "Same caller as Mayday 1")
+        expect(phone.locator(".mayday")).to_have_id("mayday-1")
+
+        site.hear(ANSWER)
+        site.hear(ending)
+        clocks.passed_s += 7200
+        phone.reload()
+        for page in views:
+            shows(page.locator(".ended"), "Ended on the radio", ending, "Undo")
+        is_accessible(phone)
+        phone.get_by_role("button", name="Seen: the end of").click()
+        for page in views:
+            expect(page.locator(".ended")).to_have_count(0)
+
+
 def test_the_desk_sets_who_holds_command_and_the_evidence_for_an_answer_is_shown(screens, site):
     site.hear(CALL, ago=5)
     desk, phone = views = screens.desk(site), screens.phone(site)
@@ -108,23 +148,28 @@ def test_commands_own_mayday_sounds_at_the_desk_and_no_screen_tells_command_to_a
         assert not re.search("I have answered|Command has it|(Say to|Waiting for) Command", card(page).text_content())
 
 
-def test_a_merged_mayday_gives_way_and_a_stale_one_stays_quietly(screens, tmp_path, setup):
+def test_a_merged_mayday_gives_way_and_a_dormant_one_sounds_until_it_is_seen(screens, tmp_path, setup):
     clocks = Clocks()
     with running(
         with_timers(setup, stale_s=600, reminder_s=120), tmp_path, clocks.clock(), incidents=INCIDENTS
     ) as site:
         views = screens.desk(site), screens.phone(site)
         merge_two_calls(site)
+        site.hear(CALL)  # whoever named the caller has not seen this call
         for page in views:
             shows(page.locator(".ended"), "Merged into no. 1", "Both calls proved to be one caller's.")
             expect(page.locator(".mayday")).to_have_id("mayday-1")
 
-        def goes_stale():
+        def goes_dormant():
             clocks.passed_s += 20
             site.service.keeper.change(lambda desk, now: desk.advance(now))
-            return site.get("maydays/1")["stale_at"]
+            return site.get("maydays/1")["dormant_at"]
 
-        wait_until(goes_stale)
+        wait_until(goes_dormant)
+        for page in views:
+            shows(card(page), "nobody has seen it")
+            sounds(page, "unanswered")
+        press(views[1], "Seen")
         for page in views:
             shows(page.get_by_role("list", name="Stale Maydays"), "Firefighter Sullivan", "Not answered", "Nobody has")
             expect(page.locator(".mayday")).to_have_count(0)
@@ -151,5 +196,5 @@ def test_a_plea_sounds_once_at_the_desk_until_someone_declares_or_dismisses_it(s
 
     site.hear(PLEA, "tac", ago=LONG_AGO)
     press(prompts[0], "Declare")
-    shows(card(phone), "channel tac", PLEA)
+    shows(card(phone), "channel tac", PLEA, "NOT ANSWERED")
     expect(prompts[1]).to_have_count(0)

@@ -2,7 +2,7 @@
 
 import { act } from "./feed.js";
 import { actionPath } from "./site.js";
-import { change, isLost, mayAct, state } from "./state.js";
+import { change, isAsked, isLost, mayAct, state } from "./state.js";
 import { troubles } from "./troubles.js";
 
 const SEEN_S = 30;
@@ -12,13 +12,14 @@ const quietUntil = new Map();
 export const openMaydays = () => state.picture?.maydays.filter((mayday) => mayday.state !== "cleared") ?? [];
 export const liveMaydays = () => openMaydays().filter((mayday) => !mayday.stale_at);
 export const needsAnswer = (mayday) => mayday.state === "waiting" || mayday.state === "unacknowledged";
-export const needsConfirming = (mayday) => mayday.state === "acknowledged" && mayday.provisional && mayday.prompted;
+export const needsConfirming = (mayday) => mayday.state === "acknowledged" && mayday.provisional && isAsked(mayday);
 
 /** One that Command declares on a screen is answered from the start, and the desk has yet to learn of it. */
 export const isNewsToDesk = (mayday) => state.isDesk && mayday.declared_by_command && !mayday.seen_by.length;
 
 /** 0 for one that makes no sound. */
 export const urgency = (mayday) => (needsAnswer(mayday) ? 2 : Number(needsConfirming(mayday) || isNewsToDesk(mayday)));
+export const isDormant = (mayday) => Number(Boolean(mayday.dormant_at));
 export const alarming = () => liveMaydays().filter(urgency);
 
 /** It changes when a Mayday escalates or is called again, so that an earlier "Seen" does not cover that. */

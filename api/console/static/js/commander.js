@@ -1,6 +1,6 @@
 // The incident commander's view: one incident, read at a glance and worked in gloves.
 
-import { liveMaydays, needsAnswer, openMaydays, urgency } from "./alarm.js";
+import { isDormant, liveMaydays, needsAnswer, openMaydays, urgency } from "./alarm.js";
 import { answer, question } from "./answer.js";
 import { attempt, signOut } from "./api.js";
 import { keepAwake } from "./awake.js";
@@ -47,7 +47,9 @@ function card(mayday) {
     checklist(mayday, "ic", "Checklist"),
     survival(mayday),
   ];
-  return part.card(mayday, part.caller(mayday), needsAnswer(mayday) ? toAnswer() : toWork());
+  const joins = part.joinButtons(mayday).filter(Boolean);
+  const joining = joins.length > 0 && h("div.ending", { key: "join" }, joins);
+  return part.card(mayday, part.caller(mayday), needsAnswer(mayday) ? toAnswer() : toWork(), joining);
 }
 
 /** Only one card fits a phone, so the others are named above it. */
@@ -103,7 +105,9 @@ function choice() {
 
 function view() {
   const { incidents, channels } = state.picture;
-  const maydays = liveMaydays().sort((one, other) => one.drill - other.drill || urgency(other) - urgency(one));
+  const maydays = liveMaydays().sort(
+    (one, other) => one.drill - other.drill || isDormant(one) - isDormant(other) || urgency(other) - urgency(one),
+  );
   const notices = recentNotices().filter(isFresh);
   const title = incidents.length === 1 ? incidents[0].name : "All incidents";
   return [

@@ -1,6 +1,6 @@
 // The dispatcher's console.
 
-import { liveMaydays, openMaydays, urgency } from "./alarm.js";
+import { isDormant, liveMaydays, openMaydays, urgency } from "./alarm.js";
 import { attempt, signOut } from "./api.js";
 import { banners, missed } from "./banners.js";
 import { channelPanel, healthOf } from "./channels.js";
@@ -63,7 +63,8 @@ function watchPage() {
   const maydays = liveMaydays();
   // Cards keep their places, unless that would leave one that needs an answer out of sight.
   const crowded = maydays.length > SIDE_BY_SIDE;
-  maydays.sort((one, other) => one.drill - other.drill || crowded * (urgency(other) - urgency(one)));
+  const byNeed = (one, other) => isDormant(one) - isDormant(other) || urgency(other) - urgency(one);
+  maydays.sort((one, other) => one.drill - other.drill || crowded * byNeed(one, other));
   const isInvolved = (channel) => maydays.some(({ id }) => channel.open_maydays.includes(id));
   const rank = (channel) => (isInvolved(channel) ? 0 : healthOf(channel)[0] === "fault" ? 1 : 2);
   const channels = [...state.picture.channels].sort((one, other) => rank(one) - rank(other)).map(channelPanel);

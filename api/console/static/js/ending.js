@@ -1,7 +1,7 @@
 // Ending a Mayday, and those that no longer need the screen: the stale ones, and the ones just ended.
 
 import { needsAnswer, openMaydays } from "./alarm.js";
-import { button, focus, mark } from "./controls.js";
+import { button, focus, mark, playButton } from "./controls.js";
 import { closeDialog, openDialog } from "./dialogs.js";
 import { h } from "./dom.js";
 import { act } from "./feed.js";
@@ -69,7 +69,7 @@ export function staleMaydays() {
 
 export function justEnded() {
   const ended = state.picture.maydays.filter(
-    (mayday) => mayday.state === "cleared" && mayday.cleared_reason !== "joined",
+    (mayday) => mayday.state === "cleared" && (mayday.cleared_reason !== "joined" || mayday.cleared_by),
   );
   const line = (mayday) => {
     const how = `${endingOf(mayday)}${mayday.cleared_by ? ` (${mayday.cleared_by})` : ""}`;
@@ -79,10 +79,13 @@ export function justEnded() {
       h("strong", {}, how),
       ` at ${timeOf(mayday.cleared_at)}: ${named(mayday)}`,
       mayday.outcome === "unanswered" && h("span.tag", {}, outcomeOf(mayday)),
+      mayday.ending && h("span.under", {}, h("q", {}, mayday.ending.words), playButton(mayday.ending.audio, "the ending")),
       mayday.evidence !== "operator" && h("small.under", {}, mayday.because),
     );
     const undo = actionButton(mayday, "Undo", "reopen", { "aria-label": `Undo: reopen ${named(mayday)}` });
-    return h("li", { key: mayday.id }, text, undo);
+    const isUnseen = state.picture.unseenIds.includes(mayday.id);
+    const seen = isUnseen && actionButton(mayday, "Seen", "seen", { "aria-label": `Seen: the end of ${named(mayday)}` });
+    return h("li", { key: mayday.id, class: isUnseen && "to-be-seen" }, text, seen, undo);
   };
   return ended.length > 0 && h("ul.ended", { "aria-label": "Just ended" }, ended.map(line));
 }

@@ -1,18 +1,18 @@
 // The parts of a Mayday's card that the console and the commander's view share.
 
-import { alarmKey, markSeen, needsAnswer, needsConfirming, openMaydays, quietForS } from "./alarm.js";
+import { alarmKey, liveMaydays, markSeen, needsAnswer, needsConfirming, openMaydays, quietForS } from "./alarm.js";
 import { button, mark } from "./controls.js";
 import { h } from "./dom.js";
 import { act } from "./feed.js";
 import { since, stopwatch, timeOf, until } from "./format.js";
 import { holderOf, holderText } from "./holder.js";
-import { audioOf } from "./notices.js";
 import { actionPath } from "./site.js";
 import { toggleReplay } from "./sound.js";
 import { isLost, mayAct, state } from "./state.js";
 import { fullUnit, kindOf, nameOf, stateOf, unitOf } from "./wording.js";
 
 const SETTLE_MS = 600;
+const JOINS_SHOWN = 3;
 let arrangement = { cards: "", at: -Infinity };
 
 /** Just after the cards have changed, a press was meant for what stood there before. */
@@ -43,6 +43,17 @@ export function answerButton(mayday, label) {
 /** An assumed answer has its own "No", and Command's own declaration had no answer. */
 export function undoAnswerButton(mayday) {
   return !mayday.provisional && !mayday.declared_by_command && actionButton(mayday, "Undo the answer", "reopen");
+}
+
+/** For the Maydays of its incident that came just before it. */
+export function joinButtons(mayday) {
+  const isEarlier = (other) =>
+    !other.elsewhere && other.id < mayday.id && other.incident === mayday.incident && other.drill === mayday.drill;
+  const join = ({ id }) => {
+    const label = `Same caller as Mayday ${id}`;
+    return changeButton(label, () => act(`“${label}”`, "POST", actionPath(mayday, "join"), { mayday: id }), { key: label });
+  };
+  return mayday.elsewhere ? [] : liveMaydays().filter(isEarlier).slice(-JOINS_SHOWN).map(join);
 }
 
 export function card(mayday, ...children) {
@@ -113,6 +124,7 @@ export function caller(mayday) {
     h("p.where", {}, unit, " ", h("span", {}, "channel ", h("strong", {}, mayday.channels.join(", ")))),
     h("p.facts", {}, facts.filter(Boolean).join(" · ")),
     elsewhere && !elsewhere.reachable && flag(`${elsewhere.listener} cannot be reached. This is the last known.`),
+    mayday.dormant_at && flag("This Mayday is old, and nobody has seen it. Its radio traffic is no longer followed."),
     mayday.repeated_at && needsAnswer(mayday) && flag(`Called again at ${timeOf(mayday.repeated_at)}.`),
     mayday.by_command && needsAnswer(mayday) && flag("Command made this call, so someone else must answer."),
     mayday.command_elsewhere &&
@@ -132,8 +144,7 @@ function unnamed(mayday) {
 export const flag = (text) => h("p.flag", {}, mark("▲"), text);
 
 export function words(mayday) {
-  const heard = mayday.words || mayday.declared_from?.words;
-  if (heard) return h("p.words", {}, h("span.label", {}, "Heard"), " ", h("q", {}, heard));
+  if (mayday.words) return h("p.words", {}, h("span.label", {}, "Heard"), " ", h("q", {}, mayday.words));
   const none = mayday.declared_by ? `Declared by ${mayday.declared_by}.` : "No words yet.";
   return h("p.words", {}, mayday.spoken ? none : "The radio’s emergency button was pressed. No spoken call was heard.");
 }
@@ -161,9 +172,7 @@ export function replayButton(url, label, attributes) {
   return url && button(shown, () => toggleReplay(url), { key: label, ...attributes });
 }
 
-export const audioOfCall = (mayday) => (mayday.declared_from && audioOf(mayday.declared_from)) ?? mayday.audio;
-
 export function replayCallButton(mayday) {
   const label = mayday.provisional ? "Replay call" : "Replay";
-  return replayButton(audioOfCall(mayday), label, { off: isCalling(mayday), "aria-keyshortcuts": "R" });
+  return replayButton(mayday.audio, label, { off: isCalling(mayday), "aria-keyshortcuts": "R" });
 }

@@ -4,7 +4,7 @@
 import { get } from "./api.js";
 import { withSite } from "./site.js";
 import { state } from "./state.js";
-import { isRoutine, recentlyEnded, storyOf, undecided, worthKeeping } from "./story.js";
+import { beganWith, endingsToShow, isRoutine, storyOf, undecided, worthKeeping } from "./story.js";
 
 const PATIENCE_MS = 3000;
 const ASIDE_MS = 500;
@@ -69,7 +69,8 @@ async function readDetails(before, health, whole, readTo) {
     return fallback;
   };
   // Another tab may have signed in afresh, which changes the cookie for this one too.
-  const [{ incidents: all }, session] = await Promise.all([read("incidents"), whole ? read("session") : state.session]);
+  const [listing, session] = await Promise.all([read("incidents"), whole ? read("session") : state.session]);
+  const { incidents: all, unseen_endings: unseenIds } = listing;
   state.session = session;
   const named = all.filter((incident) => incident.name === state.incident);
   const listed = named.length ? named : all; // a wrong name must not show an empty, calm screen
@@ -114,7 +115,7 @@ async function readDetails(before, health, whole, readTo) {
     };
   };
   const askDeliveries = changed || isSending(before);
-  const endedIds = recentlyEnded(events, health.time).filter((id) => !openIds.includes(id));
+  const endedIds = endingsToShow(events, health.time, unseenIds).filter((id) => !openIds.includes(id));
   const [maydays, incidents, deliveries] = await Promise.all([
     Promise.all([...open.map(withFollowUp), ...endedIds.map(readEnded)]),
     Promise.all(listed.map(withTimers)),
@@ -126,6 +127,7 @@ async function readDetails(before, health, whole, readTo) {
     events,
     maydays: maydays.filter(Boolean).map((mayday) => ({ ...mayday, ...storyOf(mayday, events) })),
     incidents: incidents.map((incident) => ({ ...incident, timers: incident.timers ?? null })),
+    unseenIds,
     only: named[0]?.channels,
     deliveries,
     incomplete,
@@ -146,7 +148,7 @@ function narrowed(picture) {
   return {
     ...picture,
     events: picture.events.filter(shown),
-    possibles: undecided(picture.events, picture.time),
+    possibles: undecided(picture.events, picture.time).filter((event) => !picture.maydays.some(beganWith(event))),
     maydays: picture.maydays.filter(shown),
     channels: picture.channels.filter(({ name }) => shown({ channel: name })),
     problems: picture.problems.filter(

@@ -7,7 +7,6 @@ import { focus, form, input, stopEditing, submitButton } from "./controls.js";
 import { dialog } from "./dialogs.js";
 import { draw, h } from "./dom.js";
 import { poll, refresh } from "./feed.js";
-import { audioOfCall } from "./mayday.js";
 import { possibles, soundNewPossibles } from "./possible.js";
 import { answerService, noticeSleep, stayPresent } from "./presence.js";
 import { keepSounding, stopReplay, toggleReplay } from "./sound.js";
@@ -119,7 +118,7 @@ function onKey(event) {
   const focused = openMaydays().find(({ id }) => document.activeElement.closest(`#mayday-${id}`));
   const mayday = focused ?? alarming()[0] ?? liveMaydays()[0];
   if (key === "s") alarming().forEach(markSeen);
-  if (key === "r" && mayday?.audio) toggleReplay(audioOfCall(mayday));
+  if (key === "r" && mayday?.audio) toggleReplay(mayday.audio);
 }
 
 function signInPage() {

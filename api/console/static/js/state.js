@@ -43,5 +43,8 @@ export function now() {
   return state.picture ? state.picture.lead + performance.now() : Date.now();
 }
 
+/** Whether an answer was Command's. The desk is asked first, since Command may be busy with the Mayday. */
+export const isAsked = (mayday) => mayday.prompted_to.includes(state.isDesk ? "dispatcher" : "ic");
+
 export const mayAct = () => ["administrator", "dispatcher", "commander"].includes(state.session?.role);
 export const mayDispatch = () => ["administrator", "dispatcher"].includes(state.session?.role);

@@ -1,5 +1,7 @@
 // What a Mayday is called on the screen, and the sentences to say on the radio.
 
+import { isAsked } from "./state.js";
+
 export const nameOf = (member) => `${member.rank} ${member.last_name}`.trim();
 export const kindOf = (mayday) => (mayday.spoken ? "Mayday" : "emergency button");
 export const fullUnit = ({ department = "", unit }) => `${department} ${unit}`.trim();
@@ -33,7 +35,7 @@ export function outcomeOf({ outcome, state, acknowledged_at: answeredAt }) {
 export function stateOf(mayday) {
   if (mayday.state === "unacknowledged") return "NOT ANSWERED";
   if (mayday.state === "waiting") return mayday.by_command ? "Waiting for an answer" : "Waiting for Command";
-  if (mayday.provisional) return mayday.prompted ? "ANSWER NOT CONFIRMED" : "Answered, but was it Command?";
+  if (mayday.provisional) return isAsked(mayday) ? "ANSWER NOT CONFIRMED" : "Answered, but was it Command?";
   if (!mayday.by_command) return "Command has it · still open";
   return `${mayday.declared_by_command ? "Declared by Command" : "Answered"} · still open`;
 }
