@@ -17,7 +17,7 @@ def placed(entries: Iterable[Entry], settled_until: float) -> list[Entry]:
     deeds = [entry for entry in entries if isinstance(entry, Deed)]
     said = [_as_acted_on(each, deeds) for each in _with_radios(said, signals)]
     signals = [replace(it, came_with_speech=any(each.text and _covers(each, it) for each in said)) for it in signals]
-    aired = {key: entry.at for entry in (*said, *signals) for key in entry.ids}
+    aired = {key: each.at for each in said for key in each.ids} | {signal.id: signal.at for signal in signals}
     deeds = [_after_what_it_knew(deed, aired) for deed in deeds]
     everything: list[Entry] = sorted((*signals, *said, *deeds), key=lambda entry: entry.at)
     return [replace(entry, is_old=True) if entry.at <= settled_until else entry for entry in everything]

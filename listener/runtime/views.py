@@ -149,7 +149,8 @@ class MaydayView(View):
 
     def began_with(self, possible: Mapping[str, Any]) -> bool:
         """Its first call is the transmission of this `mayday.possible` event, whose times are rounded."""
-        return possible["channel"] == self.channel and abs(possible.get("start", inf) - self.call.start) < 0.01
+        start: float = possible.get("start", inf)
+        return abs(start - self.call.start) < 0.01 and self.channel == str(possible["channel"])
 
     @property
     def is_live(self) -> bool:

@@ -29,7 +29,8 @@ export function deskCard(mayday) {
     ),
     question(mayday),
     actions(mayday),
-    mayAct() && h("div.ending", {}, editButton(`name ${mayday.id}`, rename), part.joinButtons(mayday), endButtons(mayday)),
+    mayAct() &&
+      h("div.ending", {}, editButton(`name ${mayday.id}`, rename), part.joinButtons(mayday), endButtons(mayday)),
     state.editing === `name ${mayday.id}` && naming(mayday),
     needsAnswer(mayday) && whoKnows(mayday),
     h(

@@ -72,6 +72,7 @@ export function justEnded() {
     (mayday) => mayday.state === "cleared" && (mayday.cleared_reason !== "joined" || mayday.cleared_by),
   );
   const line = (mayday) => {
+    const { ending } = mayday;
     const how = `${endingOf(mayday)}${mayday.cleared_by ? ` (${mayday.cleared_by})` : ""}`;
     const text = h(
       "p",
@@ -79,13 +80,13 @@ export function justEnded() {
       h("strong", {}, how),
       ` at ${timeOf(mayday.cleared_at)}: ${named(mayday)}`,
       mayday.outcome === "unanswered" && h("span.tag", {}, outcomeOf(mayday)),
-      mayday.ending && h("span.under", {}, h("q", {}, mayday.ending.words), playButton(mayday.ending.audio, "the ending")),
+      ending && h("span.under", {}, h("q", {}, ending.words), playButton(ending.audio, "the ending")),
       mayday.evidence !== "operator" && h("small.under", {}, mayday.because),
     );
     const undo = actionButton(mayday, "Undo", "reopen", { "aria-label": `Undo: reopen ${named(mayday)}` });
     const isUnseen = state.picture.unseenIds.includes(mayday.id);
-    const seen = isUnseen && actionButton(mayday, "Seen", "seen", { "aria-label": `Seen: the end of ${named(mayday)}` });
-    return h("li", { key: mayday.id, class: isUnseen && "to-be-seen" }, text, seen, undo);
+    const seen = actionButton(mayday, "Seen", "seen", { "aria-label": `Seen: the end of ${named(mayday)}` });
+    return h("li", { key: mayday.id, class: isUnseen && "to-be-seen" }, text, isUnseen && seen, undo);
   };
   return ended.length > 0 && h("ul.ended", { "aria-label": "Just ended" }, ended.map(line));
 }

@@ -51,7 +51,8 @@ export function joinButtons(mayday) {
     !other.elsewhere && other.id < mayday.id && other.incident === mayday.incident && other.drill === mayday.drill;
   const join = ({ id }) => {
     const label = `Same caller as Mayday ${id}`;
-    return changeButton(label, () => act(`“${label}”`, "POST", actionPath(mayday, "join"), { mayday: id }), { key: label });
+    const send = () => act(`“${label}”`, "POST", actionPath(mayday, "join"), { mayday: id });
+    return changeButton(label, send, { key: label });
   };
   return mayday.elsewhere ? [] : liveMaydays().filter(isEarlier).slice(-JOINS_SHOWN).map(join);
 }
