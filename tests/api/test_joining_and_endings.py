@@ -22,7 +22,7 @@ def test_a_role_that_may_act_joins_two_maydays_of_its_own_incident(site):
         with client_for(site.client.base_url, secret) as client:
             return client.post(f"/api/v1/maydays/{number}/join", json={"mayday": other})
 
-    for role in ("viewer", "uploader"):
+    for role in ("viewer", "uploader", "cad"):
         assert join(secret_for(site, role), 2, 1).status_code == 403
     assert [join(southern, *pair).status_code for pair in ((2, 1), (3, 1), (3, 99), (3, 3))] == [404, 409, 409, 409]
     for role in ("commander", "dispatcher", "administrator"):
