@@ -13,12 +13,12 @@ _OF_MAYDAYS_AND_BUTTONS: dict[str, EventType] = {
     "unacknowledged": ("Nobody has answered in time", *_ALARM),
     "reminder": ("Still nobody has answered. It repeats", *_ALARM),
     "acknowledged": ("Command answered", *_MOVED),
-    "unconfirmed": ("An assumed answer is still unconfirmed. It repeats", *_ALARM),
+    "unconfirmed": ("An assumed answer is unconfirmed. It repeats, at first for the dispatcher alone", *_ALARM),
     "confirmed": ("The assumed answer was Command's", *_MOVED),
     "cleared": ("It is over", *_MOVED, f.Cleared),
     "reopened": ("Its answer or its ending was undone", *_MOVED),
     "merged": ("It is another Mayday's caller, and ends", *_MOVED, f.Merged),
-    "stale": ("Long unspoken of, and still open", *_MOVED),
+    "stale": ("Dormant, and seen or answered, so it alerts no more. It is still open", *_MOVED),
 }
 
 NOTICE: EventType = ("A notice of the procedure, as `notice.KEY`", f.Words, f.Notice)
