@@ -10,7 +10,7 @@ from listener.incident.evidence import Evidence
 from listener.incident.finding import Finding, Move, Step
 from listener.incident.line import Case, Line
 from listener.incident.named_by_others import name_from_a_read_back
-from listener.incident.replies import answer, call_again, note_callers_words, take_up
+from listener.incident.replies import CALLERS, answer, call_again, note_callers_words, take_up
 from listener.incident.same_caller import Likeness
 from listener.incident.speakers import subject_of
 from listener.language.context import Link
@@ -47,7 +47,11 @@ def reveals_a_missed_call(line: Line) -> bool:
         if line.had_a_mayday and not line.words.speak_of_another:
             says_whose = line.plain.names_other or line.plain.intent is Intent.ANSWER
             return says_whose and line.plain.chance(Intent.ANSWER, Intent.HAIL) >= thresholds.A_MISSED_CALL
-        return line.plain.chance(*_SECOND_HAND) >= thresholds.A_MISSED_CALL
+        # Dispatch also announces tests and channels to all units, so its rebroadcast must say whose or what it is.
+        is_vague = line.plain.voices[Role.DISPATCH] >= thresholds.LIKELY and not line.words.name_a_danger
+        is_vague = is_vague and not line.plain.marked(Mark.SUBJECT)
+        telling = (Intent.ANSWER, Intent.HAIL) if is_vague else _SECOND_HAND
+        return line.plain.chance(*CALLERS, *telling) >= thresholds.A_MISSED_CALL
     cases = [Case(line, found) for found in line.spoken]
     if any(case.reading.names_caller or case.reading.chance(*_SECOND_HAND) < thresholds.LIKELY for case in cases):
         return False
@@ -59,7 +63,8 @@ def _hails_about_someone_else(case: Case) -> bool:
     """A unit's number is easily misheard, so one that is near the caller's is taken for theirs."""
     caller, reading = case.mayday.identity, case.reading
     is_near = any(token.unit and caller.unit and easily_confused(token.unit, caller.unit) for token in reading.tokens)
-    return reading.intent is Intent.HAIL and reading.names_other and caller.member is not None and not is_near
+    is_a_hail = reading.chance(Intent.HAIL) >= thresholds.A_HAIL_OF_ANOTHER
+    return is_a_hail and reading.names_other and caller.member is not None and not is_near
 
 
 def follow_call(line: Line) -> Outcome:

@@ -10,7 +10,6 @@ from listener.language.identity import Identity
 from listener.language.meaning import Mark, Party, Reading, Role
 from listener.language.plain_words import PlainWords
 from listener.language.roster import Roster
-from listener.language.tagging import Tag
 
 _MOST_KEPT = 400  # characters
 _MOST_RADIOS = 32
@@ -126,12 +125,12 @@ class Conversation:
 
 def _taker(reading: Reading) -> CallSign:
     """Whoever these words give Command to."""
-    if not any(token.tag is Tag.COMMAND or token.text == "charge" for token in reading.tokens):
+    if not PlainWords(reading.tokens).may_pass_command:
         return CallSign()
     taker = reading.call_sign(Mark.HOLDER)
-    if reading.says_it_is in (Party.CHIEF, Party.CREW) and reading.marked(Mark.HOLDER):
-        # "Car 2 has Main Street Command" may have only its last words marked.
-        rest = [token.text for token in reading.tokens[reading.marked(Mark.SPEAKER)[-1] + 1 :]]
-        if not taker or (rest[:1] == ["has"] and "command" in rest[1:4]):
-            return reading.call_sign(Mark.SPEAKER)
-    return taker
+    speaker = reading.call_sign(Mark.SPEAKER)
+    if reading.says_it_is not in (Party.CHIEF, Party.CREW) or (taker.numbers and not taker.matches(speaker)):
+        return taker
+    # "Car 2 has Main Street Command" may have only its last words marked, or only faintly.
+    is_marked = max(reading.marks[Mark.HOLDER]) >= thresholds.TAKES_COMMAND
+    return speaker if is_marked and reading.voices[Role.COMMAND] >= thresholds.SHOWN_COMMAND else taker

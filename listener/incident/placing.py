@@ -28,7 +28,10 @@ def are_one_transmission(one: Said, other: Said) -> bool:
     if one.channel != other.channel or one.via == other.via or abs(one.at - other.at) > thresholds.PAIR_LAG_S:
         return False
     overlap = all(each.end is None or each.end > max(one.at, other.at) for each in (one, other))
-    return overlap and compare(one.identity, other.identity) is not Likeness.DIFFERENT
+    are_two_calls = (
+        bool(one.heard_by and other.heard_by) and compare(one.identity, other.identity) is Likeness.DIFFERENT
+    )
+    return overlap and not are_two_calls
 
 
 def _without_twins(said: list[Said]) -> list[Said]:

@@ -19,9 +19,7 @@ def reason_to_prompt(line: Line, outcome: Outcome, reading: Reading) -> Reason |
     if line.drill and line.plain.has_word:
         return None
     has_or_had_one = bool(line.spoken) or line.had_a_mayday
-    is_talk_of_it = (
-        has_or_had_one and line.plain.has_word and chance_of_a_call(line) < thresholds.A_DOUBTFUL_SECOND_CALL
-    )
+    is_talk_of_it = has_or_had_one and line.plain.has_word and not _may_be_another_call(line)
     if line.said.doubtful and not is_talk_of_it and not line.drill:
         return "doubtful_call"
     if not line.plain.has_word:
@@ -30,11 +28,24 @@ def reason_to_prompt(line: Line, outcome: Outcome, reading: Reading) -> Reason |
         return "doubtful_call"
     if is_talk_of_it:
         return "word" if reading.names_other and reading.intent is Intent.ANSWER else None
-    if chance_of_a_call(line) >= thresholds.A_DOUBTFUL_CALL:
+    if has_or_had_one or chance_of_a_call(line) >= thresholds.A_DOUBTFUL_CALL:
         return "doubtful_call"
-    unheard = line.plain.chance(Intent.HAIL, Intent.ANSWER, Intent.REBROADCAST, Intent.WORKING) >= thresholds.LIKELY
-    is_of_one_unknown = unheard or line.plain.chance(Intent.ASK) >= thresholds.A_MISSED_CALL
-    return "doubtful_call" if is_of_one_unknown else "word"
+    of_one_unheard = line.plain.chance(Intent.HAIL, Intent.ANSWER, Intent.REBROADCAST, Intent.WORKING)
+    return "doubtful_call" if of_one_unheard >= thresholds.LIKELY else "word"
+
+
+def _may_be_another_call(line: Line) -> bool:
+    """Where a crew cries the word, it is enough that the line would sound in a fire that had no Mayday."""
+    if chance_of_a_call(line) >= thresholds.A_DOUBTFUL_SECOND_CALL:
+        return True
+    if not line.words.cry_the_word or any(_is_official(line.reading(found)) for found in line.spoken):
+        return False
+    alone = read_in_context(line.speech.text, line.setting.roster.vocabulary, Context())
+    return alone.chance(Intent.CALL, Intent.PLEA) >= thresholds.A_DOUBTFUL_CALL
+
+
+def _is_official(reading: Reading) -> bool:
+    return reading.voices[Role.COMMAND] + reading.voices[Role.DISPATCH] >= thresholds.SHOWN_COMMAND
 
 
 def _is_a_plea(line: Line) -> bool:
@@ -45,12 +56,11 @@ def _is_a_plea(line: Line) -> bool:
     readings = [line.reading(found) for found in line.spoken] or [line.plain]
 
     def chance(reading: Reading) -> float:
-        is_a_new_person = reading.says_it_is is Party.CREW or not line.spoken
+        is_a_new_person = reading.says_it_is is Party.CREW or (line.words.name_a_danger and not line.spoken)
         return reading.chance(Intent.PLEA, Intent.REPORT) if is_a_new_person else reading.chance(Intent.PLEA)
 
     needed = thresholds.A_PLEA if line.words.name_a_danger else thresholds.A_PLEA_IN_OTHER_WORDS
-    is_official = line.plain.voices[Role.COMMAND] + line.plain.voices[Role.DISPATCH] >= thresholds.LIKELY
-    return min(map(chance, readings)) >= needed or (line.words.plead and not (line.spoken or is_official))
+    return min(map(chance, readings)) >= needed or (line.words.plead and not (line.spoken or _is_official(line.plain)))
 
 
 def is_borne_out(line: Line) -> bool:
@@ -61,13 +71,19 @@ def is_borne_out(line: Line) -> bool:
     return is_again or _pleads(line) or (has_a_name and not line.spoken)
 
 
+def pleads_beside_the_word(line: Line) -> bool:
+    """The word once, which the reader is unsure of, is a call if the rest would be a plea without it."""
+    is_unsure = line.plain.has_word and chance_of_a_call(line) >= thresholds.A_DOUBTFUL_SECOND_CALL
+    return is_unsure and not line.spoken and _pleads(line)
+
+
 def borne_out_by(line: Line) -> Said | None:
     """The doubtful call or plea just before these words, if they show that it was a Mayday."""
     earlier = _doubt_before(line)
     if earlier is None or line.spoken:
         return None
     has_the_word = line.plain.has_word and not line.said.doubtful
-    if has_the_word and line.plain.chance(Intent.ANSWER, Intent.HAIL) >= thresholds.LIKELY:
+    if has_the_word and line.plain.chance(Intent.ANSWER, Intent.HAIL, Intent.WORKING) >= thresholds.LIKELY:
         return earlier
     return earlier if earlier.doubtful and (_pleads(line) or line.words.give_an_emergency_order) else None
 

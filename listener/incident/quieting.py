@@ -39,7 +39,7 @@ _NOT_THIS_ONE = (
 
 RULES = {
     # The word is said, and opens no Mayday.
-    Move.MENTION: Rule(frozenset(), _NO_CALL, 0.5),
+    Move.MENTION: Rule(frozenset(), _NO_CALL, 0.6),
     Move.REBROADCAST: Rule(
         frozenset({Evidence.RETOLD}),
         _RETELLING,
@@ -71,8 +71,9 @@ RULES = {
     Move.ENDING: Rule(
         SHOWN_COMMAND | MAY_BE_COMMAND,
         (Intent.ENDING,),
-        0.8,
+        0.5,
         (
+            never.perhaps_no_ending,
             never.asked_denied_or_supposed,
             never.of_something_else_or_yet_to_come,
             never.of_another_mayday,

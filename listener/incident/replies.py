@@ -11,7 +11,7 @@ from listener.language.meaning import Intent, Mark, Party, Reading, Role
 
 _MOST_KEPT = 500  # characters
 _FEW_WORDS = 3
-_CALLERS = (Intent.REPORT, Intent.UNHEARD, Intent.PLEA, Intent.CALL)
+CALLERS = (Intent.REPORT, Intent.UNHEARD, Intent.PLEA, Intent.CALL)
 
 
 def follow_reply(line: Line) -> Outcome:
@@ -126,9 +126,10 @@ def _is_from_the_caller(case: Case) -> bool:
         return False
     is_asked_for = found.invited_at is not None and found.is_nameless
     if is_asked_for and (found.told_nothing or case.line.words.speak_of_own_trouble):
-        return reading.chance(*_CALLERS) >= thresholds.LIKELY  # Command asked who it was
-    needed = thresholds.LIKELY if case.likeness is Likeness.SAME else thresholds.THE_CALLERS_WORDS
-    return min(reading.chance(*_CALLERS), reading.voices[Role.CALLER]) >= needed
+        return reading.chance(*CALLERS) >= thresholds.LIKELY  # Command asked who it was
+    is_expected = found.invited_at is not None and found.identity.member is not None
+    needed = thresholds.LIKELY if case.likeness is Likeness.SAME or is_expected else thresholds.THE_CALLERS_WORDS
+    return min(reading.chance(*CALLERS), reading.voices[Role.CALLER]) >= needed
 
 
 def _report(case: Case) -> None:
@@ -136,7 +137,8 @@ def _report(case: Case) -> None:
     line, found, reading = case.line, case.mayday, case.reading
     speaker = line.speaker(reading)
     # Asked "who?", a caller who is known by a call sign may give the bare surname of the one in trouble.
-    is_of_another = bool(found.call_sign) and not reading.marked(Mark.SPEAKER) and speaker.radio_id is None
+    is_bare = not reading.call_sign(Mark.SPEAKER).numbers and not (found.identity or line.words.speak_of_own_trouble)
+    is_of_another = bool(found.call_sign) and speaker.radio_id is None and (is_bare or not reading.marked(Mark.SPEAKER))
     if speaker and not is_of_another:
         moves.identify(found, speaker, line.setting)
     note_callers_words(found, reading)

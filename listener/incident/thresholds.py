@@ -14,10 +14,12 @@ AN_UNTIED_ANSWER = 0.8
 """For an answer that has neither the word nor the caller's name."""
 A_PLEA = 0.55
 """With a danger named too. Higher misses pleas. Lower sounds for patients and civilians on routine channels."""
-A_PLEA_IN_OTHER_WORDS = 0.9
+A_PLEA_IN_OTHER_WORDS = 0.96
 """With no danger named. Lower takes garbled routine traffic for a plea several times an hour."""
-A_MISSED_CALL = 0.7
+A_MISSED_CALL = 0.6
 """That words answer or pass on a Mayday, where the incident has none."""
+A_HAIL_OF_ANOTHER = 0.85
+"""That words pass on a second Mayday, where the incident has one."""
 UNHEARD = 0.3
 """That a caller has heard no answer."""
 LIKELY = 0.5
@@ -34,8 +36,12 @@ CHIEF_MAY_BE = 0.1
 """The same for a chief, while nobody has been heard to take Command."""
 MISHEARD_COMMAND = 0.85
 """That Command speaks, under a name that we do not know. It is as often a local name for dispatch."""
-SOUNDS_LIKE_COMMAND = 0.75
+SOUNDS_LIKE_COMMAND = 0.6
 """That Command gives an order for the rescue."""
+TAKES_COMMAND = 0.2
+"""That some word names who holds Command, where the speaker names their own unit and sounds like Command."""
+NO_ENDING = 0.25
+"""That words which end a Mayday do anything else but announce it."""
 LEARNED_NAME = 0.8
 """Before a call sign is remembered as dispatch's."""
 

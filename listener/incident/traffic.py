@@ -10,7 +10,7 @@ from listener.incident.evidence import SHOWN_COMMAND, Evidence
 from listener.incident.finding import Finding
 from listener.incident.line import Case, Line
 from listener.incident.placing import are_one_transmission
-from listener.incident.replies import follow_reply, note_callers_words
+from listener.incident.replies import CALLERS, follow_reply, note_callers_words
 from listener.incident.same_caller import Likeness
 from listener.language.meaning import Party, Reading, Role
 
@@ -19,6 +19,8 @@ def follow(board: Board, setting: Setting, said: Said) -> Outcome:
     if said.is_old and not said.by and (known := _heard_before(board, setting, said)):
         return known
     if _needs_more_words(board, setting, said):
+        if patched := _began_with(board, setting, said):
+            patched.claim(*said.ids)  # for now, in case it was declared first
         words_due = moves.end_of_call(said, setting) + setting.timers.words_wait_s
         return Outcome(waits_until=max(words_due, said.words_due))
     if said.text is None:
@@ -41,17 +43,27 @@ def _needs_more_words(board: Board, setting: Setting, said: Said) -> bool:
     """While a Mayday is open, only words tell a repeat, a rebroadcast, a patched copy and a second caller apart."""
     if not said.heard_by or said.is_overdue or said.belongs_with is not None:
         return False
-    live = [found for found in board.live(said.at, setting) if found.spoken and found.drill == said.drill]
     if said.text is None:
-        return bool(live)
-    wordless = (found for found in live if not found.words and said.channel not in found.channels)
-    return any(abs(found.call_start - said.at) <= thresholds.PATCH_LAG_S for found in wordless)
+        return any(found.spoken and found.drill == said.drill for found in board.live(said.at, setting))
+    patched = _began_with(board, setting, said)
+    return patched is not None and not patched.words
+
+
+def _began_with(board: Board, setting: Setting, said: Said) -> Finding | None:
+    """A Mayday that began on another channel at the same moment."""
+    live = (found for found in board.live(said.at, setting) if found.spoken and found.drill == said.drill)
+    elsewhere = (found for found in live if said.channel not in found.channels)
+    return next((found for found in elsewhere if abs(found.call_start - said.at) <= thresholds.PATCH_LAG_S), None)
 
 
 def _decide(line: Line) -> Outcome:
     said = line.said
     is_in_doubt = said.doubtful and not line.was_called
-    if said.belongs_with is not None or (prompts.is_borne_out(line) if is_in_doubt else calls.is_a_call(line)):
+    if is_in_doubt:
+        is_a_call = prompts.is_borne_out(line)
+    else:
+        is_a_call = calls.is_a_call(line) or prompts.pleads_beside_the_word(line)
+    if is_a_call or said.belongs_with is not None:
         return calls.follow_call(line)
     if not is_in_doubt and calls.reveals_a_missed_call(line):
         return calls.declare(line)
@@ -60,7 +72,7 @@ def _decide(line: Line) -> Outcome:
     if standings != [found.standing for found in line.live]:
         return outcome
     reason = prompts.reason_to_prompt(line, outcome, _reading(line, outcome))
-    if reason == "plea" or (reason and said.doubtful):
+    if reason in ("plea", "doubtful_call"):
         line.board.conversation.doubt = said
     return replace(outcome, notices=(possible(line.speech, reason),)) if reason else outcome
 
@@ -73,7 +85,7 @@ def _reading(line: Line, outcome: Outcome) -> Reading:
 
 def _remember(line: Line, outcome: Outcome) -> None:
     said, talk, reading = line.said, line.board.conversation, _reading(line, outcome)
-    is_callers = outcome.role is Role.CALLER and (line.in_a_row or not reading.is_unrelated)
+    is_callers = outcome.role is Role.CALLER and (line.in_a_row or reading.chance(*CALLERS) >= thresholds.LIKELY)
     for found in line.board.live(said.at, line.setting):
         if found is outcome.mayday and is_callers:
             found.traffic_since_call = False

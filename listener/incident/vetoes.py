@@ -42,10 +42,10 @@ def with_no_sign_that_it_was_heard(case: Case) -> bool:
 
 
 def with_nothing_to_tie_it(case: Case) -> bool:
-    """Without the word or the caller's name, the reader must be sure that it is said to the caller."""
+    """Without the word, the caller's name or Command's, the reader must be sure that it is said to the caller."""
     reading = case.reading
-    is_tied = reading.has_word or reading.names_caller or not case.mayday.needs_answer
-    return not is_tied and reading.chance(Intent.ANSWER) < thresholds.AN_UNTIED_ANSWER
+    is_tied = reading.has_word or reading.names_caller or reading.says_it_is in (Party.COMMAND, Party.HOLDER)
+    return case.mayday.needs_answer and not is_tied and reading.chance(Intent.ANSWER) < thresholds.AN_UNTIED_ANSWER
 
 
 def mostly_in_unknown_words(case: Case) -> bool:
@@ -160,8 +160,16 @@ def with_a_new_unit_or_name(case: Case) -> bool:
 
 
 def with_new_trouble(case: Case) -> bool:
-    is_own = case.line.words.speak_of_own_trouble and not case.is_direct and not case.reading.names_caller
-    return case.line.words.speak_of_another or is_own
+    """The speaker's own, or a danger that the caller did not speak of, from someone who need not be dispatch."""
+    reading, words = case.reading, case.line.words
+    if words.speak_of_another:
+        return True
+    if case.is_direct or reading.names_caller:
+        return False
+    is_official = reading.says_it_is in (Party.COMMAND, Party.HOLDER, Party.DISPATCH)
+    is_official = is_official or reading.voices[Role.DISPATCH] >= thresholds.LIKELY
+    is_an_echo = any(Link.ECHO in links for links in reading.links)
+    return words.speak_of_own_trouble or (words.name_a_danger and not (is_official or is_an_echo))
 
 
 # Against taking a call for the rest of the last one, or for its copy on a patched channel.
@@ -219,13 +227,20 @@ def as_likely_a_second_caller(case: Case) -> bool:
         return True
     if case.likeness is Likeness.SAME:
         return False
-    if line.in_a_row and found.identity.member:
-        return True  # a second caller's name may have been garbled
-    is_theirs = min(case.reading.chance(Intent.REPORT), case.reading.voices[Role.CALLER])
-    return not found.told_nothing and is_theirs < thresholds.THE_CALLERS_WORDS
+    if found.told_nothing and not found.identity.member:
+        return False
+    # A second caller's name may have been garbled, and one who has already reported does not begin again.
+    if line.in_a_row and (found.identity.member or found.callers_words != found.words):
+        return True
+    return min(case.reading.chance(Intent.REPORT), case.reading.voices[Role.CALLER]) < thresholds.THE_CALLERS_WORDS
 
 
 # Against an ending.
+
+
+def perhaps_no_ending(case: Case) -> bool:
+    """An ending that is said to all units also reads as a rebroadcast, so only other readings count against it."""
+    return 1 - case.reading.chance(Intent.ENDING, Intent.REBROADCAST) > thresholds.NO_ENDING
 
 
 def asked_denied_or_supposed(case: Case) -> bool:

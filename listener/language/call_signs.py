@@ -8,7 +8,7 @@ from listener.language.sounds import likeness
 from listener.language.tagging import Tag, Token, tokens_of
 from listener.language.utterance import word_set
 from listener.language.vocabulary import Vocabulary
-from listener.language.words import words_of
+from listener.language.words import UNKNOWN, words_of
 
 _MOST_WORDS = 12
 _SEATS = word_set(
@@ -77,7 +77,7 @@ def call_sign_of(tokens: Sequence[Token], text: str) -> CallSign:
         " ".join(_few(text[token.start : token.end] for token in tokens))[:60],
         _few(token.text for token in tokens if token.tag is Tag.NUMBER),
         _few(token.text for token in tokens if token.unit and token.tag is not Tag.NUMBER),
-        _few(token.text for token in named if token.text not in _SMALL_WORDS | _GENERAL),
+        _few(token.text for token in named if token.text not in _SMALL_WORDS | _GENERAL | {UNKNOWN}),
     )
 
 

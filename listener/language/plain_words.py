@@ -18,7 +18,7 @@ _DANGER = re.compile(
     r"|through the (floor|roof)|fell|sinking"
     r"|(out of|low on|no|my|our) (air|way out)|(bell|bottle|mask|vibralert|face ?piece|cylinder)|jump\w*|bail\w*"
     r"|(need|needs|get|send|us|me) (some )?(help|a ladder)|help (me|us)|get (me|us) out"
-    r"|(man|member|guy|partner) (is )?down"
+    r"|(man|member|guy|partner|firefighter) (is )?down"
     r"|(can not|not going to) (\w+ )?(out|breathe|move|see|make it|hold|back|find (the|my|our|a|him|her))"
     r"|(too|getting) hot|on fire|not (moving|breathing|responding)|in trouble|hurt|dying|missing)\b"
 )
@@ -55,6 +55,10 @@ _BY_THE_BOOK = re.compile(
 )
 _COMMAND_ENDS = re.compile(
     r"\b((terminat|dissolv)\w+ ((?!mayday)\w+ ){0,3}command|command( \w+){0,3} (terminated|dissolved))\b"
+)
+_PASSING = re.compile(r"\b((assum|tak|establish|pass|transfer|giv|keep|retain)\w*|has|have|got|be|is|s|am|in|now)\b")
+_NAMED_THING = re.compile(
+    r"\b((an?|the|that|this|your|my|his|her|our|their|both|another|any)( second| first| active| other)?|s|for) mayday"
 )
 _OF_ALL = re.compile(r"\b(both|all|two|three)( of)?( the| our)? (members|firefighters?|them|guys|men|are|out)\b")
 _BEFORE, _AFTER = 6, 3  # words
@@ -93,7 +97,7 @@ class PlainWords:
 
     @property
     def name_a_danger(self) -> bool:
-        return bool(_DANGER.search(self._line))
+        return bool(_DANGER.search(self._line)) and not self._line.startswith(("no ", "nobody ", "none "))
 
     @property
     def speak_of_own_trouble(self) -> bool:
@@ -112,6 +116,15 @@ class PlainWords:
     def say_that_one_goes_on(self) -> bool:
         return any(token.text in GOING_ON for token in self._tokens)
 
+    @property
+    def may_pass_command(self) -> bool:
+        return bool(re.search(r"\b(command|charge)\b", self._line) and _PASSING.search(self._line))
+
+    @property
+    def cry_the_word(self) -> bool:
+        """It stands alone, as a cry does. Talk of a Mayday mostly has "the" or the like before it."""
+        return "mayday" in _NAMED_THING.sub("", self._line)
+
     def speak_of_all(self, text: str, *, in_so_many_words: bool) -> bool:
         """Of every open Mayday. `text` is needed since tokens drop the plural of "Maydays"."""
         is_plural = any(it.tag is Tag.MAYDAY and text[it.end - 1] in "sS" for it in self._tokens)
@@ -125,9 +138,9 @@ class PlainWords:
             return True
         clauses = [clause.split() for clause in re.findall(r"[^,.?]+[,.?]?", self._line.replace("?", " ?"))]
         own = [clause for clause in clauses if any(word.startswith("mayday") for word in clause)]
-        if not own and "?" in self._line:
-            return True
-        return all("?" in clause or _UNREAL.intersection(_near_the_word(clause)) for clause in own or clauses)
+        if not own:
+            return "?" in self._line or any(_UNREAL.intersection(_near_the_word(clause)) for clause in clauses)
+        return all("?" in clause or _UNREAL.intersection(_near_the_word(clause)) for clause in own)
 
     @property
     def hold_a_word_for_an_end(self) -> bool:

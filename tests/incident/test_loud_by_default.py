@@ -1,5 +1,6 @@
 """Whatever words follow a call, only Command's answer keeps it quiet."""
 
+import random
 import re
 
 import pytest
@@ -12,7 +13,7 @@ from listener.incident.entries import Said
 from listener.incident.evidence import SHOWN_COMMAND, Evidence
 from listener.incident.finding import Move
 from listener.incident.quieting import RULES
-from tests.incident.support import new_desk, replay, types
+from tests.incident.support import new_desk, replay, sounds, types, unpunctuated
 from tests.install.test_docs import ROOT
 
 PHRASES = (
@@ -36,9 +37,9 @@ def timed(lines, start):
 
 @settings(max_examples=150, derandomize=True, deadline=None, database=None)
 @given(traffic)
-def test_a_mayday_is_confirmed_escalated_or_prompted_for_within_40_s_of_its_call(lines):
+def test_a_declared_mayday_that_nobody_confirms_sounds_by_its_deadline_whatever_is_said(lines):
     desk, (log, end) = new_desk(), timed(lines, CALL[1])
-    events = replay(CALL, *log, until=end + 45, desk=desk)
+    events = replay(CALL, *log, until=end + 15, desk=desk)
     assert desk.maydays()
     for mayday in desk.maydays():
         own = {mayday.id, mayday.merged_into}
@@ -51,7 +52,43 @@ def test_a_mayday_is_confirmed_escalated_or_prompted_for_within_40_s_of_its_call
                 or (event.type.startswith("mayday.") and event.details.get("evidence") in SHOWN_COMMAND)
             )
         ]
-        assert min(settling) <= mayday.first_call_end + 40
+        assert min(settling) <= max(mayday.first_call_end + 10, mayday.declared_at)
+
+
+CALLS = (
+    "Mayday, Mayday, Mayday, Firefighter {}, Engine 23, I'm lost.",
+    "Ladder 15 calling Mayday, {}, stuck in the attic.",
+    "Command, I have a Mayday, Firefighter {} went off the roof.",
+    "No, no, Mayday, Lieutenant {}, the stairs are gone.",
+    "{}, Mayday.",
+    "This is {}, Mayday, I can't find my way out.",
+    "Get a ladder to the rear for {}, he's burning, Mayday!",
+    "Mayday, Captain {} is missing on the second floor.",
+    "If anybody can hear me, Mayday, it's {}, I'm in the cellar.",
+    "Rescue 2 with a Mayday, {}, out of air.",
+)
+SURNAMES = (
+    *("Goodwin", "Gordon", "Godfrey", "Overton", "Cleary", "Noonan", "Knott", "Channell", "Drill", "Copley"),
+    *("Stanby", "Ahern", "Endicott", "Cancel", "Traylor", "Commander", "Okay", "Safer", "Zhou", "Abdelrahman"),
+)
+SITUATIONS = (
+    (),
+    (CALL,),
+    (CALL, (5, 7, "Smith, Command has your Mayday, go ahead.")),
+    (CALL, (5, 7, "Smith, Command has your Mayday."), (20, 23, "Command to all units, the Mayday is over.")),
+)
+
+
+@pytest.mark.parametrize("call", CALLS)
+def test_neither_another_surname_nor_lost_punctuation_turns_a_sounding_call_into_silence(call):
+    chance, silent = random.Random(call), []
+    for before in SITUATIONS:
+        for text in (call.format(name) for name in ("Vasquez", *chance.sample(SURNAMES, 4))):
+            for written in (text, unpunctuated(text)):
+                events = [event for event in replay(*before, (60, 64, written), until=65) if event.at > 60]
+                if not any(sounds(event) or event.type == "mayday.repeated" for event in events):
+                    silent.append((len(before), written))
+    assert silent == []
 
 
 @settings(max_examples=150, derandomize=True, deadline=None, database=None)

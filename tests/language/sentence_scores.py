@@ -4,51 +4,37 @@ from collections import Counter
 from functools import cache
 from pathlib import Path
 
-from listener.language.meaning import Act, Role, read
-from listener.language.words import words_of
-from tests.incident.support import new_desk, replay
+from tests.incident.support import replay, types
 
 DATA = Path(__file__).parent.parent / "data"
 CALL = (0, 3, "Mayday, Mayday, Mayday, Lieutenant Vasquez, Engine 23.")
+ANSWER = (4, 6, "Vasquez, Command has your Mayday.")
+EFFECTS = {"declared": "call", "repeated": "call", "acknowledged": "answer"}
 
 
-def labelled(name):
-    return [line.split("\t") for line in (DATA / name).read_text(encoding="utf-8").splitlines()[1:]]
-
-
-def confusions(name):
-    """Pairs of the label and the reading, with Lieutenant Vasquez's Mayday open."""
-    roster = new_desk().roster
-    caller, pairs = roster.identify(CALL[2]), Counter()
-    for label, text in labelled(name):
-        reading = read(words_of(text), roster.vocabulary, caller)
-        for_another = reading.act in (Act.ANSWER, Act.ENDING) and reading.names_other
-        unauthorised = reading.act is Act.ENDING and reading.speaker not in (Role.COMMAND, Role.UNKNOWN)
-        pairs[label, "other" if for_another or unauthorised else reading.act.value] += 1
-    return pairs
-
-
-def acknowledgements(name, assumed=(False, True)):
-    """For each label, how many sentences acknowledge that Mayday when they follow it."""
-    return Counter(label for label, is_assumed in _answers(name) if is_assumed in assumed)
+def effect(label, text):
+    """What the sentence does to Lieutenant Vasquez's Mayday, which is waiting unless the sentence should end it."""
+    if label == "ending":
+        return "ending" if "mayday.cleared" in types(replay(CALL, ANSWER, (8, 11, text), until=12)) else "other"
+    kinds = (event.type.removeprefix("mayday.") for event in replay(CALL, (7, 10, text), until=11) if event.at > 7)
+    return next((EFFECTS[kind] for kind in kinds if kind in EFFECTS), "other")
 
 
 @cache
-def _answers(name):
-    events = ((label, event) for label, text in labelled(name) for event in replay(CALL, (5, 8, text), until=9))
-    return [(label, event.details["speaker_assumed"]) for label, event in events if event.type == "mayday.acknowledged"]
+def effects(name):
+    """Pairs of what each sentence should do and what it does. A hail, a rebroadcast or a mention should do nothing."""
+    rows = (line.split("\t") for line in (DATA / name).read_text(encoding="utf-8").splitlines()[1:])
+    return Counter(
+        (label if label in ("call", "answer", "ending") else "other", effect(label, text)) for label, text in rows
+    )
 
 
 def right(pairs):
-    return sum(count for (label, reading), count in pairs.items() if label == reading)
+    return sum(count for (wanted, done), count in pairs.items() if wanted == done)
 
 
 if __name__ == "__main__":
     for file in ("sentences.tsv", "sentences-held-out.tsv"):
-        found = confusions(file)
+        found = effects(file)
         print(f"{file}: {right(found)} of {found.total()} right")
-        print("  labels:", dict(Counter(label for label, _ in labelled(file))))
         print("  mistakes:", {pair: count for pair, count in found.items() if pair[0] != pair[1]})
-        print(
-            "  acknowledged:", dict(acknowledgements(file)), "of which assumed:", dict(acknowledgements(file, [True]))
-        )

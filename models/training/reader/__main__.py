@@ -30,7 +30,7 @@ def train(
     output: Annotated[Path, typer.Option(help="Where to write the weights.")] = Path("reader.npz"),
     folder: Folder = _EXCHANGES,
     misheard: Annotated[Path, typer.Option(help="What `mishear` wrote.", show_default=False)] = _MISHEARD,
-    rounds: Annotated[int, typer.Option(min=1, help="Copies of the exchanges, each garbled afresh.")] = 6,
+    rounds: Annotated[int, typer.Option(min=1, help="Copies of the exchanges, each garbled afresh.")] = 4,
     networks: Annotated[int, typer.Option(min=1)] = 3,
     seed: Seed = 1,
 ) -> None:

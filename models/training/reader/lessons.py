@@ -17,8 +17,9 @@ from models.training.reader.exchange_format import Exchange, Lesson, Turn
 _SKIPPED = 0.15  # the share of lines left out of the context, so that the writers' order is not learned
 _MOVED = 0.3  # the share of lines also shown in another exchange's context
 _IN_ONE_BREATH, _LONGEST_CLEARING = 0.1, 12  # a share of answers, and words
-_OFTEN_MISTAKEN = (Intent.REBROADCAST, Intent.PLEA, Intent.MENTION, Intent.AFTERMATH)  # always shown there too
-_AT_ANY_STAGE = (Intent.OTHER, Intent.REBROADCAST, Intent.WORKING, Intent.MENTION, Intent.AFTERMATH)
+# These are always shown in another context too.
+_OFTEN_MISTAKEN = (Intent.REBROADCAST, Intent.PLEA, Intent.MENTION, Intent.AFTERMATH, Intent.ACCIDENTAL)
+_AT_ANY_STAGE = (Intent.OTHER, Intent.REBROADCAST, Intent.WORKING, Intent.MENTION, Intent.AFTERMATH, Intent.ACCIDENTAL)
 _OPEN = (Stage.WAITING, Stage.ANSWERED)
 _SELF_EVIDENT = (Intent.ANSWER, Intent.HAIL, Intent.REBROADCAST, Intent.ENDING, Intent.PENDING, Intent.AFTERMATH)
 
