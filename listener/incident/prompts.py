@@ -18,6 +18,8 @@ def reason_to_prompt(line: Line, outcome: Outcome, reading: Reading) -> Reason |
         return None
     if line.drill and line.plain.has_word:
         return None
+    if line.words.are_shaped_like_a_call and reading.chance(Intent.ANSWER, Intent.REBROADCAST) < thresholds.LIKELY:
+        return "doubtful_call"
     has_or_had_one = bool(line.spoken) or line.had_a_mayday
     is_talk_of_it = has_or_had_one and line.plain.has_word and not _may_be_another_call(line)
     if line.said.doubtful and not is_talk_of_it and not line.drill:

@@ -29,7 +29,6 @@ _NO_CALL = (*_RETELLING, Intent.MENTION, Intent.ASK, Intent.MISSED, Intent.ACCID
 _NOT_THIS_ONE = (
     never.where_the_caller_cannot_hear,
     never.not_plainly_about_it,
-    never.with_no_sign_that_it_was_heard,
     never.with_nothing_to_tie_it,
     never.mostly_in_unknown_words,
     never.about_someone_else,
@@ -44,7 +43,7 @@ RULES = {
         frozenset({Evidence.RETOLD}),
         _RETELLING,
         0.5,
-        (never.long_after_it, never.from_a_new_speaker, never.with_a_new_unit_or_name, never.with_new_trouble),
+        (never.from_a_new_speaker, never.with_a_new_unit_or_name, never.with_new_trouble),
     ),
     Move.CONTINUE: Rule(frozenset({Evidence.ONE_CALLER}), vetoes=(never.after_a_pause, never.from_another_caller)),
     Move.REPORT: Rule(

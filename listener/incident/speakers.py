@@ -17,7 +17,7 @@ def evidence_of_command(reading: Reading, *, is_on_its_channel: bool) -> Evidenc
     """What says that Command is speaking. None if nothing does, or if something says otherwise."""
     said, voice, radio = reading.says_it_is, reading.voices[Role.COMMAND], reading.radio
     is_others_radio = radio in (Role.CREW, Role.DISPATCH)
-    if radio is Role.CALLER or PlainWords(reading.tokens).wonder_about_command:
+    if radio is Role.CALLER:
         return None
     if said in (Party.COMMAND, Party.HOLDER):
         if reading.voices[Role.CALLER] >= thresholds.LIKELY:
@@ -57,7 +57,7 @@ def speaker_of(reading: Reading, speech: Speech, roster: Roster, *, is_a_call: b
     if not heard.member:
         words = PlainWords(reading.tokens)
         guesses = [roster.identify(f"this is {reading.call_sign(Mark.SPEAKER).text.title()}")]
-        if words.are_a_call_by_the_book or _gives_own_name_unmarked(reading, words):
+        if _gives_own_name_unmarked(reading, words):
             guesses.append(speech.identity)
         heard = next((guess for guess in guesses if _can_be_the_speaker(guess, heard, words, roster)), heard)
     return with_radio(heard, speech.radio_id, roster)

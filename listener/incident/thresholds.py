@@ -54,8 +54,6 @@ REPORT_WITHIN_S = 30.0
 """After an answer, what the caller says next within this time is the report that it invited."""
 DOUBT_LASTS_S = 20.0
 """What is said this soon after a doubtful call may raise it to a Mayday."""
-REBROADCAST_WITHIN_S = 300.0
-"""A Mayday that nobody has spoken of for longer is not being rebroadcast."""
 HOLDER_LASTS_S = 3600.0
 """Command that has been silent this long belongs to an earlier incident on the channel."""
 DISPATCH_LASTS_S = 4 * 3600.0

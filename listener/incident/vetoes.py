@@ -37,10 +37,6 @@ def not_plainly_about_it(case: Case) -> bool:
     return case.mayday.needs_answer and (is_of_an_end or not (reading.has_word or reading.names_caller))
 
 
-def with_no_sign_that_it_was_heard(case: Case) -> bool:
-    return case.mayday.needs_answer and case.line.words.only_ask_for_a_repeat
-
-
 def with_nothing_to_tie_it(case: Case) -> bool:
     """Without the word, the caller's name or Command's, the reader must be sure that it is said to the caller."""
     reading = case.reading
@@ -130,10 +126,6 @@ def for_another_rescue(case: Case) -> bool:
 # Against taking a call for a rebroadcast.
 
 
-def long_after_it(case: Case) -> bool:
-    return case.line.in_a_row and case.line.said.at - case.mayday.touched_at > thresholds.REBROADCAST_WITHIN_S
-
-
 def from_a_new_speaker(case: Case) -> bool:
     reading = case.reading
     if reading.radio in (Role.CREW, Role.CALLER) or reading.says_it_is in (Party.CREW, Party.CALLER):
@@ -202,7 +194,7 @@ def uninvited(case: Case) -> bool:
 
 
 def asking_who_heard(case: Case) -> bool:
-    return case.line.words.ask_who_heard or case.reading.chance(Intent.UNHEARD) >= thresholds.UNHEARD
+    return case.reading.chance(Intent.UNHEARD) >= thresholds.UNHEARD
 
 
 def with_nothing_new(case: Case) -> bool:

@@ -7,7 +7,6 @@ from listener.language.introduction import NOT_NAMES
 from listener.language.tagging import Tag, Token
 from listener.language.utterance import word_set
 
-_UNHEARD = re.compile(r"\b(any(one|body)|some(one|body)|(can|do|did) you) (\w+ )?(hear|copy|read|there|answer)\b")
 _PLEA = re.compile(
     r"\b((i|we) (can not (get out|find (the|my|our|a) (way|exit|door))|(am|are) (trapped|pinned|lost|out of air))"
     r"|firefighter (is )?(down(?! (to|the|here|there)\b)|trapped|missing)|get (me|us) out)\b"
@@ -44,15 +43,6 @@ _ASKS_OF_ITS_END = re.compile(
     r"|\b(can|shall|should|are|do|did|have) (we|you|i) (\w+ ){0,3}(the|that|this|your|our) mayday\b"
 )
 _BACK_TO_NORMAL = re.compile(rf"\b(resum\w+|normal|all clear|(emergency|silence)( \w+){{0,3}} {_ENDED})\b")
-_NOT_UNDERSTOOD = re.compile(
-    r"\b((say again|repeat (that|your|last))(?! (your )?(location|floor|air|name))|did not (copy|get that|catch|hear)"
-    r"|unreadable|(are|were) (broken|breaking up|garbled))\b"
-)
-_OF_COMMAND = re.compile(r"\b(command (is|has|does|did) not|(does|did|has|is) command (have|know|hear|copy|get|aware))")
-_BY_THE_BOOK = re.compile(
-    r"(mayday[,.]? ){2,}(this is )?firefighter \w+,? (on )?\w+ [\d-]+([,.]|$)"
-    r"(?! (is|has|went|fell)\b|.*\b(s?he|him|her|his)\b)"
-)
 _COMMAND_ENDS = re.compile(
     r"\b((terminat|dissolv)\w+ ((?!mayday)\w+ ){0,3}command|command( \w+){0,3} (terminated|dissolved))\b"
 )
@@ -77,15 +67,6 @@ class PlainWords:
     def __init__(self, tokens: Sequence[Token]) -> None:
         self._tokens = tokens
         self._line = " ".join(("firefighter" if t.tag is Tag.RANK else t.text) + t.mark for t in tokens)
-
-    @property
-    def are_a_call_by_the_book(self) -> bool:
-        """The word, then a rank, a name and a unit, which are the speaker's own whatever follows."""
-        return bool(_BY_THE_BOOK.match(self._line))
-
-    @property
-    def ask_who_heard(self) -> bool:
-        return bool(_UNHEARD.search(self._line))
 
     @property
     def plead(self) -> bool:
@@ -125,6 +106,11 @@ class PlainWords:
         """It stands alone, as a cry does. Talk of a Mayday mostly has "the" or the like before it."""
         return "mayday" in _NAMED_THING.sub("", self._line)
 
+    @property
+    def are_shaped_like_a_call(self) -> bool:
+        """The cried word comes last, or just before a rank. Then it sounds, whatever name is said with it."""
+        return bool(re.search(r"(?<!no )mayday[.,]?$|mayday[.,]? firefighter", _NAMED_THING.sub("", self._line)))
+
     def speak_of_all(self, text: str, *, in_so_many_words: bool) -> bool:
         """Of every open Mayday. `text` is needed since tokens drop the plural of "Maydays"."""
         is_plural = any(it.tag is Tag.MAYDAY and text[it.end - 1] in "sS" for it in self._tokens)
@@ -145,14 +131,6 @@ class PlainWords:
     @property
     def hold_a_word_for_an_end(self) -> bool:
         return bool((_OF_AN_END if "mayday" in self._line else _BACK_TO_NORMAL).search(self._line))
-
-    @property
-    def only_ask_for_a_repeat(self) -> bool:
-        return "mayday" not in self._line and bool(_NOT_UNDERSTOOD.search(self._line))
-
-    @property
-    def wonder_about_command(self) -> bool:
-        return bool(_OF_COMMAND.search(self._line))
 
     @property
     def spoken_of(self) -> list[Token]:

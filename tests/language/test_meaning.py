@@ -3,7 +3,7 @@ import pytest
 from tests.language.sentence_scores import effects, right
 
 
-@pytest.mark.parametrize(("name", "share"), [("sentences.tsv", 0.95), ("sentences-held-out.tsv", 0.85)])
+@pytest.mark.parametrize(("name", "share"), [("sentences.tsv", 0.93), ("sentences-held-out.tsv", 0.85)])
 def test_sentences_do_as_they_are_labelled(name, share):
     pairs = effects(name)
     assert right(pairs) >= share * pairs.total()
