@@ -138,9 +138,8 @@ def declare(line: Line) -> Outcome:
     """The first that we hear of a Mayday may be the answer to it, or someone passing it on."""
     reading, said = line.plain, replace(line.said, drill=line.drill)
     is_missed = reading.has_word and not said.by and not is_a_call(line)
-    is_official = reading.says_it_is in (Party.COMMAND, Party.HOLDER, Party.DISPATCH)
     is_an_answer = reading.chance(Intent.ANSWER) >= thresholds.LIKELY and reading.run < 2
-    is_retold = is_official and reading.chance(*_SECOND_HAND) >= thresholds.LIKELY
+    is_retold = reading.is_official and reading.chance(*_SECOND_HAND) >= thresholds.LIKELY
     is_missed = is_missed and reading.chance(*_SECOND_HAND) >= reading.chance(Intent.CALL, Intent.PLEA)
     found = declare_without_words(line.board, line.setting, said, **({"missed_call": True} if is_missed else {}))
     found.words = line.speech.text

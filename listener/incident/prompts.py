@@ -40,13 +40,13 @@ def _may_be_another_call(line: Line) -> bool:
     """Where a crew cries the word, it is enough that the line would sound in a fire that had no Mayday."""
     if chance_of_a_call(line) >= thresholds.A_DOUBTFUL_SECOND_CALL:
         return True
-    if not line.words.cry_the_word or any(_is_official(line.reading(found)) for found in line.spoken):
+    if not line.words.cry_the_word or any(_sounds_official(line.reading(found)) for found in line.spoken):
         return False
     alone = read_in_context(line.speech.text, line.setting.roster.vocabulary, Context())
     return alone.chance(Intent.CALL, Intent.PLEA) >= thresholds.A_DOUBTFUL_CALL
 
 
-def _is_official(reading: Reading) -> bool:
+def _sounds_official(reading: Reading) -> bool:
     return reading.voices[Role.COMMAND] + reading.voices[Role.DISPATCH] >= thresholds.SHOWN_COMMAND
 
 
@@ -62,7 +62,9 @@ def _is_a_plea(line: Line) -> bool:
         return reading.chance(Intent.PLEA, Intent.REPORT) if is_a_new_person else reading.chance(Intent.PLEA)
 
     needed = thresholds.A_PLEA if line.words.name_a_danger else thresholds.A_PLEA_IN_OTHER_WORDS
-    return min(map(chance, readings)) >= needed or (line.words.plead and not (line.spoken or _is_official(line.plain)))
+    return min(map(chance, readings)) >= needed or (
+        line.words.plead and not (line.spoken or _sounds_official(line.plain))
+    )
 
 
 def is_borne_out(line: Line) -> bool:

@@ -43,7 +43,12 @@ RULES = {
         frozenset({Evidence.RETOLD}),
         _RETELLING,
         0.5,
-        (never.from_a_new_speaker, never.with_a_new_unit_or_name, never.with_new_trouble),
+        (
+            never.with_no_sign_of_retelling,
+            never.from_a_new_speaker,
+            never.with_a_new_unit_or_name,
+            never.with_new_trouble,
+        ),
     ),
     Move.CONTINUE: Rule(frozenset({Evidence.ONE_CALLER}), vetoes=(never.after_a_pause, never.from_another_caller)),
     Move.REPORT: Rule(

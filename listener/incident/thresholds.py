@@ -14,7 +14,7 @@ AN_UNTIED_ANSWER = 0.8
 """For an answer that has neither the word nor the caller's name."""
 A_PLEA = 0.55
 """With a danger named too. Higher misses pleas. Lower sounds for patients and civilians on routine channels."""
-A_PLEA_IN_OTHER_WORDS = 0.96
+A_PLEA_IN_OTHER_WORDS = 0.93
 """With no danger named. Lower takes garbled routine traffic for a plea several times an hour."""
 A_MISSED_CALL = 0.6
 """That words answer or pass on a Mayday, where the incident has none."""

@@ -7,7 +7,7 @@ from listener.incident.evidence import SHOWN_COMMAND
 from listener.incident.line import Case
 from listener.incident.same_caller import Likeness, compare
 from listener.incident.speakers import subject_of
-from listener.language.context import Link
+from listener.language.context import Link, may_be_a_unit
 from listener.language.fire_names import fire_name, is_among
 from listener.language.meaning import Intent, Mark, Party, Reading, Role
 from listener.language.odds import sounds_unlike
@@ -126,6 +126,18 @@ def for_another_rescue(case: Case) -> bool:
 # Against taking a call for a rebroadcast.
 
 
+def with_no_sign_of_retelling(case: Case) -> bool:
+    """A garbled call can read like anything. Unless it is shown who speaks, the words must be plainly for others."""
+    reading, words = case.reading, case.line.words
+    if reading.is_official or case.is_direct or words.address_everyone:
+        return False
+    if reading.names_caller:
+        return case.likeness is Likeness.SAME and reading.voices[Role.DISPATCH] < thresholds.LIKELY
+    numbers = (index for index, token in enumerate(reading.tokens) if token.tag is Tag.NUMBER and len(token.text) <= 3)
+    has_a_new_number = any(may_be_a_unit(reading.tokens, index) and not reading.links[index] for index in numbers)
+    return case.line.in_a_row and (has_a_new_number or not words.speak_of_the_air)
+
+
 def from_a_new_speaker(case: Case) -> bool:
     reading = case.reading
     if reading.radio in (Role.CREW, Role.CALLER) or reading.says_it_is in (Party.CREW, Party.CALLER):
@@ -138,8 +150,7 @@ def from_a_new_speaker(case: Case) -> bool:
 def with_a_new_unit_or_name(case: Case) -> bool:
     """Command and dispatch may give orders to other units as they retell it, so long as it is plain whose it is."""
     reading, line = case.reading, case.line
-    is_official = reading.says_it_is in (Party.COMMAND, Party.HOLDER, Party.DISPATCH)
-    if reading.names_caller and (is_official or case.is_direct):
+    if reading.names_caller and (reading.is_official or case.is_direct):
         subject = subject_of(reading, line.speech, line.setting.roster)
         return all(compare(live.identity, subject) is Likeness.DIFFERENT for live in line.live)
     heard = line.speech.identity
@@ -158,8 +169,7 @@ def with_new_trouble(case: Case) -> bool:
         return True
     if case.is_direct or reading.names_caller:
         return False
-    is_official = reading.says_it_is in (Party.COMMAND, Party.HOLDER, Party.DISPATCH)
-    is_official = is_official or reading.voices[Role.DISPATCH] >= thresholds.LIKELY
+    is_official = reading.is_official or reading.voices[Role.DISPATCH] >= thresholds.LIKELY
     is_an_echo = any(Link.ECHO in links for links in reading.links)
     return words.speak_of_own_trouble or (words.name_a_danger and not (is_official or is_an_echo))
 

@@ -133,7 +133,7 @@ def _is_in(sign: CallSign, tokens: Sequence[Token], index: int) -> bool:
         return sign.has_number(tokens[index + (token.tag is not Tag.NUMBER)].text, token.unit.kind)
     if token.tag is Tag.NUMBER:
         return sign.has_number(token.text) and (
-            _may_be_a_unit(tokens, index) or bool(before and sign.has_word(before.text))
+            may_be_a_unit(tokens, index) or bool(before and sign.has_word(before.text))
         )
     of_another_unit = before and before.tag is Tag.NUMBER and sign.numbers and not sign.has_number(before.text)
     return sign.has_word(token.text) and not of_another_unit
@@ -144,12 +144,12 @@ def _is_callers_unit(tokens: Sequence[Token], index: int, caller: Identity) -> b
     if own is None:
         return False
     if token.unit is None:
-        return Unit("", token.text).may_be(own) and _may_be_a_unit(tokens, index)
+        return Unit("", token.text).may_be(own) and may_be_a_unit(tokens, index)
     may_be_misheard = caller.member is None and token.unit.kind == own.kind and easily_confused(token.unit, own)
     return token.unit.may_be(own) or may_be_misheard
 
 
-def _may_be_a_unit(tokens: Sequence[Token], index: int) -> bool:
+def may_be_a_unit(tokens: Sequence[Token], index: int) -> bool:
     """Of a bare number."""
     is_a_place = index > 0 and tokens[index - 1].text in PLACES and not tokens[index - 1].mark
     return not is_a_place and not any(token.text in MEASURES for token in tokens[index + 1 : index + 2])

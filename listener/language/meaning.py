@@ -158,6 +158,12 @@ class Reading:
         return Party.DISPATCH if is_dispatch else self._party(self.marked(Mark.SPEAKER))
 
     @property
+    def is_official(self) -> bool:
+        """The words or the radio show that Command or dispatch speaks."""
+        is_named = self.says_it_is in (Party.COMMAND, Party.HOLDER, Party.DISPATCH)
+        return is_named or self.radio in (Role.COMMAND, Role.DISPATCH)
+
+    @property
     def sureness_of_speaker(self) -> float:
         """That the words for Command or its holder, if there are any, name the speaker."""
         chances = zip(self.marks[Mark.SPEAKER], self.tokens, self.links, strict=False)

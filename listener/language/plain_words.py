@@ -50,6 +50,8 @@ _PASSING = re.compile(r"\b((assum|tak|establish|pass|transfer|giv|keep|retain)\w
 _NAMED_THING = re.compile(
     r"\b((an?|the|that|this|your|my|his|her|our|their|both|another|any)( second| first| active| other)?|s|for) mayday"
 )
+_TO_EVERYONE = re.compile(r"\b(attention|(all|every) (\w+ )?(units?|compan\w+|crews?|stations|personnel|members))\b")
+_OF_THE_AIR = re.compile(r"\b(traffic|the air|radio|channel|frequency|silence|declared|progress|(a|the) mayday)\b")
 _OF_ALL = re.compile(r"\b(both|all|two|three)( of)?( the| our)? (members|firefighters?|them|guys|men|are|out)\b")
 _BEFORE, _AFTER = 6, 3  # words
 GOING_ON = word_set("still remains stays continues")
@@ -110,6 +112,15 @@ class PlainWords:
     def are_shaped_like_a_call(self) -> bool:
         """The cried word comes last, or just before a rank. Then it sounds, whatever name is said with it."""
         return bool(re.search(r"(?<!no )mayday[.,]?$|mayday[.,]? firefighter", _NAMED_THING.sub("", self._line)))
+
+    @property
+    def address_everyone(self) -> bool:
+        return bool(_TO_EVERYONE.search(self._line))
+
+    @property
+    def speak_of_the_air(self) -> bool:
+        """Of keeping it clear, or of a Mayday that someone has declared on it."""
+        return bool(_OF_THE_AIR.search(self._line))
 
     def speak_of_all(self, text: str, *, in_so_many_words: bool) -> bool:
         """Of every open Mayday. `text` is needed since tokens drop the plural of "Maydays"."""

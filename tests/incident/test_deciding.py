@@ -132,6 +132,8 @@ def test_another_caller_or_one_who_cannot_be_told_is_a_new_mayday_with_its_own_c
         "Mayday, Engine 41, I'm out of air!",
         "Mayday, Mayday, Mayday, clear the air, firefighter down in the basement.",
         "Mayday, Mayday, Mayday, Truck 7, Command, roof is gone.",
+        "Mayday, Mayday, Mayday. Hold the air. Tuck 52. Oh Brian.",
+        "Mayday, Mayday, Mayday. Everything but barges in the lot, thanks.",
         "Command, Dispatch, you have a second Mayday from Truck 7.",
         "Command, Truck 7, did you copy the Mayday from Engine 23?",
     ],
