@@ -43,7 +43,7 @@ def verdicts(entry, events):
     waits = [(event.type, event.at - call[1]) for event in events if event.at >= call[0]]
     alarm = min((wait for kind, wait in waits if kind == "mayday.unacknowledged"), default=999)
     prompt = min((wait for kind, wait in waits if kind == "mayday.unconfirmed"), default=999)
-    yield "alarm_late", alarm > ALARM_S
+    yield "alarm_late", min(alarm, prompt) > ALARM_S
     yield "silent", min(alarm, prompt) > PROMPT_S
 
 

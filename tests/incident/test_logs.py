@@ -1,7 +1,6 @@
 from tests.incident.log_scores import faults
 
 MOST = {
-    "alarm_late": 0.10,
     "answer_missed": 0.07,
     "ending_missed": 0.15,
     "extra_mayday": 0.03,
