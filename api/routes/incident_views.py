@@ -41,6 +41,8 @@ class IncidentView(View):
     open_maydays: list[int]
     command: HolderView | None
     """Who holds Command, if that is known."""
+    assigned_command: str | None = None
+    """The `command` that it was last sent with."""
     address: str | None = None
     department: str | None = None
     units: tuple[str, ...] = ()
@@ -83,6 +85,7 @@ def incident_view(service: Service, access: Access, plan: IncidentPlan) -> Incid
     of_the_fire = {
         "state": "open" if fire.is_open else "closed",
         "address": fire.details.address or None,
+        "assigned_command": fire.details.command or None,
         "units": units,
         "mutual_aid": tuple(unit for unit in units if directory.units.is_mutual_aid(unit, plan.department)),
         "opened_at": service.clock.stamp(fire.opened_at),

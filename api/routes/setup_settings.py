@@ -48,6 +48,8 @@ class RouteChange(Entry):
     secret: Long | None = None
     roles: list[Literal["ic", "dispatcher"]] | None = None
     channels: list[Name] = Field(default_factory=list)
+    units: list[Name] | None = None
+    """If left out, they stay."""
     drills: StrictBool = False
     next: Name | None = None
     standby: StrictBool = False
@@ -135,6 +137,8 @@ def put_route(editor: EditorDep, caller: CallerDep, body: RouteChange) -> None:
         values["secret"] = body.secret
     values["roles"] = body.roles
     values |= {key: getattr(body, key) or None for key in ("channels", "drills", "next", "standby")}
+    if body.units is not None:
+        values["units"] = body.units or None
     what = body.log_line("route")
     editor.change(body.version, caller.name, what, lambda it: it.put("alerts.routes", body.name, values, body.new))
 

@@ -25,6 +25,7 @@ class RouteSetting(BaseModel):
     destination: str = Field(description="The scheme, and the host of a webhook or a broker.")
     roles: list[str]
     channels: list[str]
+    units: list[str]
     drills: bool
     next: str | None
     standby: bool

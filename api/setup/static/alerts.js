@@ -30,11 +30,11 @@ function trialOf(name) {
   return h("p.good", { role: "status" }, `✓ ${name} took the test alert.`);
 }
 
-function summary({ name, kind, destination, roles, channels, drills, next, standby }) {
+function summary({ name, kind, destination, roles, channels, units, drills, next, standby }) {
   const facts = [
     `${kind}, ${destination}`,
     `alerts for ${roles.map((role) => ROLES[role]).join(" and ")}`,
-    channels.join(", ") || "all channels",
+    [...channels, ...units.map((unit) => `the incidents of ${unit}`)].join(", ") || "all channels",
     drills && "drills too",
     standby && "standby",
     next && `then ${next}`,
@@ -61,6 +61,7 @@ function editor(route) {
       secret: data.get("secret") || null,
       roles: data.getAll("roles"),
       channels: data.getAll("channels"),
+      units: parts.units(data.get("units")),
       drills: data.has("drills"),
       standby: data.has("standby"),
       next: data.get("next") || null,
@@ -76,6 +77,8 @@ function editor(route) {
     note("Copy the secret to the receiver now. Neither it nor the address is shown again."),
     ticks("It gets the alerts for", "roles", Object.entries(ROLES), route?.roles ?? Object.keys(ROLES)),
     places.size > 0 && ticks("Only from (none ticked means all)", "channels", pairs([...places]), route?.channels ?? []),
+    row(text("Only the incidents of these units", "units", { value: route?.units.join(", "), example: "Battalion 1" })),
+    note("A commander’s route then follows the unit from fire to fire. It also gets any channel that is ticked."),
     tick("Send it drills too", "drills", route?.drills),
     others.length > 0 && [
       row(select("If it fails, or nobody sees the alert, go on to", next, [["", "No other route"], ...others])),

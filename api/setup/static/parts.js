@@ -8,6 +8,7 @@ import { page, save, update } from "./saving.js";
 export const note = (...text) => h("p.facts", {}, text);
 export const row = (...children) => h("div.row", {}, children);
 export const listed = (text) => text.split(/[\s,;]+/).filter(Boolean);
+export const units = (text) => text.split(/[,;]/).map((unit) => unit.trim()).filter(Boolean);
 export const pairs = (names) => names.map((name) => [name, name]);
 export const starting = (value) => (element) => (element.value = value ?? "");
 

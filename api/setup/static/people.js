@@ -6,7 +6,7 @@ import { h } from "/console/js/dom.js";
 import { flag } from "/console/js/mayday.js";
 import { askToPair } from "/console/js/pairing.js";
 import { state } from "/console/js/state.js";
-import { confirmButton, listed, note, pairs, panel, row, settingsForm, text } from "./parts.js";
+import { confirmButton, listed, note, pairs, panel, row, settingsForm, text, units } from "./parts.js";
 import { loadExtra, page, save, update, work } from "./saving.js";
 
 const HTTPS_PORT = 8721;
@@ -15,26 +15,35 @@ const ROLES = [
   ["commander", "Commander: acts on Maydays"],
   ["viewer", "Viewer: only watches"],
   ["uploader", "Uploader: a recorder’s key"],
+  ["cad", "CAD: opens incidents, sends rosters"],
   ["administrator", "Administrator: also sets up"],
 ];
 let fresh = null;
 let trust = null;
 
-function holder({ name, role, incident, created, paired }) {
+function holder({ name, role, incident, units, department, created, paired }) {
   const isMine = name === state.session.name;
   const revoke = () => work("Revoked.", () => send("POST", "setup/tokens/revoke", { name }));
   const consequence = `${isMine ? "This browser is" : "Its screens are"} signed out at once, with no more alerts.`;
-  const facts = [role, incident, `${paired ? "paired" : "made"} ${created.slice(0, 10)}`, isMine && "this browser"];
+  const limit = incident ?? department ?? units.join(", ");
+  const facts = [role, limit, `${paired ? "paired" : "made"} ${created.slice(0, 10)}`, isMine && "this browser"];
   return panel(name, confirmButton("Revoke", name, consequence, revoke), note(facts.filter(Boolean).join(" · ")));
 }
 
 function addToken(data) {
-  const body = { name: data.get("name"), role: data.get("role"), incident: data.get("incident") || null };
+  const body = {
+    name: data.get("name"),
+    role: data.get("role"),
+    incident: data.get("incident") || null,
+    units: units(data.get("units")),
+    department: data.get("department") || null,
+  };
   work("The token is made.", async () => (fresh = { ...body, ...(await send("POST", "setup/tokens", body)) }));
 }
 
 export function tokensStep() {
-  const places = [["", "Every incident"], ...pairs(state.picture.incidents.map(({ name }) => name))];
+  const standing = state.picture.incidents.filter((incident) => incident.state === "standing");
+  const places = [["", "Every incident"], ...pairs(standing.map(({ name }) => name))];
   const hide = () => {
     fresh = null;
     update();
@@ -58,6 +67,10 @@ export function tokensStep() {
           text("Name", "name", { required: true, maxlength: 80, example: "Desk 1" }),
           select("Role", { name: "role" }, ROLES),
           select("A commander sees", { name: "incident" }, places),
+        ),
+        row(
+          text("Or the incidents of these units", "units", { example: "Battalion 1" }),
+          text("A viewer sees only this department", "department"),
         ),
       ),
     ),

@@ -18,11 +18,11 @@ import * as part from "./mayday.js";
 import { isFresh, noticePanel, recentNotices } from "./notices.js";
 import { run } from "./screen.js";
 import { testSound } from "./sound.js";
-import { isLost, mayAct, now, state } from "./state.js";
+import { isLost, isOffFire, mayAct, now, state } from "./state.js";
 import { overdue, timers } from "./timers.js";
 import { troubles, weight } from "./troubles.js";
 import { urgentTraffic } from "./urgent.js";
-import { kindOf, sayToCaller, stateOf } from "./wording.js";
+import { kindOf, sayToCaller, stateOf, titleOf } from "./wording.js";
 
 function card(mayday) {
   const toAnswer = () => [
@@ -65,6 +65,7 @@ function others(maydays) {
   return maydays.length > 1 && h("nav.others", { "aria-label": "Other Maydays" }, maydays.slice(1).map(jump));
 }
 
+const unitsOfPhone = () => state.session.units.join(", ");
 const toTop = () => scrollTo(0, 0);
 
 function cautions() {
@@ -88,13 +89,16 @@ function calm() {
     { class: troubled && "troubled", "aria-label": "State", made: toTop },
     h("h2", {}, mark(sign), text),
     unsure && h("p", {}, "A Mayday could be missed."),
+    isOffFire() && h("p", {}, `${unitsOfPhone()} is on no incident. This screen joins one as soon as it is.`),
     clocks.map(({ timers }) => h("p", {}, h("strong.elapsed", {}, stopwatch(since(timers.started_at))), " on scene")),
     flags,
   );
 }
 
 function choice() {
-  const link = ({ name }) => h("a.button", { href: `/ic?${new URLSearchParams({ incident: name })}` }, name);
+  const link = (it) => h("a.button", { href: `/ic?${new URLSearchParams({ incident: it.name })}` }, titleOf(it));
+  // A unit's phone must go on following its unit, so it is not narrowed to one.
+  if (unitsOfPhone()) return h("p.facts", {}, `On ${state.picture.incidents.map(titleOf).join(" and ")}.`);
   return h(
     "nav.choices",
     { "aria-label": "Incidents" },
@@ -103,13 +107,20 @@ function choice() {
   );
 }
 
+/** An alert's link names its Mayday. */
+const isLinked = ({ id }) => String(id) === new URLSearchParams(location.search).get("mayday");
+
 function view() {
   const { incidents, channels } = state.picture;
   const maydays = liveMaydays().sort(
-    (one, other) => one.drill - other.drill || isDormant(one) - isDormant(other) || urgency(other) - urgency(one),
+    (one, other) =>
+      one.drill - other.drill ||
+      isDormant(one) - isDormant(other) ||
+      urgency(other) - urgency(one) ||
+      isLinked(other) - isLinked(one),
   );
   const notices = recentNotices().filter(isFresh);
-  const title = incidents.length === 1 ? incidents[0].name : "All incidents";
+  const title = incidents.length === 1 ? titleOf(incidents[0]) : unitsOfPhone() || "All incidents";
   return [
     h("header.top", {}, h("h1", {}, title), h("time.clock", {}, timeOf(now()))),
     banners(),

@@ -5,17 +5,24 @@ import { closeDialog, openDialog } from "./dialogs.js";
 import { h } from "./dom.js";
 import { act } from "./feed.js";
 import { state } from "./state.js";
+import { titleOf } from "./wording.js";
 
 export function askToDeclare() {
   openDialog("Declare a Mayday", () => {
-    const channels = state.picture.incidents.flatMap((incident) => incident.channels);
+    const channels = [...new Set(state.picture.incidents.flatMap((incident) => incident.channels))];
     const choice = (channel) =>
-      button(`Mayday on channel ${channel}`, () => declare(channel), { key: channel, class: "danger" });
+      button([`Mayday on channel ${channel}`, fireOn(channel)], () => declare(channel), { key: channel, class: "danger" });
+    if (!channels.length) return h("p", {}, "This screen is on no incident. Call the dispatcher on the radio.");
     return [
       h("p", {}, "This alerts Command and every screen at once. Where did you hear it?"),
       h("div.choices", {}, channels.map(choice)),
     ];
   });
+}
+
+function fireOn(channel) {
+  const fire = state.picture.incidents.find((it) => it.state === "open" && it.channels.includes(channel));
+  return fire && h("small.under", {}, titleOf(fire));
 }
 
 function declare(channel) {

@@ -10,11 +10,13 @@ import { deliveryPanel } from "./deliveries.js";
 import { deskCard } from "./desk-card.js";
 import { h } from "./dom.js";
 import { justEnded, staleMaydays } from "./ending.js";
-import { since, stopwatch, timeOf } from "./format.js";
+import { timeOf } from "./format.js";
 import { historyPage } from "./history.js";
-import { holder, holderText } from "./holder.js";
+import { askToOpen } from "./incident-form.js";
+import { incidentPanel, isBusy } from "./incidents.js";
 import { flag } from "./mayday.js";
 import { noticePanel, recentNotices } from "./notices.js";
+import { offers } from "./offers.js";
 import { askToPair } from "./pairing.js";
 import { possiblePrompts } from "./possible.js";
 import { checkPanel } from "./radio-check.js";
@@ -25,7 +27,7 @@ import { sitePanel } from "./site.js";
 import { testSound } from "./sound.js";
 import { sourcePanel } from "./sources.js";
 import { change, mayAct, mayDispatch, now, state } from "./state.js";
-import { isActive, overdue, timers } from "./timers.js";
+import { overdue } from "./timers.js";
 import { isNews, troubles } from "./troubles.js";
 import { urgentTraffic } from "./urgent.js";
 
@@ -72,6 +74,7 @@ function watchPage() {
   const flags = state.picture.incidents.flatMap((incident) =>
     overdue(incident).map((text) => flag(`${incident.name}: ${text}`)),
   );
+  const opener = mayDispatch() && button("Open incident", () => askToOpen(), { key: "open" });
   const notices = noticePanel(recentNotices());
   const busy = state.picture.incidents.filter(isBusy).map(incidentPanel);
   const idle = state.picture.incidents.filter((incident) => !isBusy(incident)).map(incidentPanel);
@@ -80,7 +83,7 @@ function watchPage() {
       "main.watch",
       {},
       h("div.stage", {}, flags, missed(), staleMaydays(), justEnded(), h("div.channels", {}, channels)),
-      h("div.rail", {}, checkPanel(), notices, busy, idle, sitePanel(), sourcePanel(), deliveryPanel()),
+      h("div.rail", {}, opener, offers(), checkPanel(), busy, notices, idle, sitePanel(), sourcePanel(), deliveryPanel()),
     );
   }
   return h(
@@ -91,6 +94,8 @@ function watchPage() {
       "div.rail",
       {},
       flags,
+      opener,
+      offers(),
       missed(),
       maydays.every(({ drill }) => drill) && checkPanel(),
       channels.slice(0, involved),
@@ -107,23 +112,8 @@ function watchPage() {
   );
 }
 
-const isBusy = (incident) => isActive(incident) || liveMaydays().some((mayday) => mayday.incident === incident.name);
-
-function incidentPanel(incident) {
-  const { name } = incident;
-  const { running, started_at: started } = incident.timers ?? {};
-  const open = isBusy(incident) || state.picture.incidents.length === 1;
-  const summary = h(
-    "summary",
-    {},
-    h("h2", {}, `Incident: ${name}`),
-    h("small.folded", {}, holderText(incident.command), running && ` · ${stopwatch(since(started))}`),
-  );
-  return h("details.panel", { key: name, open }, summary, holder(incident), timers(incident));
-}
-
 function view() {
-  if (state.session.incident) location.replace("/ic");
+  if (state.session.incident || state.session.units.length) location.replace("/ic");
   const back = state.page !== "watch" && liveMaydays().length > 0;
   return [
     topBar(),

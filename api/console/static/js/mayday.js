@@ -9,7 +9,7 @@ import { holderOf, holderText } from "./holder.js";
 import { actionPath } from "./site.js";
 import { toggleReplay } from "./sound.js";
 import { isLost, mayAct, state } from "./state.js";
-import { fullUnit, kindOf, nameOf, stateOf, unitOf } from "./wording.js";
+import { fullUnit, kindOf, nameOf, stateOf, titleOf, unitOf } from "./wording.js";
 
 const SETTLE_MS = 600;
 const JOINS_SHOWN = 3;
@@ -115,6 +115,7 @@ export function caller(mayday) {
     mayday.spoken && mayday.button && "emergency button pressed",
     `called ${timeOf(mayday.called_at)}`,
     `no. ${mayday.id}`,
+    mayday.address && !mayday.incident.startsWith(mayday.address) && `incident ${mayday.incident}`,
     elsewhere ? `audio and checklists are at ${elsewhere.listener}` : holderText(holderOf(mayday.incident)),
   ];
   const unit = unitOf(mayday) && h("strong", {}, member ? unitOf(mayday) : `${unitOf(mayday)}?`);
@@ -123,7 +124,9 @@ export function caller(mayday) {
     {},
     member ? h("p.name", {}, nameOf(member)) : h("p.name.unsure", {}, unnamed(mayday)),
     h("p.where", {}, unit, " ", h("span", {}, "channel ", h("strong", {}, mayday.channels.join(", ")))),
+    mayday.address && h("p.address", {}, mayday.address),
     h("p.facts", {}, facts.filter(Boolean).join(" · ")),
+    strayedFrom(mayday).map((it) => flag(`Called on ${mayday.channel}, which is not a channel of ${titleOf(it)}.`)),
     elsewhere && !elsewhere.reachable && flag(`${elsewhere.listener} cannot be reached. This is the last known.`),
     mayday.dormant_at && flag("This Mayday is old, and nobody has seen it. Its radio traffic is no longer followed."),
     mayday.repeated_at && needsAnswer(mayday) && flag(`Called again at ${timeOf(mayday.repeated_at)}.`),
@@ -134,6 +137,10 @@ export function caller(mayday) {
       flag(`Command is not on channel ${mayday.channel}, and has not heard this.`),
   );
 }
+
+/** The incidents that it concerns, though their commanders may not have heard it. */
+const strayedFrom = ({ incidents, channel, elsewhere }) =>
+  elsewhere ? [] : state.picture.incidents.filter((it) => incidents.includes(it.name) && !it.channels.includes(channel));
 
 function unnamed(mayday) {
   if (mayday.heard) return [h("span.tag", {}, "Name unsure"), " ", h("q", {}, mayday.heard), "?"];

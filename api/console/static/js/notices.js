@@ -11,6 +11,7 @@ export const FRESH_S = 120;
 
 function isNotice({ type, to }) {
   if (type === "alert.seen" || type === "alert.unseen" || type === "site.mayday") return false;
+  if (type.startsWith("incident.")) return !type.startsWith("incident.offer"); // an offer has its own place
   if (type === "mayday.possible" || type === "radio.rebroadcast") return true;
   if (/^(notice|alert|service|roster|health|command|screen)\./.test(type)) return true;
   return Boolean(to?.length) && !/^(mayday|emergency|checklist)\./.test(type); // those are on the Mayday's card

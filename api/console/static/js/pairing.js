@@ -1,55 +1,87 @@
-// The QR code that signs a commander's phone in to one incident.
+// The QR code that signs a commander's phone in: to one incident, or as a unit's own.
 
 import { send } from "./api.js";
 import { form, input, select, submitButton } from "./controls.js";
 import { openDialog } from "./dialogs.js";
 import { h } from "./dom.js";
 import { stopwatch } from "./format.js";
+import { loadUnits, rosterUnits } from "./incident-form.js";
 import { flag } from "./mayday.js";
 import { change, state } from "./state.js";
+import { titleOf } from "./wording.js";
 
 let address = location.origin;
 let pairing = null;
 let failure = null;
+let isOfUnit = false;
 
-export function askToPair() {
+export const askToPair = () => askToPairWith(null);
+
+/** `chosen` is the incident to begin with, if any. */
+export function askToPairWith(chosen) {
   pairing = failure = null;
-  openDialog("Pair a commander’s phone", () => {
-    const incidents = state.picture.incidents.map(({ name }) => [name, name]);
-    return [
-      form(
-        { class: "row" },
-        pair,
-        select("Incident", { name: "incident" }, incidents),
-        input("Watchdesk’s address, as the phone reaches it", {
-          name: "origin",
-          type: "url",
-          required: true,
-          value: address,
-        }),
-        submitButton("Make a code"),
-      ),
-      failure && flag(failure),
-      pairing && shown(pairing),
-    ];
-  });
+  isOfUnit = false;
+  loadUnits();
+  openDialog("Pair a commander’s phone", () => [
+    form(
+      { class: "row" },
+      pair,
+      h("fieldset.whose", {}, h("legend", {}, "The phone is"), kind("For this fire", false), kind("A unit’s own", true)),
+      isOfUnit ? unitField() : incidentField(chosen),
+      input("Watchdesk’s address, as the phone reaches it", {
+        name: "origin",
+        type: "url",
+        required: true,
+        value: address,
+      }),
+      submitButton("Make a code"),
+    ),
+    failure && flag(failure),
+    pairing && shown(pairing),
+  ]);
 }
 
-async function pair({ incident, origin }) {
+function kind(label, value) {
+  const onchange = () => {
+    [isOfUnit, pairing] = [value, null];
+    change();
+  };
+  return h("label.chip", {}, h("input", { type: "radio", name: "kind", checked: !value, onchange }), label);
+}
+
+function incidentField(chosen) {
+  const choices = state.picture.incidents.filter((it) => it.state !== "closed").map((it) => [it.name, titleOf(it)]);
+  const made = (element) => chosen && (element.value = chosen.name);
+  return h("div.field", { key: "incident" }, select("Incident", { name: "incident", made }, choices));
+}
+
+function unitField() {
+  const field = { name: "unit", required: true, maxlength: 60, list: "units", placeholder: "Battalion 1" };
+  const options = rosterUnits().map((value) => h("option", { key: value, value }));
+  return h("div.field", { key: "unit" }, input("Unit", field), h("datalist", { id: "units" }, options));
+}
+
+function purposeOf({ incident, unit }, endsWithIncident) {
+  if (unit) return ["It follows ", h("strong", {}, unit), " from fire to fire."];
+  const title = titleOf(state.picture.incidents.find(({ name }) => name === incident) ?? { name: incident });
+  return ["It shows ", h("strong", {}, title), endsWithIncident ? " only, and ends with it." : " only, until revoked."];
+}
+
+async function pair({ incident, unit, origin }) {
   pairing = failure = null;
   try {
-    const { code, expires_in_s: lifeS } = await send("POST", "pairings", { incident });
+    const { code, expires_in_s: lifeS, ends_with_incident: ends } = await send("POST", "pairings", { incident, unit });
     const url = new URL(`/ic#code=${encodeURIComponent(code)}`, origin); // a fragment reaches no proxy's log
     const picture = await send("POST", "qr", { text: url.href });
     address = url.origin;
-    pairing = { incident, code, url, endsAt: performance.now() + lifeS * 1000, ...picture };
+    pairing = { purpose: purposeOf({ incident, unit }, ends), code, url, endsAt: performance.now() + lifeS * 1000, ...picture };
   } catch (error) {
     failure = error.message;
   }
   change();
 }
 
-function shown({ incident, code, url, endsAt, size, path }) {
+function shown({ purpose, code, url, endsAt, size, path }) {
   const leftS = (endsAt - performance.now()) / 1000;
   if (leftS <= 0) return flag("That code has run out. Make another.");
   const isLocal = /^(localhost|127\.|\[::1\])/.test(url.hostname);
@@ -64,9 +96,9 @@ function shown({ incident, code, url, endsAt, size, path }) {
     h(
       "p",
       {},
-      "Scan it with the phone’s camera. It shows ",
-      h("strong", {}, incident),
-      ` only, works once, and runs out in ${stopwatch(leftS)}.`,
+      "Scan it with the phone’s camera. ",
+      purpose,
+      ` The code works once, and runs out in ${stopwatch(leftS)}.`,
     ),
     h("p", {}, `Or open ${url.origin}/ic on the phone, and type:`),
     h("strong.typed", {}, code),

@@ -70,11 +70,14 @@ async function readDetails(before, health, whole, readTo) {
   };
   // Another tab may have signed in afresh, which changes the cookie for this one too.
   const [listing, session] = await Promise.all([read("incidents"), whole ? read("session") : state.session]);
-  const { incidents: all, unseen_endings: unseenIds } = listing;
+  const { incidents: all, offers, unseen_endings: unseenIds } = listing;
   state.session = session;
   const named = all.filter((incident) => incident.name === state.incident);
   const listed = named.length ? named : all; // a wrong name must not show an empty, calm screen
-  const openIds = listed.flatMap((incident) => incident.open_maydays);
+  const openIds = [...new Set(listed.flatMap((incident) => incident.open_maydays))]; // one may concern two
+  // A unit's phone that joins a fire has yet to read what happened there.
+  const isNew = ({ name }) => !before.incidents.some((incident) => incident.name === name);
+  if (session.units.length && listed.some(isNew)) before = NOTHING;
 
   const wanted =
     before.cursor ?? Math.min(readTo ?? Infinity, health.last_event - (openIds.length ? FURTHEST_BACK : RECENT));
@@ -106,6 +109,7 @@ async function readDetails(before, health, whole, readTo) {
     ); // it may be deleted
   };
   const withTimers = async (incident) => {
+    if (incident.state === "closed") return incident;
     const known = before.incidents.find(({ name }) => name === incident.name)?.timers;
     const isTouched = ({ type, channel }) => /^(timer|roll_call)\./.test(type) && incident.channels.includes(channel);
     const path = `incidents/${encodeURIComponent(incident.name)}/timers`;
@@ -128,6 +132,7 @@ async function readDetails(before, health, whole, readTo) {
     maydays: maydays.filter(Boolean).map((mayday) => ({ ...mayday, ...storyOf(mayday, events) })),
     incidents: incidents.map((incident) => ({ ...incident, timers: incident.timers ?? null })),
     unseenIds,
+    offers,
     only: named[0]?.channels,
     deliveries,
     incomplete,
@@ -139,8 +144,8 @@ async function readDetails(before, health, whole, readTo) {
 
 const isShown =
   ({ only }) =>
-  ({ channel }) =>
-    !only || !channel || only.includes(channel);
+  ({ channel, incidents }) =>
+    !only || !channel || only.includes(channel) || Boolean(incidents?.includes(state.incident));
 
 /** For a screen that has chosen one incident. The service does this itself for a paired phone. */
 function narrowed(picture) {

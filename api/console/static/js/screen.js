@@ -9,8 +9,8 @@ import { draw, h } from "./dom.js";
 import { poll, refresh } from "./feed.js";
 import { possibles, soundNewPossibles } from "./possible.js";
 import { answerService, noticeSleep, stayPresent } from "./presence.js";
-import { keepSounding, stopReplay, toggleReplay } from "./sound.js";
-import { change, state, watch } from "./state.js";
+import { keepSounding, sound, stopReplay, toggleReplay } from "./sound.js";
+import { change, isFireOver, state, watch } from "./state.js";
 import { isNews, troubles } from "./troubles.js";
 import { soundNewUrgent } from "./urgent.js";
 import { kindOf, stateOf } from "./wording.js";
@@ -18,6 +18,7 @@ import { kindOf, stateOf } from "./wording.js";
 const root = document.getElementById("screen");
 const isTyping = () => document.activeElement.matches("input, select");
 let known = new Set();
+let wasOver = false;
 
 /** `bringIntoView` gets the card of a new alarm. */
 export async function run(view, bringIntoView) {
@@ -68,6 +69,8 @@ function redraw(view, bringIntoView) {
   }
   root.dataset.tone = tone ?? "";
   keepSounding(tone);
+  if (isFireOver() && !wasOver) sound("trouble"); // once, since it is what closing an incident does
+  wasOver = isFireOver();
   if (!tone) soundNewUrgent(soundNewPossibles());
 }
 
@@ -89,7 +92,8 @@ function show(mayday, bringIntoView) {
 }
 
 const summary = (mayday) =>
-  `${mayday.drill ? "Drill" : kindOf(mayday)} from ${mayday.who}, channel ${mayday.channel}: ${stateOf(mayday)}.`;
+  `${mayday.drill ? "Drill" : kindOf(mayday)} from ${mayday.who}, channel ${mayday.channel}${atAddress(mayday)}: ${stateOf(mayday)}.`;
+const atAddress = ({ address }) => (address ? `, at ${address}` : "");
 
 /** The worst thing, for the tab's title and the top bar. */
 export function headline() {

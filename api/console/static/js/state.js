@@ -45,6 +45,10 @@ export function now() {
 
 /** Whether an answer was Command's. The desk is asked first, since Command may be busy with the Mayday. */
 export const isAsked = (mayday) => mayday.prompted_to.includes(state.isDesk ? "dispatcher" : "ic");
+/** A unit's own phone, between fires. */
+export const isOffFire = () => state.session?.units.length > 0 && !state.picture.incidents.length;
+/** A phone that was paired for one fire is signed out when that is closed. */
+export const isFireOver = () => state.signedOut && Boolean(state.session?.ends_with_incident);
 
 export const mayAct = () => ["administrator", "dispatcher", "commander"].includes(state.session?.role);
 export const mayDispatch = () => ["administrator", "dispatcher"].includes(state.session?.role);

@@ -48,7 +48,7 @@ export const beganWith = (possible) => (mayday) =>
 export function storyOf(mayday, events) {
   const own = events.filter((event) => event.mayday === mayday.id);
   const latest = (...kinds) => own.findLast((event) => isAlert(event) && kinds.includes(event.type.split(".")[1]));
-  const raised = latest("declared", "button", "unacknowledged");
+  const raised = latest("declared", "button", "wrong_channel", "unacknowledged");
   const sinceRaised = (type) => own.filter((event) => event.type === type && event.id > (raised?.id ?? 0));
   const lastLook = own.findLast((event) => event.by || event.type === "alert.unseen");
   const declared = latest("declared");

@@ -2,7 +2,7 @@
 
 import { timeOf, whenOf } from "./format.js";
 import { isBlocked } from "./sound.js";
-import { isLost, state } from "./state.js";
+import { isFireOver, isLost, isOffFire, state } from "./state.js";
 
 const RADIO = "Listen to the radio yourself.";
 const NAMED = 3; // thinned transcripts are shown on each channel too
@@ -29,6 +29,8 @@ function slept() {
 }
 
 function lost() {
+  const over = "This phone was paired for one incident, and gets no more alerts. If the fire goes on, pair it again.";
+  if (isFireOver()) return { key: "lost", title: "SIGNED OUT", text: over };
   const since = state.picture ? `Nothing here is newer than ${timeOf(state.picture.time)}. ` : "";
   const title = state.signedOut ? "SIGNED OUT" : "NO CONNECTION";
   return { key: "lost", loud: true, title, text: `This screen gets no alerts. ${since}${RADIO}` };
@@ -57,7 +59,7 @@ function ofHearing() {
       text: `Its source has ended. ${RADIO}`,
     });
   }
-  if (channels.every((channel) => channel.drill)) {
+  if (channels.every((channel) => channel.drill) && !isOffFire()) {
     found.push({ key: "none", title: "No channel", text: "No radio audio has reached Watchdesk for this screen." });
   }
   if (state.picture.incomplete) {

@@ -3,6 +3,7 @@
 import { isAsked } from "./state.js";
 
 export const nameOf = (member) => `${member.rank} ${member.last_name}`.trim();
+export const titleOf = (incident) => incident.address ?? incident.name;
 export const kindOf = (mayday) => (mayday.spoken ? "Mayday" : "emergency button");
 export const fullUnit = ({ department = "", unit }) => `${department} ${unit}`.trim();
 export const unitOf = ({ unit, member }) => fullUnit({ ...member, unit: unit ?? member?.unit ?? "" });
