@@ -91,7 +91,7 @@ class Alert:
             return self.fields.get("reason") != "word"
         if self.type == "site.mayday":
             return self.fields.get("state") in ("waiting", "unacknowledged")
-        return is_alarm(self.type) or self.type == "alert.test"
+        return is_alarm(self.type) or self.type == "alert.test" or bool(self.fields.get("sounds"))
 
     def outdates(self, earlier: "Alert") -> bool:
         """A pager that comes back must not get an hour of reminders, or a question that has had its answer."""

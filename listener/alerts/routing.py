@@ -43,7 +43,7 @@ class Routing:
         return [
             route.name
             for route in self._routes
-            if _takes(route, [alert.type])
+            if (_takes(route, [alert.type]) or _sounds_for_its_commander(route, alert))
             and self._covers(route, channels, alert.incidents or self._incidents_at(alert))
             and _is_addressed(route, alert)
             and _may_have(route, alert)
@@ -107,6 +107,11 @@ def _takes(route: Route, types: Iterable[str]) -> bool:
     kinds = {kind for given in types for kind in (given, given.replace(".unconfirmed", ".unacknowledged"))}
     kinds |= {_FIRST_ALARMS[kind] for kind in kinds if kind in _FIRST_ALARMS}
     return any(fnmatchcase(kind, pattern) for kind in kinds for pattern in route.types)
+
+
+def _sounds_for_its_commander(route: Route, alert: Alert) -> bool:
+    """A locked phone shows no page, so such a notice takes each commander's route that has not chosen its events."""
+    return "ic" in alert.fields.get("sounds", ()) and "ic" in route.roles and not route.events
 
 
 def _is_addressed(route: Route, alert: Alert) -> bool:
