@@ -46,14 +46,19 @@ def busy(setup, tmp_path_factory):
         alerts = {"routes": [hooks.route("cad", events=["*"])]}
         with running(setup, tmp_path_factory.mktemp("events"), clocks.clock(), alerts=alerts) as site:
             site.hear("Battalion 4 is on scene, establishing Elm Street Command. Engine 26 is going on air.")
+            site.post(f"offers/{site.wait_for('incident.offered')['offer']}/accept", units=["E26"], address="14 Elm")
+            site.post("signals/emergency", channel="south", radio_id=5201)
+            site.post("maydays/1/clear")
             site.hear("Command to all units, evacuate the building. Give me a PAR.")
             site.hear(PLEA, "tac")
             site.post(f"possible/{site.wait_for('mayday.possible')['id']}/declare")
-            site.post("maydays/1/clear")
+            site.post("maydays/2/clear")
             site.post("signals/emergency", channel="fire", radio_id=5204)
             site.hear(CALL)
             clocks.passed_s += 100
-            number = site.wait_for("alert.unseen")["mayday"]
+            number = site.wait_for("mayday.unacknowledged")["mayday"]
+            clocks.passed_s += 30
+            site.wait_for("alert.unseen")
             site.post(f"maydays/{number}/seen")
             site.hear(UNNAMED_ANSWER)
             clocks.passed_s += 1300
@@ -61,6 +66,7 @@ def busy(setup, tmp_path_factory):
             site.hear(ANSWER)
             for action in ("reopen", "acknowledge", "clear"):
                 site.post(f"maydays/{number}/{action}")
+            site.post("incidents/Elm Street/close")
             site.client.delete("/api/v1/maydays/1").raise_for_status()
             for content in (ROSTER.read_bytes(), b"no roster"):
                 site.client.put("/api/v1/roster?name=ours.csv", content=content)
@@ -71,7 +77,7 @@ def busy(setup, tmp_path_factory):
 
 def test_a_services_events_and_its_webhooks_alerts_fit_their_schemas(busy):
     description, events, alerts = busy
-    assert len({event["type"] for event in events}) >= 25 and "alert.test" in {alert["type"] for alert in alerts}
+    assert len({event["type"] for event in events}) >= 30 and "alert.test" in {alert["type"] for alert in alerts}
     assert misfits(description, events) == []
     body = description["webhooks"]["alert"]["post"]["requestBody"]["content"]["application/json"]["schema"]
     assert misfits(description, alerts, body["$ref"].rpartition("/")[2]) == []
