@@ -124,4 +124,12 @@ class Access:
 
     def _scope(self, limit: Limit) -> Scope | None:
         service = self._service
-        return scope_of(limit, service.context.directory, service.keeper.maydays.open(), service.clock.now())
+        directory, former = service.context.directory, limit.incident
+        is_incident = former in directory.fires or any(plan.name == former for plan in directory.standing)
+        renamed = service.names.renames([former]).get(former) if former and not is_incident else None
+        if renamed and limit.opened_at is None:
+            limit = replace(limit, incident=renamed)
+        scope = scope_of(limit, directory, service.keeper.maydays.open(), service.clock.now())
+        if scope and former and renamed:  # a Mayday that was called under the old name is still its own
+            return replace(scope, own_channels=(*scope.own_channels, former))
+        return scope

@@ -179,8 +179,11 @@ def _channel_named(service: Service, typed: str, known: dict[str, list[str]]) ->
 
     if typed in known:
         return typed
+    if renamed := service.names.renames([typed]).get(typed):  # CAD's tables outlive a channel's name
+        return renamed
     alike = [name for name, names in known.items() if bare(typed) and bare(typed) in map(bare, names)]
     alike = alike or [name for name in known if str(service.channels.talkgroup_of(name)) == typed]
+    alike = alike or service.names.of_talkgroup(typed)
     if len(alike) == 1:
         return alike[0]
     if alike:

@@ -12,14 +12,18 @@ from listener.service.service import DRILL_CHANNEL, Service
 router = guarded_router("signals")
 
 RadioId = Annotated[int, Field(ge=1, lt=2**32), NOT_BOOLEAN]
+TalkgroupId = Annotated[int, Field(ge=1, lt=2**32, strict=True)]
 Moment = Annotated[
     AwareDatetime, WithJsonSchema({"anyOf": [{"type": "string", "format": "date-time"}, {"type": "number"}]})
 ]
 
 
 class Signal(Body):
-    channel: Name | None = None
-    """If left out: where the radio was last heard, else the only channel, else `console`."""
+    channel: Name | TalkgroupId | None = None
+    """Its name, or its talkgroup as `NUMBER` or `SYSTEM:NUMBER`.
+
+    If left out: where the radio was last heard, else the only channel, else `console`.
+    """
     time: Moment | None = None
     """When it happened, if that was not just now: RFC 3339, or Unix seconds."""
 
@@ -69,8 +73,26 @@ def play_drill(service: ServiceDep, checks: ChecksDep, body: Drill | None = None
     return DrillStarted(channel=drill.channel, after=after)
 
 
+def _channel_meant(service: Service, typed: str, radio_id: int | None) -> str:
+    """An emergency is never refused, so what fits nothing is a channel of its own."""
+
+    def bare(name: str) -> str:
+        return "".join(filter(str.isalnum, name.casefold()))
+
+    known = service.channel_names()
+    if typed in known:
+        return typed
+    service.note_talkgroups()
+    fitting = service.names.of_talkgroup(typed) or list(service.names.renames([typed]).values())
+    fitting = fitting or [name for name, names in known.items() if bare(typed) and bare(typed) in map(bare, names)]
+    # Two radio systems may have the same number.
+    last_heard, held = service.keeper.channel_of_radio(radio_id), service.context.directory.held
+    return min(fitting, key=lambda name: (name != last_heard, name not in held), default=typed)
+
+
 def _signal(service: Service, body: Signal, radio_id: int | None, emergency: bool) -> Taken:
-    channel = body.channel or service.keeper.channel_of_radio(radio_id) or service.default_channel()
+    given = _channel_meant(service, str(body.channel), radio_id) if body.channel else None
+    channel = given or service.keeper.channel_of_radio(radio_id) or service.default_channel()
     # A press is never too old to alarm: a CAD system's clock may be wrong.
     age_s = service.clock.wall() - body.time.timestamp() if body.time else 0.0
     at = service.clock.now() - min(max(age_s, 0.0), service.configuration.uploads.alarm_age_s)

@@ -3,12 +3,9 @@
 import re
 import threading
 import time
-from collections.abc import Iterable
 from pathlib import Path
 from urllib.parse import unquote_plus
 
-from api.access.gate import places_in
-from api.access.tokens import Token
 from listener.alerts.destination import Destination
 from listener.config.alert_settings import Route
 from listener.config.configuration import Configuration, SourceSettings
@@ -42,16 +39,6 @@ def check_routes_sound(running: Configuration, wanted: Configuration) -> None:
     for route in wanted.alerts.routes:
         if route.url not in (old.url for old in running.alerts.routes):
             Destination(route, wanted.alerts.timeout_s).refuse_mistake()
-
-
-def check_nobody_is_cut_off(before: Configuration, after: Configuration, tokens: Iterable[Token]) -> None:
-    """Whoever is limited to a name that nothing has would silently be told of no Mayday."""
-    gone = set(places_in(before)) - set(places_in(after))
-    limited = [(f"The token or device {shown(token.name)}", token.incident, "Revoke") for token in tokens]
-    limited += [(f"The route {shown(it.name)}", name, "Change") for it in after.alerts.routes for name in it.channels]
-    for who, place, fix in limited:
-        if place in gone:
-            raise WatchdeskError(f"{who} is limited to {shown(place)}, and would get no Mayday. {fix} it first.")
 
 
 def _require_inside(path: Path, folders: list[Path]) -> None:

@@ -9,8 +9,9 @@ from pathlib import Path
 from api.access.gate import places_in
 from api.access.tokens import Tokens
 from api.http.ports import HttpsPort
-from api.setup.checks import check_change, check_nobody_is_cut_off, check_routes_sound
+from api.setup.checks import check_change, check_routes_sound
 from api.setup.configuration_file import ConfigurationFile, Draft
+from api.setup.cut_off import check_nobody_is_cut_off, follow_moves
 from api.setup.model_fetches import ModelFetches
 from listener.config.configuration import Configuration, load_configuration
 from listener.config.procedures import load_procedure
@@ -41,6 +42,8 @@ class Editor:
         self._service, self.origin = service, origin
         self._changing = threading.RLock()
         self.https, self.fetches = HttpsPort(service.configuration.server), ModelFetches()
+        self._tokens = Tokens(service.configuration.data)
+        service.names.devices = self._devices
         self._store_site()
 
     @property
@@ -55,7 +58,8 @@ class Editor:
     def written(self) -> Configuration:
         """What a start would now give."""
         origin = self.require_origin()
-        return origin.load(origin.path if origin.path.exists() else None)
+        written = origin.load(origin.path if origin.path.exists() else None)
+        return self._service.names.now.under(written).in_force(written)
 
     def differences(self, written: Configuration) -> tuple[list[str], list[str]]:
         """The settings that are not yet in force: those that can be applied, and those that need a restart."""
@@ -78,7 +82,7 @@ class Editor:
         reload_models: bool = False,
     ) -> None:
         """`what` is logged, so it holds no secret. Hand edits that the file has by now go in force too."""
-        origin, file, service = self.require_origin(), self.file, self._service
+        file, service = self.file, self._service
         with self._changing:
             content = file.as_of(version)
             before = load_configuration(None if content is None else file.path)
@@ -86,15 +90,21 @@ class Editor:
             if content is None and service.configuration.data != before.data:  # so that --config finds the tokens
                 draft.set("", {"data": str(service.configuration.data.absolute())})
             edit(draft)
-            with file.trying(draft.content()) as trial:
-                after, wanted = load_configuration(trial), origin.load(trial)
+            service.note_talkgroups()
+            after, wanted = self._tried(draft)
+            if after.talkgroups != before.talkgroups:
+                follow_moves(draft, service, wanted)
+                after, wanted = self._tried(draft)
             _refuse_what_flags_overrule(before, after, wanted)
             check_change(before, after, file.path.parent)
             check_routes_sound(service.configuration, wanted)
-            check_nobody_is_cut_off(service.configuration, wanted, Tokens(service.configuration.data).read())
             self.https.check(wanted.tls if self._can_follow(wanted) else self.https.settings)
             service.apply(
-                wanted, self._setup_for(wanted, reload_models), lambda: file.replace(version, draft.content()), before
+                wanted,
+                self._setup_for(wanted, reload_models),
+                lambda: file.replace(version, draft.content()),
+                before,
+                lambda: check_nobody_is_cut_off(service, wanted),
             )
             self._store_site()
             self.log(what, by)
@@ -108,6 +118,16 @@ class Editor:
         """The incidents and channels that are configured."""
         channels = (channel for each in self._service.supervisors for channel in each.source.channels)
         return list(dict.fromkeys((*places_in(self._service.configuration), *channels)))
+
+    def _tried(self, draft: Draft) -> tuple[Configuration, Configuration]:
+        """As the file would have it, and with the flags laid over that."""
+        with self.file.trying(draft.content()) as trial:
+            return load_configuration(trial), self.require_origin().load(trial)
+
+    def _devices(self) -> list[tuple[str, str]]:
+        self._tokens.refresh()
+        tokens = self._tokens.by_digest.values()
+        return [(token.name, token.incident) for token in tokens if token.incident and token.opened_at is None]
 
     def _can_follow(self, wanted: Configuration) -> bool:
         """The server's own port keeps the certificate that it started with, or the lack of one."""

@@ -55,6 +55,7 @@ class Trouble(StrEnum):
     NO_CAREFUL_EAR = "no_careful_ear"
     FILE_REFUSED = "file_refused"
     ROUTE_GONE = "route_gone"
+    CUT_OFF = "cut_off"
     SETTING_GONE = "setting_gone"
     NEVER_HEARD = "never_heard"
 
@@ -101,6 +102,7 @@ WARNINGS = {
     Trouble.HURRIED: "Routine traffic is transcribed with the usual care again.",
     Trouble.FILE_REFUSED: "Nothing more is wrong with the {}.",
     Trouble.ROUTE_GONE: "The alert route {} is no longer missed.",
+    Trouble.CUT_OFF: "The tie to the lost channel {} is mended.",
     Trouble.SETTING_GONE: "The setting {} is no longer missed.",
     Trouble.NEVER_HEARD: "The source {} is no longer waited for.",
 }

@@ -38,6 +38,8 @@ from listener.service.monitor.reach import Attendance, silence_everywhere
 from listener.service.monitor.self_test import SelfTest
 from listener.service.opening import do_without_saved_state, open_context, open_store, unreadable
 from listener.service.start import CONFIGURATION, PROCEDURE, ROSTER, procedure_file
+from listener.service.state.channel_layout import KnownTalkgroup
+from listener.service.state.channel_names import ChannelNames
 from listener.service.state.kept_audio import KeptAudio
 from listener.service.state.labels import Labels
 from listener.service.state.live_desk import DeskKeeper
@@ -100,9 +102,11 @@ class Service:
         self.closed = False
 
     def _wire(self, context: Context, outer: ExitStack) -> None:
-        configuration = context.configuration
         with ExitStack() as stack:
             stack.callback(context.journal.close)
+            self.names = ChannelNames(context)
+            self.names.follow(context.configuration)
+            configuration = context.configuration = self.names.now.in_force(context.configuration)
             self.context = context
             self.journal, self.clock = context.journal, context.clock
             self.health = Health(self.journal)
@@ -156,6 +160,7 @@ class Service:
             except Exception as error:
                 log.exception("The %s could not be restored", what)
                 self.context.writer.note_loss(unreadable(self.configuration.data, what, error))
+        self._rename_channels()
         self.alerts.start()
         if self.site:
             self.site.connect()
@@ -193,25 +198,29 @@ class Service:
         setup: Setup | None = None,
         keep: Callable[[], None] = lambda: None,
         written: Configuration | None = None,
+        check: Callable[[], None] = lambda: None,
     ) -> None:
         """Go on with the `LIVE_SETTINGS` of `wanted`, and with `setup` if the models or the procedure are new.
 
         `keep` is called once all is known to work. If it or anything before it raises, what was running goes on.
         `written` is the file before this change: what it already lacked was not taken out by whoever makes it.
-        Do not call this from the event loop.
+        `check` may refuse the change before any source is touched. Do not call this from the event loop.
         """
         with self._applying:
             if self._is_closing:
                 raise RefusedError("Watchdesk is stopping. Make the change when it runs again.")
             old = self.configuration
             new = old.model_copy(update={key: getattr(wanted, key) for key in LIVE_SETTINGS})
+            new = self.names.now.under(new).in_force(new)
             for route in new.alerts.routes:
                 if route not in old.alerts.routes:
                     Destination(route, new.alerts.timeout_s)  # raises if it cannot be used, and opens nothing
             supervisors = self._sources.planned(new.sources)
             self._refuse_to_go_deaf(new, supervisors)
+            check()
             with self._sources.swapping(supervisors):
                 keep()
+                self.names.follow(new)
                 self.context.configuration = new
             self._expect(removed=parts_of(written or old) - parts_of(new))
             self.files.settle(CONFIGURATION)
@@ -225,6 +234,7 @@ class Service:
                 self.self_test.hurry()
             if setup or new.incidents != old.incidents:
                 self.keeper.follow_configuration()
+            self._rename_channels()
             if (new.incidents, new.talkgroups) != (old.incidents, old.talkgroups):
                 self.channels.follow_configuration()
             if (new.incidents, new.alerts) != (old.incidents, old.alerts):
@@ -248,6 +258,7 @@ class Service:
         self._spotters_are_behind = False
         _wait(lambda: not (self.recognition.waiting or self.calls.waiting) and self.kept_audio.is_idle, deadline)
         _stop(list(self._workers()), time.monotonic() + _DRAIN_S)
+        self.note_talkgroups()
         if self.site:
             self.site.leave()
         for intake in (self.uploads, *(supervisor.intake for supervisor in self.supervisors)):
@@ -316,7 +327,17 @@ class Service:
         written: dict[Part, tuple[str, ...]] = {(Trouble.SOURCE_GONE, it.name): it.source.channels for it in sources}
         if self.files.has(CONFIGURATION):
             written |= {part: () for part in parts_of(self.configuration) if part[0] is not Trouble.SOURCE_GONE}
-        self._expected.follow(written, removed)
+        self._expected.follow(written, {*removed, *((Trouble.SOURCE_GONE, it) for it in self.names.renamed_sources)})
+
+    def _rename_channels(self) -> None:
+        incidents = self.keeper.incidents
+        if renames := self.names.renames(name for fire in incidents.fires.current() for name in fire.details.channels):
+            self.keeper.change(lambda desk, now: incidents.rename_channels(desk, renames, now))
+
+    def note_talkgroups(self) -> None:
+        sources = {UPLOADS.name, *self.names.now.layout.sources}
+        heard = (each for each in self.channels.talkgroups() if each.source in sources)
+        self.names.note(KnownTalkgroup(each.id, each.system, each.source) for each in heard)
 
     def _is_shown_elsewhere(self) -> bool:
         """The other listeners of a site show our Maydays, and have their own health to answer for."""
@@ -364,7 +385,7 @@ class Service:
     def _problems(self) -> Iterator[Problem]:
         parts: list[_Checked] = [*self.supervisors, self.channels, self.recognition, self.calls, self.keeper.worker]
         parts += [self.kept_audio, self.rosters, self.self_test, self._heartbeat, self.alerts, self.journal.worker]
-        parts += [self._file_watch, self._expected, self._attendance, *self._more_checks]
+        parts += [self._file_watch, self._expected, self.names, self._attendance, *self._more_checks]
         parts += [self.site] if self.site else []
         for check in (*(part.check for part in parts), self.files.problems, self._own_problems):
             try:
@@ -388,6 +409,7 @@ class Service:
         while shift.goes_on(after_s=_FILES_S):
             self._of_the_monitor = self._monitor.check()
             self.files.review()
+            self.note_talkgroups()
 
     def _watch(self, shift: Shift) -> None:
         mishaps, noted_at, noted_lead = 0, self.clock.now(), self.clock.lead
