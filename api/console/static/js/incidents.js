@@ -37,7 +37,7 @@ function openedPanel(incident) {
   const { name, address, department, channels, units, mutual_aid: mutualAid, reach } = incident;
   const isOpen = incident.state === "open";
   const assigned = units.map((unit) => (mutualAid.includes(unit) ? `${unit} (mutual aid)` : unit));
-  const facts = [address !== name && address && name, department, `on ${channels.join(", ")}`];
+  const facts = [address && !name.startsWith(address) && name, department, `on ${channels.join(", ")}`];
   const action = (label, work) => button(label, () => work(incident), { class: "small" });
   return h(
     "section.panel.incident",
