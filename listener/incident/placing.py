@@ -1,5 +1,6 @@
 """Puts a ledger's entries in the order of the air, and gives each what the others show of it."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
@@ -16,7 +17,8 @@ def placed(entries: Iterable[Entry], settled_until: float) -> list[Entry]:
     signals = [entry for entry in entries if isinstance(entry, Signal)]
     deeds = [entry for entry in entries if isinstance(entry, Deed)]
     said = [_as_acted_on(each, deeds) for each in _with_radios(said, signals)]
-    signals = [replace(it, came_with_speech=any(each.text and _covers(each, it) for each in said)) for it in signals]
+    spoken = {signal.id for each in said if each.text for signal in _covered(each, signals)}
+    signals = [_with_speech(signal, signal.id in spoken) for signal in signals]
     aired = {key: each.at for each in said for key in each.ids} | {signal.id: signal.at for signal in signals}
     deeds = [_after_what_it_knew(deed, aired) for deed in deeds]
     everything: list[Entry] = sorted((*signals, *said, *deeds), key=lambda entry: entry.at)
@@ -67,18 +69,26 @@ def _as_one(own: Said, theirs: Said) -> Said:
 def _with_radios(said: list[Said], signals: Sequence[Signal]) -> list[Said]:
     """Each ID is used once, so that one transmission's closing ID is not given to the next."""
     # A press comes from whoever is in trouble, who need not be whoever is talking.
-    free, result = [signal for signal in signals if not signal.emergency], []
+    used, result = {signal.id for signal in signals if signal.emergency}, []
     for each in said:
-        senders = {signal.radio_id for signal in free if _covers(each, signal)}
-        free = [signal for signal in free if not _covers(each, signal)]
+        own = [signal for signal in _covered(each, signals) if signal.id not in used]
+        senders = {signal.radio_id for signal in own}
+        used.update(signal.id for signal in own)
         result.append(replace(each, radio_id=senders.pop()) if each.radio_id is None and len(senders) == 1 else each)
     return result
 
 
-def _covers(said: Said, signal: Signal) -> bool:
-    if said.end is None or signal.channel != said.channel:
-        return False
-    return said.at - thresholds.ID_BEFORE_S <= signal.at <= said.end + thresholds.ID_AFTER_S
+def _covered(said: Said, signals: Sequence[Signal]) -> list[Signal]:
+    """Of these, which are in order, the ones that came with it."""
+    if said.end is None:
+        return []
+    first = bisect_left(signals, said.at - thresholds.ID_BEFORE_S, key=lambda signal: signal.at)
+    after = bisect_right(signals, said.end + thresholds.ID_AFTER_S, key=lambda signal: signal.at)
+    return [signal for signal in signals[first:after] if signal.channel == said.channel]
+
+
+def _with_speech(signal: Signal, has_speech: bool) -> Signal:
+    return signal if signal.came_with_speech == has_speech else replace(signal, came_with_speech=has_speech)
 
 
 def _after_what_it_knew(deed: Deed, aired: Mapping[str, float]) -> Deed:
