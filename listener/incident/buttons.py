@@ -4,7 +4,7 @@ from listener.incident import moves, thresholds
 from listener.incident.announcements import radio_identified, who_fields
 from listener.incident.board import Board, Outcome, Setting
 from listener.incident.entries import Signal
-from listener.incident.finding import Finding, Move, Step
+from listener.incident.finding import MAX_ABOUT, Finding, Move, Step
 from listener.incident.same_caller import Likeness, compare, with_radio
 from listener.language.identity import Identity
 
@@ -14,11 +14,11 @@ def follow(board: Board, setting: Setting, signal: Signal) -> Outcome:
     if not signal.emergency:
         return Outcome(notices=(radio_identified(signal, sender.member),))
     if signal.is_old and (known := _pressed_then(board, signal, sender)):
-        known.claim(signal.id)
+        _claim(known, signal)
         return Outcome(known)
     found = _owner(board, setting, signal, sender)
     if found and found.pressed_at is not None:
-        found.claim(signal.id)
+        _claim(found, signal)
         # A radio in emergency mode also marks each later transmission.
         is_a_mark = not signal.pressed and signal.came_with_speech
         if is_a_mark or signal.at - found.pressed_at < thresholds.PRESS_RETRIES_S:
@@ -48,15 +48,25 @@ def open_alone(board: Board, setting: Setting, signal: Signal) -> Finding:
     return found
 
 
+def _claim(found: Finding, signal: Signal) -> None:
+    """A retry of its first press, or the partner's hearing of that, is the press that opened it too."""
+    found.claim(signal.id)
+    if not found.spoken and abs(signal.at - found.first_call_start) < thresholds.PRESS_RETRIES_S:
+        found.opened_by = (*found.opened_by, signal.id)[:MAX_ABOUT]
+
+
 def _press(found: Finding, signal: Signal, sender: Identity) -> None:
     found.button, found.pressed_at, found.touched_at = True, signal.at, max(found.touched_at, signal.at)
+    found.raised_at = max(found.raised_at, signal.at)
     found.add_step(Step(Move.PRESS, signal, None, {"channel": signal.channel, **who_fields(sender)}))
 
 
 def _pressed_then(board: Board, signal: Signal, sender: Identity) -> Finding | None:
     """An old press by someone whose Mayday was open then, or has been since, is no news."""
     since = (found for found in board.maydays if found.cleared_at is None or found.cleared_at >= signal.at)
-    return next((found for found in since if compare(found.identity, sender) is Likeness.SAME), None)
+    return next(
+        (found for found in since if not found.drill and compare(found.identity, sender) is Likeness.SAME), None
+    )
 
 
 def _owner(board: Board, setting: Setting, signal: Signal, sender: Identity) -> Finding | None:

@@ -129,7 +129,7 @@ def declare_without_words(board: Board, setting: Setting, said: Said, **details:
         heard_by, details["by"] = "partner" if said.via else "operator", said.by
     found = moves.open_mayday(board, said, moves.end_of_call(said, setting), heard_by=heard_by, **details)
     found.drill, found.by_command, found.is_seen = said.drill, said.by_command, bool(said.by)
-    found.is_held = said.belongs_with is not None
+    found.belongs_with = said.belongs_with
     found.words_due = said.words_due if said.text is None else 0.0
     return found
 

@@ -46,11 +46,11 @@ def follow(board: Board, setting: Setting, deed: Deed) -> Outcome:
     if found is None:
         return Outcome()
     # Nobody quiets, or has seen, a call that had not reached them.
-    knows_of_it = not set(deed.about).isdisjoint(found.opened_by)
+    knows_of_it = not set(deed.about).isdisjoint(found.opened_by) and deed.drill == found.drill
     knows_all = knows_of_it and found.raised_at <= deed.knew + thresholds.PAIR_LAG_S
     if knows_of_it and not knows_all and deed.kind in ("answer", "confirm"):
         moves.count_answer(found, deed.at)  # the earlier call did have its answer
-    found.is_seen, found.is_held = found.is_seen or knows_all, False
+    found.is_seen, found.belongs_with = found.is_seen or knows_all, None
     if deed.kind != "seen":
         found.touched_at = max(found.touched_at, deed.at)
     if not (_raise(board, found, deed) or (knows_all and _quiet(board, found, deed))):
@@ -73,6 +73,8 @@ def _raise(board: Board, found: Finding, deed: Deed) -> bool:
 
 def _quiet(board: Board, found: Finding, deed: Deed) -> bool:
     if deed.kind in _REASONS:
+        if any(board.find([key]) is found for key in deed.apart):
+            return False  # they ended one of two cards and left the other open, and the two have proved to be one
         return moves.move(board, found, Move.CLEAR, deed, Evidence.OPERATOR, by=deed.by, reason=_REASONS[deed.kind])
     if deed.kind not in ("answer", "confirm"):
         return False

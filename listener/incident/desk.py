@@ -318,6 +318,7 @@ class Desk:
         incident, mayday = self._holding(mayday_id)
         opened_by = tuple(dict.fromkeys((mayday.key, *mayday.opened_by)))
         details |= {"opened_by": opened_by, "about": (*opened_by, *mayday.about), "knew": mayday.raised_at}
+        details |= {"drill": mayday.drill, "apart": tuple(it.key for it in incident.live() if it is not mayday)}
         deed = Deed(id=self._new_id(incident, now), channel=mayday.channels[0], at=now, kind=kind, by=by, **details)
         return incident.write(deed, now)
 

@@ -90,6 +90,9 @@ class Deed(_Entry):
     """The Mayday's, as the person saw it."""
     knew: float = 0.0
     """When it had last been called or raised, as far as they knew."""
+    drill: bool = False
+    apart: tuple[str, ...] = ()
+    """What opened the other Maydays that they saw open beside it."""
     member: Member | None = None
     other: tuple[str, ...] = ()
     """What opened the Mayday that this one is joined to."""

@@ -129,8 +129,8 @@ class Finding:
     cleared_at: float | None = None
     cleared_reason: str | None = None
     """`command`, `operator`, `false_alarm`, `accidental`, `merged`, or `joined` for a button that joined a call."""
-    is_held: bool = False
-    """A person acts on it later in the ledger, and until then it must stay the Mayday that they saw."""
+    belongs_with: tuple[str, ...] | None = None
+    """A person acts on it later in the ledger. Until then it merges only with what they saw it to hold."""
     is_parted: bool = False
     """An operator has undone its merging."""
     is_seen: bool = False
@@ -148,6 +148,10 @@ class Finding:
     def is_nameless(self) -> bool:
         """Stray words that were taken for a call sign do not count."""
         return not (self.identity or self.call_sign.numbers)
+
+    def may_merge_with(self, other: "Finding") -> bool:
+        is_free = self.belongs_with is None or not set(self.belongs_with).isdisjoint(other.opened_by)
+        return is_free and not self.is_parted
 
     def claim(self, *ids: str) -> None:
         self.about = tuple(dict.fromkeys((*self.about, *ids)))[-MAX_ABOUT:]

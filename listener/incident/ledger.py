@@ -12,6 +12,7 @@ from listener.incident.placing import placed
 from listener.language.meaning import longest_run
 
 _MOST_REMEMBERED = 1000
+_AN_INSTANT_S = 0.001
 
 
 @dataclass
@@ -137,6 +138,7 @@ class Ledger:
         waiting = {each.entry.id: self.pages.tail[each.entry.id] for each in self.waiting()}
         done = [each.entry for each in self.decided if each.entry.id not in waiting]
         until = max([self.pages.settled_until, *(entry.at for entry in done if _can_move_something(entry))])
+        until = min([until, *(row.entry.at - _AN_INSTANT_S for row in waiting.values())])  # they keep their place
         theirs = [key for key, row in self.pages.tail.items() if row.entry.via and key not in waiting]
         return Pages(self.board, until, waiting, [*self.pages.taken, *theirs][-_MOST_REMEMBERED:], self.pages.count)
 

@@ -104,7 +104,7 @@ def merge(board: Board, one: Finding, other: Finding, entry: Entry, why: Evidenc
     quieting.require(Move.MERGE, why)
     kept, extra = sorted((one, other), key=lambda found: (not found.spoken, found.first_call_start))
     board.maydays = [found for found in board.maydays if found is not extra]
-    if extra.spoken and extra.standing.value < kept.standing.value:
+    if extra.spoken == kept.spoken and extra.standing.value < kept.standing.value:
         if extra.standing is Phase.ASSUMED:
             kept.standing, kept.assumed, kept.answer, kept.evidence = Phase.ASSUMED, True, extra.answer, extra.evidence
         else:
@@ -132,6 +132,6 @@ def merge_namesakes(board: Board, found: Finding, entry: Entry, setting: Setting
             is_theirs = is_one_person(found.identity, other.identity)
         else:
             is_theirs = compare(found.identity, other.identity) is Likeness.SAME
-        if is_theirs and not any(each.is_held or each.is_parted for each in (found, other)):
+        if is_theirs and found.may_merge_with(other) and other.may_merge_with(found):
             merge(board, found, other, entry, Evidence.ONE_CALLER, setting)
             found = board.find(found.opened_by) or found

@@ -75,7 +75,8 @@ def take_up(incidents: Mapping[str, Saved], incident_of: Callable[[str], Inciden
             incident_of(channel).bring_back(mayday)
         for key, row in saved.settled.tail.items():
             own = incident_of(row.entry.channel)
-            own.resume(replace(own.ledger.pages, tail=own.ledger.pages.tail | {key: row}))
+            until = min(own.ledger.pages.settled_until, saved.settled.settled_until)
+            own.resume(replace(own.ledger.pages, settled_until=until, tail=own.ledger.pages.tail | {key: row}))
 
 
 def dump_mayday(mayday: Mayday) -> bytes:

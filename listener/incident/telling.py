@@ -47,6 +47,8 @@ def update(mayday: Mayday, found: Finding, setting: Setting, now: float) -> list
         mayday.dormant_at = mayday.stale_at = None
         mayday.due_at = now + setting.timers.reminder_s
     events = [announce("button", mayday, now, news[Move.PRESS])] if Move.PRESS in news else []
+    if told.drill and not mayday.drill:  # the real word came later in the same transmission
+        events.append(announce("declared", mayday, now, mayday.last(Move.CALL), command_elsewhere=False))
     if Move.IDENTIFY in news or _is_named_anew(mayday, told):
         cause = news.get(Move.IDENTIFY)
         events.append(announce("identified", mayday, now, cause, words=mayday.words))

@@ -16,7 +16,7 @@ from listener.language.meaning import Party, Reading, Role
 
 
 def follow(board: Board, setting: Setting, said: Said) -> Outcome:
-    if said.is_old and not said.by and (known := _heard_before(board, setting, said)):
+    if not said.by and (known := _heard_before(board, setting, said)):
         return known
     if _needs_more_words(board, setting, said):
         if patched := _began_with(board, setting, said):
@@ -113,13 +113,17 @@ def _spoken_of(line: Line) -> Finding | None:
 
 
 def _heard_before(board: Board, setting: Setting, said: Said) -> Outcome | None:
-    """Old words of a transmission that a Mayday already has. If they are its first call's, they may name the caller."""
-    for found in board.maydays:
-        steps = (step.entry for step in found.steps if isinstance(step.entry, Said))
-        is_first = said.id in found.opened_by or (said.channel, said.at) == (found.channels[0], found.first_call_start)
-        if not (is_first or said.id in found.about or any(are_one_transmission(said, step) for step in steps)):
+    """A settled transmission comes again: its old words, or its twin. A first call's words may name the caller."""
+    for found in (found for found in board.maydays if found.spoken):
+        twins = [it.entry for it in found.steps if isinstance(it.entry, Said) and are_one_transmission(said, it.entry)]
+        is_at_its_start = (said.channel, said.at) == (found.channels[0], found.first_call_start)
+        is_first = any(twin.id in found.opened_by for twin in twins)
+        is_first |= said.is_old and (said.id in found.opened_by or is_at_its_start)
+        if not (is_first or twins or (said.is_old and said.id in found.about)):
             continue
         found.claim(*said.ids)
+        if is_first:
+            found.opened_by = tuple(dict.fromkeys((*found.opened_by, *said.ids)))
         if not is_first or found.words:
             return Outcome()
         found.call_end = found.first_call_end = min(found.first_call_end, moves.end_of_call(said, setting))

@@ -1,12 +1,14 @@
 """An incident follows from when things were said, and not from when their words arrive."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
 from listener.incident import traffic
 from listener.incident.finding import Phase
 from listener.incident.observations import Action, CallHeard, RadioSignal, RefusedError, Speech, Unkeyed
+from listener.incident.plans import IncidentPlan
 from listener.incident.thresholds import MAX_TAIL, TAIL_S
 from tests.incident.support import CHANNEL, new_desk, observations, only, replay, types
 
@@ -185,6 +187,7 @@ def test_an_operator_joins_two_maydays_in_the_louder_state_and_can_part_them(par
     desk.tidy(min(parted_at, 500))
     assert only(desk.act(Action("reopen", 2, "Eve"), parted_at), "mayday.reopened").mayday == 2
     assert [it.needs_answer for it in desk.maydays()] == [True, True]
+    assert only(desk.act(Action("clear", 1, "Eve"), parted_at + 1), "mayday.cleared").mayday == 1
 
 
 @pytest.mark.parametrize("other", [1, 2, 9])
@@ -198,3 +201,58 @@ def test_many_open_maydays_are_each_answered_by_name():
     calls = [(10 * n, 10 * n + 3, f"Mayday, Mayday, Mayday, Engine {n + 100}, trapped.") for n in range(12)]
     events = replay(*calls, (130, 133, "Engine 101, Command copies your Mayday."), until=135, desk=desk)
     assert len(desk.maydays()) == 12 and only(events, "mayday.acknowledged").mayday == 2
+
+
+def press(at, radio_id=105, told_at=None):
+    return told_at or at, RadioSignal(CHANNEL, at, radio_id, emergency=True, pressed=True)
+
+
+def wordless(start, end, channel=CHANNEL):
+    return (start + 1, CallHeard(channel, start)), (end + 0.6, Unkeyed(channel, start, end))
+
+
+BARE = "Mayday, Mayday, Mayday!"
+UNSEEN = {
+    "a second card": [*wordless(0, 2), *wordless(3, 8), (22, words(0, 2, BARE)), (23, words(3, 8, SMITH))],
+    "a button's card": [*wordless(0, 2), press(4), (22, words(0, 2, BARE))],
+    "a press on its way": [(0, 2, BARE), press(19, told_at=21)],
+    "a second press on its way": [press(2), press(19, told_at=21)],
+    "the real word in a drill": [(1, CallHeard(CHANNEL, 0, drill=True)), (21, CallHeard(CHANNEL, 0))],
+}
+
+
+@pytest.mark.parametrize("log", UNSEEN.values(), ids=UNSEEN)
+def test_a_false_alarm_ends_nothing_that_the_person_did_not_mean(log):
+    desk = new_desk()
+    events = replay(*log, (20, Action("false_alarm", 1, "Dee")), until=60, desk=desk)
+    assert any(it.needs_answer and not it.drill for it in desk.maydays()) and types(events)[-1].endswith("reminder")
+
+
+def test_acting_on_a_mayday_leaves_its_button_joined():
+    desk = new_desk()
+    replay(press(0, 101), (2, 5, SMITH), (8, Action("acknowledge", 2, "Dee")), until=60, desk=desk)
+    assert [it.phase for it in desk.maydays()] == [Phase.CLEARED, Phase.CONFIRMED]
+
+
+def test_two_buttons_that_are_joined_keep_the_louder_state():
+    desk = new_desk()
+    log = [press(2), (5, Action("acknowledge", 1, "Dee")), press(80, 999), (82, Action("join", 2, "Dee", other=1))]
+    replay(*log, until=83, desk=desk)
+    assert desk.mayday(1).needs_answer
+
+
+def test_a_call_that_waits_for_its_words_keeps_its_place_when_channels_are_regrouped():
+    desk = new_desk(plans=[IncidentPlan("Mill", (CHANNEL, "tac2"))])
+    log = [(1, CallHeard(CHANNEL, 0)), (1.5, CallHeard("tac2", 0.5)), (3, Action("acknowledge", 1, "Dee"))]
+    replay(*log, until=3, desk=desk)
+    desk.rearrange(desk.profile, [IncidentPlan("Barn", (CHANNEL, "tac2"), is_fire=True)])
+    second = replace(words(0.5, 5.5, NGUYEN), channel="tac2")
+    assert (
+        only(replay((6, words(0, 5, SMITH)), (6.5, second), until=16, desk=desk), "mayday.unacknowledged").mayday == 2
+    )
+
+
+def test_an_old_call_with_an_emergency_flag_is_a_spoken_mayday():
+    desk = settled_desk()
+    flagged = (RadioSignal(CHANNEL, 50, 101, emergency=True), words(50, 55, SMITH))
+    assert "mayday.declared" in types(event for each in flagged for event in desk.observe(each, 500))

@@ -68,6 +68,7 @@ def run_until(desk, until, now):
 def test_each_mayday_is_answered_or_escalated_by_its_deadline_and_none_is_lost(log):
     ids = iter(range(1, 1000))
     desk, now, events, first_call = fresh_desk(ids), 100.0, [], None
+    arrived = {}
     for wait, kind, *rest in log:
         events += run_until(desk, now + wait, now)
         now += wait
@@ -76,6 +77,7 @@ def test_each_mayday_is_answered_or_escalated_by_its_deadline_and_none_is_lost(l
             desk.restore(saved)
         else:
             events += take(desk, now, kind, *rest)
+            arrived[rest[0], now - rest[1]] = now
             first_call = first_call or kind == "heard"
     events += run_until(desk, now + 60, now)
 
@@ -86,9 +88,11 @@ def test_each_mayday_is_answered_or_escalated_by_its_deadline_and_none_is_lost(l
         own = [event for event in events if event.mayday == mayday.id and event.type.startswith(("mayday", "emerg"))]
         kinds = [event.type.partition(".")[2] for event in own]
         settled = next(e for e, k in zip(own, kinds, strict=True) if k not in ("declared", "button", "identified"))
-        assert settled.at <= max(mayday.declared_at, mayday.first_call_end + 10)
+        known_at = max(mayday.declared_at, arrived[mayday.channels[0], mayday.first_call_start])  # it may be redated
+        assert settled.at <= max(known_at, mayday.first_call_end + 10)
         assert settled.at <= mayday.declared_at + LONGEST_WAIT_S
-        assert mayday.is_open or {"cleared", "joined"} & set(kinds)
+        assert mayday.is_open or {"cleared", "joined", "merged"} & set(kinds)
+        assert mayday.merged_into is None or desk.mayday(mayday.merged_into)
         if mayday.needs_answer:  # still shouting at the end
             assert kinds[-1] == "reminder"
             assert own[-1].at > now + 49

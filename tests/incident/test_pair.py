@@ -278,3 +278,16 @@ def test_whatever_each_hears_and_people_do_they_come_to_agree(seed):
         meet(*desks, now)
     a, b = (sorted(mayday.phase.name for mayday in desk.maydays() if mayday.is_open) for desk in desks)
     assert a == b
+
+
+@pytest.mark.parametrize("back_at", [6, 400])
+@pytest.mark.parametrize("is_a_press", [False, True])
+def test_an_ending_by_hand_counts_for_what_both_heard_before_they_met(is_a_press, back_at):
+    def heard(at):
+        return (at, RadioSignal(CHANNEL, at, 105, emergency=True, pressed=True)) if is_a_press else (at, at + 3, SMITH)
+
+    a, b = desks = pair([heard(0)], [heard(0.2), (5, Action("clear", 1, "Dee"))], until=back_at)
+    for desk in desks:
+        desk.tidy(back_at)
+    meet(a, b, back_at)
+    assert phases(a, b) == [[Phase.CLEARED]] * 2
