@@ -23,6 +23,7 @@ _PRIVATE = (
     LAST_GOOD,
     "audio",
     "given-up",
+    "waiting",
     "fixtures",
     "token",
     "tokens.json",

@@ -53,7 +53,7 @@ class Reserve:
             return None
         newest = max(halves, key=lambda half: _TICKETS.unpack_from(half))
         self._turn, asked, logged = _TICKETS.unpack_from(newest)
-        return Reserved(asked, logged, list(_decoded(newest[_TICKETS.size :])))
+        return Reserved(asked, logged, list(decoded(newest[_TICKETS.size :])))
 
     def save(self, reserved: Reserved) -> None:
         """Its writes are taken in their order, as far as they fit. Raises OSError if there is nowhere to keep it."""
@@ -81,7 +81,7 @@ class Reserve:
         for ticket, write in writes:
             if write.is_audio and write.size > room:  # it would hardly pack
                 continue
-            piece = before.get((ticket, write.key, id(write))) or _encoded(ticket, write)
+            piece = before.get((ticket, write.key, id(write))) or encoded(ticket, write)
             self._encoded[ticket, write.key, id(write)] = piece
             if len(piece) <= room:
                 room -= len(piece)
@@ -126,7 +126,7 @@ def _halves(path: Path) -> Iterator[bytes]:
                 yield body
 
 
-def _encoded(ticket: int, write: Write) -> bytes:
+def encoded(ticket: int, write: Write) -> bytes:
     """A line of JSON, in which a list of one length stands for bytes, and then those. Empty if it cannot be kept."""
     values = [[len(value)] if isinstance(value, bytes) else value for value in write.values]
     key = None if isinstance(write.key, int) else write.key
@@ -138,7 +138,7 @@ def _encoded(ticket: int, write: Write) -> bytes:
     return _LENGTH.pack(len(piece)) + piece
 
 
-def _decoded(pieces: bytes) -> Iterator[Ticketed]:
+def decoded(pieces: bytes) -> Iterator[Ticketed]:
     at = 0
     while at < len(pieces):
         (length,) = _LENGTH.unpack_from(pieces, at)

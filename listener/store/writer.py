@@ -10,6 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from listener.store.archive import Archive, put_loss, skip_numbers
+from listener.store.audio_copies import AudioCopies
 from listener.store.database import DATABASE
 from listener.store.deliveries import load_deliveries, put_delivery
 from listener.store.log_file import TICKET, LogFile
@@ -25,6 +26,7 @@ MAX_RESERVED = 5000
 _RETRY_S = 0.5
 _LOOK_S = 1.0
 _SPARING_S = 0.05
+_RESERVE_S = 2.0
 _CLOSE_S = 5.0
 
 log = logging.getLogger(__name__)
@@ -37,7 +39,9 @@ class Writer:
         """Raises WatchdeskError for a newer Watchdesk's database, or if a folder that is new cannot have one."""
         self._folder, self._file, self._reserve = folder, LogFile(folder, was_used), Reserve(folder)
         self.archive = Archive(folder, self._suspect)
+        self._audio = AudioCopies(folder)
         self._stand_in: StandIn | None = None
+        self._threads: list[threading.Thread] = []
         self._changed = threading.Condition()
         self._waiting: dict[Hashable, Ticketed] = {}
         self._vital: dict[Hashable, Ticketed] = {}
@@ -140,7 +144,7 @@ class Writer:
         if not reserved and (loss or (self._stand_in and not self.archive.last_event_id())):
             self.hand_over(skip_numbers(time.time()))
         if loss:
-            self.note_loss(loss)
+            self._note_new_log(loss)
         self.hand_over([])
         self._commit_waiting()
         if self._error:
@@ -159,6 +163,12 @@ class Writer:
         if write.vital:
             self._vital[write.key] = ticket, write
             self._must_sync |= _is_of(write, "mayday")
+
+    def _note_new_log(self, loss: str) -> None:
+        calls = list(self._audio.load())
+        with self._changed:
+            self.hand_over([write for write in calls if write.key not in self._waiting])
+        self.note_loss(loss)
 
     def _suspect(self) -> None:
         self._file.is_suspect = True
@@ -193,12 +203,16 @@ class Writer:
         if loss := self._file.mend():
             with self._changed:
                 self._waiting = self._vital | self._waiting
-            self.note_loss(loss)
+            self._note_new_log(loss)
         with self._changed:
             waiting, ticket = list(self._waiting.values()), self._asked
+            if self._threads:  # the reserve goes first, or a number could be lost with the log that alone had it
+                self._changed.wait_for(lambda: self._reserved >= ticket, _RESERVE_S)
         if ticket > self._done:
-            began = time.monotonic()
-            self.given_up += self._file.commit([write for _, write in waiting], ticket)
+            began, writes = time.monotonic(), [write for _, write in waiting]
+            self._audio.remove_those_replaced_by(writes)
+            self.given_up += self._file.commit(writes, ticket)
+            self._audio.add(writes)
             self._last_commit_s = time.monotonic() - began
         with self._changed:
             self._done = ticket

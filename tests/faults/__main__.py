@@ -24,8 +24,6 @@ def summary(record, log):
     first_outcomes = {event["mayday"]: event["type"] for event in reversed(having(log, *OUTCOMES))}
     acknowledged, escalated = map(Counter(first_outcomes.values()).__getitem__, OUTCOMES)
     yield f"Maydays logged: {len(having(log, 'mayday.declared'))}, {acknowledged} acknowledged, {escalated} escalated"
-    waited = sum(call.waited_in_a_destroyed_log for call in record.calls)
-    yield f"Recorded Maydays not owed, being in a destroyed log and too many for the reserve: {waited}"
     yield f"Recorded calls: {record.counts}"
     yield f"Events: {len(log)} logged, {len(record.streamed)} streamed"
     for route, alerts in record.received.items():

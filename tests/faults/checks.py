@@ -62,9 +62,7 @@ def maydays_end_loudly(record, log):
 
 
 def is_owed(call, faults):
-    """A call that was taken is owed. Live audio is, if nothing kept it from arriving."""
-    if call.waited_in_a_destroyed_log:  # and the reserve had no room left for its audio
-        return False
+    """A call that was taken is owed whatever happens next. Live audio is, if nothing kept it from arriving."""
     return not call.faltered and (
         call.by != "rtp"
         or not any(

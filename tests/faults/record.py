@@ -41,7 +41,6 @@ class Call:
     """When the service had taken in all of it."""
     faltered: bool = False
     """The sender itself fell behind, or its upload was never answered."""
-    waited_in_a_destroyed_log: bool = False
 
 
 @dataclass

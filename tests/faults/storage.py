@@ -8,8 +8,6 @@ from collections import Counter
 from listener.store.archive import Archive
 from listener.store.call_outcomes import load_counts
 from listener.store.database import DATABASE
-from listener.store.reserve import Reserve
-from listener.store.waiting_calls import load_waiting_calls, put_waiting_call
 from tests.faults.driver.script import comes_true
 from tests.service.damage import WAYS, restore
 
@@ -53,11 +51,6 @@ class Storage:
         self._read_whole_log()
         record.destroyed_up_to.append(Archive(subject.data).last_event_id())
         record.destroyed_counts += sum(load_counts(Archive(subject.data)).values(), Counter())
-        reserved = {write.key for _, write in Reserve(subject.data).load().writes}
-        waiting = (taken for _, taken, _ in load_waiting_calls(subject.data) if taken)
-        for channel in {taken.channel for taken in waiting if put_waiting_call(taken).key not in reserved}:
-            for call in [call for call in record.calls if call.channel == channel][-1:]:
-                call.waited_in_a_destroyed_log = True
         way = self._chance.choice(_TOTAL)
         for path in filter(lambda path: path.exists(), self._parts()):
             WAYS[way](path, self._chance)

@@ -4,6 +4,7 @@ import json
 import random
 import shutil
 import threading
+import time
 from contextlib import closing
 
 import numpy as np
@@ -11,11 +12,12 @@ import pytest
 
 from listener.sources.base import Piece, RecordedCall, Talkgroup
 from listener.store import log_file
+from listener.store import writer as writer_module
 from listener.store.archive import LAST_EVENT, Entry, add_event, put_incident, put_mayday, put_state, remove_mayday
 from listener.store.database import DATABASE
 from listener.store.folder import DataFolder
 from listener.store.reserve import HALF_BYTES, RESERVE, Reserve
-from listener.store.waiting_calls import TakenCall, load_waiting_calls, put_waiting_call
+from listener.store.waiting_calls import TakenCall, load_waiting_calls, put_waiting_call, remove_waiting_call
 from listener.store.writer import Writer
 from models import RATE
 from tests.service.damage import WAYS, damage
@@ -131,18 +133,33 @@ def test_what_a_hung_commit_held_is_there_after_a_kill(folder, tmp_path_factory,
 
 def test_a_deleted_mayday_leaves_the_reserve(folder):
     with opened(folder) as writer:
-        writer.write(remove_mayday(7))
+        writer.write(remove_mayday(7, ()))
     assert ("mayday", 7) not in [write.key for _, write in Reserve(folder).load().writes if write.vital]
 
 
-def test_calls_that_wait_to_be_heard_take_only_the_room_that_a_mayday_leaves(folder):
-    noise = np.random.default_rng(1).uniform(-1, 1, 8 * RATE).astype(np.float32)
-    calls = [RecordedCall(f"call {n}", Talkgroup(1), 0.0, (Piece(0, noise),)) for n in range(6)]
+def test_the_log_never_has_a_number_that_the_reserve_lacks(folder, monkeypatch):
+    behind, commit, save = [], log_file.commit, Reserve.save
+
+    def noting(connection, writes):
+        behind.append(Reserve(folder).load().asked < writes[-1].values[1])
+        return commit(connection, writes)
+
     with opened(folder) as writer:
-        writer.write(put_waiting_call(TakenCall(call, "fire", 0.0, too_old=False)) for call in calls)
+        monkeypatch.setattr(writer_module, "_RESERVE_S", 60)
+        monkeypatch.setattr(Reserve, "save", lambda *given: time.sleep(0.2) or save(*given))
+        monkeypatch.setattr(log_file, "commit", noting)
+        assert writer.write(events(EVENTS + 1, EVENTS + 1), wait_s=60)
+    assert behind and not any(behind)
+
+
+def test_more_waiting_calls_than_the_reserve_holds_outlive_the_database(folder):
+    noise = np.random.default_rng(1).uniform(-1, 1, 8 * RATE).astype(np.float32)
+    calls = [RecordedCall(f"call {n}", Talkgroup(1), 0.0, (Piece(0, noise),)) for n in range(8)]
+    with opened(folder) as writer:
+        writer.write((put_waiting_call(TakenCall(call, "fire", 0.0, too_old=False)) for call in calls), wait_s=60)
+    with opened(folder) as writer:
+        writer.write(remove_waiting_call("call 0"))
     (folder / DATABASE).unlink()
     with opened(folder) as writer:
         assert has_its_mayday(writer.archive)
-        assert sorted(name for name, taken, _ in load_waiting_calls(folder) if taken) == [
-            f"call {n}" for n in range(2, 6)
-        ]
+        assert sorted(name for name, taken, _ in load_waiting_calls(folder) if taken) == [it.key for it in calls[1:]]
