@@ -23,7 +23,7 @@ CURRENT_FIRES = "open incidents"
 
 _LOSS = "loss"
 _VITAL_NUMBERS = (LAST_EVENT, "last mayday", "clock", "clock lead", "running")
-_VITAL_STATES = (*_VITAL_NUMBERS, _LOSS, CURRENT_FIRES, "unseen", "followers", "expected")
+_VITAL_STATES = (*_VITAL_NUMBERS, _LOSS, CURRENT_FIRES, "unseen", "told", "expected")
 _YEAR_2026 = 1_767_225_600
 
 
