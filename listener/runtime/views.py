@@ -17,6 +17,7 @@ from listener.incident.desk import Desk
 from listener.incident.directory import Directory
 from listener.incident.entries import Said
 from listener.incident.events import DISPATCHER, EVERYONE
+from listener.incident.evidence import Evidence as Grounds
 from listener.incident.finding import Move
 from listener.incident.follow_up.timekeeper import TimersView
 from listener.incident.mayday import Mayday, State
@@ -289,6 +290,7 @@ class Viewer:
     def _mayday(self, mayday: Mayday, directory: Directory) -> MaydayView:
         incidents = all_incidents(mayday, directory)
         identity, channel, answer = mayday.identity, mayday.channels[0], mayday.answer
+        grounds = Grounds.SILENCE if mayday.stale_at is not None else mayday.evidence
         asked = DISPATCHER if mayday.asks_only_dispatcher else EVERYONE
         speaker = {"speaker": "unknown" if mayday.assumed else "command"}
         return MaydayView(
@@ -323,8 +325,8 @@ class Viewer:
             prompted_to=asked if mayday.prompted else (),
             ending=_ending(mayday),
             answer=Evidence.model_validate(vars(answer) | speaker) if answer else None,
-            evidence=mayday.evidence,
-            because=mayday.evidence.sentence if mayday.evidence else None,
+            evidence=grounds,
+            because=grounds.sentence if grounds else None,
             dormant_at=self.time(mayday.dormant_at),
             stale_at=self.time(mayday.stale_at),
             merged_into=mayday.merged_into,

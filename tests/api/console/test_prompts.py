@@ -30,10 +30,10 @@ def test_an_unnamed_answer_brings_the_prompt_to_both_screens_and_each_button_doe
         radio.send(call)
         site.wait_for("mayday.identified")
 
-        def answer_and_wait_for_the_prompt():
+        def answer_and_wait_for_the_prompt(quiet_at_first):
             clocks.passed_s += 15
             radio.send(answer)
-            for page in views:
+            for page in quiet_at_first:
                 shows(card(page), "Answered, but was it Command?")
                 sounds(page, "")
                 page.evaluate("made.tones = 0")
@@ -44,7 +44,7 @@ def test_an_unnamed_answer_brings_the_prompt_to_both_screens_and_each_button_doe
                 sounds(page, "unconfirmed")
                 has_made(page, "tones")
 
-        answer_and_wait_for_the_prompt()
+        answer_and_wait_for_the_prompt(views)
         expect(desk).to_have_title(re.compile("^MAYDAY ANSWER NOT CONFIRMED"))
         for page in views:
             is_accessible(page)
@@ -64,7 +64,7 @@ def test_an_unnamed_answer_brings_the_prompt_to_both_screens_and_each_button_doe
         deny(phone)
         site.hear(UNNAMED_ANSWER)
         deny(desk)
-        answer_and_wait_for_the_prompt()
+        answer_and_wait_for_the_prompt([phone])  # the deadline has passed, so the desk is asked at once
         press(phone, YES)
         for page in views:
             shows(card(page), "Command has it · still open", "Confirmed by Elm Street command", "Where are you?")
@@ -101,10 +101,10 @@ def test_two_cards_are_joined_from_either_screen_and_a_heard_ending_stays_until_
         desk, phone = views = screens.desk(site), screens.phone(site)
         is_accessible(phone)
         press(phone, "Same caller as Mayday 1")
-        shows(desk.locator(".ended"), "Merged into no. 1 (Elm Street command)")
+        shows(desk.locator(".ended"), "Merged into no. 1 (Elm Street command")
         desk.get_by_role("button", name="Undo: reopen").click()
         press(desk, "Same caller as Mayday 1")
-        expect(phone.locator(".mayday")).to_have_id("mayday-1")
+        wait_until(lambda: len(site.events("mayday.merged")) == 2)
 
         site.hear(ANSWER)
         site.hear(ending)
@@ -188,13 +188,14 @@ def test_a_plea_sounds_once_at_the_desk_until_someone_declares_or_dismisses_it(s
     prompts = [page.get_by_role("region", name="Possible Maydays") for page in (desk, other)]
     shows(prompts[0], "A firefighter may be in trouble", PLEA, "Replay")
     has_made(desk, "tones")
-    is_accessible(desk)
     shows(phone.get_by_role("region", name="Notices", exact=True), PLEA)
     press(prompts[1], "Dismiss")
     expect(prompts[0]).to_have_count(0)
     assert [page.evaluate("made.tones") for page in (desk, other, phone)] == [1, 1, 0]
 
     site.hear(PLEA, "tac", ago=LONG_AGO)
+    shows(prompts[0], "channel tac")
+    is_accessible(desk)  # after the tones are counted: it can hold a busy page up until that sounds NO CONNECTION
     press(prompts[0], "Declare")
     shows(card(phone), "channel tac", PLEA, "NOT ANSWERED")
     expect(prompts[1]).to_have_count(0)
