@@ -57,7 +57,7 @@ def speaker_of(reading: Reading, speech: Speech, roster: Roster, *, is_a_call: b
     if not heard.member:
         words = PlainWords(reading.tokens)
         guesses = [roster.identify(f"this is {reading.call_sign(Mark.SPEAKER).text.title()}")]
-        if _gives_own_name_unmarked(reading, words):
+        if words.are_a_call_by_the_book or _gives_own_name_unmarked(reading, words):
             guesses.append(speech.identity)
         heard = next((guess for guess in guesses if _can_be_the_speaker(guess, heard, words, roster)), heard)
     return with_radio(heard, speech.radio_id, roster)

@@ -52,6 +52,10 @@ _NAMED_THING = re.compile(
 )
 _TO_EVERYONE = re.compile(r"\b(attention|(all|every) (\w+ )?(units?|compan\w+|crews?|stations|personnel|members))\b")
 _OF_THE_AIR = re.compile(r"\b(traffic|the air|radio|channel|frequency|silence|declared|progress|(a|the) mayday)\b")
+_BY_THE_BOOK = re.compile(
+    r"(mayday[,.]? ){2,}(this is )?firefighter \w+,? (on )?\w+ [\d-]+([,.]|$)"
+    r"(?! (is|has|went|fell)\b|.*\b(s?he|him|her|his)\b)"
+)
 _OF_ALL = re.compile(r"\b(both|all|two|three)( of)?( the| our)? (members|firefighters?|them|guys|men|are|out)\b")
 _BEFORE, _AFTER = 6, 3  # words
 GOING_ON = word_set("still remains stays continues")
@@ -121,6 +125,11 @@ class PlainWords:
     def speak_of_the_air(self) -> bool:
         """Of keeping it clear, or of a Mayday that someone has declared on it."""
         return bool(_OF_THE_AIR.search(self._line))
+
+    @property
+    def are_a_call_by_the_book(self) -> bool:
+        """The word, then a rank, a name and a unit, which are the speaker's own whatever follows."""
+        return bool(_BY_THE_BOOK.match(self._line))
 
     def speak_of_all(self, text: str, *, in_so_many_words: bool) -> bool:
         """Of every open Mayday. `text` is needed since tokens drop the plural of "Maydays"."""
