@@ -48,7 +48,7 @@ def evidence_of_command(reading: Reading, *, is_on_its_channel: bool) -> Evidenc
 
 def is_plainly_command(reading: Reading) -> bool:
     is_named = reading.says_it_is in (Party.COMMAND, Party.HOLDER)
-    return is_named and min(reading.sureness_of_speaker, reading.voices[Role.COMMAND]) >= thresholds.SHOWN_COMMAND
+    return is_named and 1 - reading.voices[Role.CALLER] >= thresholds.SHOWN_COMMAND
 
 
 def speaker_of(reading: Reading, speech: Speech, roster: Roster, *, is_a_call: bool) -> Identity:

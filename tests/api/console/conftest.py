@@ -41,6 +41,6 @@ def taps():
 def site(tmp_path, setup, monkeypatch, taps):
     """A Mayday falls due only if a test dates it back."""
     sources = plug_in(monkeypatch, *taps.values())
-    patient = with_timers(setup, answer_s=120, reminder_s=120)
+    patient = with_timers(setup, answer_s=120, reminder_s=120, confirm_s=120)
     with running(patient, tmp_path, incidents=INCIDENTS, sources=sources, health={"stall_s": PATIENCE_S}) as site:
         yield site
