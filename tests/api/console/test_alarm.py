@@ -92,7 +92,7 @@ def test_several_stand_side_by_side_and_what_is_unsure_says_so(screens, site):
     desk, phone = screens.desk(site), screens.phone(site)
 
     for page in (desk, phone):
-        shows(card(page, 1), "was it Command?", "The speaker did not say who they were")
+        shows(card(page, 1), "Was that Command?", "The speaker did not say who they were")
         shows(card(page, 2).locator(".name"), "Name unsure")
         is_accessible(page)
     shows(card(desk, 3), "EMERGENCY BUTTON", "Firefighter Harris", "No spoken call")
