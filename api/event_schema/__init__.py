@@ -45,6 +45,8 @@ def _schemas() -> dict[str, Schema]:
         "oneOf": [{"$ref": _PLACE + name} for name in dict.fromkeys(names.values())],
         "discriminator": {"propertyName": "type", "mapping": {kind: _PLACE + name for kind, name in names.items()}},
     }
+    events = {"type": "array", "items": {"$ref": f"{_PLACE}Event"}}
+    schemas["Events"] = {"type": "object", "properties": {"events": events}, "required": ["events"]}
     alert_id = {"type": "string", "description": "The same on every route and attempt, so that a repeat can be told."}
     own = {"type": "object", "properties": {"alert_id": alert_id}, "required": ["alert_id"]}
     schemas["Alert"] = {"allOf": [{"$ref": f"{_PLACE}Event"}, own]}

@@ -24,8 +24,8 @@ router = guarded_router("events")
 
 After = Annotated[int, Query(ge=0, le=LARGEST_ID, description="Only events with a higher ID.")]
 
-_EVENT = {"$ref": "#/components/schemas/Event"}  # api/event_schema adds it
-_EVENTS = {"type": "object", "properties": {"events": {"type": "array", "items": _EVENT}}, "required": ["events"]}
+# api/event_schema adds these.
+_EVENT, _EVENTS = {"$ref": "#/components/schemas/Event"}, {"$ref": "#/components/schemas/Events"}
 EVENTS_ROUTE: dict[str, Any] = {"responses": {200: {"content": {"application/json": {"schema": _EVENTS}}}}}
 
 

@@ -13,6 +13,7 @@ import httpx
 import numpy as np
 import typer
 
+from api.access.scope import Limit
 from api.cli import run
 from api.cli.options import RecognizerOption, configuration_from, prepare
 from api.http.server import Running, serving
@@ -68,7 +69,7 @@ def _sign_in(running: Running, screens: int) -> list[str]:
     access, cookies = running.access, []
     with httpx.Client(base_url=running.url, trust_env=False) as client:
         for number in range(screens):
-            code = access.pairing_code(_CHANNEL) if number % 2 else access.dispatcher_code()
+            code = access.pairing_code(Limit(_CHANNEL)) if number % 2 else access.dispatcher_code()
             reply = client.post("/login", json={"code": code}).raise_for_status()
             cookies.append(reply.headers["set-cookie"].partition(";")[0])
     return cookies
