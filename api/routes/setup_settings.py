@@ -81,6 +81,10 @@ class SoundInputs(BaseModel):
     trouble: str | None = None
 
 
+class Folders(BaseModel):
+    folders: list[FolderNames]
+
+
 class Trial(BaseModel):
     error: str | None
     doubt: str | None = Field(description="It was taken, but perhaps for nobody.")
@@ -107,9 +111,9 @@ def list_sound_inputs() -> SoundInputs:
 
 
 @router.get("/names")
-def read_folders_names(service: ServiceDep) -> list[FolderNames]:
+def read_folders_names(service: ServiceDep) -> Folders:
     """For each watched folder, the channel, time and radio of a few of its newest files."""
-    return names_in_folders(service.configuration)
+    return Folders(folders=names_in_folders(service.configuration))
 
 
 @router.put("/sources", status_code=204)

@@ -19,7 +19,7 @@ function fileRead({ file, channel, started_at: at, radio_id: radio, read_by: by 
 }
 
 export function namesRead(source) {
-  const found = page.extra.names?.find((each) => each.source === source.name);
+  const found = page.extra.names?.folders.find((each) => each.source === source.name);
   if (!found) return null;
   const { address, options, files, doubts, pattern_to_try: toTry } = found;
   const submit = async (data) => {
