@@ -4,12 +4,14 @@ import json
 from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from api.cli.options import ShiftOption, require_shift
-from listener.language.identity import Member
+
+if TYPE_CHECKING:
+    from listener.language.identity import Member
 
 SHOWN = 50
 
@@ -62,7 +64,7 @@ def check(
     show("Warnings", warnings)
 
 
-def _table(members: Sequence[Member]) -> list[str]:
+def _table(members: "Sequence[Member]") -> list[str]:
     extras = {"Department": "department", "Seat": "seat", "Call sign": "call_sign", "Shift": "shift"}
     extras = {title: name for title, name in extras.items() if any(getattr(member, name) for member in members)}
     rows = [("Rank", "First name", "Surname", "Unit", *extras, "Radio ID")]
