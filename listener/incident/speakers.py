@@ -17,7 +17,7 @@ def evidence_of_command(reading: Reading, *, is_on_its_channel: bool) -> Evidenc
     """What says that Command is speaking. None if nothing does, or if something says otherwise."""
     said, voice, radio = reading.says_it_is, reading.voices[Role.COMMAND], reading.radio
     is_others_radio = radio in (Role.CREW, Role.DISPATCH)
-    if radio is Role.CALLER:
+    if radio is Role.CALLER or PlainWords(reading.tokens).wonder_about_command:
         return None
     if said in (Party.COMMAND, Party.HOLDER):
         if reading.voices[Role.CALLER] >= thresholds.LIKELY:

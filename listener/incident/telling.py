@@ -79,6 +79,8 @@ def merge(extra: Mayday, kept: Mayday, now: float) -> list[Event]:
     kept.worksheet.corrections = extra.worksheet.corrections | kept.worksheet.corrections
     kept.checklist.ticks |= {key: tick for key, tick in extra.checklist.ticks.items() if tick.by}
     joining = kept.last(Move.MERGE) if kept.steps and kept.steps[-1].move is Move.MERGE else None
+    if joining and joining.entry.type == "deed" and joining.entry.kind == "identify":
+        extra.identity = kept.identity  # naming it is what showed the two to be one
     if not extra.spoken:
         by_hand = joining if joining and joining.entry.type == "deed" else None
         return [announce("joined", extra, now, by_hand, joined_to=kept.id)]

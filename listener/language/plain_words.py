@@ -52,6 +52,7 @@ _NAMED_THING = re.compile(
 )
 _TO_EVERYONE = re.compile(r"\b(attention|(all|every) (\w+ )?(units?|compan\w+|crews?|stations|personnel|members))\b")
 _OF_THE_AIR = re.compile(r"\b(traffic|the air|radio|channel|frequency|silence|declared|progress|(a|the) mayday)\b")
+_OF_COMMAND = re.compile(r"\b(command (is|has|does|did) not|(does|did|has|is) command (have|know|hear|copy|get|aware))")
 _BY_THE_BOOK = re.compile(
     r"(mayday[,.]? ){2,}(this is )?firefighter \w+,? (on )?\w+ [\d-]+([,.]|$)"
     r"(?! (is|has|went|fell)\b|.*\b(s?he|him|her|his)\b)"
@@ -98,6 +99,11 @@ class PlainWords:
     @property
     def end_command(self) -> bool:
         return bool(_COMMAND_ENDS.search(self._line))
+
+    @property
+    def wonder_about_command(self) -> bool:
+        """Whoever says that Command is not answering is not Command."""
+        return bool(_OF_COMMAND.search(self._line))
 
     @property
     def say_that_one_goes_on(self) -> bool:

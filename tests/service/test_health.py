@@ -249,6 +249,7 @@ def test_the_self_test_notices_a_deaf_spotter_though_the_recognizer_hears(setup)
     assert run_self_test(replace(setup, tuning=deaf)) == "the spotter did not hear the word"
 
 
+@pytest.mark.alone
 def test_systemd_is_told_and_the_heartbeat_stops_during_a_fault(tmp_path_factory, setup, monkeypatch):
     folder, beats, tap = tmp_path_factory.mktemp("sd"), [], Tap("fire")
 

@@ -9,7 +9,7 @@ import uvicorn
 
 from api.http.ports import bind
 from listener.config.configuration import ServerSettings
-from listener.sources import ports
+from listener.sources import datagrams, ports
 from listener.sources.capture import choose
 from tests.service.support import running
 from tests.sources.support import source_for
@@ -28,6 +28,7 @@ def asked(monkeypatch):
             calls.append(address)
 
     monkeypatch.setattr(ports, "_is_windows", lambda: True)
+    monkeypatch.setattr(datagrams, "_HAS_STAMPS", False)
     monkeypatch.setattr(socket, "socket", Noting)
     return calls
 
