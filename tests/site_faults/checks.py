@@ -97,8 +97,21 @@ def _unheard(record):
 def _without_outcome(record):
     for call in record.calls:
         for needed in (("mayday.declared",), OUTCOMES) if maydays_of(record, call) else ():
-            if not alerts_of(record, call, *needed):
+            if not (alerts_of(record, call, *needed) or _alerts_as_a_repeat(record, call, needed)):
                 yield f"{_named(record, call)} was heard, but no {' or '.join(needed)} arrived."
+
+
+def _alerts_as_a_repeat(record, call, types):
+    """A call that began before its caller's last Mayday was cleared is merged into that, which then alerts."""
+    own = maydays_of(record, call)
+    kept = {
+        (name, it["merged_into"])
+        for name, maydays in record.maydays.items()
+        for it in maydays
+        if (name, it["id"]) in own and it["merged_into"]
+    }
+    later = (it for it in record.alerts if it["arrived"] > call.end and it["type"] in types)
+    return [it for it in later if (it["listener"], it.get("mayday")) in kept]
 
 
 def _not_once(record):
