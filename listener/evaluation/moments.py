@@ -27,7 +27,7 @@ def moments(blocks: Iterable[Samples], setup: Setup) -> Iterator[Moment]:
     channel = Channel("", replace(setup, tuning=never, careful=None, recognizer=_NoOpinion(), captioner=None))
     heard = (item for block in (*blocks, None) for item in (channel.flush() if block is None else channel.push(block)))
     for each in heard:
-        if isinstance(each, Transmission) and is_stirring(each.hits, setup):
+        if isinstance(each, Transmission) and is_stirring(each):
             yield Moment(each.start, each.end, _evidence(each, setup))
 
 

@@ -4,6 +4,7 @@ import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
 from dataclasses import replace
+from typing import Any
 
 from listener.audio.spotting import Hit
 from listener.hearing import thresholds
@@ -14,13 +15,16 @@ from listener.language.meaning import longest_run
 from listener.language.words import words_of
 from models import RATE, Samples
 
+Ask = Callable[[Callable[[], Any]], Future[Any]]
+"""Runs a costlier ear somewhere else, so that the first stage goes on meanwhile."""
+
 _MOST_OPINIONS = 4  # for a transmission, to bound the cost
 
 
 class CallWatch:
-    def __init__(self, setup: Setup, *, is_live: bool = False) -> None:
-        """If it `is_live`, the costlier ears are asked on another thread, so that the spotter goes on meanwhile."""
-        self._setup, self._is_live = setup, is_live
+    def __init__(self, setup: Setup, *, ask: Ask | None = None) -> None:
+        """With no `ask`, every ear answers on the spot."""
+        self._setup, self._elsewhere = setup, ask
         self._needed = max(2, setup.profile.words.repeats)
         self._asked: list[tuple[float, bool]] = []
         self._partial_run = 0
@@ -41,9 +45,9 @@ class CallWatch:
         is_over = now - row[-1].at >= thresholds.ROW_OVER_S and hits[-1] is row[-1]
         if first < thresholds.WORTH_HURRYING or self._answer or not self._is_a_new_question(row[-1].at, is_over):
             return False
-        if not self._is_live:
+        if self._elsewhere is None:
             return self._ask(row, audio, is_over)
-        self._answer = _on_a_thread(lambda: self._ask(row, audio, is_over))
+        self._answer = self._elsewhere(lambda: self._ask(row, audio, is_over))
         return False
 
     def by_answer(self, patience_s: float = 0.0) -> bool:
@@ -51,7 +55,9 @@ class CallWatch:
         if self._answer is None or not wait([self._answer], patience_s).done:
             return False
         answer, self._answer = self._answer, None
-        return answer.exception() is None and answer.result()  # the words will fail too, and report it
+        return (
+            not answer.cancelled() and answer.exception() is None and answer.result()
+        )  # the words will fail too, and report it
 
     def by_recognizer(self, partial: str, hits: Sequence[Hit]) -> bool:
         """A partial result can be withdrawn, so it must stand twice. A grammar also turns near misses into the word."""
@@ -80,7 +86,7 @@ class CallWatch:
         return True
 
 
-def _on_a_thread(ask: Callable[[], bool]) -> Future[bool]:
+def on_a_thread(ask: Callable[[], bool]) -> Future[bool]:
     """Not a pool's: one that hangs in a model must hold up neither other questions nor the exit."""
     answer: Future[bool] = Future()
 

@@ -8,10 +8,9 @@ import numpy as np
 from listener.audio.cutter import BLOCK, MAX_TRANSMISSION_S, Cut, Cutter, HumFilter, Verdict
 from listener.audio.mdc import Burst, MdcDecoder
 from listener.audio.spotting import Hit, Spotting
-from listener.audio.turns import Turn, out_of_turn
 from listener.hearing import thresholds
-from listener.hearing.call_evidence import Opinion
-from listener.hearing.call_watch import CallWatch
+from listener.hearing.call_evidence import Opinion, scores_of, strongest_row
+from listener.hearing.call_watch import Ask, CallWatch
 from listener.hearing.setup import Setup
 from listener.incident.observations import CallHeard, Observation, RadioSignal, Unkeyed
 from models import RATE, Samples
@@ -49,6 +48,11 @@ class Transmission:
     """The start and end of each MDC-1200 burst, on the desk's clock."""
     opinion: Opinion | None = None
     """From while it was spoken, so that the costlier ears need not be asked again."""
+
+    @property
+    def stir(self) -> float:
+        """The sum of the scores in its strongest row of words."""
+        return sum(scores_of(strongest_row(self.hits)))
 
 
 @dataclass
@@ -96,8 +100,10 @@ Heard = Observation | Transmission
 class Channel:
     """Use it from one thread at a time. Its clock counts the samples that it is given, from `start`."""
 
-    def __init__(self, name: str, setup: Setup, start: float = 0.0, *, is_live: bool = False) -> None:
-        self.name, self.setup, self._is_live = name, setup, is_live
+    def __init__(self, name: str, setup: Setup, start: float = 0.0, *, ask: Ask | None = None) -> None:
+        self.name, self.setup, self._ask = name, setup, ask
+        self.is_hurried = False
+        """While it is set, only the guaranteed looks are made."""
         self._origin, self._consumed = start, 0
         self._waiting: Samples = np.zeros(0, np.float32)
         self._filter, self._mdc = HumFilter(), MdcDecoder()
@@ -186,7 +192,7 @@ class Channel:
 
     def _take(self, raw: Samples) -> list[Heard]:
         self._consumed += BLOCK
-        with Turn(), self.setup.meter.stage("cutting"):
+        with self.setup.meter.stage("cutting"):
             block = self._filter.apply(raw)
             verdict = self._cutter.push(block)
         # Decoding costs by the call, so blocks are gathered. A burst may lie under an idle line's noise too.
@@ -212,7 +218,7 @@ class Channel:
 
     def _decode_bursts(self) -> list[Burst]:
         blocks, self._undecoded = self._undecoded, []
-        with Turn(), self.setup.meter.stage("signalling"):
+        with self.setup.meter.stage("signalling"):
             return self._mdc.push(np.concatenate(blocks)) if blocks else []
 
     def _signals(self, bursts: list[Burst]) -> list[Heard]:
@@ -235,14 +241,13 @@ class Channel:
         carried = [
             Hit(hit.at - origin, hit.score) for hit in self._lone_words if start - hit.at < thresholds.IN_A_ROW_S
         ]
-        watch = CallWatch(setup, is_live=self._is_live)
+        watch = CallWatch(setup, ask=self._ask)
         self._open = _Open(start, len(lead) * BLOCK, watch, spotting, carried, self._radio_id)
         if cut_off is not None:
             self._open.add(cut_off)
             self._open.borrowed, self._open.lead, self._open.carried = len(cut_off), self._open.lead + len(cut_off), []
         if self._stream is None or self._stream[0] is not setup.hints:
-            with out_of_turn():
-                self._stream = setup.hints, setup.streaming_recognizer.stream(setup.hints)
+            self._stream = setup.hints, setup.streaming_recognizer.stream(setup.hints)
         for block in lead:
             self._open.add(block)
             self._recognize(block)
@@ -263,15 +268,14 @@ class Channel:
     def _recognize(self, block: Samples) -> str:
         if self._stream is None or self._stream[1] is None:
             return ""
-        with out_of_turn(), self.setup.meter.stage("recognition"):
+        with self.setup.meter.stage("recognition"):
             return self._stream[1].feed(block)
 
     def _look(self, current: _Open) -> list[Heard]:
         assert current.spotting
-        with out_of_turn(lambda: self.may_be_calling):
-            with self.setup.meter.stage("spotting"):
-                current.spotting.look(current.audio)
-            is_call = not current.called and current.watch.by_spotter(current.carried + current.hits, current.audio)
+        with self.setup.meter.stage("spotting"):
+            current.spotting.look(current.audio)
+        is_call = not current.called and current.watch.by_spotter(current.carried + current.hits, current.audio)
         return self._call(current, "spotter") if is_call else []
 
     def _call(self, current: _Open, heard_by: str) -> list[Heard]:
@@ -282,10 +286,7 @@ class Channel:
 
     def _close(self) -> list[Heard]:
         current, self._open = self._open, None
-        if current is None:
-            return []
-        with out_of_turn(lambda: True):  # what it heard is passed on at once
-            return self._finish(current)
+        return self._finish(current) if current else []
 
     def _finish(self, current: _Open) -> list[Heard]:
         spoken_s = max(0, current.speech_ends - current.lead) / RATE

@@ -63,7 +63,7 @@ def finish_routine(transmission: Transmission, draft: Draft, setup: Setup) -> li
     if draft.text is None:
         return [*draft.sounds]
     reading = _read(draft.text, setup)
-    may_change = draft.hurried or is_stirring(transmission.hits, setup)
+    may_change = draft.hurried or is_stirring(transmission)
     if reading.has_word or (may_change and reading.chance(Intent.PLEA) >= thresholds.MAY_BE_A_PLEA):
         return None
     return _interpret(replace(transmission, text=draft.text, hits=()), draft.sounds, transmission.samples, setup, ())

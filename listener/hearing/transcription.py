@@ -58,7 +58,7 @@ class _Transcriber:
             return Words(self._careful(setup.hints) if expected or self.transmission.called else self._routine())
         if self.transmission.called:
             return self._call(hits)
-        evidence, row = self._evidence if is_stirring(hits, setup, expected=expected) else (None, [*hits])
+        evidence, row = self._evidence if is_stirring(self.transmission, expected=expected) else (None, [*hits])
         if evidence and chance(evidence) >= setup.tuning.declare:
             return self._call(row)
         is_likely = evidence is not None and (
@@ -172,9 +172,9 @@ class _Transcriber:
         return longest_run(words_of(text), vocabulary, vocabulary.triggers)
 
 
-def is_stirring(hits: Sequence[Hit], setup: Setup, *, expected: bool = False) -> bool:
+def is_stirring(transmission: Transmission, *, expected: bool = False) -> bool:
     """Whether the costlier ears are worth asking. While a Mayday is open, the word once is no news."""
-    row = strongest_row(hits)
+    row = strongest_row(transmission.hits)
     return sum(scores_of(row)) >= thresholds.WORTH_ASKING and not (expected and len(row) == 1)
 
 

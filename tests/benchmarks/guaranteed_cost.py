@@ -40,7 +40,7 @@ def transmissions(path, setup):
 
 def hear(transmission, setup):
     """By the same lanes as the service."""
-    if transmission.called or is_stirring(transmission.hits, setup):
+    if transmission.called or is_stirring(transmission):
         with counted(GUARANTEED[1]):
             if interpret_if_guaranteed(transmission, setup) is not None:
                 return

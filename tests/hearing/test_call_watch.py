@@ -12,7 +12,7 @@ from listener.audio.decoding import read_all
 from listener.audio.spotting import Hit
 from listener.evaluation.moments import Moment
 from listener.hearing.call_score import Evidence, bundled_weights, chance
-from listener.hearing.call_watch import CallWatch
+from listener.hearing.call_watch import CallWatch, on_a_thread
 from listener.hearing.careful import CarefulEar
 from listener.hearing.channel import Channel
 from listener.incident.observations import CallHeard
@@ -49,7 +49,7 @@ class SlowOpinion:
 
 def test_a_live_channel_goes_on_spotting_while_another_ear_is_asked(setup):
     slow = SlowOpinion()
-    watch = CallWatch(replace(setup, recognizer=slow), is_live=True)
+    watch = CallWatch(replace(setup, recognizer=slow), ask=on_a_thread)
     assert not (watch.by_spotter(row(0.98, 0.98), NOISE) or watch.by_answer())
     assert watch.by_spotter(row(0.98, 0.98, 0.999), NOISE)
     slow.may_speak.set()
@@ -57,7 +57,7 @@ def test_a_live_channel_goes_on_spotting_while_another_ear_is_asked(setup):
 
 
 def test_an_ear_that_fails_does_not_stop_a_live_channel(setup):
-    watch = CallWatch(replace(setup, recognizer=None), is_live=True)
+    watch = CallWatch(replace(setup, recognizer=None), ask=on_a_thread)
     assert not (watch.by_spotter(row(0.98, 0.98), NOISE) or watch.by_answer(patience_s=60))
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from listener.audio.turns import Turn
 from listener.config.configuration import SourceSettings
+from listener.hearing.call_watch import on_a_thread
 from listener.hearing.channel import Channel, Heard
 from listener.runtime.context import Context
 from listener.runtime.health import Lingering, Problem, Trouble
@@ -132,7 +133,7 @@ class Feed:
         with self._arrived:
             first = self._queue[0] if self._queue else None
         start = first.at - (first.waited_s or 0.0) if first else self._context.clock.now()
-        channel = Channel(self.name, self._context.setup, start, is_live=True)
+        channel = Channel(self.name, self._context.setup, start, ask=on_a_thread)
         placer = Placer(channel, self._continuous)
         had_audio = False
         while shift.goes_on():

@@ -68,7 +68,7 @@ class Recognition:
             # Without the spotter, nothing says which traffic is routine.
             if transmission.called or job.channel in self._keeper.alarmed or not setup.spots:
                 self._guarantee(job)
-            elif is_stirring(transmission.hits, setup):
+            elif is_stirring(transmission):
                 self._guarantee(replace(job, stirring=sum(scores_of(strongest_row(transmission.hits)))))
             else:
                 self._routine.add(replace(job, was_routine=True))
