@@ -107,7 +107,7 @@ def bench(
         measuring.write(html, _page(report, labelled, setup))
     if events:
         measuring.write(events, _as_json_lines(labelled, trials))
-    if worse or (budget and not report.within_budget):
+    if worse or (budget and not results.overall.within(setup.tuning.budget_s)):
         raise typer.Exit(1)
 
 

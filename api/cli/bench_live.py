@@ -24,6 +24,7 @@ def bench_live(load: "Load", channels: int, find_most: bool, against: str | None
     from api.bench.load.run import WATCHDESK, run
     from api.bench.load.search import FINE_STEP, most
     from api.cli.terminal import say
+    from listener.evaluation.estimates import FEWEST_FOR_P95
     from listener.evaluation.results import hardware
 
     outcomes: list[Outcome] = []
@@ -51,6 +52,11 @@ def bench_live(load: "Load", channels: int, find_most: bool, against: str | None
     report_line(f"{hardware()}. The latency budget is {load.configuration.tuning.budget_s:g} s.")
     measuring.show([_table(outcomes)])
     for outcome in outcomes:
+        if outcome.held and (calls := len(outcome.delays_s)) < FEWEST_FOR_P95:
+            report_line(
+                f"Among {outcome.channels} channels, {calls} calls were timed: too few to judge the latency budget, "
+                f"which takes {FEWEST_FOR_P95}. Give more --minutes."
+            )
         for line in _findings(outcome):
             report_line(f"Among {outcome.channels} channels, {line}.")
         for message in outcome.fault_messages:

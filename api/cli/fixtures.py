@@ -19,7 +19,8 @@ def add(
     """Save a Mayday or a false alarm from the log as a recording with labels."""
     from api.cli.terminal import say
     from listener.service.state.after_incident import stored_record
-    from listener.service.state.fixture_export import build_fixture, write_fixture
+    from listener.service.state.fixture_export import build_fixture
+    from listener.service.state.fixture_files import write_fixture
     from listener.store.archive import Archive
 
     archive = Archive.existing(data_folder(config, data))

@@ -54,7 +54,7 @@ def check(
     profile = load_procedure(procedure)
     steps = len(list(profile.listed_steps()))
     counts = f"{len(profile.worksheet.fields)} worksheet fields, {steps} steps, {len(profile.notices)} notices"
-    _say([f"{profile.name} is valid: {counts}."])
+    _say([f"{profile.name} is valid: {counts}.", *_warnings(profile)])
     for sentence in say or ():
         _say([f"“{sentence}”", *(list(_matches(profile, sentence)) or ["  matches nothing"])])
 
@@ -64,6 +64,18 @@ def _say(lines: Iterable[str]) -> None:
 
     for line in lines:
         typer.echo(printable(line, 2000))
+
+
+def _warnings(profile: "Profile") -> Iterator[str]:
+    from listener.language.routine_talk import is_routine_talk
+
+    for phrase in profile.words.drill:
+        if is_routine_talk(phrase, profile.words):
+            yield (
+                f"Warning: words.drill has “{phrase}”, which routine talk holds too. Ordinary traffic could raise a "
+                "drill, and a real call for help could be taken for one. Choose words that nobody says otherwise, "
+                "such as “practice emergency”."
+            )
 
 
 def _matches(profile: "Profile", sentence: str) -> Iterator[str]:

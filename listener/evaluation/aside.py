@@ -14,6 +14,7 @@ import psutil
 
 from listener.evaluation.labels import load
 from listener.evaluation.recordings import Recording
+from listener.evaluation.scoring import FALSE
 from listener.evaluation.trials import try_watchdesk
 from listener.hearing.setup import Setup, load_setup
 from models import WatchdeskError
@@ -44,12 +45,17 @@ def _judged(path: Path, setup: Setup) -> dict[str, object]:
     maydays = (
         m if (m.last_name, m.unit) in on_duty else m.model_copy(update={"last_name": ""}) for m in labels.maydays
     )
-    score = try_watchdesk(Recording(path, labels.model_copy(update={"maydays": tuple(maydays)})), setup).score
+    trial = try_watchdesk(Recording(path, labels.model_copy(update={"maydays": tuple(maydays)})), setup)
+    score, events = trial.score, trial.run.events
+    # As in the review, a repeat that is merged is part of its Mayday, and no false alarm.
+    merged = {event.mayday for event in events if event.type == "mayday.merged"}
+    repeats = {event.at for event in events if event.type == "mayday.declared" and event.mayday in merged}
+    failures = [each for each in score.failures if not (each.measure == "false_mayday" and each.at in repeats)]
     return {
         "maydays": len(score.verdicts),
         "caught": sum(verdict.outcomes["caught"] for verdict in score.verdicts),
-        "false_alarms": len(score.false_maydays),
-        "failures": [failure.message for failure in score.failures],
+        "false_alarms": sum(failure.measure in FALSE for failure in failures),
+        "failures": [failure.message for failure in failures],
     }
 
 

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from itertools import accumulate
 
 _TAIL = 0.025
+FEWEST_FOR_P95 = math.ceil(math.log(_TAIL) / math.log(0.95))
+"""With fewer values than this, 72, the 95th percentile has no upper bound."""
 _Z = statistics.NormalDist().inv_cdf(1 - _TAIL)
 
 

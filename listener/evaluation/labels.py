@@ -12,6 +12,8 @@ from listener.evaluation.audacity import MAX_LABELS, parse_track
 from models import WatchdeskError
 
 MAX_TRANSMISSIONS = 50_000
+FALSE_ALARM = "false-alarm"
+"""The `kind` of a recording that a person marked as false. Nothing in it should sound, but for its `maydays`."""
 
 Seconds = Annotated[float, Field(ge=0)]
 

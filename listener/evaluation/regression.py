@@ -8,7 +8,7 @@ from pydantic import TypeAdapter
 
 from listener.config.text_files import read_text
 from listener.evaluation.estimates import spread
-from listener.evaluation.scoring import AT_LEAST_POSSIBLE, MEASURES, WANTED, Score
+from listener.evaluation.scoring import AT_LEAST_POSSIBLE, FALSE, MEASURES, WANTED, Score
 from models import WatchdeskError
 
 DELAY_TOLERANCE_S = 0.25
@@ -35,7 +35,7 @@ def regressions(baseline: Sequence[Score], scores: Sequence[Score], tolerance: i
 
 
 def _worse_counts(before: Sequence[Score], after: Sequence[Score], tolerance: int) -> Iterator[str]:
-    for measure, title in (MEASURES | {"false_mayday": "False Maydays"}).items():
+    for measure, title in (MEASURES | FALSE).items():
         old, new = ([f for score in side for f in score.failures if f.measure == measure] for side in (before, after))
         if len(new) > len(old) + tolerance:
             was, now = (

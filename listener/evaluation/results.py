@@ -49,7 +49,8 @@ class Report:
 
     @property
     def within_budget(self) -> bool | None:
-        return self.results.overall.within(self.tuning.budget_s)
+        """None if that was not measured, or on too few calls."""
+        return self.results.overall.meets(self.tuning.budget_s)
 
 
 def as_json(report: Report) -> str:

@@ -1,10 +1,12 @@
 """Judge the events raised for one recording against its labels."""
 
+import json
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
-from listener.evaluation.labels import Labels, MaydayLabel
+from listener.alerts.alert import Alert
+from listener.evaluation.labels import FALSE_ALARM, Labels, MaydayLabel
 from listener.incident.events import Event
 
 GRACE_S = 2.0
@@ -24,6 +26,7 @@ UNWANTED = {
     "wrong_member": "Wrong member named",
 }
 MEASURES = WANTED | UNWANTED
+FALSE = {"false_mayday": "False Maydays", "false_possible": "Possible Maydays that sound, though marked false"}
 AT_LEAST_POSSIBLE = "Calls at least possible"
 
 
@@ -32,7 +35,7 @@ class Failure:
     file: str
     at: float
     measure: str
-    """A key of `MEASURES`, or "false_mayday"."""
+    """A key of `MEASURES` or `FALSE`."""
     message: str
 
     def __str__(self) -> str:
@@ -66,8 +69,14 @@ class Score:
     """The false Maydays that were a real caller's repeat, taken for a second caller."""
 
 
+def sounds(event: Event) -> bool:
+    return Alert(json.dumps(event.fields())).must_sound
+
+
 def score(file: str, labels: Labels, events: Sequence[Event], answer_s: float) -> Score:
     """`answer_s` is the procedure's time for an answer."""
+    drills = [event for event in events if event.type == "mayday.declared" and event.details.get("drill")]
+    events = [event for event in events if not event.details.get("drill")]
     declarations = [event for event in events if event.type == "mayday.declared"]
     verdicts, failures = [], []
     for index, truth in enumerate(labels.maydays):
@@ -78,22 +87,32 @@ def score(file: str, labels: Labels, events: Sequence[Event], answer_s: float) -
         own = [event for event in events if declaration and event.mayday == declaration.mayday]
         case = _Case(file, truth, labels, own)
         alone = all(other.cleared_at is not None and other.cleared_at < truth.start for other in labels.maydays[:index])
-        verdict = case.judge(answer_s, timed=alone)
-        is_shown = any(e.type == "mayday.possible" and truth.start <= e.at <= truth.end + GRACE_S for e in events)
+        verdict = case.judge(answer_s, timed=alone, as_a_drill=any(_is_within(truth, drill) for drill in drills))
+        is_shown = any(event.type == "mayday.possible" and _is_within(truth, event) for event in events)
         verdicts.append(replace(verdict, at_least_possible=verdict.outcomes["caught"] or is_shown))
         failures += case.failures
     failures += [
         Failure(file, event.at, "false_mayday", "a Mayday was declared that nobody called") for event in declarations
     ]
-    possibles = [
-        event.at
-        for event in events
-        if event.type == "mayday.possible" and not any(m.start <= event.at <= m.end + GRACE_S for m in labels.maydays)
-    ]
-    false_maydays = tuple(event.at for event in declarations)
+    drills = _outside_calls(labels, drills)
+    failures += [Failure(file, event.at, "false_mayday", "a drill was raised by routine traffic") for event in drills]
+    possibles = _outside_calls(labels, [event for event in events if event.type == "mayday.possible"])
+    if labels.kind == FALSE_ALARM and not declarations:
+        fault = "it sounds as a possible Mayday, and is marked false"
+        failures += [Failure(file, event.at, "false_possible", fault) for event in possibles if sounds(event)]
+    false_maydays = tuple(sorted(event.at for event in (*declarations, *drills)))
     repeats = [_span(labels, m.repeated_at) for m in labels.maydays if m.repeated_at is not None]
     twice = sum(any(start <= at <= end + GRACE_S for at in false_maydays) for start, end in repeats)
-    return Score(file, labels.condition, tuple(verdicts), false_maydays, tuple(possibles), tuple(failures), twice)
+    shown = tuple(event.at for event in possibles)
+    return Score(file, labels.condition, tuple(verdicts), false_maydays, shown, tuple(failures), twice)
+
+
+def _is_within(call: MaydayLabel, event: Event) -> bool:
+    return call.start <= event.at <= call.end + GRACE_S
+
+
+def _outside_calls(labels: Labels, events: Sequence[Event]) -> list[Event]:
+    return [event for event in events if not any(_is_within(call, event) for call in labels.maydays)]
 
 
 @dataclass
@@ -107,12 +126,13 @@ class _Case:
     outcomes: dict[str, bool] = field(default_factory=dict)
     failures: list[Failure] = field(default_factory=list)
 
-    def judge(self, answer_s: float, timed: bool) -> Verdict:
+    def judge(self, answer_s: float, timed: bool, as_a_drill: bool) -> Verdict:
         truth = self.truth
         declared_at = next(iter(self._times("declared")), None)
         caught = declared_at is not None and declared_at <= truth.end + GRACE_S
         late = "" if declared_at is None else f" until {declared_at:.1f} s"
-        self._record("caught", caught, truth.start, f"the Mayday was not declared{late}")
+        drill = ": it was taken for a drill" if as_a_drill else ""
+        self._record("caught", caught, truth.start, f"the Mayday was not declared{late}{drill}")
         self._judge_answer(truth.end + answer_s)
         self._judge_name()
         self._judge_ending()

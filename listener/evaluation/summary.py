@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from listener.evaluation.estimates import Estimate, Share, Spread, hourly_rate, share, spread
+from listener.evaluation.estimates import FEWEST_FOR_P95, Estimate, Share, Spread, hourly_rate, share, spread
 from listener.evaluation.runs import Run
 from listener.evaluation.scoring import MEASURES, Score
 
@@ -78,6 +78,12 @@ class Summary:
     def within(self, budget_s: float) -> bool | None:
         """None if no delay was measured."""
         return self.delay_with_computing.p95.value <= budget_s if self.delay_with_computing else None
+
+    def meets(self, budget_s: float) -> bool | None:
+        """None also if it is `within` on too few calls to say so of others."""
+        is_enough = self.delay_with_computing is not None and self.delay_with_computing.count >= FEWEST_FOR_P95
+        is_within = self.within(budget_s)
+        return None if is_within and not is_enough else is_within
 
 
 def delays(trials: Sequence[Trial]) -> list[Delay]:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from listener.evaluation.estimates import Estimate, Share, Spread
+from listener.evaluation.estimates import FEWEST_FOR_P95, Estimate, Share, Spread
 from listener.evaluation.results import Report
 from listener.evaluation.scoring import AT_LEAST_POSSIBLE, MEASURES
 from listener.evaluation.summary import Summary
@@ -30,8 +30,12 @@ def introduction(report: Report) -> str:
 def budget_verdict(summary: Summary, budget_s: float) -> str:
     if (delay := summary.delay_with_computing) is None:
         return "The latency budget was not measured: no caught Mayday has the end of its phrase labelled."
+    if (is_met := summary.meets(budget_s)) is None:
+        verdict = f"Too few calls to judge the latency budget of {budget_s:g} s, which takes {FEWEST_FOR_P95}"
+    else:
+        verdict = f"{'Within' if is_met else 'OVER'} the latency budget of {budget_s:g} s"
     return (
-        f"{'Within' if summary.within(budget_s) else 'OVER'} the latency budget of {budget_s:g} s: "
+        f"{verdict}: "
         f"the 95th percentile, with computing, is {delay.p95.value:+.2f} s; "
         f"the slowest of {delay.count} calls is {delay.worst:+.2f} s."
     )

@@ -24,6 +24,7 @@ _NEAR_MISSES = """
 maybe, made it, made a, payday, lady, eighty, monday, today, medic, may, may be, may need, main, delay, navy, baby,
 ready, radio, safety, okay, they, day, make, negative, mainly, relay, daily, immediately
 """
+COMMON_PHRASES = tuple(phrase.strip() for phrase in f"{_TALK},{_NEAR_MISSES}".split(","))
 
 
 def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
@@ -38,8 +39,8 @@ def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
     calls = (" ".join([trigger] * 3) for trigger in (*vocabulary.triggers, *vocabulary.drill))
     members = (spelled_out(introduction(member, roster)) for member in roster.members)
     towns = (spelled_out(" ".join(plain(department))) for department in roster.departments)
-    common = (phrase.strip() for phrase in f"{_TALK},{_NEAR_MISSES}".split(","))
-    return Hints(prompt, (*own, *calls, *vocabulary.ranks, *vocabulary.units, *NUMBER_WORDS, *members, *towns, *common))
+    ranks_and_units = (*vocabulary.ranks, *vocabulary.units)
+    return Hints(prompt, (*own, *calls, *ranks_and_units, *NUMBER_WORDS, *members, *towns, *COMMON_PHRASES))
 
 
 def mayday_hints(roster: Roster, routine: Hints) -> Hints:

@@ -81,3 +81,13 @@ def test_a_pass_holds_until_the_next_shift_comes_on(tmp_path, setup):
         assert not site.get("radio-check")["due"]
         now[0] += 60
         assert site.get("radio-check")["due"]
+
+
+def test_a_check_that_was_stopped_blames_nothing(tmp_path, setup):
+    settings = {"incidents": [INCIDENT], "alerts": {"routes": [Hooks().route("pager", drills=True)]}}
+    with running(setup, tmp_path, **settings) as site:
+        site.post("radio-check", channel="fire")
+        site.post("radio-check/stop")
+        stages = ended(site)["stages"]
+    assert len(stages) == 6 and {stage["status"] for stage in stages} == {"untested"}
+    assert not any("Check the" in stage["detail"] for stage in stages)

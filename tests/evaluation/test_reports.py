@@ -41,9 +41,15 @@ def test_json_has_the_figures_by_condition_and_each_failure():
 
 
 def test_computing_time_counts_against_the_budget():
-    assert verdicts(report(trial(declared_at=2.8, computing_s=0.1)))[0].startswith("Within")
+    assert verdicts(report(*[trial(declared_at=2.8, computing_s=0.1)] * 72))[0].startswith("Within")
     assert verdicts(report(trial(declared_at=2.8, computing_s=0.3)))[0].startswith("OVER")
     assert "not measured" in verdicts(report(trial(declared_at=None)))[0]
+
+
+def test_a_budget_is_not_called_met_on_too_few_calls():
+    few = report(*[trial()] * 71)
+    assert verdicts(few)[0].startswith("Too few calls") and few.results.overall.delay.p95.high is None
+    assert json.loads(as_json(few))["within_budget"] is None and "latency budget" not in as_junit(few)
 
 
 def test_junit_fails_the_recordings_the_budget_and_the_baseline_that_failed():

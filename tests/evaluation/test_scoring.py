@@ -89,3 +89,13 @@ def test_a_second_call_is_timed_only_if_the_first_is_over(cleared_at, delay_s):
 
 def test_possible_maydays_are_counted_only_outside_calls():
     assert score("a.wav", ANSWERED, [event("possible", 3), event("possible", 40)], 10).possibles == (40,)
+
+
+def test_a_drill_is_no_caught_mayday_unless_the_real_word_follows():
+    drill = event("declared", 2.0, drill=True), event("unacknowledged", 15, drill=True)
+    missed = score("a.wav", labels(CALL), drill, 10)
+    assert not any(missed.verdicts[0].outcomes.values()) and missed.false_maydays == ()
+    assert "taken for a drill" in missed.failures[0].message
+    real = score("a.wav", labels(CALL), [drill[0], event("declared", 4.0, drill=False)], 10)
+    assert (real.verdicts[0].declared_at, real.false_maydays) == (4.0, ())
+    assert failures(labels(), *drill) == {"false_mayday"}

@@ -2,7 +2,6 @@
 
 import hashlib
 import logging
-import re
 import threading
 import time
 from collections.abc import Callable
@@ -17,7 +16,13 @@ from listener.incident.observations import RefusedError
 from listener.runtime.context import Context
 from listener.runtime.views import View
 from listener.service.state.after_incident import stored_record
-from listener.service.state.fixture_export import build_fixture, build_possible_fixture, marks_to_save, write_fixture
+from listener.service.state.fixture_export import (
+    build_fixture,
+    build_possible_fixture,
+    marks_to_save,
+    remove_merged_repeats,
+)
+from listener.service.state.fixture_files import keep_as_marked, remove_fixtures, write_fixture
 from listener.service.state.marks import read_marks
 from listener.store.archive import put_state
 from listener.store.folder import free_mb
@@ -26,7 +31,7 @@ from models import WatchdeskError
 MAX_FIXTURES = 500
 NEEDED_MEMORY_MB = 1000
 _STATE = "fixture scores"
-_NAME = re.compile(r"\d{4}-\d\d-\d\d-(?P<label>mayday|false-alarm)-(?P<possible>possible-)?(?P<id>\d+)")
+_RULES = 2  # raised when the rules of scoring change, so that an earlier score shows as outdated
 
 log = logging.getLogger(__name__)
 
@@ -66,7 +71,7 @@ class MarkedFixtures:
         setup = self._context.setup
         marks = sorted((key, mark.verdict) for key, mark in read_marks(self._context.archive).items())
         parts = setup.tuning.model_dump_json(), setup.profile.model_dump_json(), setup.recognizer.name, marks
-        return hashlib.sha256(repr(parts).encode()).hexdigest()[:16]
+        return hashlib.sha256(repr((_RULES, parts)).encode()).hexdigest()[:16]
 
     def start(self, by: str) -> None:
         with self._starting:
@@ -83,9 +88,7 @@ class MarkedFixtures:
 
     def forget(self, mayday: int) -> None:
         """For one that was deleted."""
-        for key, _, path in self._saved():
-            if key == ("mayday", mayday):
-                _remove(path)
+        remove_fixtures(self.folder, [("mayday", mayday)])
 
     def _work(self) -> None:
         try:
@@ -115,24 +118,15 @@ class MarkedFixtures:
         self._update(state="running")
         return not self._is_closed()
 
-    def _saved(self) -> list[tuple[tuple[str, int], bool, Path]]:
-        """Each one's kind and ID, whether it is labelled false, and its audio. Other files are left alone."""
-        found = ((_NAME.fullmatch(path.stem), path) for path in sorted(self.folder.glob("*.wav")))
-        return [
-            (("possible" if name["possible"] else "mayday", int(name["id"])), name["label"] == "false-alarm", path)
-            for name, path in found
-            if name
-        ]
-
     def _save(self) -> list[Path]:
-        """One that is there already may hold corrections, and stays unless its mark now says the opposite."""
-        archive, saved = self._context.archive, {}
+        archive = self._context.archive
         marks = marks_to_save(archive)
-        for key, is_false, path in self._saved():
-            if key in marks and is_false != (marks[key].verdict == "false"):
-                _remove(path)
-            elif key in marks and path.with_suffix(".json").exists():
-                saved[key] = path
+        remove_fixtures(self.folder, read_marks(archive).keys() - marks.keys())
+        saved = keep_as_marked(self.folder, marks)
+        for (kind, number), audio in saved.items():
+            with suppress(WatchdeskError):  # scoring it will say what is wrong with its labels
+                if kind == "mayday":
+                    remove_merged_repeats(archive, number, audio.with_suffix(".json"))
         for kind, number in sorted(marks.keys() - saved.keys()):
             if not self._wait_for_calm():
                 break
@@ -176,8 +170,3 @@ class MarkedFixtures:
             raise WatchdeskError(
                 f"Scoring stopped at {waiting[0].name}. Run `watchdesk bench` on the folder to see why."
             )
-
-
-def _remove(audio: Path) -> None:
-    for path in (audio, audio.with_suffix(".json")):
-        path.unlink(missing_ok=True)

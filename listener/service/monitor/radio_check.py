@@ -162,6 +162,9 @@ class RadioChecks:
 
     def _view(self, seen: Seen, result: Result, summary: str) -> RadioCheck:
         clock, is_over = self._context.clock, result != "running"
+        stages = seen.stages(self._alerts, result in ("passed", "failed"))
+        if result == "stopped":  # what had not happened yet was not given its time, and is at no fault
+            stages = [_not_reached(stage) if stage.status == "waiting" else stage for stage in stages]
         return RadioCheck(
             channel=seen.channel,
             by=seen.by,
@@ -171,7 +174,7 @@ class RadioChecks:
             result=result,
             summary=summary,
             drill=seen.drill,
-            stages=seen.stages(self._alerts, is_over),
+            stages=stages,
         )
 
     def _finish(self, seen: Seen, result: Result, what: str) -> RadioCheck:
@@ -187,6 +190,10 @@ class RadioChecks:
         writes = [put_state(_LATEST, check.model_dump_json()), put_state(_PASSED, self._passed_at)]
         self._context.journal.publish([event], writes)
         return check
+
+
+def _not_reached(stage: Stage) -> Stage:
+    return stage.model_copy(update={"status": "untested", "detail": "The check was stopped first.", "seconds": None})
 
 
 def _deadline(seen: Seen) -> float:

@@ -26,6 +26,7 @@ def test_a_short_run_catches_its_mayday_and_leaves_the_configured_site_alone(tmp
     assert (run["channels"], run["maydays"], len(run["delays_s"]), run["held"]) == (2, 1, 1, True)
     assert run["delay_after_s"] is not None and run["memory_mb"] > 100 and sum(run["transcribed"].values()) >= 2
     assert "1 of 1" in result.stdout and not (tmp_path / "site").exists()
+    assert "too few to judge the latency budget" in result.stdout
 
 
 @pytest.mark.parametrize(
