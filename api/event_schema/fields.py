@@ -25,6 +25,8 @@ class Common(Fields):
     """Rises with each event."""
     time: Time
     """In UTC."""
+    spoken_at: Time | None = None
+    """When its transmission began on the air. `time` is when it was told."""
     type: str
     channel: str
     """Empty for an event of the whole service."""
@@ -105,6 +107,8 @@ class Declared(Fields):
     radio_holder: Member | None = None
     possible: int | None = None
     """The ID of the `mayday.possible` that an operator declared."""
+    reopens: int | None = None
+    """The Mayday that an operator reopened, long after its end. That one's record stays as it was."""
 
 
 class Cleared(Fields):

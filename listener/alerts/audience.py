@@ -33,10 +33,10 @@ class Audience:
             return None
         if not has_routes:  # no fault: its events may be read by a program, and a heartbeat must not hang on one tab
             who = "only an open screen is" if screens else "with no screen connected, nobody would be"
-            return Lack(False, f"No alert route is configured, so {who} told of a Mayday. Add one under [alerts].")
+            return Lack(False, f"No alert route is configured, so {who} told of a Mayday. Add one in Set-up.")
         if now - self._heard_at < GRACE_S:
             return None
         cause = "no route for Maydays works" if urgent else "no route takes Maydays"
-        remedy = "mend a route: `watchdesk alerts test` tries them" if urgent else "add mayday.* to a route's events"
+        remedy = "test and mend a route in Set-up" if urgent else "add a route in Set-up"
         message = f"Nobody would be told of a Mayday: no screen is connected, and {cause}."
         return Lack(True, f"{message} Open the console, or {remedy}.")
