@@ -35,8 +35,12 @@ class VoskEntry:
 Entry = WhisperEntry | VoskEntry
 
 
+_MULTILINGUAL_TOKENIZER = "27fc476bfe7f17299480be2273fc0608e4d5a99aba2ab5dec5374b4482d1a566"
+_ENGLISH_TOKENIZER = "5eb60cec1e77aeeb6869a2bb5a8e01a84c3fe5d072d75369343021fe6f5310d0"
+
+
 def _whisper(name: str, purpose: str, size: int, weights: str, generation: str) -> WhisperEntry:
-    tokenizer = "27fc476bfe7f17299480be2273fc0608e4d5a99aba2ab5dec5374b4482d1a566"
+    tokenizer = _ENGLISH_TOKENIZER if name.endswith(".en") else _MULTILINGUAL_TOKENIZER
     checksums = {"model.safetensors": weights, "tokenizer.json": tokenizer, "generation_config.json": generation}
     return WhisperEntry(name, purpose, size, checksums)
 
@@ -59,8 +63,15 @@ CATALOG: dict[str, Entry] = {
             "444b3f636d2fff89dd9ecf549e2a085b61f7ff0fa0246d4628bac6a3b8cc9ba4",
         ),
         _whisper(
-            "whisper-small",
+            "whisper-small.en",
             "the careful ear, for doubtful calls and open Maydays",
+            966_992_008,
+            "6014ac49b506df900f66f4aca6b0801eed7245594ace97bcaf73e0ae5b863066",
+            "aad4e18c0fb1d063c5b38b4080cec3c4c8cdfff95e1de4797013470654a5a72a",
+        ),
+        _whisper(
+            "whisper-small",
+            "a larger recognizer for all traffic, or one to compare with",
             966_995_080,
             "1d7734884874f1a1513ed9aa760a4f8e97aaa02fd6d93a3a85d27b2ae9ca596b",
             "71565b8ef50d0bf7a1193ed4bbed195b94e70c18894d81bba2f1233dcec3ab53",

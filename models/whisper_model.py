@@ -92,4 +92,5 @@ class WhisperModel:
     def _start(self, prompt: str) -> list[int]:
         token = self._tokenizer.token_to_id
         previous = [token("<|startofprev|>"), *self._tokens(prompt)[-200:]] if prompt else []
-        return [*previous, *map(token, ("<|startoftranscript|>", "<|en|>", "<|transcribe|>", "<|notimestamps|>"))]
+        task = ("<|en|>", "<|transcribe|>") if self._model.is_multilingual else ()
+        return [*previous, *map(token, ("<|startoftranscript|>", *task, "<|notimestamps|>"))]
