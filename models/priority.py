@@ -12,6 +12,8 @@ Model = TypeVar("Model")
 
 def loaded_nicely(load: Callable[[], Model], steps: int) -> Model:
     """On Linux each thread has its own niceness, and passes it to those it starts. Elsewhere this only loads."""
+    if not steps:
+        return load()
 
     def lower_and_load() -> Model:
         if sys.platform == "linux":

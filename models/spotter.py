@@ -12,7 +12,7 @@ from models.whisper_model import WhisperModel
 
 WEIGHTS = Path(__file__).with_name("spotter.npz")
 SECOND_STAGE = WEIGHTS.with_name("spotter_careful.npz")
-"""The same kind of heads, on Whisper small's encoder."""
+"""The same kind of heads, on the careful ear's encoder."""
 WINDOW = 2 * RATE
 STEP = 4 * FRAME
 """Samples for each score: 40 ms."""

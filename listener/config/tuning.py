@@ -18,11 +18,11 @@ class Tuning(BaseModel):
     hop_s: float = Field(default=0.24, ge=0.08, le=0.96)
     """Between the spotter's looks, in steps of 0.08. It adds half of itself to the delay; cost goes with 1/hop."""
     careful: Literal["auto", "on", "off"] = "auto"
-    """Whisper small, for doubtful calls and open Maydays. `auto` omits it if it is slow, or `recognizer` is set."""
+    """Whisper small.en, for doubtful calls and open Maydays. `auto` omits it if it is slow, or `recognizer` is set."""
     declare: float = Field(default=0.75, gt=0, le=1)
     """The score of a call from which it is a Mayday."""
     possible: float = Field(default=0.5, gt=0, le=1)
-    """The score from which it is put before the dispatcher as a possible one."""
+    """The score from which it is put before the dispatcher as a possible one. At a fire, half of it is enough."""
     sure: float = Field(default=0.94, gt=0, le=1)
     """The spotter's score for a word that goes into a transcript where the recognizer cannot check it."""
     likely: float = Field(default=0.45, gt=0, le=1)

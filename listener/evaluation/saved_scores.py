@@ -83,7 +83,7 @@ class SavedScores:
             return _FILE.validate_json(file.read_bytes())
         seconds = sum(map(len, read_blocks(audio))) / RATE
         heard = (moment for blocks in radios_in(audio) for moment in moments(_until(until_s, blocks), self._setup))
-        scored = [(moment.start, moment.end, chance(moment.evidence[-1])) for moment in heard]
+        scored = [(moment.start, moment.end, chance(moment.evidence)) for moment in heard]
         with suppress(OSError):
             self._folder.mkdir(parents=True, exist_ok=True)
             file.write_bytes(_FILE.dump_json((seconds, scored)))

@@ -1,13 +1,15 @@
-"""One fitted score: from what each ear heard, the chance that a transmission is a Mayday call."""
+"""From what each ear heard, by one fitted score, to the verdict on a transmission."""
 
 import json
+import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from enum import IntEnum
 from functools import cache
 from importlib.resources import files
 
-import numpy as np
-
+from listener.config.tuning import Tuning
+from listener.hearing import thresholds
 from listener.language.odds import to_chance
 
 WORDS = 3
@@ -21,10 +23,15 @@ _WORST_FIT = -12.0
 class Evidence:
     first: tuple[float, ...]
     second: tuple[float, ...] | None = None
-    """Each stage's scores for the words in one row. The second is None until it has been asked."""
+    """Each stage's scores for the words in one row. The second is None without the careful ear."""
     lead: float | None = None
     fit: float = 0.0
-    """In log probability: how a recognizer rates "Mayday, Mayday" against its near misses, and in itself."""
+    """In log probability: how a recognizer rates "Mayday, Mayday" against its near misses, and in itself.
+
+    One is asked only where there is no second stage.
+    """
+    has_a_vote: bool = False
+    """A streaming recognizer has written the word in a row."""
 
     @property
     def ears(self) -> str:
@@ -38,8 +45,8 @@ class Evidence:
         reading = [] if self.lead is None else [max(-_WIDEST_LEAD, min(self.lead, _WIDEST_LEAD))]
         return [*stages, *reading, *[max(self.fit, _WORST_FIT)] * len(reading)]
 
-    def with_the_best_reading(self) -> "Evidence":
-        return Evidence(self.first, self.second, _WIDEST_LEAD, 0.0)
+    def with_the_worst_reading(self) -> "Evidence":
+        return replace(self, lead=-_WIDEST_LEAD, fit=_WORST_FIT)
 
     def as_if_repeated(self) -> "Evidence":
         """A word said once is put to the same test as a call, by counting it twice."""
@@ -51,12 +58,40 @@ Weights = Mapping[str, Sequence[float]]
 """For each set of ears, one for each feature and then the bias."""
 
 
+class Verdict(IntEnum):
+    NOTHING = 0
+    FAINT = 1
+    """Worth a sound only at a fire."""
+    DOUBTFUL = 2
+    CALL = 3
+
+
+def judge(evidence: Evidence, tuning: Tuning) -> Verdict:
+    """The same while a transmission is spoken and when it is over.
+
+    An ear that has yet to answer is given as having heard nothing, so that more evidence only raises the verdict.
+    """
+    by_first_stage, by_all = chance(Evidence(evidence.first)), chance(evidence)
+    if by_all >= tuning.declare or by_first_stage >= max(thresholds.CERTAIN, tuning.declare):
+        return Verdict.CALL
+    if evidence.has_a_vote and by_first_stage >= tuning.possible:
+        return Verdict.CALL
+    if by_all >= tuning.possible:
+        return Verdict.DOUBTFUL
+    if by_all >= tuning.possible * thresholds.FAINT_SHARE:
+        return Verdict.FAINT
+    return Verdict.NOTHING
+
+
 def chance(evidence: Evidence, weights: Weights | None = None) -> float:
-    return to_chance(log_odds(evidence, weights))
+    """That it is a call."""
+    *own, bias = (weights or bundled_weights())[evidence.ears]
+    return to_chance(sum(weight * value for weight, value in zip(own, evidence.features, strict=True)) + bias)
 
 
-def log_odds(evidence: Evidence, weights: Weights | None = None) -> float:
-    return float(np.dot((weights or bundled_weights())[evidence.ears], [*evidence.features, 1]))
+def chance_of_the_word(evidence: Evidence) -> float:
+    """That the word was said at all."""
+    return max(chance(evidence), chance(evidence.as_if_repeated()))
 
 
 @cache
@@ -65,5 +100,6 @@ def bundled_weights() -> Weights:
 
 
 def _best(scores: Sequence[float]) -> list[float]:
-    best = np.clip([*sorted(scores, reverse=True), *[0.0] * WORDS][:WORDS], _FAINTEST, _SUREST)
-    return list(np.log(best / (1 - best)).tolist())
+    best = [*sorted(scores, reverse=True), *[0.0] * WORDS][:WORDS]
+    bounded = [max(_FAINTEST, min(score, _SUREST)) for score in best]
+    return [math.log(score / (1 - score)) for score in bounded]

@@ -30,7 +30,7 @@ class CarefulEar:
 def load_careful_ear(store: ModelStore, workers: int, *, however_slow: bool) -> tuple[CarefulEar | None, str]:
     """Or why there is none. It is never downloaded here, so that its absence cannot hold up a start."""
     if not store.installed(CAREFUL_MODEL):
-        return None, f"The careful ear is not installed. {_WITHOUT} Run: watchdesk models fetch"
+        return None, f"The careful ear, {CAREFUL_MODEL}, is not installed. {_WITHOUT} Run: watchdesk models fetch"
     try:
         folder = store.require(CAREFUL_MODEL)
         model = loaded_nicely(lambda: WhisperModel(folder, workers), _NICENESS if workers > 1 else 0)

@@ -7,10 +7,10 @@ import numpy as np
 
 from listener.audio.cutter import BLOCK, MAX_TRANSMISSION_S, Cut, Cutter, HumFilter, Verdict
 from listener.audio.mdc import Burst, MdcDecoder
-from listener.audio.spotting import Hit, Spotting
+from listener.audio.spotting import Hit, Look, Overlay
 from listener.hearing import thresholds
-from listener.hearing.call_evidence import Opinion, scores_of, strongest_row
-from listener.hearing.call_watch import Ask, CallWatch
+from listener.hearing.call_evidence import scores_of, strongest_row
+from listener.hearing.call_watch import Ask, CallWatch, Hits
 from listener.hearing.setup import Setup
 from listener.incident.observations import CallHeard, Observation, RadioSignal, Unkeyed
 from models import RATE, Samples
@@ -46,13 +46,15 @@ class Transmission:
     """The word may be in it."""
     bursts: tuple[tuple[float, float], ...] = ()
     """The start and end of each MDC-1200 burst, on the desk's clock."""
-    opinion: Opinion | None = None
-    """From while it was spoken, so that the costlier ears need not be asked again."""
+    second_looks: tuple[Look, ...] = ()
+    """The second stage's, from while it was spoken. `hits` are the first stage's."""
+    owed_looks: tuple[int, ...] = ()
+    """The sample at which each further look of the second stage is to end."""
 
     @property
     def stir(self) -> float:
-        """The sum of the scores in its strongest row of words."""
-        return sum(scores_of(strongest_row(self.hits)))
+        """The sum of the scores in the strongest row that either stage heard."""
+        return max(sum(scores_of(strongest_row(hits))) for hits in (self.hits, Overlay(self.second_looks).hits()))
 
 
 @dataclass
@@ -60,8 +62,6 @@ class _Open:
     start: float
     lead: int
     watch: CallWatch
-    spotting: Spotting | None
-    carried: list[Hit]
     radio_id: int | None
     buffer: Samples = field(default_factory=lambda: np.zeros(int((MAX_TRANSMISSION_S + 3) * RATE), np.float32))
     length: int = 0
@@ -71,27 +71,27 @@ class _Open:
     bursts: list[tuple[float, float]] = field(default_factory=list)
     borrowed: int = 0
     """Samples of its lead that were given to the last speaker, and stay only if the call began in them."""
+    given_back_s: float = 0.0
 
     @property
     def audio(self) -> Samples:
         return self.buffer[: self.length]
 
-    @property
-    def hits(self) -> list[Hit]:
-        return self.spotting.hits if self.spotting else []
-
     def add(self, block: Samples) -> None:
         self.buffer[self.length : self.length + len(block)] = block
         self.length += len(block)
 
+    def own_hits(self) -> tuple[Hit, ...]:
+        """The first stage's, in its audio as that now stands."""
+        return tuple(Hits(self.watch.hits).later(-self.given_back_s).since(0).first)
+
     def give_back(self) -> None:
         borrowed_s = self.borrowed / RATE
-        if not self.borrowed or (self.called and any(hit.at < borrowed_s + _WORD_S for hit in self.hits)):
+        if not self.borrowed or (self.called and any(hit.at < borrowed_s + _WORD_S for hit in self.watch.hits)):
             return
         self.buffer, self.length = self.buffer[self.borrowed :], self.length - self.borrowed
         self.lead, self.speech_ends = self.lead - self.borrowed, max(0, self.speech_ends - self.borrowed)
-        if self.spotting:
-            self.spotting.hits = [Hit(hit.at - borrowed_s, hit.score) for hit in self.hits if hit.at >= borrowed_s]
+        self.given_back_s = borrowed_s
 
 
 Heard = Observation | Transmission
@@ -112,7 +112,7 @@ class Channel:
         self._recent: deque[Samples] = deque(maxlen=_SPLIT_OVERLAP_BLOCKS)
         self._open: _Open | None = None
         self._radio_id: int | None = None
-        self._lone_words: list[Hit] = []
+        self._lone_words = Hits()
         self._stream: tuple[Hints, Stream | None] | None = None
         self._cut_off: Samples | None = None
         """The end of what a change of speaker has just cut short."""
@@ -133,7 +133,7 @@ class Channel:
     @property
     def may_be_calling(self) -> bool:
         """The spotter has heard a likely word in this transmission, which is not yet declared."""
-        hits = self._open.hits if self._open and not self._open.called else []
+        hits = self._open.watch.hits if self._open and not self._open.called else []
         return any(hit.score >= self.setup.tuning.likely for hit in hits)
 
     @property
@@ -141,7 +141,10 @@ class Channel:
         """How late the next audio may come with little or no delay to a Mayday."""
         if self._open is None:
             return _IDLE_PATIENCE_S
-        return 0.0 if self._open.hits or self._open.caption or not self._open.spotting else _SPEECH_PATIENCE_S
+        watch = self._open.watch
+        return (
+            0.0 if watch.hits or watch.all_hits.second or self._open.caption or not watch.spots else _SPEECH_PATIENCE_S
+        )
 
     @property
     def level_db(self) -> float:
@@ -235,17 +238,13 @@ class Channel:
 
     def _begin(self, lead_blocks: int, start: float) -> None:
         setup, lead = self.setup, list(self._recent)[-lead_blocks:] if lead_blocks else []
-        spotting = Spotting(setup.spotter, setup.tuning.hop_s) if setup.spotter and setup.spots else None
         origin = start - len(lead) * BLOCK / RATE
         cut_off, self._cut_off = self._cut_off if len(self._recent) <= lead_blocks else None, None
-        carried = [
-            Hit(hit.at - origin, hit.score) for hit in self._lone_words if start - hit.at < thresholds.IN_A_ROW_S
-        ]
-        watch = CallWatch(setup, ask=self._ask)
-        self._open = _Open(start, len(lead) * BLOCK, watch, spotting, carried, self._radio_id)
+        carried = self._lone_words.since(start - thresholds.IN_A_ROW_S).later(-origin) if cut_off is None else None
+        self._open = _Open(start, len(lead) * BLOCK, CallWatch(setup, carried, self._ask), self._radio_id)
         if cut_off is not None:
             self._open.add(cut_off)
-            self._open.borrowed, self._open.lead, self._open.carried = len(cut_off), self._open.lead + len(cut_off), []
+            self._open.borrowed, self._open.lead = len(cut_off), self._open.lead + len(cut_off)
         if self._stream is None or self._stream[0] is not setup.hints:
             self._stream = setup.hints, setup.streaming_recognizer.stream(setup.hints)
         for block in lead:
@@ -257,13 +256,10 @@ class Channel:
         current.speech_ends = max(0, current.length - int(verdict.quiet_s * RATE))
         current.radio_id = current.radio_id or self._radio_id
         partial = current.caption = self._recognize(block)
-        if partial and not current.called and current.watch.by_recognizer(partial, current.hits):
+        if partial and not current.called and current.watch.by_recognizer(partial):
             return self._call(current, "recognizer")
-        if not current.called and current.watch.by_answer():
-            return self._call(current, "spotter")
-        spotting = current.spotting
-        due = spotting and spotting.is_due(current.length, current.speech_ends)
-        return self._look(current) if due else []
+        current.watch.hear(current.audio, current.speech_ends, is_hurried=self.is_hurried)
+        return self._call(current, "spotter") if current.watch.is_call and not current.called else []
 
     def _recognize(self, block: Samples) -> str:
         if self._stream is None or self._stream[1] is None:
@@ -271,17 +267,9 @@ class Channel:
         with self.setup.meter.stage("recognition"):
             return self._stream[1].feed(block)
 
-    def _look(self, current: _Open) -> list[Heard]:
-        assert current.spotting
-        with self.setup.meter.stage("spotting"):
-            current.spotting.look(current.audio)
-        is_call = not current.called and current.watch.by_spotter(current.carried + current.hits, current.audio)
-        return self._call(current, "spotter") if is_call else []
-
     def _call(self, current: _Open, heard_by: str) -> list[Heard]:
         current.called = True
-        if current.spotting:
-            current.spotting.settled = True
+        current.watch.settle()
         return [CallHeard(self.name, current.start, heard_by, radio_id=current.radio_id)]
 
     def _close(self) -> list[Heard]:
@@ -294,29 +282,31 @@ class Channel:
             text = self._stream[1].finish() if self._stream and self._stream[1] else None
         if (spoken_s < thresholds.SHORTEST_S or self._cutter.has_heard_only_the_line) and not current.called:
             return []
-        heard = self._look(current) if current.spotting and current.spotting.has_unseen(current.speech_ends) else []
-        if not current.called and current.watch.by_answer(thresholds.LAST_OPINION_S):
-            heard += self._call(current, "spotter")
+        watch = current.watch
+        owed_looks = watch.finish(current.audio, current.speech_ends, is_hurried=self.is_hurried)
+        heard = self._call(current, "spotter") if watch.is_call and not current.called else []
         self.setup.meter.speech_s += spoken_s
         current.give_back()
         start, end, lead_s = current.start, current.start + spoken_s, current.lead / RATE
         # Someone out of breath may leave so long between Maydays that each is cut as a transmission.
         lone = spoken_s < thresholds.LONE_WORD_S and not current.called
-        self._lone_words = [Hit(start - lead_s + hit.at, hit.score) for hit in current.carried + current.hits if lone]
+        self._lone_words = watch.all_hits.later(start - lead_s - current.given_back_s) if lone else Hits()
+        hits = current.own_hits()
         samples = current.audio[: current.speech_ends + int(_TAIL_S * RATE)].copy()
-        urgent = current.called or any(hit.score >= self.setup.tuning.likely for hit in current.hits)
+        urgent = current.called or any(hit.score >= self.setup.tuning.likely for hit in hits)
         finished = Transmission(
             self.name,
             start,
             end,
             samples,
             current.radio_id,
-            tuple(current.hits),
+            hits,
             current.called,
             text,
             lead_s,
             urgent,
             tuple(current.bursts),
-            current.watch.opinion,
+            () if current.given_back_s else tuple(watch.second_looks),
+            () if current.given_back_s else owed_looks,
         )
         return [*heard, Unkeyed(self.name, start, end), finished]

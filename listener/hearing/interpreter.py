@@ -10,7 +10,7 @@ from listener.hearing.channel import Transmission
 from listener.hearing.meter import Meter, Unmetered
 from listener.hearing.setup import Setup
 from listener.hearing.speaker import identity_in
-from listener.hearing.transcription import Words, is_stirring, transcribe, transcribe_if_guaranteed
+from listener.hearing.transcription import Words, transcribe, transcribe_if_guaranteed
 from listener.incident.observations import Observation, Sound, Speech
 from listener.language.context import Context
 from listener.language.identity import Identity
@@ -63,10 +63,16 @@ def finish_routine(transmission: Transmission, draft: Draft, setup: Setup) -> li
     if draft.text is None:
         return [*draft.sounds]
     reading = _read(draft.text, setup)
-    may_change = draft.hurried or is_stirring(transmission)
+    may_change = draft.hurried or transmission.stir >= thresholds.WORTH_ASKING
     if reading.has_word or (may_change and reading.chance(Intent.PLEA) >= thresholds.MAY_BE_A_PLEA):
         return None
-    return _interpret(replace(transmission, text=draft.text, hits=()), draft.sounds, transmission.samples, setup, ())
+    return _interpret(
+        replace(transmission, text=draft.text, hits=(), second_looks=(), owed_looks=()),
+        draft.sounds,
+        transmission.samples,
+        setup,
+        (),
+    )
 
 
 def _read(text: str, setup: Setup) -> Reading:
@@ -88,7 +94,7 @@ def _speech(
     with setup.meter.stage("naming"):
         identity = identity_in(words, transmission, samples, setup, callers)
     channel, start, end = transmission.channel, transmission.start, transmission.end
-    return Speech(channel, start, end, words.text, identity, transmission.radio_id, words.doubtful)
+    return Speech(channel, start, end, words.text, identity, transmission.radio_id, words.doubtful, words.faint)
 
 
 def _without_tones(transmission: Transmission, meter: Meter) -> tuple[list[Sound], Samples | None]:

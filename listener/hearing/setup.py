@@ -25,6 +25,7 @@ from models.vosk_recognizer import VoskRecognizer
 from models.whisper_model import WhisperModel
 from models.whisper_recognizer import WhisperRecognizer
 
+_RECOGNIZER_NICENESS = 3  # half of another thread's share, so that it holds up no channel's spotter
 _ROUGH_NICENESS = 6  # a quarter of another thread's share; with much less, a batch could be taken for hung
 
 
@@ -87,10 +88,12 @@ def load_setup(
 ) -> Setup:
     """`workers` is how many calls each model can run at once."""
     share_one_heap()
-    recognizer = load_recognizer(tuning.recognizer, store, workers)
+    niceness = _RECOGNIZER_NICENESS if workers > 1 else 0
+    recognizer = loaded_nicely(lambda: load_recognizer(tuning.recognizer, store, workers), niceness)
     setup = Setup(None, recognizer, tuning, profile, Roster(members, profile.words))
     if tuning.recognizer == "auto" and isinstance(recognizer, VoskRecognizer):
-        setup = replace(setup, recognizer=load_recognizer("whisper", store, workers), captioner=recognizer)
+        whisper = loaded_nicely(lambda: load_recognizer("whisper", store, workers), niceness)
+        setup = replace(setup, recognizer=whisper, captioner=recognizer)
     if tuning.wants_careful_ear and isinstance(setup.recognizer, WhisperRecognizer):
         careful, note = load_careful_ear(store, workers, however_slow=tuning.careful == "on")
         setup = replace(setup, careful=careful, careful_note=note)

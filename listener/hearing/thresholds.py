@@ -2,25 +2,25 @@
 
 # Scores and chances, from 0 to 1.
 WORTH_ASKING = 0.6
-"""The sum of the spotter's scores in a row, from which the costlier ears are asked. Lower costs more."""
+"""The sum of a stage's scores in a row, from which a finished transmission is judged by every ear."""
 WORTH_HURRYING = 0.2
-"""The chance by the first stage, from which they are asked at once, and not only when the transmission is over."""
-WORTH_SLOWING = 0.2
-"""The chance by every ear, from which a row that is not declared is heard again, slowed."""
+"""The chance by the first stage, from which a busy computer asks the next ear at once, and not only at the end."""
 CERTAIN = 0.96
 """The chance of a call, by the first stage alone, that waits for no other ear."""
-NEARLY_CERTAIN = 0.9
-"""The same by both stages, before the recognizer has been asked."""
-NEVER_DROPPED = 0.6
-"""The chance by the first stage, from which it is at least a doubtful call, whatever the other ears say."""
+FAINT_SHARE = 0.5
+"""Of the `possible` cut, from which a call is faint: it sounds at a fire, and is only listed elsewhere."""
 MAY_BE_A_PLEA = 0.2
 """The reader's chance from which a rough transcript is made again with care."""
 
 # Seconds.
-LAST_OPINION_S = 1.0
-"""How long a live channel waits, as a transmission ends, for an opinion that is under way. It is then sought again."""
-ROW_OVER_S = 0.9
-"""With no further word by then, a doubtful row is judged by every ear while its speaker goes on."""
+SECOND_HOP_S = 0.79
+"""Between the second stage's extra looks. Each costs as much as eight of the first stage's."""
+FIRST_PAIR_S = 1.4
+"""Its first look waits this long, which two Maydays take."""
+OPENING_S = 3.0
+"""It hears this much of every transmission, since most calls open one."""
+AFTER_A_STIR_S = 1.2
+"""It follows a word of the first stage for this long."""
 SLOWEST_CAREFUL_LOOK_S = 0.45
 """Of processor time, for 2 s of audio. Past this, the careful ear's words would come too late for an answer."""
 IN_A_ROW_S = 1.7

@@ -24,10 +24,12 @@ def with_one_word(
     text: str, hit: Hit, transmission: Transmission, samples: Samples, hints: Hints, setup: Setup, *, expected: bool
 ) -> str:
     """Only if the audio fits nearly as well with it. The routine recognizer judges, at a third of the cost."""
+    vocabulary = setup.roster.vocabulary
+    if not text:  # a recognizer that heard nothing is no evidence against the spotter
+        return f"{vocabulary.triggers[0].capitalize()}." if hit.score >= setup.tuning.sure else text
     # With no words around it to go by, that one takes "Ready" for the word.
     is_bare = not expected and transmission.end - transmission.start < thresholds.ONE_WORD_S
     judge = setup.best_recognizer if is_bare else setup.recognizer
-    vocabulary = setup.roster.vocabulary
     options = repairs(text, _place(hit, transmission), vocabulary.triggers, ranks_with_names(text, vocabulary))
     with setup.meter.stage("second_opinion"):
         scores = judge.score(samples, [text, *options], hints) if options else None

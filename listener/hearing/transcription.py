@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from listener.audio.cutter import BLOCK
-from listener.audio.spotting import Hit
+from listener.audio.spotting import Hit, Overlay
 from listener.hearing import thresholds
-from listener.hearing.call_evidence import full_evidence, scores_of, strongest_row
-from listener.hearing.call_score import Evidence, chance
+from listener.hearing.call_evidence import full_evidence, of_both_stages, second_look, strongest_row
+from listener.hearing.call_score import Evidence, Verdict, chance_of_the_word, judge
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
-from listener.hearing.slowed_hearing import chance_with_a_slowed_hearing
 from listener.hearing.transcript_repair import as_a_call, with_one_word
 from listener.language.meaning import longest_run
 from listener.language.repair import said_once
@@ -31,11 +30,13 @@ class Words:
     """As in `Speech`."""
     hints: Hints | None = None
     """What the recognizer was told, unless it was routine traffic."""
+    faint: bool = False
+    """As in `Speech`."""
 
 
 def transcribe(transmission: Transmission, samples: Samples, setup: Setup, *, expected: bool) -> Words:
     """The word is `expected` while a Mayday is open."""
-    transcriber = _Transcriber(transmission, samples, setup)
+    transcriber = _Transcriber(with_owed_looks(transmission, setup), samples, setup)
     return transcriber.guaranteed(expected=expected) or transcriber.routine()
 
 
@@ -43,7 +44,7 @@ def transcribe_if_guaranteed(
     transmission: Transmission, samples: Samples, setup: Setup, *, expected: bool
 ) -> Words | None:
     """None if it proves to be routine traffic."""
-    return _Transcriber(transmission, samples, setup).guaranteed(expected=expected)
+    return _Transcriber(with_owed_looks(transmission, setup), samples, setup).guaranteed(expected=expected)
 
 
 @dataclass(frozen=True)
@@ -53,79 +54,66 @@ class _Transcriber:
     setup: Setup
 
     def guaranteed(self, *, expected: bool) -> Words | None:
-        setup, hits = self.setup, self.transmission.hits
+        setup, heard = self.setup, self.transmission
         if not setup.spots:
-            return Words(self._careful(setup.hints) if expected or self.transmission.called else self._routine())
-        if self.transmission.called:
-            return self._call(hits)
-        evidence, row = self._evidence if is_stirring(self.transmission, expected=expected) else (None, [*hits])
-        if evidence and chance(evidence) >= setup.tuning.declare:
-            return self._call(row)
-        is_likely = evidence is not None and (
-            _chance_of_the_word(evidence) >= setup.tuning.possible or self._is_possible
-        )
-        if expected or is_likely:
-            # Told to listen for the word, a recognizer finds it in "radio" too. So only an open Mayday earns that.
-            hints = setup.mayday_hints if expected and self.transmission.urgent else setup.hints
-            words = self._checked(self._careful(hints), hints, evidence, row, expected=expected)
-            return replace(words, hints=words.hints or hints)
-        return None
+            return Words(self._careful(setup.hints) if expected or heard.called else self._routine())
+        if heard.called:
+            return self._call(_words_of_a_call(heard))
+        # While a Mayday is open, the word once is no news.
+        is_asked = is_stirring(heard) and not (expected and len(strongest_row(heard.hits)) == 1)
+        verdict = self._verdict if is_asked else Verdict.NOTHING
+        if verdict is Verdict.CALL:
+            return self._call(self._evidence[1])
+        if not (expected or verdict or (is_asked and self._word >= setup.tuning.possible)):
+            return None
+        # Told to listen for the word, a recognizer finds it in "radio" too. So only an open Mayday earns that.
+        hints = setup.mayday_hints if expected and heard.urgent else setup.hints
+        words = self._checked(self._careful(hints), hints, is_asked=is_asked, expected=expected)
+        return replace(words, hints=words.hints or hints)
 
     def routine(self) -> Words:
         setup, hits = self.setup, self.transmission.hits
         if not self._run(text := self._routine()):
             return Words(text)
         is_a_pair, text = self._run(text) > 1, self._careful(setup.hints) if self._can_do_better else text
-        words = self._checked(text, setup.hints, None, hits, expected=False)
+        words = self._checked(text, setup.hints, is_asked=False, expected=False)
         is_a_vote = is_a_pair and setup.captioner is not None and bool(hits) and not self._run(words.text)
         return replace(words, doubtful=words.doubtful or is_a_vote)
 
-    def _checked(
-        self, text: str, hints: Hints, evidence: Evidence | None, row: Sequence[Hit], *, expected: bool
-    ) -> Words:
+    def _checked(self, text: str, hints: Hints, *, is_asked: bool, expected: bool) -> Words:
+        """The words, held against the spotter's. `is_asked` is whether it has been judged by every ear already."""
+        if self._run(text):
+            return self._with_the_word(text, is_asked=is_asked, expected=expected)
+        setup, heard = self.setup, self.transmission
+        if is_asked and not text and not setup.careful:
+            # A recognizer that heard nothing is no evidence against the spotter.
+            evidence, row = self._evidence
+            if judge(Evidence(evidence.first), setup.tuning) is Verdict.CALL:
+                return self._call(row)
+        verdict, row = (self._verdict, self._evidence[1]) if is_asked else (Verdict.NOTHING, list(heard.hits))
+        if row and (expected or (is_asked and self._word >= setup.tuning.declare)):
+            best = max(row, key=lambda hit: hit.score)
+            repaired = with_one_word(text, best, heard, self.samples, hints, setup, expected=expected)
+            if repaired != text and (setup.careful is None or self._word >= setup.tuning.possible):
+                return Words(repaired, doubtful=not (verdict is Verdict.DOUBTFUL or expected))
+        return Words(text, doubtful=verdict is Verdict.DOUBTFUL, faint=verdict is Verdict.FAINT)
+
+    def _with_the_word(self, text: str, *, is_asked: bool, expected: bool) -> Words:
         """A "Mayday" that a recognizer wrote passes the same test as one that the spotter heard."""
-        setup, run = self.setup, self._run(text)
+        setup = self.setup
+        once = said_once(text, setup.roster.vocabulary.triggers)
         # Without the second stage, the test would fail most true answers.
         is_sure = any(hit.score >= setup.tuning.sure for hit in self.transmission.hits)
-        is_believed = expected and run == 1 and is_sure and not setup.careful
-        if evidence is None and run and not is_believed:
-            evidence, row = self._evidence
-            if chance(evidence) >= setup.tuning.declare:
-                return self._call(row)
-        is_possible = evidence is not None and self._is_possible
-        word = _chance_of_the_word(evidence) if evidence else 0.0
-        if run:
-            # One word in mid-sentence, as in an answer, may set a decoder looping.
-            text = text if is_possible and len(row) > 1 else said_once(text, setup.roster.vocabulary.triggers)
-            is_borne_out = word >= (setup.tuning.possible if setup.careful else setup.tuning.declare)
-            return Words(text, doubtful=not (is_borne_out or is_believed))
-        if row and (expected or word >= setup.tuning.declare):
-            best = max(row, key=lambda hit: hit.score)
-            repaired = with_one_word(text, best, self.transmission, self.samples, hints, setup, expected=expected)
-            text = repaired if repaired != text and not self._second_stage_denies_the_word() else text
-        if self._run(text):
-            return Words(text, doubtful=not (is_possible or expected))
-        return Words(text, doubtful=is_possible or (word >= setup.tuning.possible and self._opens_with(row)))
-
-    def _opens_with(self, row: Sequence[Hit]) -> bool:
-        """A late grant or a shout can leave one word of a call. Real sound-alikes mostly stand alone or come later."""
-        heard = self.transmission
-        is_first = bool(row) and max(row, key=lambda hit: hit.score).at - heard.lead_s <= _FIRST_WORD_S
-        return is_first and heard.end - heard.start >= thresholds.LONE_WORD_S
-
-    def _second_stage_denies_the_word(self) -> bool:
-        return self.setup.careful is not None and _chance_of_the_word(self._evidence[0]) < self.setup.tuning.possible
-
-    @cached_property
-    def _is_possible(self) -> bool:
-        setup, (evidence, row) = self.setup, self._evidence
-        score, cut = chance(evidence), setup.tuning.possible
-        if chance(Evidence(evidence.first)) >= max(thresholds.NEVER_DROPPED, cut):
-            return True
-        if setup.careful and len(row) > 1 and thresholds.WORTH_SLOWING <= score < setup.tuning.declare:
-            heard = strongest_row(self.transmission.hits) or row
-            score = chance_with_a_slowed_hearing(evidence, heard, self.transmission.samples, setup)
-        return score >= cut
+        is_believed = expected and self._run(text) == 1 and is_sure and not setup.careful
+        if is_believed and not is_asked:
+            return Words(once)
+        row = self._evidence[1]
+        if self._verdict is Verdict.CALL:
+            return self._call(row)
+        # One word in mid-sentence, as in an answer, may set a decoder looping.
+        is_in_a_row = self._verdict is Verdict.DOUBTFUL and len(row) > 1
+        is_borne_out = self._word >= (setup.tuning.possible if setup.careful else setup.tuning.declare)
+        return Words(text if is_in_a_row else once, doubtful=not (is_borne_out or is_believed))
 
     def _call(self, hits: Sequence[Hit]) -> Words:
         setup = self.setup
@@ -134,10 +122,16 @@ class _Transcriber:
 
     @cached_property
     def _evidence(self) -> tuple[Evidence, list[Hit]]:
-        heard, row = self.transmission, strongest_row(self.transmission.hits)
-        if heard.opinion and heard.opinion.is_of(row):
-            return replace(heard.opinion.evidence, first=scores_of(row)), heard.opinion.words
-        return full_evidence(heard.hits, heard.samples, self.setup, self.setup.tuning.possible)
+        heard = self.transmission
+        return full_evidence(heard.hits, heard.second_looks, heard.samples, self.setup)
+
+    @property
+    def _verdict(self) -> Verdict:
+        return judge(self._evidence[0], self.setup.tuning)
+
+    @property
+    def _word(self) -> float:
+        return chance_of_the_word(self._evidence[0])
 
     def _opening(self, hits: Sequence[Hit]) -> Hints:
         """Told that a call begins with the word and has no more of it, the recognizer makes far more of the rest."""
@@ -172,14 +166,22 @@ class _Transcriber:
         return longest_run(words_of(text), vocabulary, vocabulary.triggers)
 
 
-def is_stirring(transmission: Transmission, *, expected: bool = False) -> bool:
-    """Whether the costlier ears are worth asking. While a Mayday is open, the word once is no news."""
-    row = strongest_row(transmission.hits)
-    return sum(scores_of(row)) >= thresholds.WORTH_ASKING and not (expected and len(row) == 1)
+def is_stirring(transmission: Transmission) -> bool:
+    """Whether it is worth judging by every ear, or may prove to be."""
+    return bool(transmission.owed_looks) or transmission.stir >= thresholds.WORTH_ASKING
 
 
-def _chance_of_the_word(evidence: Evidence) -> float:
-    return max(chance(evidence), chance(evidence.as_if_repeated()))
+def with_owed_looks(heard: Transmission, setup: Setup) -> Transmission:
+    if setup.careful is None:
+        return replace(heard, owed_looks=())
+    looks = (second_look(heard.samples[:end], setup.careful.spotter, setup) for end in heard.owed_looks)
+    return replace(heard, second_looks=(*heard.second_looks, *looks), owed_looks=())
+
+
+def _words_of_a_call(call: Transmission) -> list[Hit]:
+    """The first stage's, which goes on looking once a call is declared, unless the second heard more of it."""
+    _, words = of_both_stages(call.hits, Overlay(call.second_looks).hits())
+    return words if len(words) > len(strongest_row(call.hits)) else list(call.hits)
 
 
 def _onset_s(samples: Samples) -> float:

@@ -21,6 +21,8 @@ class Setting:
     roster: Roster
     command_channels: tuple[str, ...] = ()
     """Where Command listens. Empty means everywhere."""
+    is_fire: bool = False
+    """As in `IncidentPlan`."""
 
     def reaches_command(self, *channels: str) -> bool:
         return not self.command_channels or any(channel in self.command_channels for channel in channels)

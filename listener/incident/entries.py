@@ -40,6 +40,7 @@ class Said(_Entry):
     identity: Identity = field(default_factory=Identity)
     radio_id: int | None = None
     doubtful: bool = False
+    faint: bool = False
     by: str = ""
     """The operator who declared it a Mayday."""
     by_command: bool = False
@@ -54,7 +55,9 @@ class Said(_Entry):
 
     def as_speech(self) -> Speech:
         end = self.at if self.end is None else self.end
-        return Speech(self.channel, self.at, end, self.text or "", self.identity, self.radio_id, self.doubtful)
+        return Speech(
+            self.channel, self.at, end, self.text or "", self.identity, self.radio_id, self.doubtful, self.faint
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,9 +133,8 @@ def entry_for(
         )
     if isinstance(heard, Unkeyed):
         return replace(said, end=heard.end if said.end is None else said.end)
-    return replace(
-        said, end=heard.end, text=heard.text, identity=heard.identity, radio_id=heard.radio_id, doubtful=heard.doubtful
-    )
+    said = replace(said, end=heard.end, text=heard.text, identity=heard.identity, radio_id=heard.radio_id)
+    return replace(said, doubtful=heard.doubtful, faint=heard.faint)
 
 
 def from_partner(entry: Entry, partner: str, offset_s: float) -> Entry:

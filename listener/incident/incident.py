@@ -31,7 +31,7 @@ class Incident:
         self.plan, self._numbers = plan, numbers
         self.channel = (*plan.command_channels, *plan.channels)[0]
         """Where its timers speak."""
-        self.setting = Setting(profile.timers, plan.roster_from(roster), plan.command_channels)
+        self.setting = Setting(profile.timers, plan.roster_from(roster), plan.command_channels, plan.is_fire)
         self.ledger = Ledger(self.setting)
         self.maydays: dict[int, Mayday] = {}
         self._follow_up, self._guard = FollowUp(profile, self.setting, self.maydays), Guard(self.channel)

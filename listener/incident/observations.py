@@ -42,6 +42,8 @@ class Speech:
     radio_id: int | None = None
     doubtful: bool = False
     """It may be a call, but the ears are not sure. If the text has the word, that is in doubt too."""
+    faint: bool = False
+    """It sounded a little like a call, though the text lacks the word."""
 
     @cached_property
     def words(self) -> tuple[Word, ...]:

@@ -36,6 +36,14 @@ def reason_to_prompt(line: Line, outcome: Outcome, reading: Reading) -> Reason |
     return "doubtful_call" if of_one_unheard >= thresholds.LIKELY else "word"
 
 
+def reason_for_a_faint_call(line: Line, outcome: Outcome) -> Reason | None:
+    """A faint call sounds where crews are at work, and elsewhere is only listed. No later words make it a Mayday."""
+    if not line.said.faint or line.drill or (outcome.mayday and outcome.role is Role.CALLER):
+        return None
+    has_command = line.board.conversation.holder_at(line.said.at) is not None
+    return "doubtful_call" if line.setting.is_fire or has_command or line.spoken else "word"
+
+
 def _may_be_another_call(line: Line) -> bool:
     """Where a crew cries the word, it is enough that the line would sound in a fire that had no Mayday."""
     if chance_of_a_call(line) >= thresholds.A_DOUBTFUL_SECOND_CALL:

@@ -1,4 +1,4 @@
-"""When the spotter looks."""
+"""When the first stage looks, on a computer with no time to spare."""
 
 import numpy as np
 import pytest
@@ -28,7 +28,7 @@ def followed(audio):
     spotter = HearsOnlyWholeWords()
     spotting = Spotting(spotter, 0.24)
     for length in range(BLOCK, len(audio), BLOCK):
-        if spotting.is_due(length, speech_ends=length):
+        if spotting.is_due(length, speech_ends=length, is_hurried=True):
             spotting.look(audio[:length])
     return spotting.hits, spotter.looks
 

@@ -32,6 +32,7 @@ def counted(work):
 
 def transmissions(path, setup):
     channel = Channel("", setup)
+    channel.is_hurried = True
     for block in (*read_blocks(path), None):
         with counted(GUARANTEED[0]):
             heard = channel.flush() if block is None else channel.push(block)

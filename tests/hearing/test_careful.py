@@ -1,4 +1,4 @@
-"""The careful ear, on the real Whisper small, and Vosk beside it."""
+"""The careful ear, on the real Whisper small.en, and Vosk beside it."""
 
 from dataclasses import replace
 from importlib.resources import files
@@ -11,12 +11,11 @@ from listener.audio.decoding import read_all
 from listener.audio.spotting import Hit
 from listener.config.tuning import Tuning
 from listener.hearing import thresholds
-from listener.hearing.call_evidence import full_evidence, strongest_row
-from listener.hearing.call_score import Evidence, chance
+from listener.hearing.call_evidence import full_evidence
+from listener.hearing.call_score import Evidence, Verdict, chance, judge
 from listener.hearing.careful import fetch_on_first_use
 from listener.hearing.channel import Channel, Transmission
 from listener.hearing.setup import load_setup
-from listener.hearing.slowed_hearing import chance_with_a_slowed_hearing
 from listener.hearing.transcription import transcribe
 from listener.roster.loading import load_members
 from models import WatchdeskError
@@ -47,57 +46,48 @@ def test_with_vosk_streaming_whisper_still_names_the_caller_and_hears_the_answer
     assert events[1].details["member"]
 
 
-def test_with_vosk_streaming_both_stages_and_the_second_opinion_judge_a_call(every_ear):
-    channel = Channel("", every_ear)
-    call = next(item for item in channel.push(read_all(ANSWERED)) if isinstance(item, Transmission))
+def first_transmission(setup, *, is_hurried=False):
+    channel = Channel("", setup)
+    channel.is_hurried = is_hurried
+    return next(item for item in channel.push(read_all(ANSWERED)[:160_000]) if isinstance(item, Transmission))
+
+
+@pytest.mark.parametrize("first_stage_heard_it", [True, False])
+def test_looks_that_a_hurry_left_out_are_made_when_the_call_is_judged(every_ear, first_stage_heard_it):
+    call = first_transmission(every_ear, is_hurried=True)
     assert call.text is not None
-    evidence, words = full_evidence(call.hits, call.samples, every_ear)
-    assert (evidence.ears, len(words) > 1, evidence.lead > 0) == ("first+second+recognizer", True, True)
-    assert chance(evidence) > every_ear.tuning.declare
+    evidence, words = full_evidence(call.hits if first_stage_heard_it else (), (), call.samples, every_ear)
+    assert (evidence.ears, len(words) > 1) == ("first+second", True)
+    assert judge(evidence, every_ear.tuning) >= (Verdict.CALL if first_stage_heard_it else Verdict.DOUBTFUL)
 
 
-def test_a_call_under_the_cut_is_put_before_the_dispatcher(setup, monkeypatch):
-    monkeypatch.setattr("listener.hearing.transcription._chance_of_the_word", lambda evidence: 0.5)
+def test_a_call_under_the_cut_is_put_before_the_dispatcher(setup):
     never = setup.tuning.model_copy(update={"declare": 2})
     nameless = replace(setup, tuning=never, roster=type(setup.roster)((), setup.profile.words))
     first = scanned(read_all(ANSWERED)[:48_000], nameless)[0]
     assert (first.type, first.details["reason"]) == ("mayday.possible", "doubtful_call")
 
 
-def test_heard_again_slowed_a_call_gains_and_routine_talk_loses(every_ear):
-    call = next(item for item in Channel("", every_ear).push(read_all(ANSWERED)) if isinstance(item, Transmission))
-    doubt, row = Evidence((0.8, 0.8), (0.8, 0.8)), strongest_row(call.hits)
-    of_call, of_talk = (
-        chance_with_a_slowed_hearing(doubt, row, samples, every_ear)
-        for samples in (call.samples, routine_speech("fire", 0.0).samples)
-    )
-    assert of_talk < chance(doubt) < of_call
-
-
-@pytest.mark.parametrize(("slowed", "is_possible"), [(0.99, True), (0.3, False)])
-def test_the_slowed_hearing_decides_what_is_possible_and_never_declares(every_ear, monkeypatch, slowed, is_possible):
-    doubt, row = Evidence((0.8, 0.8), (0.8, 0.8)), [Hit(1.3, 0.8), Hit(1.8, 0.8)]
-    assert thresholds.WORTH_SLOWING < chance(doubt) < every_ear.tuning.declare
-    monkeypatch.setattr("listener.hearing.transcription.full_evidence", lambda *_: (doubt, row))
-    monkeypatch.setattr("listener.hearing.transcription.chance_with_a_slowed_hearing", lambda *_: slowed)
-    talk = replace(routine_speech("fire", 0.0), hits=tuple(row))
-    words = transcribe(talk, talk.samples, every_ear, expected=False)
-    assert (words.doubtful, "mayday" in words.text.lower()) == (is_possible, False)
-
-
 @pytest.mark.parametrize(
-    ("at", "seconds", "second", "is_doubtful"),
-    [(0.5, 2.5, 0.9, True), (1.8, 2.5, 0.9, False), (0.5, 0.7, 0.9, False), (0.5, 2.5, 0.2, False)],
-    ids=["it opens the transmission", "it comes later", "it stands alone", "the second stage denies it"],
+    ("share", "doubtful", "faint"), [(0.99, True, False), (1.01, False, True), (2.5, False, False)]
 )
-def test_one_word_that_is_not_written_is_doubtful_only_if_it_opens_a_longer_transmission(
-    every_ear, monkeypatch, at, seconds, second, is_doubtful
-):
-    row = [Hit(at, 0.9)]
-    monkeypatch.setattr("listener.hearing.transcription.full_evidence", lambda *_: (Evidence((0.9,), (second,)), row))
-    talk = replace(routine_speech("fire", 0.0), end=seconds, lead_s=0.0, hits=tuple(row))
-    words = transcribe(talk, talk.samples, every_ear, expected=False)
-    assert (words.doubtful, "mayday" in words.text.lower()) == (is_doubtful, False)
+def test_the_score_alone_makes_a_transmission_doubtful_or_faint(every_ear, monkeypatch, share, doubtful, faint):
+    evidence, row = Evidence((0.6, 0.6), (0.6, 0.6)), [Hit(1.3, 0.6), Hit(1.8, 0.6)]
+    monkeypatch.setattr("listener.hearing.transcription.full_evidence", lambda *_: (evidence, row))
+    tuning = every_ear.tuning.model_copy(update={"possible": share * chance(evidence), "declare": 2})
+    talk = replace(routine_speech("fire", 0.0), hits=tuple(row))
+    words = transcribe(talk, talk.samples, replace(every_ear, tuning=tuning), expected=False)
+    assert (words.doubtful, words.faint, "mayday" in words.text.lower()) == (doubtful, faint, False)
+
+
+@pytest.mark.parametrize(("scores", "words"), [((0.98, 0.98), 2), ((0.999,), 1)])
+def test_a_recognizer_that_hears_nothing_is_no_evidence_against_the_spotter(setup, scores, words):
+    deaf = Script()
+    deaf.transcribe = lambda samples, hints: hints.opening
+    deaf.score = lambda samples, texts, hints: [-50.0] * len(texts)
+    hits = tuple(Hit(1.3 + 0.5 * index, score) for index, score in enumerate(scores))
+    talk = replace(routine_speech("fire", 0.0), hits=hits)
+    assert transcribe(talk, talk.samples, deaf.setup(setup), expected=False).text.count("Mayday") == words
 
 
 def routine_talk_during_a_mayday(every_ear, written, score, *, is_careful=True):
@@ -135,10 +125,10 @@ def test_a_service_reads_no_model_file_during_its_first_mayday(setup, monkeypatc
         assert recognizer.score(read_all(ANSWERED)[:32_000], ["Mayday"], service.hints)[0] < 0
 
 
-def test_without_the_model_it_works_and_says_so(setup, tmp_path):
+def test_a_site_with_only_the_former_model_works_and_is_told_what_to_fetch(setup, tmp_path):
     lacking = load_setup(Tuning(), setup.profile, (), store_with(tmp_path, "whisper-tiny", "whisper-base"))
     assert lacking.careful is None
-    assert "watchdesk models fetch" in lacking.careful_note
+    assert "whisper-small" in lacking.careful_note and "watchdesk models fetch" in lacking.careful_note
     assert not (tmp_path / "whisper-small").exists()
 
 

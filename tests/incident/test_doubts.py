@@ -1,8 +1,11 @@
 """A call that the ears were not sure of."""
 
+from dataclasses import replace
+
 import pytest
 
 from listener.incident.observations import Speech
+from listener.incident.plans import IncidentPlan
 from tests.incident.support import CHANNEL, new_desk, only, replay, types
 
 
@@ -49,3 +52,36 @@ def test_a_second_callers_doubtful_call_is_not_lost_in_an_open_mayday(opening):
     first = [(0, 3, "Mayday, Mayday, Firefighter Smith, Engine 41."), (4, 6, "Smith, Command copies your Mayday.")]
     events = replay(*first, doubtful(f"{opening}, Lieutenant Nguyen, Ladder 15.", 20), until=24)
     assert {"mayday.possible", "mayday.declared"} & set(types(event for event in events if event.at > 20))
+
+
+PLACES = {
+    "an idle channel": ((), ()),
+    "a standing incident": ((IncidentPlan("north", (CHANNEL,)),), ()),
+    "an open incident": ((IncidentPlan("F-1", (CHANNEL,), is_fire=True),), ()),
+    "Command established": ((), ((0, 3, "Battalion 2 on scene, establishing Main Street Command."),)),
+}
+
+
+def faint_at(place, text, *after):
+    plans, before = PLACES[place]
+    at, speech = doubtful(text, start=10)
+    faint = at, replace(speech, doubtful=False, faint=True)
+    return replay(*before, faint, *after, until=40, desk=new_desk(plans=plans))
+
+
+@pytest.mark.parametrize("text", ["Ready, ready, on the corner.", ""])
+def test_a_faint_one_sounds_only_at_a_fire(text):
+    reasons = [only(faint_at(place, text), "mayday.possible").details["reason"] for place in PLACES]
+    assert reasons == ["word", "word", "doubtful_call", "doubtful_call"]
+
+
+@pytest.mark.parametrize(
+    "after",
+    ["Truck 7, pull up.", "We're trapped, get us out!", "Command copies the Mayday, go ahead.", "Mayday, Mayday!"],
+)
+def test_what_is_declared_does_not_depend_on_where_a_faint_one_is_heard(after):
+    declared = {
+        tuple(event.at for event in events if event.type == "mayday.declared")
+        for events in (faint_at(place, "Ready, ready.", (15, 17, after)) for place in PLACES)
+    }
+    assert len(declared) == 1

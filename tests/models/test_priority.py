@@ -19,11 +19,11 @@ def niceness_by_thread():
     return found
 
 
-def test_only_the_threads_of_the_rough_recognizer_give_way():
+def test_the_threads_of_the_recognizers_give_way_and_the_spotters_do_not():
     workers, usual, before = 2, os.nice(0), niceness_by_thread()
     setup = load_setup(Tuning(recognizer="whisper-base"), load_procedure(DEFAULT_PROCEDURE), (), ModelStore(), workers)
     started = [niceness for thread, niceness in niceness_by_thread().items() if thread not in before]
     assert setup.rough
-    assert sum(niceness > usual for niceness in started) in (workers, workers + 1)  # the loading thread may linger
-    assert started.count(usual) >= 2 * workers
+    assert 2 * workers <= sum(niceness > usual for niceness in started) <= 2 * workers + 2  # a loader may linger
+    assert started.count(usual) >= workers
     assert os.nice(0) == usual

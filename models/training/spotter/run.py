@@ -37,20 +37,10 @@ class Recipe:
     """For the second stage, whose encoder costs ten times as much."""
 
 
-def train(
-    recipe: Recipe,
-    readers: Sequence[Samples],
-    noises: Sequence[Samples],
-    encoder: WhisperModel,
-    output: Path,
-    report: Report,
-) -> list[Path]:
-    """The first stage. `readers` is real speech without the word; `noises` is anything else. Returns its windows."""
-    shards = encode(recipe, readers, noises, encoder, report)
+def train_first_stage(recipe: Recipe, shards: Sequence[Path], output: Path, report: Report) -> None:
     # Real snippets make a head warier of short words, and a little deafer. One head learns without them and one with.
     broad = [shard for shard in shards if "-short-" not in shard.name]
     save_heads([_fitted(chosen, recipe.epochs, recipe.seed, report) for chosen in (broad, shards)], output)
-    return shards
 
 
 def train_second_stage(
@@ -109,6 +99,7 @@ def _fitted(shards: Sequence[Path], epochs: int, seed: int, report: Report) -> H
 def encode(
     recipe: Recipe, readers: Sequence[Samples], noises: Sequence[Samples], encoder: WhisperModel, report: Report
 ) -> list[Path]:
+    """The first stage's windows. `readers` is real speech without the word; `noises` is anything else."""
     speech, windows = recipe.work / "speech", recipe.work / "windows"
     for folder in (speech, windows):
         folder.mkdir(parents=True, exist_ok=True)

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from listener.evaluation.moments import Moment
-from listener.hearing.call_score import Weights
+from listener.hearing.call_score import Evidence, Weights
 
 _SHRINK = 2.0  # with so few false calls to learn from, the weights are kept small
 _SOUND_ALIKE_WEIGHT = 0.3  # many are nearer to the word than anything that crews say, and no ear tells those apart
@@ -13,10 +12,10 @@ _LAST_WORD_ODDS = {"first+recognizer": 0.5}  # with no second stage, the same cu
 _STEPS, _RATE = 4000, 0.8
 
 
-def fit(calls: Sequence[Moment], others: Sequence[Moment], sound_alikes: Sequence[Moment] = ()) -> Weights:
+def fit(calls: Sequence[Evidence], others: Sequence[Evidence], sound_alikes: Sequence[Evidence] = ()) -> Weights:
     """Logistic regression for each set of ears. No weight is negative: a better word never counts against a call."""
     groups = ((calls, 1.0, 1.0), (others, 0.0, 1.0), (sound_alikes, 0.0, _SOUND_ALIKE_WEIGHT))
-    labelled = [(each, label) for own, *label in groups for moment in own for each in moment.evidence]
+    labelled = [(each, label) for own, *label in groups for each in own]
     weights = {}
     for ears in sorted({each.ears for each, _ in labelled}):
         features = np.array([each.features for each, _ in labelled if each.ears == ears])
