@@ -9,7 +9,7 @@ from listener.config.tuning import Tuning
 from listener.hearing.setup import Setup
 from listener.language.roster import Roster
 from listener.runtime.last_good import LastGood
-from listener.service.ingest.lane_sizes import model_slots
+from listener.service.ingest.pool import model_slots
 from listener.service.start import with_usable_files
 from models import Samples, WatchdeskError
 from models.recognizer import Hints

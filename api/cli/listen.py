@@ -66,7 +66,7 @@ def listen(
 
 
 def prepare_service(configuration: "Configuration") -> "Setup":
-    from listener.service.ingest.lane_sizes import model_slots
+    from listener.service.ingest.pool import model_slots
 
     return prepare(configuration, model_slots(configuration))
 

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from listener.runtime.health import Lingering, Problem, Trouble
+from listener.runtime.processor import Pace
 
 MAX_HUNG = 3
 """Threads that one worker may leave behind. Python cannot end them."""
@@ -23,9 +24,13 @@ class Shift:
 
     over: threading.Event = field(default_factory=threading.Event)
     last_beat: float = field(default_factory=time.monotonic)
+    excused_s: float = 0.0
+    """Of its silence since then, in which it may have waited for a core."""
+    channels: tuple[str, ...] = ()
+    """That it is working for just now."""
 
     def beat(self) -> None:
-        self.last_beat = time.monotonic()
+        self.last_beat, self.excused_s = time.monotonic(), 0.0
 
     def goes_on(self, after_s: float = 0.0) -> bool:
         """The condition of a worker's loop. Asking is the sign of life, so wait no more than a second in between."""
@@ -41,11 +46,16 @@ class Worker:
         work: Callable[[Shift], None],
         hang_s: float,
         waits_on: threading.Condition | None = None,
-        channels: tuple[str, ...] = (),
+        *,
+        computes: bool = False,
+        on_hang: Callable[[Shift], None] = lambda shift: None,
     ) -> None:
-        """`work` loops while `shift.goes_on()`. It is called anew after a failure, so its state starts clean."""
-        self._waits_on = waits_on
-        self._name, self._work, self._hang_s, self._channels = name, work, hang_s, channels
+        """`work` loops while `shift.goes_on()`. It is called anew after a failure, so its state starts clean.
+
+        One that `computes` is given longer on a busy computer. The shift that `on_hang` gets is over if it is replaced.
+        """
+        self._waits_on, self._on_hang, self._pace = waits_on, on_hang, Pace() if computes else None
+        self._name, self._work, self._hang_s = name, work, hang_s
         self._shift = Shift()
         self._thread: threading.Thread | None = None
         self._hung: list[threading.Thread] = []
@@ -70,7 +80,7 @@ class Worker:
 
     @property
     def silent_s(self) -> float:
-        return time.monotonic() - self._shift.last_beat
+        return time.monotonic() - self._shift.last_beat - self._shift.excused_s
 
     @property
     def is_running(self) -> bool:
@@ -82,20 +92,28 @@ class Worker:
 
     def check(self) -> list[Problem]:
         """Also replaces the thread if it has hung."""
-        before, self._checked = self._checked, time.monotonic()
-        if before is not None and self._checked - before > HELD_UP_S:
-            self._shift.beat()  # the whole process stood still, so the silence is not this worker's
-        if self._thread and not self._shift.over.is_set() and self.silent_s > self._hang_s:
-            self._hung = [thread for thread in self._hung if thread.is_alive()]
-            replace = len(self._hung) < MAX_HUNG
-            remedy = "A new one takes its place." if replace else "So did those before it. Restart Watchdesk."
-            self._hang.note(self._problem(Trouble.WORKER_HUNG, f"has hung for {self.silent_s:.0f} s. {remedy}"))
-            if replace:
-                self.mishaps += 1
-                self._hung.append(self._thread)
-                self.stop()
-                self.start()
+        before, self._checked, shift = self._checked, time.monotonic(), self._shift
+        passed_s = 0.0 if before is None else self._checked - before
+        if passed_s > HELD_UP_S:
+            shift.beat()  # the whole process stood still, so the silence is not this worker's
+        if self._thread and not shift.over.is_set():
+            if self._pace and self.silent_s > self._hang_s / 4:
+                shift.excused_s += passed_s * (1 - self._pace.of(self._thread))
+            if self.silent_s > self._hang_s:
+                self._replace(self._thread)
+                self._on_hang(shift)
         return self._failure.problems() + self._hang.problems()
+
+    def _replace(self, hung: threading.Thread) -> None:
+        self._hung = [thread for thread in self._hung if thread.is_alive()]
+        may_replace, silent_s = len(self._hung) < MAX_HUNG, time.monotonic() - self._shift.last_beat
+        remedy = "A new one takes its place." if may_replace else "So did those before it. Restart Watchdesk."
+        self._hang.note(self._problem(Trouble.WORKER_HUNG, f"has hung for {silent_s:.0f} s. {remedy}"))
+        if may_replace:
+            self.mishaps += 1
+            self._hung.append(hung)
+            self.stop()
+            self.start()
 
     def _run(self, shift: Shift) -> None:
         while shift.goes_on():
@@ -110,4 +128,4 @@ class Worker:
         return None
 
     def _problem(self, kind: Trouble, what: str) -> Problem:
-        return Problem(kind, self._name, f"The worker for {self._name} {what}", self._channels)
+        return Problem(kind, self._name, f"The worker for {self._name} {what}", self._shift.channels)

@@ -1,7 +1,7 @@
 """Wires the parts together, starts them and stops them.
 
-source ─▶ Intake ─┬─▶ Feed, a thread a channel ─▶ Recognition ─┬─▶ DeskKeeper ─▶ Journal ─▶ listeners
-(Supervisor)      └─▶ Calls, for finished ones ────────────────┘
+source ─▶ Intake ─┬─▶ Feed, heard by the Spotters ─▶ Recognition ─┬─▶ Pool ─▶ DeskKeeper ─▶ Journal ─▶ listeners
+(Supervisor)      └─▶ Calls, for finished ones ───────────────────┘
 """
 
 import logging
@@ -28,9 +28,12 @@ from listener.runtime.last_good import LastGood
 from listener.runtime.worker import Shift, Worker
 from listener.service.ingest.channels import Channels
 from listener.service.ingest.intake import UPLOADS, Intake
+from listener.service.ingest.network import Network
+from listener.service.ingest.pool import Pool
 from listener.service.ingest.recognition import Recognition
 from listener.service.ingest.recorded_calls import Calls
 from listener.service.ingest.source_swap import RunningSources
+from listener.service.ingest.spotters import Spotters
 from listener.service.ingest.supervisor import Supervisor
 from listener.service.monitor.expected import Expected, Part, parts_of
 from listener.service.monitor.heartbeat import Heartbeat, Systemd
@@ -77,7 +80,6 @@ class Service:
         self, configuration: Configuration, setup: Setup, clock: Clock | None = None, files: LastGood | None = None
     ) -> None:
         """`files` has those that were chosen for this start."""
-        self._spotters_are_behind = False
         self.files, clock = files or LastGood(configuration.data), clock or Clock()
         with ExitStack() as stack:
             writer = open_store(self.files, stack)
@@ -115,9 +117,11 @@ class Service:
             self.journal.commit_with_each_event(self.alerts.plan)
             stack.enter_context(self.journal.listening(self.alerts.release))
             self.kept_audio = KeptAudio(context, lambda channel: channel in self.keeper.alarmed)
-            self.recognition = Recognition(context, self.keeper, lambda: self._spotters_are_behind)
-            self.calls = Calls(context, self.keeper, self._keep, lambda: self.recognition.needs_processor)
-            self.channels = Channels(context, self._deliver, lambda: self.keeper.alarmed)
+            self.pool, self._network = Pool(context), Network(configuration.health.hang_s)
+            self.spotters = Spotters(context, self.pool)
+            self.recognition = Recognition(context, self.keeper, self.pool)
+            self.calls = Calls(context, self.keeper, self.pool, self._keep)
+            self.channels = Channels(context, self.spotters, self._deliver, lambda: self.keeper.alarmed)
             self.keeper.incidents.channel_names = self.channel_names
             self.journal.labellers.append(Labels(context, self.keeper.maydays, self.channels.talkgroup_of))
             uploads = UPLOADS.model_copy(update={"quiet_limit_s": configuration.uploads.quiet_limit_s})
@@ -254,10 +258,10 @@ class Service:
         deadline = time.monotonic() + _DRAIN_S
         _stop([self._monitor, *self.supervisors, *filter(None, [self._drill])], deadline)
         _wait(lambda: not any(feed.delay_s for feed in self.channels.feeds()), deadline)
-        _stop([feed.worker for feed in self.channels.feeds()], deadline)
-        self._spotters_are_behind = False
+        self.spotters.finish(deadline)
         _wait(lambda: not (self.recognition.waiting or self.calls.waiting) and self.kept_audio.is_idle, deadline)
         _stop(list(self._workers()), time.monotonic() + _DRAIN_S)
+        self.recognition.put_off_the_rest()
         self.note_talkgroups()
         if self.site:
             self.site.leave()
@@ -276,7 +280,7 @@ class Service:
     @property
     def has_stragglers(self) -> bool:
         """After `close`: some worker is still inside a model."""
-        return any(worker.is_running for worker in (*self._workers(), *(f.worker for f in self.channels.feeds())))
+        return any(worker.is_running for worker in self._workers())
 
     def channel_names(self) -> dict[str, list[str]]:
         """Every channel that is configured, heard or held, with the names that it goes by."""
@@ -320,7 +324,7 @@ class Service:
         continuous = source.continuous if settings.continuous is None else settings.continuous
         settings = settings.model_copy(update={"name": known_as or settings.name})
         intake = Intake(self.context, self.channels, self.calls, settings, continuous)
-        return Supervisor(self.context, source, intake)
+        return Supervisor(self.context, source, intake, self._network)
 
     def _expect(self, removed: Collection[Part] = ()) -> None:
         sources = (each for each in self.supervisors if each.intake.source.is_from_a_file)
@@ -356,8 +360,8 @@ class Service:
             raise RefusedError(f"A Mayday is open on {min(lost)}, which would no longer be heard. Wait for its end.")
 
     def _workers(self) -> Iterator[Worker]:
-        yield from (self.keeper.worker, self.kept_audio.worker, *self.recognition.workers, *self.calls.workers)
-        yield from (*self.calls.spotters, self.rosters.worker, self.self_test.worker, self._heartbeat.worker)
+        yield from (self.keeper.worker, self.kept_audio.worker, *self.pool.workers, *self.spotters.workers)
+        yield from (self._network.worker, self.rosters.worker, self.self_test.worker, self._heartbeat.worker)
         yield self._file_watch
         yield from [self.site.worker] if self.site else []
 
@@ -384,6 +388,7 @@ class Service:
 
     def _problems(self) -> Iterator[Problem]:
         parts: list[_Checked] = [*self.supervisors, self.channels, self.recognition, self.calls, self.keeper.worker]
+        parts += [self.pool, self.spotters, self._network.worker]
         parts += [self.kept_audio, self.rosters, self.self_test, self._heartbeat, self.alerts, self.journal.worker]
         parts += [self._file_watch, self._expected, self.names, self._attendance, *self._more_checks]
         parts += [self.site] if self.site else []
@@ -415,10 +420,7 @@ class Service:
         mishaps, noted_at, noted_lead = 0, self.clock.now(), self.clock.lead
         while shift.goes_on(after_s=_CHECK_S):
             self.health.update(self._problems())
-            feeds = self.channels.feeds()
-            self._spotters_are_behind = any(feed.needs_processor for feed in feeds)
-            hearing = (*self.recognition.workers, *self.calls.workers, *self.calls.spotters)
-            hearing += tuple(feed.worker for feed in feeds)
+            hearing = (*self.pool.workers, *self.spotters.workers)
             before, mishaps = mishaps, sum(worker.mishaps for worker in hearing)
             if mishaps > before:
                 self.self_test.hurry()
@@ -426,7 +428,7 @@ class Service:
                 noted_at, noted_lead = self.clock.now(), self.clock.lead
                 self.journal.publish([])  # stores the clock, for the next start to carry on from
             # What can mend itself is left to do so. Only what a restart would mend keeps systemd waiting.
-            if not any(worker.is_beyond_help for worker in (*self._workers(), *hearing, self.journal.worker)):
+            if not any(worker.is_beyond_help for worker in (*self._workers(), self.journal.worker)):
                 self._systemd.pat_watchdog()
 
 

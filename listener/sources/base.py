@@ -6,6 +6,7 @@ not offer is reported through `accounts.py`.
 """
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from threading import Event
@@ -14,6 +15,8 @@ from typing import Protocol, runtime_checkable
 from models import RATE, Samples
 
 MAX_LANES = 4
+ROUND_S = 0.08
+"""Between two reads of a `Polled` source: one block of a channel."""
 EARLIEST_TIME = 1e9
 """In 2001. A recorder that gives a time before this has no clock."""
 
@@ -216,6 +219,14 @@ class Source(Protocol):
 
     def close(self) -> None:
         """Let go of what `open` took. Also called after an `open` that failed."""
+
+
+@runtime_checkable
+class Polled(Protocol):
+    """A source that never has to wait. The service reads all such in one loop, in place of calling `run`."""
+
+    def reader(self, sink: Sink) -> Callable[[], None]:
+        """After `open`. Each call of the result delivers what has come. It must not block, and raises as `run` does."""
 
 
 @dataclass

@@ -1,22 +1,21 @@
 """What the UDP sources share: the socket, multicast, the list of senders, and the counting of bad packets."""
 
 import ipaddress
-import selectors
 import socket
 import struct
 import sys
 import time
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import suppress
+from functools import partial
 from threading import Event
 from typing import Any, Protocol
 
 from pydantic import Field
 
-from listener.audio.turns import Turn
 from listener.config.configuration import Section
 from listener.sources.address import Address
-from listener.sources.base import Patient, Sink
+from listener.sources.base import ROUND_S, Patient, Sink
 from listener.sources.pcm import PAUSE_S
 from listener.sources.ports import host_for_group, keep_to_itself
 
@@ -24,10 +23,7 @@ _Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
 _LARGEST_DATAGRAM = 65_535
 _BUFFER_BYTES = 4 * 1024**2  # the system may grant less
-_ROUND_S = 0.08  # one block of a channel
 _ROUND_PACKETS = 500  # so that a flood cannot put off the tick, or the stop
-_IDLE_TICK_S = 0.25
-_BUSY_FOR_S = 1.0
 _REFUSED_IN_A_ROW = 25
 _REJOIN_S = 60.0
 _HAS_STAMPS = sys.platform == "linux"
@@ -59,16 +55,6 @@ class Receiver(Protocol):
 
     def tick(self, now: float) -> None:
         """Let go of what has waited long enough."""
-
-
-def _wait(listener: socket.socket, round_s: float) -> None:
-    """A busy socket is emptied in rounds: waking a thread for every packet costs more than reading it."""
-    if round_s:
-        time.sleep(round_s)
-    else:
-        with selectors.DefaultSelector() as selector:
-            selector.register(listener, selectors.EVENT_READ)
-            selector.select(_IDLE_TICK_S)
 
 
 def _read(listener: socket.socket) -> tuple[bytes, Any, float]:
@@ -146,32 +132,42 @@ class DatagramSource:
             ) from None
 
     def run(self, sink: Sink, stop: Event) -> None:
+        read = self.reader(sink)
+        while not stop.wait(ROUND_S):
+            read()
+
+    def reader(self, sink: Sink) -> Callable[[], None]:
         assert self._socket
-        receiver, inbox, refused = self._receiver(sink), _Inbox(self._socket, self._opened), 0
         self._socket.setblocking(False)
+        return partial(next, self._rounds(self._socket, sink))
+
+    def _rounds(self, listener: socket.socket, sink: Sink) -> Iterator[None]:
+        """The socket is emptied in rounds: waking for every packet costs more than reading it."""
+        receiver, inbox, refused = self._receiver(sink), _Inbox(listener, self._opened), 0
         heard = ticked = joined = self._opened
         patience_s = sink.patience_s if self._is_narrow and isinstance(sink, Patient) else float
-        while not stop.is_set():
-            _wait(self._socket, max(_ROUND_S, patience_s()) if ticked - heard < _BUSY_FOR_S else 0)
-            with Turn():
-                for data, sender, arrived in inbox.round():
-                    # Packets that have waited are played as they came, with the pauses between them.
-                    if arrived - heard >= PAUSE_S or arrived - ticked >= _LONGEST_UNTICKED_S:
-                        receiver.tick(ticked := arrived)
-                    heard = arrived
-                    try:
-                        self._check_sender(sender[0])
-                        receiver.receive(data, sender, heard)
-                        refused = 0
-                    except PacketError as error:
-                        sink.dropped(error.reason)
-                        if (refused := refused + 1) % _REFUSED_IN_A_ROW == 0:
-                            sink.warn(f"The source {self._address.name} drops what {sender[0]} sends: {error}")
-                receiver.tick(ticked := inbox.read_until)
+        while True:
+            for data, sender, arrived in inbox.round():
+                # Packets that have waited are played as they came, with the pauses between them.
+                if arrived - heard >= PAUSE_S or arrived - ticked >= _LONGEST_UNTICKED_S:
+                    receiver.tick(ticked := arrived)
+                heard = arrived
+                try:
+                    self._check_sender(sender[0])
+                    receiver.receive(data, sender, heard)
+                    refused = 0
+                except PacketError as error:
+                    sink.dropped(error.reason)
+                    if (refused := refused + 1) % _REFUSED_IN_A_ROW == 0:
+                        sink.warn(f"The source {self._address.name} drops what {sender[0]} sends: {error}")
+            receiver.tick(ticked := inbox.read_until)
             if self._membership and ticked - max(heard, joined) > _REJOIN_S:
                 # A switch or an interface that restarts forgets the membership, and nothing says so.
-                self._join(self._socket, self._membership)
+                self._join(listener, self._membership)
                 joined = ticked
+            yield
+            while time.monotonic() - ticked < patience_s() - ROUND_S / 2:
+                yield
 
     def close(self) -> None:
         if self._socket:

@@ -1,6 +1,7 @@
-"""Transmissions for the two lanes, and a recognizer that needs no model."""
+"""Transmissions for the pool, and a recognizer that needs no model."""
 
 import threading
+import traceback
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,12 @@ def routine_speech(channel, at):
     said = next(said for said in load(_ROUTINE.with_suffix(".json")).transmissions if "May" not in said.text)
     samples = audio_of(_ROUTINE)[int((said.start - 0.3) * RATE) : int((said.end + 0.2) * RATE)]
     return Transmission(channel, at, at + said.end - said.start, samples, lead_s=0.3)
+
+
+def be_impatient(site, monkeypatch):
+    """An idle worker gives a sign of life four times in this while."""
+    for worker in site.service.pool.workers:
+        monkeypatch.setattr(worker, "_hang_s", 1.0)
 
 
 class Script:
@@ -48,7 +55,7 @@ class Script:
         self.transcribe(samples, hints)
 
     def transcribe(self, samples, hints):
-        is_routine = threading.current_thread().name.startswith("routine")
+        is_routine = any(frame.name == "draft_routine" for frame in traceback.extract_stack())
         self.heard.append(("routine" if is_routine else "guaranteed", text := self._texts.get(len(samples), "")))
         self.held.set()
         (self.flowing if is_routine else self.guaranteed).wait()

@@ -16,6 +16,7 @@ from listener.service.ingest.call_accounts import MAX_WARNINGS, STRANGERS_A_MINU
 from listener.store import call_outcomes
 from listener.store.clips import wav_samples
 from models import RATE
+from tests.service.lanes import be_impatient
 from tests.service.support import Clocks, audio_of, configured, running, silence, wait_until
 from tests.service.test_recorded_calls import stop_hearing
 from tests.sources.recorders import _form, trunk_recorder_form, wav
@@ -123,7 +124,7 @@ def test_with_a_failing_recognizer_a_mayday_escalates_and_its_call_is_kept_and_m
 def test_with_a_hanging_recognizer_each_mayday_and_flag_escalates_and_the_call_is_given_up(
     tmp_path, setup, monkeypatch
 ):
-    monkeypatch.setattr("listener.service.ingest.recorded_calls._OPINION_WAIT_S", 0.1)
+    monkeypatch.setattr("listener.service.ingest.pool.LOOK_WAITS_S", 0.1)
     release, clocks = threading.Event(), Clocks()
     flagged = json.dumps([{"pos": 0, "src": 11}, {"pos": 0.5, "src": 12, "emergency": 1}])
     with running(
@@ -135,12 +136,11 @@ def test_with_a_hanging_recognizer_each_mayday_and_flag_escalates_and_the_call_i
             upload(site, wav(MAYDAY), time.time() - 30, sources="[]")
             upload(site, wav(silence(1)), talkgroup=102, sources=flagged)
             assert site.events("emergency.button")[0]["radio_id"] == 12
-            wait_until(lambda: all(call.is_spotted for call in site.service.calls._all()))
+            wait_until(lambda: all(call.replay for call in site.service.calls._all()))
             clocks.passed_s = 20
             wait_until(lambda: len(site.events("mayday.unacknowledged")) == 2)
             site.wait_for("emergency.unacknowledged")
-            monkeypatch.setattr(site.service.calls.workers[0], "_hang_s", 0.2)
-            monkeypatch.setattr(site.service.calls, "_hang_s", 0.2)
+            be_impatient(site, monkeypatch)
             assert "hung twice" in site.wait_for("notice.call_given_up")["message"]
         finally:
             release.set()

@@ -15,6 +15,7 @@ from listener.service.ingest.line_quality import LineWatch
 from listener.service.monitor.self_test import run_self_test
 from listener.sources.base import AudioChunk, Talkgroup
 from models import RATE, WatchdeskError
+from tests.service.lanes import be_impatient
 from tests.service.support import Clocks, Tap, audio_of, plug_in, running, silence, wait_until
 
 
@@ -127,11 +128,10 @@ def test_a_hung_recognizer_is_reported_and_replaced_while_the_deadline_runs_on(t
             assert not site.events("transcript")
 
             with monkeypatch.context() as patience:
-                patience.setattr(site.service.recognition.workers[0], "_hang_s", 0.5)
+                be_impatient(site, patience)
                 site.wait_for("health.fault", problem="worker_hung")
             site.wait_for("health.recovered", problem="worker_hung")
-            tap.send(audio_of(MISSED)[3 * RATE :])
-            site.wait_for("transcript")
+            site.wait_for("mayday.identified")  # from the very transmission that the hung worker had
             release.set()
     finally:
         release.set()

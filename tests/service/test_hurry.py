@@ -14,7 +14,7 @@ from listener.evaluation.labels import load
 from listener.hearing.channel import Transmission
 from listener.hearing.interpreter import draft_routine, finish_routine
 from listener.incident.observations import Sound, Speech
-from listener.service.ingest.recognition import ROUGH_AFTER_S
+from listener.service.ingest.live_words import ROUGH_AFTER_S
 from models import RATE
 from tests.service.support import Clocks, audio_of, running, wait_until
 
@@ -56,7 +56,7 @@ def test_a_backlog_is_heard_roughly_with_a_warning_and_a_mayday_does_not_wait_fo
 
     with running(replace(setup, rough=Slow()), tmp_path, clocks.clock()) as site:
         recognition, now = site.service.recognition, site.service.clock.now()
-        with recognition._changed:
+        with site.service.pool.lock:
             for number in range(4):
                 recognition.put(transmission(ROUTINE, labels[0], f"ems{number}", now))
             clocks.passed_s = ROUGH_AFTER_S + 1
@@ -76,7 +76,7 @@ def test_late_routine_traffic_ahead_of_a_doubtful_word_is_heard_roughly_and_the_
     clocks = Clocks()
     with running(setup, tmp_path, clocks.clock()) as site:
         recognition, now = site.service.recognition, site.service.clock.now()
-        with recognition._changed:
+        with site.service.pool.lock:
             recognition.put(transmission(ROUTINE, labels[0], at=now - 10))
             recognition.put(replace(transmission(ROUTINE, labels[1], at=now - 5), hits=(Hit(1.0, 0.5),), urgent=True))
             clocks.passed_s = ROUGH_AFTER_S + 1

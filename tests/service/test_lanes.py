@@ -5,11 +5,12 @@ from contextlib import contextmanager
 import pytest
 
 from listener.audio.spotting import Hit
-from listener.hearing.interpreter import interpret_if_guaranteed
-from listener.service.ingest.recognition import FAINT_WAITS_S
-from listener.service.ingest.routine_lane import PUT_OFF_AFTER_S
+from listener.hearing.interpreter import draft_routine, interpret_if_guaranteed
+from listener.service.ingest.job import Job, Urgency
+from listener.service.ingest.live_words import BATCH, FAINT_WAITS_S, PUT_OFF_AFTER_S
 from tests.service.lanes import Script
 from tests.service.support import ANSWER, CALL, Clocks, running, wait_until, with_timers
+from tests.service.test_recorded_calls import stop_hearing
 
 TALK = "Engine 9 is on scene with nothing showing."
 PLEA = "Help, I'm trapped, I can't get out, I'm low on air."
@@ -29,9 +30,9 @@ def clocks():
 @pytest.fixture
 def run(tmp_path, setup, script, clocks):
     @contextmanager
-    def run():
+    def run(**settings):
         patient = with_timers(script.setup(setup), answer_s=120)
-        with running(patient, tmp_path, clocks.clock(), workers=1) as site:
+        with running(patient, tmp_path, clocks.clock(), **{"workers": 1} | settings) as site:
             try:
                 yield site
             finally:
@@ -128,18 +129,19 @@ def test_a_stale_mayday_does_not_stand_in_the_way_of_a_late_call(run, script, cl
         assert site.events("mayday.declared", late=True)
 
 
-def test_routine_words_do_not_pass_a_call_from_their_own_batch_that_is_being_heard_again(run, script):
+def test_routine_words_do_not_pass_a_call_that_is_being_heard_again(run, script):
     reply = "Firefighter Sullivan, this is Command, go ahead."
     script.guaranteed.clear()
-    with run() as site:
+    with run(workers=2) as site:
         script.say(site, TALK, "ems")
         script.held.wait()
         script.say(site, CALL, ago=5)
         script.say(site, reply)
         script.flowing.set()
-        wait_until(lambda: ("routine", reply) in script.heard)
-        script.say(site, "Medic 3 is clear.", "ems")
+        wait_until(lambda: ("guaranteed", CALL) in script.heard)
+        script.say(site, "Medic 3 is clear.", "ems", ago=0)
         site.wait_for("transcript", text="Medic 3 is clear.")
+        assert reply not in texts(site)
         script.guaranteed.set()
         wait_until(lambda: not site.service.recognition.waiting)
         assert texts(site)[3:] == [reply] and site.events("mayday.acknowledged")
@@ -173,15 +175,17 @@ def test_time_spent_as_routine_traffic_is_no_overload_of_the_guaranteed_lane(tmp
         recognition = site.service.recognition
 
         def is_overloaded():
+            site.service.pool.check()
             return any(problem.kind == "overload" for problem in recognition.check())
 
         try:
-            script.say(site, CALL, "ems", called=True)
             script.say(site, "Engine 9 is asking about the Mayday.")
+            script.held.wait()
+            script.say(site, CALL, "ems", hits=(Hit(0.1, 0.9), Hit(0.3, 0.9)))
             wait_until(lambda: len(script.heard) == 2)
             clocks.passed_s += 30
             script.flowing.set()
-            wait_until(lambda: recognition.needs_processor)
+            wait_until(lambda: [job.urgency() for job in site.service.pool.jobs(Job)] == [Urgency.CHECK] * 2)
             assert not is_overloaded()
             clocks.passed_s += 30
             assert is_overloaded()
@@ -208,7 +212,7 @@ def test_an_answer_passes_checks_strong_checks_pass_weak_ones_and_faint_ones_are
     def stirred(text, *scores):
         script.say(site, text, text, hits=tuple(Hit(0.1 * n, score) for n, score in enumerate(scores, 1)), urgent=True)
 
-    monkeypatch.setattr("listener.service.ingest.recognition.interpret_if_guaranteed", check)
+    monkeypatch.setattr("listener.service.ingest.live_words.interpret_if_guaranteed", check)
     script.flowing.set()
     script.guaranteed.clear()
     with run() as site:
@@ -220,9 +224,58 @@ def test_an_answer_passes_checks_strong_checks_pass_weak_ones_and_faint_ones_are
         script.say(site, ANSWER, ago=0)
         wait_until(lambda: ("guaranteed", ANSWER) in script.heard)
         clocks.passed_s = FAINT_WAITS_S + 1
-        wait_until(lambda: ("routine", "faint") in script.heard)
+        wait_until(lambda: 'shed_total{work="faint_check"} 1.0' in site.client.get("/metrics").text)
         script.guaranteed.set()
         wait_until(lambda: not site.service.recognition.waiting)
         order = [*dict.fromkeys(text for _, text in script.heard)]
-        assert order == ["first", ANSWER, "faint", "strong", "weak"]
+        assert order == ["first", ANSWER, "strong", "weak", "faint"]
+        assert ("guaranteed", "faint") not in script.heard
         assert [lane for lane, text in dict.fromkeys(script.heard) if text == "strong"] == ["guaranteed", "routine"]
+
+
+def test_overload_puts_off_routine_traffic_then_checks_then_the_oldest_near_a_mayday_and_a_call_last(run, script):
+    with run(limits={"transmissions": 3}) as site:
+        site.post("maydays", channel="tac")
+        stop_hearing(site)
+        put_off, names, order = site.service.recognition.put_off, {}, []
+        stirred, called = {"hits": (Hit(0.1, 0.9), Hit(0.3, 0.9))}, {"called": True, "urgent": True}
+        coming = [(f"ems{n}", {}) for n in range(4)] + [("fire0", called), ("tac0", {}), ("pd0", stirred), ("tac1", {})]
+        for number, (name, fields) in enumerate(coming + [(f"fire{n}", called) for n in range(1, 4)]):
+            names[script.say(site, name, name[:-1], ago=20 - number, **fields).start] = name
+            listed = {names[each.start] for channel in put_off.channels for each in put_off.on(channel)}
+            order += listed - {*order}
+        assert order == ["ems0", "pd0", "tac0", "tac1", "fire0"]
+        site.wait_for("health.fault", problem="overload", subject="the recognizer")
+
+
+def test_a_batch_is_bounded_and_holds_only_plain_traffic_that_is_next_on_its_channel(run, script, monkeypatch):
+    batches = []
+
+    def draft(heard, *more, **options):
+        batches.append([each.channel for each in heard])
+        return draft_routine(heard, *more, **options)
+
+    monkeypatch.setattr("listener.service.ingest.live_words.draft_routine", draft)
+    script.flowing.set()
+    with run() as site:
+        with site.service.pool.lock:
+            script.say(site, TALK, "two faint words", hits=(Hit(0.1, 0.1), Hit(0.3, 0.1)))
+            script.say(site, TALK, "one faint word", hits=(Hit(0.1, 0.1),))
+            for channel in "aabcdefgh":
+                script.say(site, TALK, channel)
+        wait_until(lambda: not site.service.recognition.waiting)
+    assert batches == [["two faint words"], ["one faint word", *"abcdefg"], ["a", "h"]]
+    assert len(batches[1]) == BATCH
+
+
+def test_only_guaranteed_words_are_begun_while_the_spotters_are_behind(run, script, monkeypatch):
+    script.flowing.set()
+    with run() as site:
+        with monkeypatch.context() as behind:
+            behind.setattr(site.service.pool.load, "note_spotters", lambda *_, **__: None)
+            behind.setattr(site.service.pool.load, "spotters_are_behind", True)
+            script.say(site, TALK, "ems")
+            script.say(site, CALL, called=True, urgent=True)
+            site.wait_for("mayday.identified")
+            assert texts(site) == [CALL]
+        site.wait_for("transcript", text=TALK)

@@ -1,5 +1,6 @@
 """Recorded calls that wait: they outlast the process, and a Mayday among them goes first."""
 
+import threading
 import time
 from dataclasses import replace
 
@@ -10,6 +11,7 @@ from audio_fixtures import ANSWERED, MISSED
 from listener.service.ingest import finished_audio as replay
 from listener.sources.base import Piece, Receipt, RecordedCall, Talkgroup
 from listener.store.archive import put_state
+from listener.store.database import DATABASE
 from listener.store.waiting_calls import TakenCall, load_waiting_calls, put_deaths, put_waiting_call
 from models import RATE
 from tests.service.support import PATIENCE_S, Clocks, audio_of, running, silence, wait_until
@@ -21,10 +23,13 @@ def call_on(talkgroup, samples, age_s=20):
 
 
 def stop_hearing(site):
-    (worker,) = site.service.calls.workers
-    worker.stop()
-    worker.join(time.monotonic() + PATIENCE_S)
-    return worker
+    """Returns what starts it again."""
+    workers = site.service.pool.workers
+    for worker in workers:
+        worker.stop()
+    for worker in workers:
+        worker.join(time.monotonic() + PATIENCE_S)
+    return lambda: [worker.start() for worker in workers]
 
 
 def on_disk(folder):
@@ -37,7 +42,7 @@ def no_draining(monkeypatch):
 
 
 def test_a_call_is_on_disk_once_taken_and_the_next_run_hears_it_once(tmp_path, setup, monkeypatch):
-    monkeypatch.setattr("listener.service.ingest.recorded_calls._DISK_WAIT_S", PATIENCE_S)
+    monkeypatch.setattr("listener.service.ingest.recorded_calls.DISK_WAIT_S", PATIENCE_S)
     samples = audio_of(MISSED)[: 6 * RATE]
     call = replace(call_on(1, samples), pieces=(Piece(0, samples[:RATE], 7), Piece(1.5, samples[RATE:], None)))
     with running(setup, tmp_path) as site:
@@ -52,6 +57,32 @@ def test_a_call_is_on_disk_once_taken_and_the_next_run_hears_it_once(tmp_path, s
         site.wait_for("mayday.unacknowledged", channel="county-1")
         assert len(site.events("mayday.declared")) == 1
     assert on_disk(tmp_path) == []
+
+
+@pytest.mark.parametrize("meanwhile", ["nothing", "cleared", "cleared and log lost"])
+def test_a_mayday_that_was_declared_before_its_words_is_not_declared_again_by_the_next_run(
+    tmp_path, setup, monkeypatch, meanwhile
+):
+    clocks, release, call = Clocks(), threading.Event(), call_on(1, audio_of(ANSWERED)[: 14 * RATE])
+    with monkeypatch.context() as wordless:
+        wordless.setattr(replay, "interpret", lambda *_: release.wait() and [])
+        with running(setup, tmp_path, clocks.clock()) as site:
+            site.service.uploads.call(call)
+            last = site.wait_for("mayday.declared")["id"]
+            if "cleared" in meanwhile:
+                site.post("maydays/1/clear")
+            for worker in site.service.pool.workers:
+                worker.stop()
+            site.service.pool.recall(site.service.calls._all()[0])
+            release.set()
+    if "log lost" in meanwhile:
+        for part in (tmp_path / "data").glob(f"{DATABASE}*"):
+            part.unlink()
+    with running(setup, tmp_path, clocks.clock()) as site:
+        wait_until(lambda: not site.service.calls.waiting)
+        site.service.journal.settle()
+        assert site.events("transcript")
+        assert [it["id"] for it in site.events("mayday.declared") + site.events("mayday.repeated")] in ([last], [])
 
 
 @pytest.mark.parametrize("cause", ["cannot be read", "died 10 times"])
@@ -76,7 +107,7 @@ def test_a_call_that_was_in_hand_at_three_kills_is_held_back_aloud_and_then_hear
 
 
 def test_a_death_while_a_saved_call_is_in_hand_would_be_counted(tmp_path, setup, monkeypatch):
-    monkeypatch.setattr("listener.service.ingest.recorded_calls._DISK_WAIT_S", PATIENCE_S)
+    monkeypatch.setattr("listener.service.ingest.waiting_call.DISK_WAIT_S", PATIENCE_S)
     counts = []
 
     def interpret(*_):
@@ -95,11 +126,11 @@ def test_a_death_while_a_saved_call_is_in_hand_would_be_counted(tmp_path, setup,
 def test_a_new_mayday_is_transcribed_before_the_routine_calls_that_came_first(tmp_path, setup):
     routine = audio_of(MISSED)[round(2.7 * RATE) : round(5.5 * RATE)]  # the name alone
     calls = [call_on(1, routine, 40), call_on(2, routine, 30), call_on(3, audio_of(MISSED)[: 6 * RATE])]
-    with running(setup, tmp_path) as site:
-        worker = stop_hearing(site)
+    with running(setup, tmp_path, workers=1) as site:
+        go_on = stop_hearing(site)
         assert {site.service.uploads.call(call) for call in calls} == {Receipt.TAKEN}
         assert site.get("health")["uploads"]["waiting"] == 3
-        worker.start()
+        go_on()
         wait_until(lambda: not site.service.calls.waiting)
         assert [event["talkgroup"] for event in site.events("transcript")] == [3, 1, 2]
 

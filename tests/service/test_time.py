@@ -30,6 +30,7 @@ from tests.service.support import (
     wait_until,
     with_timers,
 )
+from tests.service.test_recorded_calls import stop_hearing
 from tests.sources.support import Notes, free_port, rtp, s16, send, simplestream, source_for, tone
 
 PACKET = RATE // 50
@@ -199,16 +200,14 @@ def test_a_recorder_with_a_fast_clock_puts_off_no_deadline(tmp_path, setup):
 def test_calls_that_are_unwanted_too_long_or_too_many_are_refused(tmp_path, setup):
     settings = {"talkgroups": {"only": [101]}, "uploads": {"max_s": 5}, "limits": {"call_queue_s": 10}}
     with running(setup, tmp_path, **settings) as site:
-        offer, (worker,) = site.service.uploads.call, site.service.calls.workers
-        worker.stop()
-        worker.join(time.monotonic() + 60)
+        offer, go_on = site.service.uploads.call, stop_hearing(site)
         assert offer(replace(recorded([], 0), talkgroup=Talkgroup(5))) is Receipt.FILTERED
         assert offer(recorded([Piece(0, silence(6))], 0)) is Receipt.TOO_LONG
         ages = {"old": 9000, "older": 9900, "fresh": 0, "one too many": 0}
         receipts = [offer(recorded([Piece(0, silence(4))], age_s, key)) for key, age_s in ages.items()]
         assert receipts == [Receipt.TAKEN, Receipt.BUSY, Receipt.TAKEN, Receipt.BUSY]
         site.wait_for("health.fault", problem="overload")
-        worker.start()
+        go_on()
 
 
 @pytest.mark.parametrize("error_s", [-86400, 86400])

@@ -14,6 +14,7 @@ from listener.runtime.context import Context
 from listener.runtime.health import Lingering, Problem, Trouble
 from listener.service.ingest.live_feed import Feed
 from listener.service.ingest.site_watch import MAX_TALKGROUPS, SiteWatch
+from listener.service.ingest.spotters import Spotters
 from listener.sources.base import Talkgroup
 from listener.sources.patches import Patches
 from listener.sources.recorded import plain
@@ -61,10 +62,11 @@ class Channels:
     def __init__(
         self,
         context: Context,
+        spotters: Spotters,
         deliver: Callable[[list[Heard]], None],
         alarmed: Callable[[], Collection[str]] = frozenset,
     ) -> None:
-        self._context, self._deliver, self._alarmed = context, deliver, alarmed
+        self._context, self._spotters, self._deliver, self._alarmed = context, spotters, deliver, alarmed
         self._lock = threading.Lock()
         self._states: dict[str, ChannelState] = {}
         self._refusal = Lingering(_REFUSAL_STAYS_S)
@@ -99,7 +101,7 @@ class Channels:
         for feed in feeds:
             while feed.delay_s and time.monotonic() < deadline:
                 time.sleep(0.02)
-            feed.worker.stop()
+            feed.stop()
 
     def note_talkgroup(self, talkgroup: Talkgroup, source: str) -> None:
         if talkgroup.id:
@@ -144,11 +146,11 @@ class Channels:
             return name
 
     def admit(self, name: str, source: str, permanent: bool = False) -> ChannelState | None:
-        """For live audio, which needs a worker. None if that would be one too many."""
+        """For live audio, which needs a feed. None if that would be one too many."""
         return self._admit(name, source, permanent, is_live=True)
 
     def admit_recorded(self, name: str, source: str) -> ChannelState:
-        """A finished call needs no worker of its own, so no number of other names turns it away."""
+        """A finished call needs no feed, so no number of other names turns it away."""
         state = self._admit(name, source, permanent=False, is_live=False)
         assert state
         return state
@@ -182,8 +184,7 @@ class Channels:
         with self._lock:
             state = self._states.setdefault(state.name, state)  # with no feed yet, it may have lost its place
             if sender not in state.feeds:
-                state.feeds[sender] = Feed(self._context, state.name, source, continuous, deliver)
-                state.feeds[sender].worker.start()
+                state.feeds[sender] = self._spotters.new_feed(state.name, source, continuous, deliver)
             return state.feeds[sender]
 
     def count(self, transmission: Transmission) -> None:
@@ -211,7 +212,7 @@ class Channels:
 
     def _drop(self, name: str) -> None:
         for feed in self._states.pop(name).feeds.values():
-            feed.worker.stop()
+            feed.stop()
 
     def _make_room(self, now: float, alarmed: Collection[str], is_live: bool) -> bool:
         """A run of new names takes the places of its own kind, and never that of a live channel in use."""

@@ -6,6 +6,7 @@ from itertools import count
 
 from listener.hearing.channel import Channel, Heard, Transmission
 from listener.hearing.interpreter import interpret
+from listener.hearing.meter import Pulse
 from listener.hearing.recorded_call import heard_in
 from listener.hearing.setup import Setup
 from listener.incident.desk import Desk
@@ -39,13 +40,18 @@ class Replay:
 
     def hear(self, call: RecordedCall, start: float) -> None:
         """`start` is the call's, on the desk's clock."""
-        self.spot(call, start)
+        self.spot(call, Channel(self.channel, self.setup, start))
         while not self.is_over:
             self.recognize_next()
 
-    def spot(self, call: RecordedCall, start: float, setup: Setup | None = None) -> None:
-        """The quick stages, over the whole call. They may have a `setup` of their own."""
-        for now, item in heard_in(call, Channel(self.channel, setup or self.setup, start), RATE, self.beat):
+    def spot(self, call: RecordedCall, channel: Channel, is_hurried: Callable[[], bool] = lambda: False) -> None:
+        """The quick stages, over the whole call, which starts at the channel's `now`."""
+
+        def beat() -> None:
+            channel.is_hurried = is_hurried()
+            self.beat()
+
+        for now, item in heard_in(call, channel, RATE, beat):
             self._spotted.append((item, now))
             if isinstance(item, Transmission):
                 self.is_urgent |= item.urgent
@@ -63,7 +69,8 @@ class Replay:
         while not self.is_over:
             item, now = self._spotted[self._done]
             if isinstance(item, Transmission):
-                for observation in interpret(item, self.setup, [*self.callers, *self.desk.callers(self.channel)]):
+                setup = self.setup.metered_by(Pulse(self.beat))
+                for observation in interpret(item, setup, [*self.callers, *self.desk.callers(self.channel)]):
                     self._observe(observation, now)
                 self.transmissions.append(item)
                 self._done += 1

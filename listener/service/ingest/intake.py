@@ -72,7 +72,7 @@ class Intake:
             return self._traffic.is_silent(self._context.clock.now())
 
     def expect(self, channel: str) -> None:
-        """Start a channel's worker before its first audio."""
+        """Start a channel's feed before its first audio."""
         self._has_own_channels = True
         if state := self._channels.admit(channel, self.source.name, permanent=True):
             self._feed(state, channel)

@@ -1,7 +1,11 @@
-"""Runs one source in its own thread, reconnects it for ever, and notices when it stalls or stays quiet."""
+"""Runs one source, reconnects it for ever, and notices when it stalls or stays quiet.
+
+A source that blocks has a thread. A `Polled` one has a thread only while it is being opened.
+"""
 
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Literal
 
@@ -10,8 +14,9 @@ from listener.runtime.context import Context
 from listener.runtime.health import Lingering, Problem, Trouble
 from listener.runtime.worker import HELD_UP_S
 from listener.service.ingest.intake import Intake
+from listener.service.ingest.network import Network
 from listener.sources.address import without_secrets
-from listener.sources.base import Source
+from listener.sources.base import Polled, Source
 from models import WatchdeskError
 
 FIRST_WAIT_S = 0.5
@@ -30,11 +35,13 @@ def cause_of(error: BaseException, url: str) -> str:
 
 
 class Supervisor:
-    def __init__(self, context: Context, source: Source, intake: Intake) -> None:
-        self._context, self.source, self.intake = context, source, intake
+    def __init__(self, context: Context, source: Source, intake: Intake, network: Network) -> None:
+        self._context, self.source, self.intake, self._network = context, source, intake, network
         self.name = intake.source.name
-        self._stop = threading.Event()
-        self._thread = threading.Thread(target=self._run, name=f"source {self.name}", daemon=True)
+        self._stop, self._has_let_go = threading.Event(), threading.Event()
+        self._thread: threading.Thread | None = None
+        self._read: Callable[[], None] | None = None
+        self._wait_s = 0.0
         self._started = context.clock.now()
         self._running_since: float | None = None
         self._failure: tuple[float, str] | None = None
@@ -50,24 +57,23 @@ class Supervisor:
         except Exception as error:
             if not has_worked:
                 raise
-            self._note_failure(error)
-            self.source.close()
+            self._fail(error)
 
     def start(self) -> None:
         """Call `open` first."""
         self._started = self._context.clock.now()
         for channel in self.source.channels:
             self.intake.expect(channel)
-        self._thread.start()
+        self._start_thread()
 
     def stop(self) -> None:
         self._stop.set()
 
     def join(self, deadline: float) -> None:
-        if self._thread.ident is None:
+        if self._thread is None:
             self.source.close()
         else:
-            self._thread.join(max(0.0, deadline - time.monotonic()))
+            self._has_let_go.wait(max(0.0, deadline - time.monotonic()))
 
     @property
     def state(self) -> SourceState:
@@ -90,7 +96,7 @@ class Supervisor:
                 f"The source {self.name} has sent nothing for {spoken_duration(self._silent_s)}. Check its sender."
             )
             if not self.intake.continuous:
-                message += " It was sending without a pause. If it does pause, set continuous = false."
+                message += " It was sending without a pause. If it is meant to pause, say so in its set-up."
             problems.append(Problem(Trouble.SOURCE_STALLED, self.name, message, self.source.channels))
         elif state != "ended":
             problems += self.intake.unusual_silences(self.source.channels) + self._never_heard()
@@ -127,7 +133,11 @@ class Supervisor:
     def _complaint(self) -> str | None:
         """Why it failed, until it has shown that it works again."""
         failure, since, now = self._failure, self._running_since, self._context.clock.now()
-        if self._thread.ident and not (self._thread.is_alive() or self._stop.is_set() or self._ended):
+        if self._network.is_stuck_in(self._poll):
+            return "Reading it has hung. Restart Watchdesk."
+        # In this order, since a thread gives `_read` before it ends, and is started before that is taken away.
+        is_idle = self._thread and not (self._read or self._thread.is_alive() or self._read)
+        if is_idle and not (self._stop.is_set() or self._ended):
             return "Its thread has ended. Restart Watchdesk."
         if not failure:
             return None
@@ -136,39 +146,59 @@ class Supervisor:
         steady = since is not None and not self.intake.continuous and now - since > _STEADY_S
         return None if delivered or steady else complaint
 
+    def _start_thread(self) -> None:
+        thread = threading.Thread(target=self._run, name=f"source {self.name}", daemon=True)
+        thread.start()
+        self._thread = thread
+
     def _run(self) -> None:
-        wait_s, is_open = FIRST_WAIT_S, self._is_open
-        while not self._stop.is_set():
-            began = self._context.clock.now()
-            if self._attempt(is_open):
+        while not self._stop.wait(self._wait_s):
+            try:
+                if not self._is_open:
+                    self.source.open()
+                self._running_since = self._context.clock.now()
+                if isinstance(self.source, Polled):
+                    self._read = self.source.reader(self.intake)
+                    self._network.add(self._poll)
+                    return
+                self.source.run(self.intake, self._stop)
                 break
-            if self._context.clock.now() - began > LONGEST_WAIT_S:
-                wait_s = FIRST_WAIT_S
-            self._stop.wait(wait_s)
-            wait_s, is_open = min(2 * wait_s, LONGEST_WAIT_S), False
+            except BaseException as error:
+                self._fail(error)
+        self._let_go()
+
+    def _poll(self) -> bool:
+        """In the network's loop. False once it is to be read no more."""
+        assert self._read
+        if self._stop.is_set():
+            self._let_go()
+            return False
+        try:
+            self._read()
+        except BaseException as error:
+            self._fail(error)
+            self._start_thread()  # opening may have to look up a name, which the other sources must not wait for
+            self._read = None
+            return False
+        return True
+
+    def _fail(self, error: BaseException) -> None:
+        now, since = self._context.clock.now(), self._running_since
+        has_run = since is not None and now - since > LONGEST_WAIT_S
+        self._wait_s = FIRST_WAIT_S if has_run else min(max(2 * self._wait_s, FIRST_WAIT_S), LONGEST_WAIT_S)
+        self._running_since, self._is_open = None, False
+        self._failure = now, cause_of(error, self.intake.source.url)
+        self._context.metrics.failures.labels(self.name).inc()
+        with suppress(Exception):
+            self.source.close()
+
+    def _let_go(self) -> None:
+        with suppress(Exception):
+            self.source.close()
+        self._has_let_go.set()
         if not self._stop.is_set():
             self._ended = True
             channel = next(iter(self.source.channels), "")
             self._context.journal.announce(
                 "source.ended", f"{self.name} has played to its end.", channel, source=self.name
             )
-
-    def _attempt(self, is_open: bool) -> bool:
-        """False if the source failed."""
-        try:
-            if not is_open:
-                self.source.open()
-            self._running_since = self._context.clock.now()
-            self.source.run(self.intake, self._stop)
-        except BaseException as error:
-            self._note_failure(error)
-            return False
-        finally:
-            with suppress(Exception):
-                self.source.close()
-        return True
-
-    def _note_failure(self, error: BaseException) -> None:
-        self._running_since = None
-        self._failure = self._context.clock.now(), cause_of(error, self.intake.source.url)
-        self._context.metrics.failures.labels(self.name).inc()
