@@ -21,7 +21,7 @@ class Urgency(IntEnum):
     LATE = 5
     """Words from before a Mayday, or that someone has asked for."""
     FAINT = 6
-    """A check of one word that the spotter is not sure of."""
+    """A check of one word that the spotter is not sure of, or the extra looks that a transmission is still owed."""
     ROUTINE = 7
     OLD = 8
     """A recorded call that is too old to raise an alarm."""

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Self
 
@@ -31,7 +32,7 @@ class LiveWords(Job):
         self.queued = self._context.clock.now()
         self.was_routine = False
         """So later words of its channel may have overtaken it."""
-        self.stirring = 0.0
+        self.stirring, self._is_a_check = 0.0, False
         """If it is only to be checked for a call: the sum of the spotter's scores."""
         setup = self._context.setup
         if transmission.called or self.channel in outlet.keeper.alarmed:
@@ -39,8 +40,10 @@ class LiveWords(Job):
         elif not setup.spots:  # then nothing says which traffic is routine
             self.become(Urgency.CHECK)
         elif is_stirring(transmission):
-            self.stirring, is_lone = transmission.stir, len(strongest_row(transmission.hits)) <= 1
-            self.become(Urgency.FAINT if is_lone and self.stirring < setup.tuning.sure else Urgency.CHECK)
+            self.stirring, self._is_a_check = transmission.stir, True
+            is_faint = len(strongest_row(transmission.hits)) <= 1 and self.stirring < setup.tuning.sure
+            only_owes_looks = not is_stirring(replace(transmission, owed_looks=()))
+            self.become(Urgency.FAINT if is_faint or only_owes_looks else Urgency.CHECK)
         else:
             self.become(Urgency.ROUTINE)
 
@@ -57,6 +60,7 @@ class LiveWords(Job):
     def hand_down(self) -> None:
         """A faint check that there is no time for. It comes back if its routine words hold the word."""
         self._context.metrics.shed.labels("faint_check").inc()
+        self.transmission = replace(self.transmission, owed_looks=())
         self.become(Urgency.ROUTINE)
 
     def urgency(self) -> Urgency:
@@ -101,7 +105,7 @@ class LiveWords(Job):
         setup = self._context.on_fire(self._context.setup.metered_by(Pulse(beat)), self.channel)
         is_late = self._urgency is Urgency.LATE
         callers = () if is_late else self._outlet.keeper.callers(self.channel)
-        is_a_check = self.stirring and not (self.was_routine or is_late)
+        is_a_check = self._is_a_check and not (self.was_routine or is_late)
         observations = (interpret_if_guaranteed if is_a_check else interpret)(self.transmission, setup, callers)
         return [partial(self._end, observations, "late" if is_late else "guaranteed" if setup.spots else "alone")]
 
