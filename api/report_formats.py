@@ -72,13 +72,21 @@ def _rows(report: Report, stamp: Callable[[str | None], str | None]) -> Iterator
         "state": mayday.state.value,
         "cleared_reason": mayday.cleared_reason,
         "outcome": mayday.outcome.value,
+        "result": mayday.result.value,
+        "counts_as": mayday.counts_as,
+        "mark": mayday.mark and mayday.mark.verdict,
         "drill": mayday.drill,
         "procedure": report.procedure,
         "complete": report.complete,
+        "words_by": report.words_by,
         **{f"seconds_{name}": value for name, value in report.seconds},
     }
     for item, value in summary.items():
-        yield "summary", stamp(mayday.called_at), None, mayday.channel, item, value, None, None
+        by = mayday.mark.by if mayday.mark and item == "mark" else None
+        yield "summary", stamp(mayday.called_at), None, mayday.channel, item, value, by, None
+    for fault in report.faults:
+        what = f"{fault.what}: {fault.subject}, " + (f"until {stamp(fault.until)}" if fault.until else "not yet over")
+        yield "fault", stamp(fault.since), None, " ".join(fault.channels), fault.cause, what, None, None
     for quieting in report.quietings:
         move = quieting.move + " (taken back)" * quieting.taken_back
         yield "evidence", stamp(quieting.time), None, None, move, quieting.because, quieting.by, None
@@ -86,7 +94,7 @@ def _rows(report: Report, stamp: Callable[[str | None], str | None]) -> Iterator
         audio = " ".join(source.audio for source in field.sources)
         yield "worksheet", None, None, None, field.label, field.value, field.corrected_by, audio
     for step in report.checklist.steps:
-        state = "done" if step.done_at else "not done" if step.needed else "not needed"
+        state = "done" if step.done_at else "not heard" if step.needed else "not needed"
         heard = step.source.audio if step.source else None
         yield "checklist", stamp(step.done_at), None, None, step.text, state, step.by, heard
     for section, lines in (("timeline", report.timeline), ("transcript", report.transcript)):

@@ -6,7 +6,10 @@ from api.report_formats import as_csv
 from listener.service.state.review import Figures, Review
 
 _ITEM = "id", "who", "words", "outcome", "seconds_to_answer", "counts_as", "mark", "by"
-_COLUMNS = "section", "time", "channel", *Figures.model_fields, *_ITEM, "minutes", "times"
+_LATER = "result", "false_possibles"
+"""Last, so that the columns of a chief's own spreadsheet stay where they were."""
+_FIGURES = [name for name in Figures.model_fields if name not in _LATER]
+_COLUMNS = "section", "time", "channel", *_FIGURES, *_ITEM, "minutes", "times", *_LATER
 
 
 def review_csv(review: Review) -> bytes:

@@ -12,7 +12,7 @@ class Role(StrEnum):
     CAD = "cad"
 
 
-_ADMINISTRATION = {"delete_mayday"}
+_ADMINISTRATION = {"delete_mayday", "release_hold"}
 _CAD = {
     *("open_incident", "close_incident", "upload_roster", "emergency_button", "radio_keyed", "get_session"),
     *("list_events", "stream_events", "list_incidents", "list_maydays", "get_mayday"),
@@ -30,6 +30,7 @@ _CONFINED_READING = {
     *("list_events", "stream_events", "list_maydays", "get_mayday", "mayday_audio", "channel_audio"),
     *("get_worksheet", "get_checklist", "get_report", "list_incidents", "get_timers"),
     *("health", "channels", "get_roster", "list_deliveries", "get_site", "list_traffic"),
+    *("list_records", "get_record_contents", "export_record"),
 }
 
 

@@ -1,5 +1,6 @@
 """The dispatcher's console and the commander's view: static pages over the API, and the few routes only they need."""
 
+import asyncio
 import mimetypes
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from api.console import history, qr, roster_preview
 from listener.service.monitor.marked_fixtures import MarkedFixtures
 from listener.service.monitor.radio_check import RadioChecks
 from listener.service.service import Service
+from listener.service.state.holds import Holds
 from listener.service.state.marks import Marks
 
 STATIC = Path(__file__).parent / "static"
@@ -37,6 +39,8 @@ def _attach_checks_and_review(app: FastAPI, service: Service) -> None:
     context, keeper = service.context, service.keeper
     app.state.radio_checks = RadioChecks(context, keeper, service.channels, service.alerts)
     app.state.marks = Marks(context)
+    app.state.holds, app.state.export_turn = Holds(context), asyncio.Lock()
     app.state.fixtures = MarkedFixtures(context, lambda: bool(keeper.alarmed), lambda: service.closed)
     service.health.after_each_update(app.state.radio_checks.review)
     service.health.after_each_update(app.state.marks.sweep)
+    service.health.after_each_update(app.state.holds.follow)

@@ -128,6 +128,8 @@ class Joined(Fields):
 class Possible(Fields):
     reason: Reason
     """`word` is a mere mention, and does not sound."""
+    verdict: str | None = None
+    """Its mark. Only `history/events` adds this."""
 
 
 class Dismissed(Fields):
@@ -355,3 +357,15 @@ class Marked(Fields):
 class Deleted(Fields):
     deleted: int
     """The Mayday."""
+
+
+class OfRecord(Fields):
+    since: Time
+    until: Time | None
+    """Null while the incident is open."""
+    channels: list[str]
+
+
+class Held(Fields):
+    hold: int
+    reason: str

@@ -103,5 +103,9 @@ TYPES: dict[str, EventType] = {
     "review.marked": ("An alarm was marked in the review", f.Marked),
     "review.scoring": ("The marked calls are being scored",),
     "log.deleted": ("A Mayday was deleted", f.Deleted),
+    "log.held": ("An incident is held from retention", f.OfRecord, f.Held),
+    "log.released": ("That hold was released", f.OfRecord, f.Held),
+    "log.exported": ("Someone exported an incident", f.OfRecord),
+    "log.listened": ("Someone was given stored audio",),
     "setup.changed": ("The set-up was changed",),
 }

@@ -18,12 +18,18 @@ ROUTINE_TYPES = ("transcript", "radio.identified")
 OPEN_ENDED = 1e18
 MARK = "mark "
 """Starts the name of each of the review's marks in the `state` table."""
+HOLD = "hold "
+"""Starts the name of each held incident there, and of its rows in `spans`."""
 LAST_EVENT = "last event"
 CURRENT_FIRES = "open incidents"
+EVENT_TIME = "coalesce(json_extract(body, '$.spoken_at'), json_extract(body, '$.time'))"
+"""In SQL: when it was said, or else when it was logged."""
 
 _LOSS = "loss"
 _VITAL_NUMBERS = (LAST_EVENT, "last mayday", "clock", "clock lead", "running")
 _VITAL_STATES = (*_VITAL_NUMBERS, _LOSS, CURRENT_FIRES, "unseen", "told", "expected")
+_AT_ONCE = 200
+_LATEST_WORDS_S = 6 * 3600
 _YEAR_2026 = 1_767_225_600
 
 
@@ -64,6 +70,15 @@ class Clip:
 
 
 @dataclass(frozen=True)
+class Span:
+    """A stretch of one channel, on the service's clock."""
+
+    channel: str
+    since: float
+    until: float
+
+
+@dataclass(frozen=True)
 class Batch:
     """The oldest routine rows of one table, as a stretch of time. Its SQL takes `since` and `until` as values."""
 
@@ -73,8 +88,8 @@ class Batch:
     rows: int
 
     @property
-    def of_maydays(self) -> str:
-        """A query for those that a Mayday holds. It starts from the spans, so that each is looked at once."""
+    def held(self) -> str:
+        """A query for those that a Mayday or a hold keeps. It starts from the spans, to look at each only once."""
         return f"""
             SELECT item.rowid FROM spans CROSS JOIN {self.table} AS item INDEXED BY {self.table}_on_channel
             ON item.channel = spans.channel AND item.at BETWEEN max(spans.since, ?1) AND min(spans.until, ?2)
@@ -83,7 +98,7 @@ class Batch:
     @property
     def unwanted(self) -> str:
         """A condition for the rest."""
-        return f"routine AND at BETWEEN ?1 AND ?2 AND rowid NOT IN ({self.of_maydays})"
+        return f"routine AND at BETWEEN ?1 AND ?2 AND rowid NOT IN ({self.held})"
 
 
 def add_event(entry: Entry, channel: str, mayday: int | None) -> Write:
@@ -121,9 +136,9 @@ def skip_numbers(now: float) -> list[Write]:
 
 def set_aside_state() -> list[Write]:
     """For when some row cannot be understood. They stay in the table, under other names."""
-    renamed = "UPDATE OR REPLACE state SET name = ?2 || name WHERE NOT (name GLOB ?1 || '*' OR name GLOB ?2 || '*')"
+    kept = " OR ".join(f"name GLOB '{prefix}*'" for prefix in (MARK, HOLD, "unreadable "))
     return [
-        Write(renamed, (MARK, "unreadable ")),
+        Write(f"UPDATE OR REPLACE state SET name = 'unreadable ' || name WHERE NOT ({kept})", ()),
         Write("INSERT INTO state SELECT 'last mayday', max(id) FROM maydays", ()),
     ]
 
@@ -143,6 +158,16 @@ def release_possibles(before: float) -> list[Write]:
     return _released(f"spans.mayday < 0 AND spans.until < ? AND {unmarked}", before)
 
 
+def put_hold(hold: int, body: bytes, spans: Sequence[Span]) -> list[Write]:
+    """It may have one channel twice, so each span goes under a name of its own. As text, none is a Mayday's number."""
+    rows = [(f"{HOLD}{hold}/{place}", it.channel, it.since, it.until) for place, it in enumerate(spans)]
+    return [put_state(f"{HOLD}{hold}", body), *(Write("REPLACE INTO spans VALUES (?, ?, ?, ?)", row) for row in rows)]
+
+
+def release_hold(hold: int) -> list[Write]:
+    return [*_released("spans.mayday GLOB ?", f"{HOLD}{hold}/*"), remove_state(f"{HOLD}{hold}")]
+
+
 def put_incident(channel: str, snapshot: bytes | None) -> Write:
     """None removes it."""
     if snapshot is None:
@@ -159,6 +184,12 @@ def add_clip(clip: Clip, routine: bool = True) -> Write:
     return Write("REPLACE INTO clips VALUES (?, ?, ?, ?, ?)", (clip.name, clip.channel, clip.at, clip.until, routine))
 
 
+def keep_clips(span: Span) -> Write:
+    """Those that overlap it. None is a minute long."""
+    sql = "UPDATE clips SET routine = 0 WHERE channel = ?1 AND at BETWEEN ?2 - 60 AND ?3 AND until > ?2"
+    return Write(sql, (span.channel, span.since, span.until))
+
+
 def copy_name(key: str, digest: str) -> str:
     """Of one copy of a call. The first release kept no digest."""
     return f"{key}#{digest}" if digest else key
@@ -173,8 +204,8 @@ def remove_clip(clip: Clip) -> Write:
 
 
 def set_aside(batch: Batch) -> Write:
-    """Marks what Maydays hold, so that retention does not go through all of that again each time."""
-    sql = f"UPDATE {batch.table} SET routine = 0 WHERE rowid IN ({batch.of_maydays}) AND +routine"
+    """Marks what is held, so that retention does not go through all of that again each time."""
+    sql = f"UPDATE {batch.table} SET routine = 0 WHERE rowid IN ({batch.held}) AND +routine"
     return Write(sql, (batch.since, batch.until), ("set aside", batch.table))
 
 
@@ -213,7 +244,7 @@ def remove_mayday(mayday: int, said: Sequence[tuple[str, float]]) -> list[Write]
     ]
 
 
-def _released(spans: str, value: float) -> list[Write]:
+def _released(spans: str, value: float | str) -> list[Write]:
     held = f"SELECT item.rowid FROM spans JOIN {{}} AS item ON {_WITHIN} WHERE {spans}"
     routine = f"type IN {ROUTINE_TYPES} AND mayday IS NULL"
     statements = (
@@ -258,11 +289,33 @@ class Archive:
             WHERE spans.mayday = ?1 ORDER BY 1 LIMIT ?2"""
         return [Entry(*row) for row in self._rows(sql, (mayday, limit))]
 
-    def events_between(self, types: Sequence[str], since: str, until: str, limit: int) -> list[dict[str, Any]]:
+    def channels_around(self, mayday: int) -> list[str]:
+        return [channel for (channel,) in self._rows("SELECT channel FROM spans WHERE mayday = ?", (mayday,))]
+
+    def moves_of(self, mayday: int, kind: str) -> list[Entry]:
+        """Its events of one kind, such as `cleared`, whether it was a call or a button."""
+        sql = "SELECT id, type, at, body FROM events WHERE mayday = ? AND type IN (?, ?) ORDER BY id"
+        return [Entry(*row) for row in self._rows(sql, (mayday, f"mayday.{kind}", f"emergency.{kind}"))]
+
+    def transcript_quoted_by(self, entry: Entry) -> Entry | None:
+        """The last before it that has just its `words`."""
+        sql = """
+            SELECT id, type, at, body FROM events INDEXED BY events_on_channel
+            WHERE channel = ?1 AND at BETWEEN ?2 - ?3 AND ?2 AND id < ?4 AND type = 'transcript'
+            AND json_extract(body, '$.text') = json_extract(?5, '$.words') ORDER BY at DESC LIMIT 1"""
+        values = entry.channels[0], entry.at, _LATEST_WORDS_S, entry.id, entry.body
+        return next((Entry(*row) for row in self._rows(sql, values)), None)
+
+    def last_prompt_event(self, upto: int) -> Entry | None:
+        """The last that was logged as it happened."""
+        sql = f"SELECT id, type, at, body FROM events WHERE id <= ? AND type NOT IN {ROUTINE_TYPES} ORDER BY id DESC"
+        return next((Entry(*row) for row in self._rows(f"{sql} LIMIT 1", (upto,))), None)
+
+    def events_between(self, types: Sequence[str], since: str, until: str, limit: int) -> list[Entry]:
         """The times are RFC 3339 in UTC, as the log writes them."""
-        wanted = f"type IN ({', '.join('?' * len(types))}) AND {_TIME} >= ? AND {_TIME} < ?"
-        rows = self._rows(f"SELECT body FROM events WHERE {wanted} ORDER BY id LIMIT ?", (*types, since, until, limit))
-        return [json.loads(body) for (body,) in rows]
+        wanted = f"type IN ({', '.join('?' * len(types))}) AND {EVENT_TIME} >= ? AND {EVENT_TIME} < ?"
+        sql = f"SELECT id, type, at, body FROM events WHERE {wanted} ORDER BY id LIMIT ?"
+        return [Entry(*row) for row in self._rows(sql, (*types, since, until, limit))]
 
     def events_since_start(self, types: Sequence[str], time: str) -> Iterator[dict[str, Any]]:
         """From the start of the run that was under way at that time, to the present."""
@@ -270,6 +323,19 @@ class Archive:
         sql = f"SELECT body FROM events WHERE id >= ({start}) AND type IN ({', '.join('?' * len(types))}) ORDER BY id"
         with explained(self.folder / DATABASE), reading(self.folder) as connection:
             yield from (json.loads(body) for (body,) in connection.execute(sql, (time, *types)))
+
+    def latest_events(self, types: Sequence[str]) -> Iterator[Entry]:
+        """The newest first, read only as far as they are asked for."""
+        before = 2**63 - 1
+        wanted = f"id < ? AND type IN ({', '.join('?' * len(types))})"
+        sql = f"SELECT id, type, at, body FROM events WHERE {wanted} ORDER BY id DESC LIMIT {_AT_ONCE}"
+        while entries := [Entry(*row) for row in self._rows(sql, (before, *types))]:
+            yield from entries
+            before = entries[-1].id if len(entries) == _AT_ONCE else 0
+
+    def events_on(self, span: Span, limit: int) -> list[Entry]:
+        sql = "SELECT id, type, at, body FROM events WHERE channel = ? AND at BETWEEN ? AND ? ORDER BY at LIMIT ?"
+        return [Entry(*row) for row in self._rows(sql, (span.channel, span.since, span.until, limit))]
 
     def maydays_between(self, since: str, until: str, limit: int) -> list[str]:
         called = "json_extract(body, '$.mayday.called_at')"
@@ -331,7 +397,7 @@ class Archive:
     def vital_rows(self) -> list[Write]:
         """The writes that would make them again."""
         maydays = self._rows("SELECT id, body FROM maydays WHERE open ORDER BY id", ())
-        spans = self._rows("SELECT mayday, channel, since, until FROM spans WHERE until = ?", (OPEN_ENDED,))
+        spans = self._rows(f"SELECT * FROM spans WHERE until = ? AND mayday NOT GLOB '{HOLD}*'", (OPEN_ENDED,))
         states = {name: self.state(name) for name in _VITAL_STATES}
         for name in _VITAL_NUMBERS:
             if not isinstance(states[name], int | float):

@@ -29,11 +29,15 @@ def clip_file(data_folder: Path, name: str) -> Path:
     return data_folder / "audio" / f"{name}.wav"
 
 
+def pcm_bytes(samples: Samples) -> bytes:
+    return (np.clip(samples, -1, 1) * 32767).round().astype("<i2").tobytes()
+
+
 def wav_bytes(samples: Samples) -> bytes:
     buffer = io.BytesIO()
     with wave.open(buffer, "wb") as file:
         file.setparams((1, 2, RATE, len(samples), "NONE", ""))
-        file.writeframes((np.clip(samples, -1, 1) * 32767).round().astype("<i2").tobytes())
+        file.writeframes(pcm_bytes(samples))
     return buffer.getvalue()
 
 

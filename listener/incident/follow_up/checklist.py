@@ -117,7 +117,7 @@ def take_back_answer(mayday: Mayday, profile: Profile, now: float) -> list[Event
     progress.happened.pop("acknowledged", None)
     undone = [key for key, tick in progress.ticks.items() if tick.how == "acknowledged" and key in profile.steps]
     progress.ticks = {key: tick for key, tick in progress.ticks.items() if key not in undone}
-    message = "Not done after all: {}."
+    message = "No longer ticked, since the answer was taken back: {}."
     return [
         about(mayday, "checklist.unticked", now, message.format(profile.steps[key].text), step=key) for key in undone
     ]

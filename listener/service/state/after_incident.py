@@ -1,23 +1,32 @@
 """What happened in one Mayday, read from the log. It needs no running service."""
 
-from datetime import datetime
+from math import inf
 from typing import Any
 
 from pydantic import Field
 
-from listener.runtime.views import MaydayRecord, View
+from listener.runtime.views import MaydayRecord, MaydayView, View
+from listener.service.state.air_times import happened_at, record_on_the_air, stamp_beside
+from listener.service.state.marks import MarkedMayday, read_marks, with_mark
+from listener.service.state.outages import Fault, faults_between, unix
 from listener.service.state.quietings import Quieting, quietings
 from listener.store.archive import Archive, Entry
 from models import WatchdeskError
 
 MAX_LINES = 5000
+MAX_FAULTS = 200
+_LEAD_S = 30.0
+"""A fault that ended this shortly before may have hidden an earlier call."""
 
 
 class Line(View):
     id: int
     time: str
+    """When it was said on the air, or else when an operator or Watchdesk did it."""
+    logged_at: str
+    """For speech, when Watchdesk had understood it."""
     after_s: float
-    """From the start of the first call. A transcript counts from when it was spoken."""
+    """From the start of the first call to `time`."""
     type: str
     channel: str
     message: str
@@ -31,21 +40,26 @@ class Line(View):
 
 
 class Seconds(View):
-    """From the end of the first call. Null if it has not happened, or was taken back."""
+    """From the end of the first call, on the air. Null if it was not heard or recorded, or was taken back."""
 
     to_acknowledge: float | None
+    """Null too if Command declared the Mayday."""
     to_send_ric: float | None
     to_clear: float | None
 
 
 class Report(MaydayRecord):
+    mayday: MarkedMayday
+    words_by: str = "A speech recognizer wrote the quoted words, and makes mistakes. The audio is the record."
     seconds: Seconds
+    faults: list[Fault]
+    """Watchdesk's own, while the Mayday lasted."""
     quietings: list[Quieting] = Field(default_factory=list)
     """Each move that made it quieter, with its evidence."""
     timeline: list[Line]
     transcript: list[Line]
     complete: bool
-    """False if there were more lines than a report holds."""
+    """False if there were more lines or faults than a report holds."""
 
 
 def stored_record(archive: Archive, mayday_id: int) -> MaydayRecord:
@@ -57,32 +71,41 @@ def stored_record(archive: Archive, mayday_id: int) -> MaydayRecord:
 
 
 def build_report(archive: Archive, record: MaydayRecord) -> Report:
-    mayday = record.mayday
-    called_at = _unix(mayday.called_at)
-
-    def line(entry: Entry) -> Line:
-        fields: dict[str, Any] = dict.fromkeys(("mayday", "by", "start", "end", "audio")) | entry.fields()
-        after_s = (
-            fields["start"] - mayday.call.start if entry.type == "transcript" else _unix(fields["time"]) - called_at
-        )
-        return Line.model_validate(fields | {"after_s": round(after_s, 1) + 0.0})  # never -0.0
-
-    entries = archive.events_around(mayday.id, MAX_LINES + 1)
-    lines = [line(entry) for entry in entries[:MAX_LINES]]
+    record = record_on_the_air(archive, record)
+    mayday = with_mark(record.mayday, read_marks(archive).get(("mayday", record.mayday.id)))
+    found = archive.events_around(mayday.id, MAX_LINES + 1)
+    entries = [entry for entry in found[:MAX_LINES] if entry.type != "log.listened"]
+    lines = {entry.id: _line(archive, mayday, entry) for entry in entries}
+    in_order = sorted(lines.values(), key=lambda line: (line.after_s, line.id))
+    own = (entry.fields() | {"time": lines[entry.id].time} for entry in entries if lines[entry.id].mayday == mayday.id)
     ric = next((step.done_at for step in record.checklist.steps if step.key == "ric"), None)
+    faults = _faults(archive, mayday)
     return Report(
-        **dict(record),
+        **record.model_dump(exclude={"mayday"}),
+        mayday=mayday,
         seconds=Seconds(
             to_acknowledge=mayday.seconds_to_answer,
             to_send_ric=mayday.seconds_until(ric),
             to_clear=mayday.seconds_until(mayday.cleared_at),
         ),
-        quietings=quietings(fields for fields in map(Entry.fields, entries) if fields.get("mayday") == mayday.id),
-        timeline=[line for line in lines if line.type != "transcript"],
-        transcript=sorted((line for line in lines if line.type == "transcript"), key=lambda line: line.after_s),
-        complete=len(entries) <= MAX_LINES,
+        faults=faults[:MAX_FAULTS],
+        quietings=quietings(own),
+        timeline=[line for line in in_order if line.type != "transcript"],
+        transcript=[line for line in in_order if line.type == "transcript"],
+        complete=len(found) <= MAX_LINES and len(faults) <= MAX_FAULTS,
     )
 
 
-def _unix(time: str) -> float:
-    return datetime.fromisoformat(time).timestamp()
+def _line(archive: Archive, mayday: MaydayView, entry: Entry) -> Line:
+    fields: dict[str, Any] = dict.fromkeys(("mayday", "by", "start", "end", "audio")) | entry.fields()
+    at = happened_at(archive, entry)
+    after_s = round(at - mayday.call.start, 1) + 0.0  # never -0.0
+    return Line.model_validate(
+        fields | {"time": stamp_beside(mayday, at), "logged_at": fields["time"], "after_s": after_s}
+    )
+
+
+def _faults(archive: Archive, mayday: MaydayView) -> list[Fault]:
+    since, ended = unix(mayday.called_at) - _LEAD_S, mayday.cleared_at or mayday.dormant_at
+    until = unix(ended) if ended else inf
+    return faults_between(archive, {*mayday.channels, *archive.channels_around(mayday.id)}, since, until)

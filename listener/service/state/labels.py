@@ -1,4 +1,4 @@
-"""What every event says of where it happened."""
+"""What every event says of where and when it happened."""
 
 from collections.abc import Callable
 from datetime import UTC, datetime
@@ -21,6 +21,8 @@ class Labels:
         if not event.channel:
             return {}
         labels: dict[str, object] = {"talkgroup": self._talkgroup_of(event.channel)}
+        if (start := event.details.get("start")) is not None and "by" not in event.details:
+            labels["spoken_at"] = context.clock.stamp(start)
         if event.mayday is not None and (record := self._maydays.at_hand(event.mayday)):
             view = record.mayday
             labels |= {"incident": view.incident, "address": view.address, "incidents": view.incidents}

@@ -1,10 +1,13 @@
 """What a person says each Mayday or possible one really was, and the audio that is held so that they can."""
 
+from enum import StrEnum
 from typing import Any, Literal
+
+from pydantic import computed_field
 
 from listener.incident.events import Event
 from listener.runtime.context import Context
-from listener.runtime.views import View
+from listener.runtime.views import MaydayView, Outcome, View
 from listener.store.archive import MARK, Archive, Entry, hold_possible, put_state, release_possibles, remove_state
 from listener.store.writer import Write
 from models import WatchdeskError
@@ -22,6 +25,64 @@ class Mark(View):
     verdict: Verdict
     by: str
     time: str
+
+
+class Result(StrEnum):
+    """Each Mayday has just one. History's filter, the report and the review's figures all go by it."""
+
+    ANSWERED = "answered"
+    UNCONFIRMED = "unconfirmed"
+    LAST_CALL_UNANSWERED = "last_call_unanswered"
+    UNANSWERED = "unanswered"
+    FALSE_ALARM = "false_alarm"
+    TRAINING = "training"
+    BUTTON = "button"
+    MERGED = "merged"
+
+
+class MarkedMayday(MaydayView):
+    """A Mayday for the record, where a person's mark overrules what was pressed at the time."""
+
+    mark: Mark | None = None
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def counts_as(self) -> Verdict | None:
+        """Its mark. Without one, a drill is training, one ended as a false alarm is false, and any other is real."""
+        ended_as = super().outcome
+        if ended_as is Outcome.MERGED:
+            return None
+        if self.mark:
+            return self.mark.verdict
+        return "training" if self.drill else "false" if ended_as is Outcome.FALSE_ALARM else "real"
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def outcome(self) -> Outcome:
+        """So far, if it is still open. It is `false_alarm` just if it counts as false."""
+        if self.counts_as is None:
+            return Outcome.MERGED
+        if self.counts_as == "false":
+            return Outcome.FALSE_ALARM
+        return MaydayView.model_construct(**dict(self) | {"cleared_reason": None}).outcome
+
+    @computed_field  # type: ignore[prop-decorator]
+    @property
+    def result(self) -> Result:
+        """The figure of the review that it is counted in."""
+        if self.outcome is Outcome.MERGED:
+            return Result.MERGED
+        if not self.spoken:
+            return Result.BUTTON
+        if self.counts_as == "training":
+            return Result.TRAINING
+        if self.outcome is Outcome.UNANSWERED and self.acknowledged_at:
+            return Result.LAST_CALL_UNANSWERED
+        return Result(self.outcome.value)
+
+
+def with_mark(mayday: MaydayView, mark: Mark | None) -> MarkedMayday:
+    return MarkedMayday(**dict(mayday), mark=mark)
 
 
 def read_marks(archive: Archive) -> dict[tuple[str, int], Mark]:

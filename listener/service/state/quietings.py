@@ -14,6 +14,7 @@ _SENTENCES = {evidence.value: evidence.sentence for evidence in Evidence}
 class Quieting(View):
     event: int
     time: str
+    """When it was said or pressed."""
     move: str
     """`assumed`, `false_alarm`, or else the last part of its event's type."""
     evidence: str | None

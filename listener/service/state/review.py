@@ -10,13 +10,16 @@ from typing import Any, Literal
 from listener.runtime.clock import rfc3339
 from listener.runtime.views import MaydayRecord, MaydayView, Outcome, View, audio_url
 from listener.service.state import outages
-from listener.service.state.marks import Mark, Verdict, read_marks
+from listener.service.state.air_times import AirTimes, mayday_on_the_air
+from listener.service.state.fault_words import STOPPED
+from listener.service.state.marks import Mark, Result, Verdict, read_marks, with_mark
 from listener.service.state.outages import Outage, minutes, unix
 from listener.store.archive import Archive
 
 Period = Literal["week", "month"]
 MAX_ROWS = 5000
 """Of Maydays, of possible ones and of radio checks."""
+_OF_REAL_MAYDAYS = (Result.ANSWERED, Result.UNCONFIRMED, Result.LAST_CALL_UNANSWERED, Result.UNANSWERED)
 
 
 class Item(View):
@@ -28,7 +31,11 @@ class Item(View):
     who: str = ""
     words: str
     outcome: Outcome | None = None
+    result: Result | None = None
+    """Null for a possible Mayday."""
+    was_answered: bool = False
     seconds_to_answer: float | None = None
+    """Null too if Command declared it."""
     audio: str | None
     mark: Mark | None
     counts_as: Verdict | None
@@ -46,6 +53,8 @@ class Figures(View):
     possibles: int
     missed: int
     """Possible Maydays that are marked real."""
+    false_possibles: int
+    """Those that are marked false."""
     minutes_deaf: float
     checks_passed: int
     checks_failed: int
@@ -64,6 +73,8 @@ class CheckRow(View):
 
 class FaultRow(View):
     cause: str
+    what: str
+    """The cause, for a person to read."""
     subject: str
     deaf: bool
     times: int
@@ -111,11 +122,16 @@ def build_review(
     since, until = midnight(days[0]), midnight(days[-1], 1)
     stretch, marks = (rfc3339(since), rfc3339(until), MAX_ROWS + 1), read_marks(archive)
     maydays = [MaydayRecord.model_validate_json(body).mayday for body in archive.maydays_between(*stretch)]
-    possibles = archive.events_between(("mayday.possible",), *stretch)
-    finished = archive.events_between(("radio_check.finished",), *stretch)
-    items = [_of_mayday(view, local(view.called_at), marks.get(("mayday", view.id))) for view in maydays[:MAX_ROWS]]
+    prompts, air_times = archive.events_between(("mayday.possible",), *stretch), AirTimes(archive)
+    possibles = [entry.fields() for entry in prompts]
+    spoken_at = {entry.id: air_times.of(entry) for entry in prompts}
+    finished = [entry.fields() for entry in archive.events_between(("radio_check.finished",), *stretch)]
+    items = [
+        _of_mayday(mayday_on_the_air(archive, view), local(view.called_at), marks.get(("mayday", view.id)))
+        for view in maydays[:MAX_ROWS]
+    ]
     items += [
-        _of_possible(archive, event, local(event["time"]), marks.get(("possible", event["id"])))
+        _of_possible(archive, event, local(spoken_at[event["id"]]), marks.get(("possible", event["id"])))
         for event in _never_declared(possibles[:MAX_ROWS], maydays)
     ]
     items.sort(key=lambda item: unix(item.time))
@@ -129,12 +145,12 @@ def build_review(
         return _figures(own, checked, minutes(deaf, midnight(day), midnight(day, 1)))
 
     def of_channel(name: str) -> Figures:
-        unheard = (spell for spell in deaf if spell.cause == outages.STOPPED or name in _places(spell))
+        unheard = (spell for spell in deaf if spell.cause == STOPPED or name in _places(spell))
         own, checked = [i for i in items if i.channel == name], [c for c in checks if c.channel == name]
         return _figures(own, checked, minutes(unheard, since, until))
 
     names = {*channels, *(item.channel for item in items), *(check.channel for check in checks)}
-    names.update(name for spell in deaf if spell.cause != outages.STOPPED for name in _places(spell))
+    names.update(name for spell in deaf if spell.cause != STOPPED for name in _places(spell))
     first = archive.events(0, 2**63 - 1, 1)
     return Review(
         period=period,
@@ -174,14 +190,14 @@ def _never_declared(possibles: list[dict[str, Any]], maydays: list[MaydayView]) 
             yield event
 
 
-def _of_mayday(mayday: MaydayView, when: str, mark: Mark | None) -> Item:
-    unmarked: Verdict = "training" if mayday.drill else "false" if mayday.outcome is Outcome.FALSE_ALARM else "real"
+def _of_mayday(view: MaydayView, when: str, mark: Mark | None) -> Item:
+    mayday = with_mark(view, mark)
+    shared = {"id", "channel", "who", "words", "outcome", "result", "seconds_to_answer", "audio", "mark", "counts_as"}
     return Item(
-        **mayday.model_dump(include={"id", "channel", "who", "words", "outcome", "seconds_to_answer", "audio"}),
+        **mayday.model_dump(include=shared),
         kind="drill" if mayday.drill else "mayday" if mayday.spoken else "button",
         time=when,
-        mark=mark,
-        counts_as=None if mayday.outcome is Outcome.MERGED else mark.verdict if mark else unmarked,
+        was_answered=mayday.acknowledged_at is not None,
     )
 
 
@@ -206,20 +222,20 @@ def _of_check(check: dict[str, Any], when: str) -> CheckRow:
 
 
 def _figures(items: list[Item], checks: list[CheckRow], minutes_deaf: float) -> Figures:
-    spoken = [item for item in items if item.kind in ("mayday", "drill")]
-    real = [item for item in spoken if item.counts_as == "real"]
+    real = [item for item in items if item.result in _OF_REAL_MAYDAYS]
     seconds = [item.seconds_to_answer for item in real if item.seconds_to_answer is not None]
-    verdicts, results = Counter(item.counts_as for item in spoken), Counter(check.result for check in checks)
+    counts, results = Counter(item.result for item in items), Counter(check.result for check in checks)
     return Figures(
         maydays=len(real),
-        never_answered=len(real) - len(seconds),
+        never_answered=counts[Result.UNANSWERED],
         median_answer_s=round(median(seconds), 1) if seconds else None,
         slowest_answer_s=max(seconds, default=None),
-        false_alarms=verdicts["false"],
-        training=verdicts["training"],
-        buttons=sum(item.kind == "button" and item.counts_as is not None for item in items),
+        false_alarms=counts[Result.FALSE_ALARM],
+        training=counts[Result.TRAINING],
+        buttons=counts[Result.BUTTON],
         possibles=sum(item.kind == "possible" for item in items),
         missed=sum(item.kind == "possible" and item.counts_as == "real" for item in items),
+        false_possibles=sum(item.kind == "possible" and item.counts_as == "false" for item in items),
         minutes_deaf=minutes_deaf,
         checks_passed=results["passed"],
         checks_failed=results["failed"],
@@ -231,7 +247,14 @@ def _faults(spells: list[Outage], since: float, until: float) -> list[FaultRow]:
     for spell in spells:
         alike[spell.cause, spell.subject].append(spell)
     rows = (
-        FaultRow(cause=cause, subject=subject, deaf=own[0].is_deaf, times=len(own), minutes=minutes(own, since, until))
+        FaultRow(
+            cause=cause,
+            what=own[0].what,
+            subject=subject,
+            deaf=own[0].is_deaf,
+            times=len(own),
+            minutes=minutes(own, since, until),
+        )
         for (cause, subject), own in alike.items()
     )
     return sorted(rows, key=lambda row: (not row.deaf, -row.minutes))

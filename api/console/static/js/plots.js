@@ -49,7 +49,9 @@ export function dayBars(title, description, figures, ...series) {
 
 export function answerDots({ days: figures, items, answer_s: limit }) {
   const days = Object.keys(figures);
-  const real = items.filter(({ kind, counts_as: verdict }) => verdict === "real" && /mayday|drill/.test(kind));
+  const isReal = ({ kind, counts_as: verdict }) => verdict === "real" && /mayday|drill/.test(kind);
+  // One that Command declared has no time to answer, and is neither a dot nor a cross.
+  const real = items.filter((item) => isReal(item) && (item.seconds_to_answer !== null || !item.was_answered));
   const largest = Math.max(limit, ...real.map((item) => item.seconds_to_answer));
   const description = `A dot is a Mayday, and a cross one never answered. The dashed line is the ${limit} s allowed.`;
   return plot("Seconds to answer", description, days, largest, (x, y, step) => {

@@ -4,29 +4,25 @@ import { attempt, get, send } from "./api.js";
 import { button, input, playButton, select } from "./controls.js";
 import { h } from "./dom.js";
 import { loadScores, scorePanel } from "./fixture-scores.js";
+import { keptSearch } from "./kept-search.js";
 import { answerDots, dayBars } from "./plots.js";
 import { resultTag, stageList } from "./radio-check.js";
+import { failure, inSeconds, markText, outcomeWords, untimed, VERDICTS } from "./record-words.js";
 import { change, mayDispatch } from "./state.js";
 import { table } from "./table.js";
-import { OUTCOMES } from "./wording.js";
 
 const PAGE = 50;
 const DAY = new Intl.DateTimeFormat("en-GB", { dateStyle: "medium", timeZone: "UTC" });
 const KINDS = { mayday: "Mayday", button: "Button", drill: "Drill", possible: "Possible Mayday" };
-const VERDICTS = { real: "Real", training: "Training", false: "False" };
-const CAUSES = {
-  stopped: "Not running",
-  source_down: "Source down",
-  source_stalled: "Source stalled",
-  source_gone: "Source gone",
-};
-let asked = { period: "week", day: null };
+const PERIODS = { week: "Week", month: "Month" };
+const kept = keptSearch({ period: "week", day: "" });
+let asked = null;
 let review = null;
+let error = null;
 let shown = PAGE;
 
 const dayOf = (time) => DAY.format(new Date(time.slice(0, 10)));
 const when = (time) => h("time", {}, `${dayOf(time)} ${time.slice(11, 19)}`);
-const seconds = (value) => (value === null ? "–" : `${value.toFixed(1)} s`);
 const moved = (day, days) => new Date(Date.parse(day) + days * 86400000).toISOString().slice(0, 10);
 
 function showAll() {
@@ -35,25 +31,35 @@ function showAll() {
 }
 addEventListener("beforeprint", showAll);
 
-function load(changes) {
+/** If it fails, no figures are shown: those of another period would pass for this one's. */
+async function load(changes) {
   if (changes) shown = PAGE;
-  const query = (asked = { ...asked, ...changes });
+  kept.keep(changes);
+  const { period, day } = kept.values;
+  const query = (asked = { period: period in PERIODS ? period : "week", day: Date.parse(day) ? day : null });
   loadScores();
-  return attempt("Reading the review", async () => {
-    const reply = await get("review", query);
-    if (query === asked) review = reply;
-  });
+  const read = await get("review", query).then(
+    (reply) => [reply, null],
+    ({ message }) => [null, message],
+  );
+  if (query === asked) [review, error] = read;
+  change();
 }
 
 export function reviewPage() {
-  return h("main.page.review", { key: "review", made: () => load({}) }, review ? content() : h("p", {}, "Reading…"));
+  return h(
+    "main.page.review",
+    { key: kept.key(), made: () => load({}) },
+    chooser(),
+    error && failure(`The review could not be read. ${error}`, () => load()),
+    review ? content() : !error && h("p", {}, "Reading…"),
+  );
 }
 
 function content() {
   const { first_day: first, last_day: last, log_begins: begins, days, items } = review;
   const more = items.length > shown && button(`Show all ${items.length}`, showAll, { class: "small" });
   return [
-    chooser(),
     h("h2.period", {}, `Review of ${dayOf(first)} to ${dayOf(last)} `, h("small", {}, `${review.time_zone} time`)),
     begins > first && h("p.flag", {}, `The log begins on ${dayOf(begins)}. Nothing is known of the time before.`),
     !review.complete && h("p.flag", {}, "This period has more than a review holds, so its figures are too low."),
@@ -83,20 +89,22 @@ function content() {
 }
 
 function chooser() {
-  const { period, first_day: first, last_day: last, today } = review;
-  const periods = Object.entries({ week: "Week", month: "Month" });
+  const { period, first_day: first, last_day: last, today } = review ?? {};
   const pick = ({ target }) => target.value && target.validity.valid && load({ day: target.value });
   const choose = ({ target }) => load({ period: target.value });
-  const day = { type: "date", min: "2000-01-01", max: today, value: asked.day ?? today, onchange: pick };
+  const day = { type: "date", min: "2000-01-01", max: today, value: kept.values.day || today, onchange: pick };
+  const csv = { href: `/api/v1/review?${new URLSearchParams({ period, day: first, format: "csv" })}`, download: "" };
   return h(
     "div.row.chooser",
     {},
-    select("Period", { onchange: choose, made: (element) => (element.value = asked.period) }, periods),
+    select("Period", { onchange: choose, made: (it) => (it.value = kept.values.period) }, Object.entries(PERIODS)),
     input("With the day", day),
-    button("Earlier", () => step(moved(first, -1))),
-    button("Later", () => step(moved(last, 1)), { off: last >= today }),
-    button("Print", () => print()),
-    h("a.button", { href: `/api/v1/review?${new URLSearchParams({ period, day: first, format: "csv" })}` }, "CSV"),
+    review && [
+      button("Earlier", () => step(moved(first, -1))),
+      button("Later", () => step(moved(last, 1)), { off: last >= today }),
+      button("Print", () => print()),
+      h("a.button", csv, "CSV"),
+    ],
   );
 }
 
@@ -114,9 +122,9 @@ function figures(totals) {
     {},
     figure("Maydays", totals.maydays, `Also: training ${totals.training}, buttons ${totals.buttons}`),
     figure("Never answered", never, `of ${totals.maydays}`, never > 0),
-    figure("Time to answer", seconds(totals.median_answer_s), `Median. Slowest ${seconds(totals.slowest_answer_s)}`),
+    figure("Time to answer", inSeconds(totals.median_answer_s), `Median. Slowest ${inSeconds(totals.slowest_answer_s)}`),
     figure("False alarms", totals.false_alarms, "Ended or marked as false"),
-    figure("Possible", totals.possibles, `${missed} marked real`, missed > 0),
+    figure("Possible", totals.possibles, `${missed} marked real, ${totals.false_possibles} false`, missed > 0),
     figure("Minutes deaf", totals.minutes_deaf, "On any channel"),
     figure("Radio checks", passed + failed, `${passed} passed, ${failed} failed`, failed > 0),
   );
@@ -142,20 +150,25 @@ const channelRow = ([name, own]) => [
 ];
 
 function itemRow(item) {
-  const { kind, id, outcome, seconds_to_answer: answered } = item;
+  const { kind, id } = item;
   const name = kind === "possible" ? KINDS[kind] : `${KINDS[kind]} ${id}`;
   const report = { href: `/api/v1/maydays/${id}/report?format=html`, target: "_blank" };
   const title = kind === "possible" ? name : h("a", report, name);
-  const words = outcome === "unanswered" && answered !== null ? "Last call not answered" : OUTCOMES[outcome];
   return [
     when(item.time),
     item.channel,
     [title, " ", item.who, h("small.under", {}, item.words)],
-    [h("strong.outcome", { class: item.counts_as === "real" && outcome }, words ?? "No alarm"), answered !== null && ` ${seconds(answered)}`],
+    kind === "possible" ? h("strong", {}, "No alarm") : outcomeCell(item),
     item.audio ? playButton(item.audio, `${KINDS[kind]} ${id}`) : h("small", {}, "Not kept"),
     marks(item),
   ];
 }
+
+const outcomeCell = ({ outcome, counts_as: verdict, seconds_to_answer: seconds, was_answered: wasAnswered }) => [
+  h("strong.outcome", { class: verdict === "real" && outcome }, outcomeWords(outcome, wasAnswered)),
+  seconds !== null && ` ${inSeconds(seconds)}`,
+  h("small.under", {}, untimed(seconds, wasAnswered)),
+];
 
 function marks({ kind, id, mark, counts_as: counted }) {
   const unmarked = counted ? `Not marked, taken as ${counted}` : "Not marked";
@@ -168,7 +181,7 @@ function marks({ kind, id, mark, counts_as: counted }) {
   const group = { role: "group", "aria-label": `Mark ${KINDS[kind]} ${id}` };
   return [
     mayDispatch() && h("div.marks", group, Object.entries(VERDICTS).map(choice)),
-    h("small.under", {}, mark ? `${VERDICTS[mark.verdict]}, says ${mark.by}` : unmarked),
+    h("small.under", {}, mark ? markText(mark) : unmarked),
   ];
 }
 
@@ -177,12 +190,12 @@ const checkRow = ({ time, channel, by, result, slowest_s: slowest, summary, stag
   channel,
   by,
   resultTag(result),
-  seconds(slowest),
+  inSeconds(slowest),
   h("details", {}, h("summary", {}, summary), stageList(stages)),
 ];
 
-const faultRow = ({ cause, subject, deaf, times, minutes }) => [
-  deaf ? `Deaf: ${CAUSES[cause].toLowerCase()}` : `Fault: ${cause.replaceAll("_", " ")}`,
+const faultRow = ({ what, subject, deaf, times, minutes }) => [
+  `${deaf ? "Deaf" : "Fault"}: ${what}`,
   subject,
   times,
   minutes,
