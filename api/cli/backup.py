@@ -16,24 +16,32 @@ def backup(
     data: DataOption = None,
     config: ConfigOption = None,
 ) -> None:
-    """Copy the log, its audio and the tokens to a new folder, also while the service runs."""
+    """Copy the log, its audio, the tokens and the settings to a new folder, also while the service runs."""
     from api.access.auth import TOKEN_FILE
     from api.access.sign_ins import SIGN_INS_FILE
     from api.access.tokens import TOKENS_FILE
     from api.cli.terminal import say
     from listener.store.backup import back_up
+    from listener.store.site_files import last_good_files, site_files
 
     configuration = configuration_from(config)
+    folder = data or configuration.data
+    own = [*map(Path, (TOKEN_FILE, TOKENS_FILE, SIGN_INS_FILE)), *last_good_files(folder)]
+    settings = site_files(folder, config)
+    files = {name: folder / name for name in own} | {file.place: file.source for file in settings}
     before = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))  # so that the draft is removed
     try:
-        private_files = (TOKEN_FILE, TOKENS_FILE, SIGN_INS_FILE)
-        made = back_up(data or configuration.data, target, private_files, configuration.health.min_free_mb)
+        made = back_up(folder, target, files, configuration.health.min_free_mb)
     finally:
         signal.signal(signal.SIGTERM, before)
     say(
         f"Wrote and checked {target} ({made.size / 1024**2:,.1f} MB). "
         f"Events: {made.events:,}. Maydays: {made.maydays:,}. Audio files: {made.clips:,}."
     )
+    for file in settings:
+        say(f"The {file.role} is in it as {file.place}." + (f" It belongs at {file.home}." if file.home else ""))
+    if not any(file.role == "configuration" for file in settings):
+        say("It holds no configuration, since the service has run with none. If there is one, give it with --config.")
     if made.missing_clips:
         say(f"Audio files that the log names but that were gone, as when retention runs: {made.missing_clips:,}.")
 

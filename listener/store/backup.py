@@ -6,7 +6,7 @@ import shutil
 import sqlite3
 import stat
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,8 +29,11 @@ class Contents:
     size: int
 
 
-def back_up(folder: Path, target: Path, private_files: Sequence[str], spare_mb: float = 0.0) -> Contents:
-    """`spare_mb` are left free if `target` is on the service's own disk. `folder` is only read."""
+def back_up(folder: Path, target: Path, files: Mapping[Path, Path], spare_mb: float = 0.0) -> Contents:
+    """`files` gives, by its place in the backup, each further file to copy if it exists.
+
+    `spare_mb` are left free if `target` is on the service's own disk. `folder` is only read.
+    """
     require_log(folder)
     _refuse_to_overwrite(target)
     draft = None
@@ -38,7 +41,7 @@ def back_up(folder: Path, target: Path, private_files: Sequence[str], spare_mb: 
         target.parent.mkdir(parents=True, exist_ok=True)
         _require_room(folder, target, spare_mb)
         draft = Path(tempfile.mkdtemp(".partial", f"{target.name[:50]}-", target.parent))
-        contents = _fill(draft, folder, private_files)
+        contents = _fill(draft, folder, files)
         _refuse_to_overwrite(target)
         draft.rename(target)
         _sync_folder(target.parent)
@@ -72,7 +75,7 @@ def _require_room(folder: Path, target: Path, spare_mb: float) -> None:
         )
 
 
-def _fill(draft: Path, folder: Path, private_files: Sequence[str]) -> Contents:
+def _fill(draft: Path, folder: Path, files: Mapping[Path, Path]) -> Contents:
     with closing(sqlite3.connect(draft / DATABASE)) as copy:
         try:
             with reading(folder) as log:
@@ -95,12 +98,12 @@ def _fill(draft: Path, folder: Path, private_files: Sequence[str]) -> Contents:
         with copy:
             copy.executemany("DELETE FROM clips WHERE name = ?", missing)
         events, maydays = copy.execute("SELECT (SELECT count(*) FROM events), count(*) FROM maydays").fetchone()
-    for name in private_files:
-        _copy(folder / name, draft / name)
+    for place, source in files.items():
+        _copy(source, draft / place)
     size = 0
-    for inner, _, files in os.walk(draft):
+    for inner, _, written in os.walk(draft):
         _sync_folder(Path(inner))
-        size += sum(Path(inner, file).stat().st_size for file in files)
+        size += sum(Path(inner, file).stat().st_size for file in written)
     return Contents(events, maydays, len(names) - len(missing), len(missing), size)
 
 

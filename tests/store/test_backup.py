@@ -1,8 +1,11 @@
 import errno
 import os
+import re
 import shutil
+import subprocess
 import threading
-from contextlib import closing
+from contextlib import closing, contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +13,16 @@ import pytest
 
 from api.access.roles import Role
 from api.access.tokens import Tokens, new_token
+from api.http.server import serving
+from listener.config.procedures import load_procedure
 from listener.hearing.channel import Transmission
+from listener.service.service import Service
+from listener.service.start import choose_configuration, with_usable_files
 from listener.store.archive import Archive
 from listener.store.database import DATABASE, open_database
 from models import RATE, WatchdeskError
-from tests.service.support import CALL, running, wait_until
+from tests.benchmarks.measuring import deaf_setup
+from tests.service.support import CALL, ROOT, Site, client_for, running, wait_until
 from tests.store.support import watchdesk
 
 
@@ -112,3 +120,56 @@ def test_a_disk_that_fills_meanwhile_leaves_no_half_backup(data, monkeypatch):
 def test_a_disk_that_gives_back_something_else_is_noticed(data, monkeypatch):
     monkeypatch.setattr(Path, "read_bytes", lambda _: b"RIFX")
     refused(data, "not what was written")
+
+
+@pytest.mark.parametrize("is_given_the_configuration", [True, False])
+def test_a_site_is_restored_on_an_empty_computer_as_the_manual_says(tmp_path, is_given_the_configuration):
+    home, backup = tmp_path / "home", tmp_path / "backup"
+    (home / "lists").mkdir(parents=True)
+    config = home / "watchdesk.toml"
+    config.write_text(
+        'data = "data"\nroster = "lists/crew.csv"\nprocedure = "ours.toml"\n'
+        "[server]\nport = 0\n[health]\nself_test_s = 0\nmin_free_mb = 0\n"
+    )
+    (home / "ours.toml").write_text('extends = "lunar"\n')
+    (home / "lists" / "crew.csv").write_text("rank,last_name,unit\nFirefighter,Sullivan,E26\n")
+
+    @contextmanager
+    def started():
+        configuration, files = choose_configuration(config, None, is_required=True)
+        usable = with_usable_files(configuration, files)
+        setup = replace(deaf_setup(usable.roster), profile=load_procedure(usable.procedure))
+        with serving(Service(configuration, setup, files=files)) as served, client_for(served.url, served.token) as it:
+            yield Site(it, served.service)
+
+    with started() as site:
+        site.hear(CALL)
+        site.client.put("/api/v1/incidents/Elm", json={"channels": ["fire"]}).raise_for_status()
+        site.post("records/holds", incident="Elm")
+        watchdesk(
+            "backup", backup, *(("--config", config) if is_given_the_configuration else ("--data", home / "data"))
+        )
+    originals = {name: (home / name).read_bytes() for name in ("watchdesk.toml", "ours.toml", "lists/crew.csv")}
+    shutil.rmtree(home)
+
+    steps = re.search(r"(?s)## Restore\n.*?```sh\n(.*?)```", (ROOT / "docs" / "storage.md").read_text("utf-8"))[1]
+    steps = "\n".join(line.removeprefix("sudo ") for line in steps.splitlines() if line.startswith("sudo cp"))
+    home.mkdir()
+    steps = re.sub(r"/mnt/backups/[\w-]+", str(backup), steps).replace("/var/lib/watchdesk", str(home))
+    subprocess.run(["sh", "-ec", steps], check=True)
+    assert originals == {name: (home / name).read_bytes() for name in originals}
+    with started() as site:
+        assert site.get("maydays/1/report")["procedure"] == "ours"
+        assert [member["last_name"] for member in site.get("roster")["members"]] == ["Sullivan"]
+        assert site.get("maydays/1")["state"] != "cleared" and not site.events("health.fault", problem="file_damaged")
+        assert len(site.get("records")["holds"]) == 1
+
+
+def test_a_roster_that_lies_elsewhere_is_backed_up_and_its_place_is_said(data, tmp_path, capsys):
+    (tmp_path / "etc").mkdir()
+    (tmp_path / "crew.csv").write_text("last_name,unit\nNg,E1\n")
+    (tmp_path / "etc" / "site.toml").write_text('data = "../data"\nroster = "../crew.csv"\n')
+    watchdesk("backup", tmp_path / "copy", "--config", tmp_path / "etc" / "site.toml")
+    saved = sorted(str(path.relative_to(tmp_path / "copy")) for path in (tmp_path / "copy/settings").rglob("*.*"))
+    assert saved == ["settings/elsewhere/roster/crew.csv", "settings/site.toml"]
+    assert "It belongs at" in " ".join(capsys.readouterr().err.split())
