@@ -13,7 +13,7 @@ from listener.evaluation.summary import Summary
 _HOPS_S = (0.08, 0.16, 0.24, 0.48, 0.72, 0.96)
 _LIKELY = (0.15, 0.3, 0.7)
 _HANGS_S = (0.4, 0.8)
-_SLOW_TO_TRY = ("whisper-small",)
+_SLOW_TO_TRY = ("whisper-small.en", "whisper-small")
 _SET_THE_COST = ("hop_s", "recognizer", "spotter")
 _CHEAPER = 0.9  # of the cost; a smaller saving may be noise, and is not worth a weaker ear
 

@@ -18,24 +18,16 @@ from listener.incident.desk import Desk
 from listener.incident.events import DISPATCHER, Event
 from listener.incident.plans import IncidentPlan, plan_finder
 from listener.incident.playback import first_alert_at
-from listener.sources.copies import Copies, Copy
-from listener.sources.file_names import WholeCalls, may_be_a_transmission, stem_of
+from listener.sources.copies import Copies
+from listener.sources.file_names import stem_of
 from listener.sources.folder_tree import FolderTree
-from listener.sources.growing_file import whole_phrases
+from listener.sources.found_calls import FoundCall, describe, not_yet_heard, read_part, turn_of, wanted_calls
 from listener.sources.naming import Naming
-from listener.sources.patches import Patches
-from listener.sources.recorded import Description, Doubt, plain
+from listener.sources.recorded import Doubt, plain
 from listener.sources.recorder_files import CallFiles, recordings_among
 from models import RATE, WatchdeskError
 
 MAX_DOUBTS = 5
-
-
-@dataclass(frozen=True)
-class FoundCall:
-    channel: str
-    description: Description
-    files: CallFiles
 
 
 def find_calls(
@@ -69,12 +61,15 @@ def find_calls(
     naming.require_a_fit(recordings_among(path for paths in by_stem.values() for path in paths))
     described = []
     for stem in sorted(by_stem):
-        description, flaw = (files := CallFiles.among(by_stem[stem])).describe(naming)
+        description, flaw = describe(files := CallFiles.among(by_stem[stem]), naming)
         if flaw:
             complain(flaw)
         if description:
-            described.append((stem, _at_its_time(description.as_patched()[0]), files))
-    found = _without_copies(described, Patches(configuration))
+            described.append((stem, description, files))
+    wanted = list(wanted_calls(sorted(described, key=lambda each: turn_of(*each[:2])), configuration))
+    with_audio = {call.description.key for call in wanted if call.files.audio}
+    kept = (call for call in wanted if call.files.audio or call.description.key not in with_audio)
+    found = sorted(kept, key=lambda call: call.description.started)
     if not found:
         complain(f"{plain(str(folder))} holds no calls on a wanted talkgroup. Give a recorder's folder.")
     return found
@@ -100,27 +95,6 @@ def doubts_about(calls: Iterable[FoundCall], configuration: Configuration) -> li
             "say so in talkgroups.systems, or an answer through one does not count on the other."
         )
     return lines
-
-
-def _at_its_time(call: Description) -> Description:
-    """A start that is hours before the first speaker would put the call among the wrong neighbours."""
-    first = call.turns[0].time if call.turns else None
-    is_borne_out = first and first > call.started and any(0 <= hint - first < 3600 for hint in call.end_hints[:1])
-    return replace(call, started=first) if first and is_borne_out else call
-
-
-def _without_copies(described: list[tuple[Path, Description, CallFiles]], patches: Patches) -> list[FoundCall]:
-    """Leaves out what is filtered, and the copies of a call's transmissions. Other copies are told by their audio."""
-    found, whole_calls = list[FoundCall](), WholeCalls()
-    for stem, call, files in sorted(described, key=lambda it: it[1].started + 2 * may_be_a_transmission(it[0])):
-        is_a_copy = not files.sidecar and whole_calls.hold(stem)
-        if not is_a_copy and (channel := patches.channel(call.talkgroup, "talkgroup", call.started)):
-            found.append(FoundCall(channel, call, files))
-        if files.audio and files.audio.exists() and files.audio.stat().st_size:
-            whole_calls.add(stem, call)
-    with_audio = {call.description.key for call in found if call.files.audio}
-    kept = (call for call in found if call.files.audio or call.description.key not in with_audio)
-    return sorted(kept, key=lambda call: call.description.started)
 
 
 @dataclass(frozen=True)
@@ -166,27 +140,17 @@ class FolderScanner:
         return events
 
     def _hear(self, part: _Part) -> None:
-        """A tape, having no JSON, may be of any length. Each part of it is read when its time has come."""
-        found, from_s = part.found, part.first / RATE
-        described, start = found.description, found.description.started - self._origin
-        reading = found.files.read_sides(described, self._uploads.max_s, from_s)
-        channels = reading.channels
-        if reading.has_more and channels.size and not found.files.sidecar:
-            channels, length = whole_phrases(channels)
-            rest = replace(part, first=part.first + length)
-            heapq.heappush(self._waiting, (start + rest.first / RATE, next(self._order), rest))
-        elif reading.flaw:
-            part.complain(reading.flaw)
-        flags = [described.flag()] if described.emergency else []
-        own = replace(described, emergency=False)
-        if part.first:  # so that it is never taken for a copy of another part
-            own = replace(own, name=f"{own.name}+{part.first}")
-        for call in (*flags, *own.with_sides(channels, from_s)):
-            if not self._copies.repeats(copy := Copy.of(call)):
-                self._copies.add(copy)
-                name = call.talkgroup.beside(found.channel)
-                for now, heard in heard_in(call, Channel(name, self._setup, start), BLOCK):
-                    heapq.heappush(self._waiting, (now, next(self._order), heard))
+        """Each part of a long file is read when its time has come."""
+        found, start = part.found, part.found.description.started - self._origin
+        read = read_part(found, part.first, self._uploads.max_s)
+        if read.rest is not None:
+            heapq.heappush(self._waiting, (start + read.rest / RATE, next(self._order), replace(part, first=read.rest)))
+        if read.flaw:
+            part.complain(read.flaw)
+        for call in not_yet_heard(read.calls, self._copies):
+            name = call.talkgroup.beside(found.channel)
+            for now, heard in heard_in(call, Channel(name, self._setup, start), BLOCK):
+                heapq.heappush(self._waiting, (now, next(self._order), heard))
 
     def finish(self) -> list[Event]:
         return self._run_until(math.inf)

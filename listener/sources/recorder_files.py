@@ -23,16 +23,24 @@ _SIDECAR = ".json"
 _SHORTFALL_S = 1.0
 
 
+def is_hidden(name: str) -> bool:
+    return name.startswith(".") or name == "lost+found"
+
+
+def is_of_a_call(name: str) -> bool:
+    return name.lower().endswith((*_AUDIO, _SIDECAR))
+
+
 def list_folder(folder: Path) -> tuple[set[str], list[Path]]:
     """The names of the calls' files, and the folders below. Hidden ones, and links to folders, are left out."""
     names, folders = set(), []
     with os.scandir(folder) as entries:
         for entry in entries:
-            if entry.name.startswith(".") or entry.name == "lost+found":
+            if is_hidden(entry.name):
                 continue
             if entry.is_dir(follow_symlinks=False):
                 folders.append(folder / entry.name)
-            elif entry.name.lower().endswith((*_AUDIO, _SIDECAR)) and entry.is_file():
+            elif is_of_a_call(entry.name) and entry.is_file():
                 names.add(entry.name)
     return names, folders
 
