@@ -211,7 +211,7 @@ def test_a_network_source_that_fails_or_hangs_is_a_fault_and_the_others_are_read
     (ports, sources), receive = rtp_sources(2), RtpReceiver.receive
     monkeypatch.setattr(RtpReceiver, "receive", lambda *arguments: mishap() or receive(*arguments))
     with running(setup, tmp_path, sources=sources) as site:
-        monkeypatch.setattr(site.service._network.worker, "_hang_s", 1)
+        monkeypatch.setattr(site.service.network.worker, "_hang_s", 1)
         struck, other = site.service.supervisors
         send(ports[0], [rtp(0)])
         site.wait_for("health.fault", problem="source_down", channel="tac0")
