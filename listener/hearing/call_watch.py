@@ -1,6 +1,5 @@
 """Follow one transmission as it is spoken: when each ear looks, and whether by now it is a Mayday call."""
 
-import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from dataclasses import dataclass, replace
@@ -184,17 +183,3 @@ class CallWatch:
             evidence, words = self.evidence()
             self.is_call = len(words) >= self._needed and judge(evidence, self._setup.tuning) is Verdict.CALL
         self._has_news = False
-
-
-def on_a_thread(ask: Callable[[], Any]) -> Future[Any]:
-    """Not a pool's: one that hangs in a model must hold up neither other questions nor the exit."""
-    answer: Future[Any] = Future()
-
-    def run() -> None:
-        try:
-            answer.set_result(ask())
-        except Exception as error:
-            answer.set_exception(error)
-
-    threading.Thread(target=run, name="second opinion", daemon=True).start()
-    return answer
