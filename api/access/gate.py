@@ -97,6 +97,10 @@ class Access:
         """The same, as an administrator, for the first run."""
         return self._codes.issue(Grant(Role.ADMINISTRATOR), FIRST_RUN_CODE_S)
 
+    def is_pairing_code(self, code: str) -> bool:
+        grant = self._codes.grant_of(code)
+        return grant is not None and grant.role is Role.COMMANDER
+
     def redeem(self, code: str) -> Caller | None:
         """Makes the device a token whose secret nobody learns."""
         if not (grant := self._codes.redeem(code)):

@@ -51,6 +51,12 @@ class Codes:
             self._waiting[digest_of("".join(groups))] = self._now() + lasts_s, grant
         return "-".join(groups)
 
+    def grant_of(self, code: str) -> Grant | None:
+        """Without using it up."""
+        with self._changing:
+            until, grant = self._waiting.get(digest_of(_as_issued(code)), (0.0, None))
+        return grant if self._now() <= until else None
+
     def redeem(self, code: str) -> Grant | None:
         with self._changing:
             until, grant = self._waiting.pop(digest_of(_as_issued(code)), (0.0, None))

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from fastapi import HTTPException, Query, Request, Response
+from fastapi import Depends, HTTPException, Query, Request, Response
 from pydantic import BaseModel
 
 from api.access.auth import Caller, CallerDep
@@ -22,11 +22,14 @@ from api.routes.common import (
 )
 from listener.incident.desk import Desk
 from listener.incident.events import Event
+from listener.incident.mayday import State
 from listener.incident.observations import Action
+from listener.incident.shown import NOT_SAID, Shown
 from listener.language.identity import Member
 from listener.runtime.views import MaydayRecord, MaydayView
 from listener.service.service import Service
 from listener.service.state.maydays import MARGIN_S
+from listener.service.state.old_maydays import declare_again, is_old
 from listener.store.clips import joined, wav_bytes
 
 MAX_CLIPS = 40  # ten minutes of speech at most
@@ -63,6 +66,22 @@ class Naming(Body):
     on_duty: bool | None = None
     department: Text = ""
     """With these, a member can be sent back just as the API gave them."""
+
+
+async def _shown(
+    state: Annotated[
+        State | None,
+        Query(description="The `state` that the operator saw. What is already so is then done, and not refused."),
+    ] = None,
+    last_call: Annotated[
+        float | None,
+        Query(allow_inf_nan=False, description="The `last_call` that the operator saw. A later call is not quieted."),
+    ] = None,
+) -> Shown:
+    return Shown(state, last_call)
+
+
+ShownDep = Annotated[Shown, Depends(_shown)]
 
 
 @router.get("/maydays")
@@ -139,62 +158,67 @@ def channel_audio(
 
 
 @router.post("/maydays/{mayday_id}/seen")
-def mark_seen(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+def mark_seen(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
     """Record who has seen the alert. That is no answer, so it goes on escalating, unless it is dormant."""
-    service.keeper.mark_seen(record.mayday, caller.name, caller.role.value)
+    service.keeper.mark_seen(record.mayday, caller.name, caller.role.value, shown)
     return record_of(service, record.mayday.id).mayday
 
 
 @router.post("/maydays/{mayday_id}/acknowledge")
-def acknowledge(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+def acknowledge(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
     """Record that Command has answered."""
-    return _act(service, caller, record, "acknowledge")
+    return _act(service, caller, record, "acknowledge", shown)
 
 
 @router.post("/maydays/{mayday_id}/confirm")
-def confirm(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+def confirm(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
     """The answer that was assumed to be Command's was Command's."""
-    return _act(service, caller, record, "confirm")
+    return _act(service, caller, record, "confirm", shown)
 
 
 @router.post("/maydays/{mayday_id}/deny")
-def deny(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+def deny(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
     """It was not. The alarm goes off at once."""
-    return _act(service, caller, record, "deny")
+    return _act(service, caller, record, "deny", shown)
 
 
 @router.post("/maydays/{mayday_id}/clear")
-def clear(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+def clear(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
     """End it."""
-    return _act(service, caller, record, "clear")
+    return _act(service, caller, record, "clear", shown)
 
 
 @router.post("/maydays/{mayday_id}/false-alarm")
-def false_alarm(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
+def false_alarm(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
     """End it as a false alarm, or dismiss an accidental button press."""
-    return _act(service, caller, record, "false_alarm")
+    return _act(service, caller, record, "false_alarm", shown)
 
 
 @router.post("/maydays/{mayday_id}/reopen")
-def reopen(service: ServiceDep, caller: CallerDep, record: RecordDep) -> MaydayView:
-    """Undo an answer, an ending or a merge."""
-    return _act(service, caller, record, "reopen")
+def reopen(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
+    """Undo an answer, an ending or a merge.
+
+    With `state`, one that ended over 6 hours ago keeps its record, and a new Mayday is declared and returned.
+    """
+    if shown.state is State.CLEARED and is_old(service.context, record.mayday):
+        return record_of(service, declare_again(service.context, service.keeper, record.mayday, caller.name)).mayday
+    return _act(service, caller, record, "reopen", shown)
 
 
 @router.post("/maydays/{mayday_id}/identify")
 def identify(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Naming) -> MaydayView:
     """Say who the caller is. Someone off the roster needs a `unit`. Nothing heard later changes that."""
-    return _act(service, caller, record, "identify", member_named(service, body))
+    return _act(service, caller, record, "identify", NOT_SAID, member_named(service, body))
 
 
 @router.post("/maydays/{mayday_id}/join")
-def join(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Joining) -> MaydayView:
+def join(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep, body: Joining) -> MaydayView:
     """It and another open Mayday of its incident are one caller's. Returns the one that is kept, in the louder state.
 
     Reopening the other parts them again.
     """
     action = Action("join", record.mayday.id, caller.name, other=body.mayday)
-    service.keeper.change(lambda desk, now: desk.act(action, now))
+    service.keeper.change(lambda desk, now: desk.act(action, now, shown))
     view = record_of(service, record.mayday.id).mayday
     return view if view.merged_into is None else record_of(service, view.merged_into).mayday
 
@@ -225,9 +249,11 @@ def _act(
     caller: Caller,
     record: MaydayRecord,
     kind: Literal["acknowledge", "clear", "false_alarm", "reopen", "identify", "confirm", "deny"],
+    shown: Shown,
     member: Member | None = None,
 ) -> MaydayView:
-    service.keeper.change(lambda desk, now: desk.act(Action(kind, record.mayday.id, caller.name, member), now))
+    action = Action(kind, record.mayday.id, caller.name, member)
+    service.keeper.change(lambda desk, now: desk.act(action, now, shown))
     return record_of(service, record.mayday.id).mayday
 
 

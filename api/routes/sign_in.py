@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field, model_validator
 
 from api.access.auth import AccessDep, CallerDep, csrf_token
 from api.access.caller import Caller
-from api.access.cookies import set_cookie
+from api.access.cookies import cookie_in, set_cookie
 from api.access.roles import Role
 from api.access.scope import Limit
 from api.access.short_lived import CODE_S, looks_like_a_code
@@ -61,7 +61,12 @@ class Pairing(BaseModel):
     ends_with_incident: bool
 
 
-_REFUSALS = {401: "A wrong token or code", 403: "A program's token", 429: "Too many wrong ones from this address"}
+_REFUSALS = {
+    401: "A wrong token or code",
+    403: "A program's token",
+    409: "A phone's pairing code, in a browser that is signed in as a desk",
+    429: "Too many wrong ones from this address",
+}
 
 
 @router.post("/login", tags=["access"], responses=refusals(_REFUSALS | BAD_BODY))
@@ -74,6 +79,10 @@ def log_in(access: AccessDep, body: Login, request: Request, response: Response)
     if request.headers.get("content-type", "").partition(";")[0].strip().lower() != "application/json":
         raise HTTPException(422, "Send it as application/json.")  # which another site's page cannot
     typed = (body.token or body.code or "").strip()
+    present = access.caller_with(cookie_in(request))
+    if present and present.role is not Role.COMMANDER and access.is_pairing_code(typed):
+        advice = "Open the link on the commander's phone, or sign out here first. The code still works."
+        raise HTTPException(409, f"That code is for a phone, and this browser stays {present.name}'s desk. {advice}")
     caller = (None if body.token is None else access.caller_for(typed)) or access.redeem(typed)
     if not caller:
         if wait_s := access.failures.count(request.client.host if request.client else ""):

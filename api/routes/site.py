@@ -1,12 +1,13 @@
 """The other listeners of the site, and what an operator does to their Maydays."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from fastapi import HTTPException, Query
+from fastapi import HTTPException
 
 from api.access.auth import Caller, CallerDep
 from api.routes.common import ServiceDep, guarded_router
-from api.routes.maydays import Naming, member_named
+from api.routes.maydays import Naming, ShownDep, member_named
+from listener.incident.shown import NOT_SAID, Shown
 from listener.language.identity import Member
 from listener.service.service import Service
 from listener.site.membership import Membership
@@ -16,10 +17,6 @@ from listener.site.views import SiteView
 router = guarded_router("site")
 
 SiteAction = Literal["seen", "acknowledge", "confirm", "deny", "clear", "false-alarm", "reopen"]
-LastCall = Annotated[
-    float | None,
-    Query(allow_inf_nan=False, description="The `last_call` that the operator saw. A later call is not quieted."),
-]
 
 
 @router.get("/site")
@@ -31,15 +28,15 @@ async def get_site(service: ServiceDep, caller: CallerDep) -> SiteView:
 @router.post("/site/{listener}/maydays/{key}/identify", status_code=204)
 def identify_in_site(service: ServiceDep, caller: CallerDep, listener: str, key: str, body: Naming) -> None:
     """The name is looked up in this listener's roster."""
-    _act(service, caller, listener, key, "identify", None, member_named(service, body))
+    _act(service, caller, listener, key, "identify", NOT_SAID, member_named(service, body))
 
 
 @router.post("/site/{listener}/maydays/{key}/{action}", status_code=204)
 def act_in_site(
-    service: ServiceDep, caller: CallerDep, listener: str, key: str, action: SiteAction, last_call: LastCall = None
+    service: ServiceDep, caller: CallerDep, listener: str, key: str, action: SiteAction, shown: ShownDep
 ) -> None:
     """204 means that the owner has done it. 503 means that it could not be reached, or did not confirm it."""
-    _act(service, caller, listener, key, "false_alarm" if action == "false-alarm" else action, last_call)
+    _act(service, caller, listener, key, "false_alarm" if action == "false-alarm" else action, shown)
 
 
 def _site(service: Service) -> Membership:
@@ -54,14 +51,13 @@ def _act(
     listener: str,
     key: str,
     kind: RequestKind,
-    last_call: float | None,
+    shown: Shown,
     member: Member | None = None,
 ) -> None:
     site = _site(service)
     for it in site.view(caller.sees).maydays:
         if (it.listener, it.key) == (listener, key):
-            seen = it if last_call is None else it.model_copy(update={"last_call": last_call})
-            return site.act(seen, kind, caller.name, caller.role.value, member)
+            return site.act(it, kind, caller.name, caller.role.value, shown, member)
         if it.also_at.get(listener) == key:
             raise HTTPException(409, f"Not done: that Mayday is now shown from {it.listener}. Look, and act again.")
     raise HTTPException(404, "The site has no such open Mayday.")

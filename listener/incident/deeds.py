@@ -9,6 +9,7 @@ from listener.incident.line import Line
 from listener.incident.mayday import Mayday
 from listener.incident.observations import Action, RefusedError
 from listener.language.call_signs import call_sign_in
+from listener.language.identity import Identity
 from listener.language.meaning import Role
 
 _RAISING = {"deny": Move.DENY, "undo_answer": Move.UNDO_ANSWER, "reopen": Move.REOPEN, "part": Move.REOPEN}
@@ -55,13 +56,23 @@ def follow(board: Board, setting: Setting, deed: Deed) -> Outcome:
         found.touched_at = max(found.touched_at, deed.at)
     if not (_raise(board, found, deed) or (knows_all and _quiet(board, found, deed))):
         found.add_step(Step(Move.IDENTIFY if deed.kind == "identify" else Move.NOTE, deed, None, {"by": deed.by}))
-    if deed.kind == "identify" and deed.member:
-        found.identity, found.named_by_operator = setting.roster.identity_of(deed.member, found.identity.heard), True
-        moves.merge_namesakes(board, found, deed, setting)
+    if deed.kind == "identify":
+        _name(board, setting, found, deed)
     other = board.find(deed.other)
     if other and other is not found and found.is_open and other.is_open:
         moves.merge(board, found, other, deed, Evidence.OPERATOR, setting)
     return Outcome(found)
+
+
+def _name(board: Board, setting: Setting, found: Finding, deed: Deed) -> None:
+    """With no member, it goes back to what was heard."""
+    if not found.named_by_operator:
+        found.heard_identity = found.identity
+    if deed.member:
+        found.identity, found.named_by_operator = setting.roster.identity_of(deed.member, found.identity.heard), True
+        moves.merge_namesakes(board, found, deed, setting)
+    else:
+        found.identity, found.named_by_operator = found.heard_identity or Identity(), False
 
 
 def _raise(board: Board, found: Finding, deed: Deed) -> bool:

@@ -5,7 +5,7 @@ from copy import deepcopy
 from dataclasses import replace
 from typing import Any
 
-from listener.incident import deeds, handover, partner, stored, thresholds, wrong_channel
+from listener.incident import deeds, handover, partner, stored, thresholds, typed_names, wrong_channel
 from listener.incident.conversation import Holder
 from listener.incident.entries import Deed, DeedKind, Said, entry_for
 from listener.incident.events import Event
@@ -17,6 +17,7 @@ from listener.incident.mayday import Mayday
 from listener.incident.observations import Action, Observation, RefusedError, Sound, Speech
 from listener.incident.plans import IncidentPlan, plan_finder
 from listener.incident.profile import Profile
+from listener.incident.shown import NOT_SAID, Shown
 from listener.language.call_signs import call_sign_in
 from listener.language.identity import Identity
 from listener.language.roster import Roster
@@ -89,8 +90,10 @@ class Desk:
         self._dues |= {key: incident.next_due() for key, incident in self._incidents.items() if key not in self._dues}
         return min((due for due in self._dues.values() if due is not None), default=None)
 
-    def act(self, action: Action, now: float) -> list[Event]:
+    def act(self, action: Action, now: float, shown: Shown = NOT_SAID) -> list[Event]:
         incident, mayday = self._holding(action.mayday)
+        if not shown.still_needs(action, mayday):
+            return []
         kind = deeds.kind_of(action, mayday)
         details: dict[str, Any] = {"member": action.member}
         if kind == "part":
@@ -100,7 +103,12 @@ class Desk:
             if other is None or other is mayday or not other.is_open or other.drill != mayday.drill:
                 raise RefusedError(f"Mayday {mayday.id} can be joined only to another open Mayday of its incident.")
             details["other"] = other.opened_by
-        return self._do(mayday.id, kind, action.by, now, **details)
+        events = []
+        if kind == "identify":  # a name that was typed earlier must not stay on the worksheet
+            for field in typed_names.fields_about_the_caller(mayday, self._profile):
+                if field in mayday.worksheet.corrections:
+                    events += self._do(mayday.id, "correct", action.by, now, key=field)
+        return events + self._do(mayday.id, kind, action.by, now, **details)
 
     def see(self, mayday_id: int, by: str, role: str, now: float) -> list[Event]:
         return self._do(mayday_id, "seen", by, now, value=role)
@@ -178,6 +186,15 @@ class Desk:
         found = self._find(mayday_id)
         return found[1] if found else None
 
+    def words_awaited_since(self, mayday: Mayday) -> float | None:
+        """The end of the latest transmission that may answer it, if that is over and its words have not come."""
+        if not (mayday.needs_answer and (found := self._find(mayday.id))):
+            return None
+        entries = (row.entry for row in self._incidents[found[0]].ledger.pages.tail.values())
+        unread = (it for it in entries if isinstance(it, Said) and it.text is None and not it.heard_by)
+        replies = (it for it in unread if it.channel in mayday.channels and it.at > mayday.call_start)
+        return max((it.end for it in replies if it.end is not None), default=None)
+
     def callers(self, channel: str) -> list[Identity]:
         """Who has a Mayday open in this channel's incident."""
         incident = self._incidents.get(self._plan(channel).channels[0])
@@ -188,9 +205,18 @@ class Desk:
         return worksheet.view(self.mayday(mayday_id) or self._holding(mayday_id)[1], self._profile)
 
     def correct(self, mayday_id: int, field: str, value: str | None, by: str, now: float) -> list[Event]:
-        """Nothing heard later replaces the value. "" empties the field, and None goes back to what was heard."""
-        worksheet.correct(deepcopy(self._holding(mayday_id)[1]), field, value, by, self._profile, now)  # may refuse
-        return self._do(mayday_id, "correct", by, now, key=field, value=value)
+        """Nothing heard later replaces the value. "" empties the field, and None goes back to what was heard.
+
+        Correcting who is calling names the caller, so that no card or alert keeps the old name.
+        """
+        incident, mayday = self._holding(mayday_id)
+        worksheet.correct(deepcopy(mayday), field, value, by, self._profile, now)  # may refuse
+        events = self._do(mayday_id, "correct", by, now, key=field, value=value)
+        if field in typed_names.fields_about_the_caller(mayday, self._profile):
+            member = typed_names.typed_caller(mayday, self._profile, incident.setting.roster)
+            if member or mayday.named_by_operator:
+                events += self._do(mayday_id, "identify", by, now, member=member)
+        return events
 
     def checklist(self, mayday_id: int) -> checklist.ChecklistView:
         """The IC's steps, then the dispatcher's, and the survival prompts. The step "ric" is sending in the RIC."""

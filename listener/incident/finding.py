@@ -106,6 +106,8 @@ class Finding:
     pressed_at: float | None = None
     identity: Identity = field(default_factory=Identity)
     named_by_operator: bool = False
+    heard_identity: Identity | None = None
+    """Who it was taken for, until an operator named the caller."""
     words: str = ""
     """The first call, as the recognizer wrote it."""
     callers_words: str = ""

@@ -124,6 +124,10 @@ class MaydayView(View):
     """Command made the call, and so is not the one to answer it."""
     answered: bool | None = None
     """The latest call has had its answer. Null in a record from before that was kept."""
+    last_call: float | None = None
+    """It grows when the caller calls again, or a person makes it louder. Send it and `state` with an action."""
+    words_awaited_since: str | None = None
+    """It has no answer, but a transmission that may be one ended then, and has not been transcribed yet."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -138,7 +142,12 @@ class MaydayView(View):
     @computed_field  # type: ignore[prop-decorator]
     @property
     def seconds_to_answer(self) -> float | None:
-        """From the end of the first call to the start of the first answer that was not taken back."""
+        """From the end of the first call to the start of the first answer that was not taken back.
+
+        Null too if Command declared it, or only its answer was heard.
+        """
+        if self.acknowledged_at and self.acknowledged_at <= self.called_at:
+            return None
         return self.seconds_until(self.acknowledged_at)
 
     def seconds_until(self, time: str | None) -> float | None:
@@ -281,13 +290,13 @@ class Viewer:
 
     def record(self, desk: Desk, mayday: Mayday, directory: Directory, procedure: str) -> MaydayRecord:
         return MaydayRecord(
-            mayday=self._mayday(mayday, directory),
+            mayday=self._mayday(desk, mayday, directory),
             procedure=procedure,
             worksheet=Worksheet.model_validate(desk.worksheet(mayday.id)),
             checklist=Checklist.model_validate(desk.checklist(mayday.id), context=self.stamp),
         )
 
-    def _mayday(self, mayday: Mayday, directory: Directory) -> MaydayView:
+    def _mayday(self, desk: Desk, mayday: Mayday, directory: Directory) -> MaydayView:
         incidents = all_incidents(mayday, directory)
         identity, channel, answer = mayday.identity, mayday.channels[0], mayday.answer
         grounds = Grounds.SILENCE if mayday.stale_at is not None else mayday.evidence
@@ -332,4 +341,6 @@ class Viewer:
             merged_into=mayday.merged_into,
             by_command=mayday.by_command,
             answered=mayday.answered,
+            last_call=mayday.raised_at,
+            words_awaited_since=self.time(desk.words_awaited_since(mayday)),
         )

@@ -15,6 +15,7 @@ from listener.alerts.dispatch import Dispatch
 from listener.alerts.sharing import Partner, destination_of
 from listener.config.site_settings import SiteSettings
 from listener.incident.events import Event
+from listener.incident.shown import Shown
 from listener.language.identity import Member
 from listener.runtime.context import Context
 from listener.runtime.health import Health, Lingering, Problem, Trouble
@@ -111,12 +112,15 @@ class Membership:
             dropped=self._dropped,
         )
 
-    def act(self, on: SiteMayday, kind: RequestKind, by: str, role: str, member: Member | None = None) -> None:
+    def act(self, on: SiteMayday, kind: RequestKind, by: str, role: str, shown: Shown, member: Member | None) -> None:
         """Waits for the owner, so do not call it from the event loop. Raises as `Asking.ask` does."""
         if on.listener not in self._alive(self._heard):
             raise WatchdeskError(f"Not done: {on.listener} cannot be reached from here. Use its console, or radio.")
         by = f"{by} at {self._settings.name}"
-        self._asking.ask(to=on.listener, key=on.key, call=on.last_call, kind=kind, by=by, role=role, member=member)
+        call = on.last_call if shown.last_call is None else shown.last_call
+        self._asking.ask(
+            to=on.listener, key=on.key, call=call, state=shown.state, kind=kind, by=by, role=role, member=member
+        )
 
     def _alive(self, heard: Mapping[str, Heard]) -> set[str]:
         return {name for name, it in heard.items() if self._now() - it.alive_at < FRESH_S}

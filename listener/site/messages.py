@@ -6,7 +6,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from listener.alerts.sharing import Receipt
 from listener.incident.fires import MAX_ENDED, MAX_OPEN, Fire
-from listener.incident.mayday import Mayday
+from listener.incident.mayday import Mayday, State
 from listener.incident.partner import Story
 from listener.language.identity import Member
 from listener.runtime.views import MaydayView, View, Worksheet
@@ -65,6 +65,8 @@ class Request(Message):
     by: str
     role: str
     member: Member | None = None
+    state: State | None = None
+    """As it was shown to the operator."""
 
 
 class Reply(Message):

@@ -12,6 +12,7 @@ from listener.incident.desk import Desk
 from listener.incident.events import Event
 from listener.incident.fires import Fire
 from listener.incident.observations import Action, RefusedError
+from listener.incident.shown import Shown
 from listener.runtime.views import MaydayRecord, MaydayView
 from listener.site.messages import MAX_REQUESTS, Reply, Request, key_of
 from models import WatchdeskError
@@ -41,7 +42,7 @@ class Keeper(Protocol):
     def incidents(self) -> SharedFires: ...
     def change(self, how: Callable[[Desk, float], list[Event]]) -> list[Event]: ...
     def looking(self) -> AbstractContextManager[Desk]: ...
-    def mark_seen(self, mayday: MaydayView, by: str, role: str) -> None: ...
+    def mark_seen(self, mayday: MaydayView, by: str, role: str, shown: Shown) -> None: ...
 
 
 class Asking:
@@ -106,10 +107,9 @@ class Answering:
             mayday = next((each for each in desk.maydays() if key_of(each) == request.key), None)
             if mayday is None:
                 raise RefusedError("That Mayday is no longer at hand.")
-            if mayday.raised_at > request.call and request.kind not in ("reopen", "deny", "identify"):
-                raise RefusedError("The caller has just called again. Look at the Mayday, and act again.")
+            shown = Shown(request.state, request.call)
             if request.kind != "seen":
                 action = Action(request.kind, mayday.id, request.by, request.member)
-                self._keeper.change(lambda desk, now: desk.act(action, now))
+                self._keeper.change(lambda desk, now: desk.act(action, now, shown))
             elif record := self._keeper.maydays.at_hand(mayday.id):
-                self._keeper.mark_seen(record.mayday, request.by, request.role)
+                self._keeper.mark_seen(record.mayday, request.by, request.role, shown)

@@ -14,7 +14,7 @@ from listener.site.messages import ListenerProblem, Told
 LAST_KNOWN_S = 900.0
 """A silent listener's Maydays are shown for this long. Nobody could end them from here."""
 _LOUDEST = (State.UNACKNOWLEDGED, State.WAITING, State.ACKNOWLEDGED, State.CLEARED)
-_TIMES = ("called_at", "declared_at", "due_at", "acknowledged_at", "dormant_at", "stale_at")
+_TIMES = ("called_at", "declared_at", "due_at", "acknowledged_at", "dormant_at", "stale_at", "words_awaited_since")
 
 ListenerStatus = Literal["ok", "warning", "fault", "silent"]
 

@@ -94,7 +94,7 @@ class Seen:
                 stages.append(stage("route", route.name, at, f"Accepted by the {route.kind} receiver.", cause))
             elif route.standby or not route.drills or self.declared:
                 why = "It is a standby." if route.standby else "It does not take this channel's declarations."
-                why = why if route.drills else "It takes no drills. Set drills = true to test it."
+                why = why if route.drills else "It is set up to take no drills, so it is not tested."
                 stages.append(Stage(kind="route", name=route.name, status="untested", detail=why))
             else:
                 stages.append(stage("route", route.name, None, "", no_alarm))

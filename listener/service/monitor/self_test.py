@@ -53,7 +53,7 @@ class SelfTest:
             self._due = min(self._due, self._context.clock.now() + _RETRY_S)
 
     def check(self) -> list[Problem]:
-        message = f"The self-test failed: {self._failure}. Maydays may go unheard. Run `watchdesk doctor`."
+        message = f"The self-test failed: {self._failure}. Maydays may go unheard. Tell your technician."
         note = self._context.setup.careful_note
         missing = [Problem(Trouble.NO_CAREFUL_EAR, "the careful ear", note)] * bool(note)
         return self.worker.check() + missing + ([Problem(Trouble.SELF_TEST, _NAME, message)] if self._failure else [])

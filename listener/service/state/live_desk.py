@@ -1,5 +1,6 @@
 """The one door to the desk. Whatever changes it is logged with its new state, and its deadlines wait for nothing."""
 
+import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
@@ -12,6 +13,7 @@ from listener.incident.desk import Desk
 from listener.incident.events import EVERYONE, Event
 from listener.incident.mayday import Mayday
 from listener.incident.observations import Observation, RadioSignal, Speech
+from listener.incident.shown import NOT_SAID, Shown
 from listener.language.identity import Identity
 from listener.language.roster import Roster
 from listener.runtime.context import Context
@@ -64,6 +66,8 @@ class DeskKeeper:
         """The channels of every incident with a Mayday that is open and not dormant."""
         self.keep_ended_s = 0.0
         """How much longer ended Maydays stay on the desk, for a partner that has yet to learn of them."""
+        self.unheard_since: Callable[[], float] = lambda: math.inf
+        """When the oldest recorded call that still waits began. Its words must find the Mayday that it declared."""
         self.worker = Worker("the deadlines", self._keep_deadlines, context.configuration.health.hang_s, self._changed)
 
     def restore(self) -> None:
@@ -95,9 +99,10 @@ class DeskKeeper:
                 events.append(event)
         return events
 
-    def mark_seen(self, mayday: MaydayView, by: str, role: str) -> None:
+    def mark_seen(self, mayday: MaydayView, by: str, role: str, shown: Shown = NOT_SAID) -> None:
         def seen(desk: Desk, now: float) -> list[Event]:
-            if desk.mayday(mayday.id):
+            if at_hand := desk.mayday(mayday.id):
+                shown.require_no_louder(at_hand)
                 return desk.see(mayday.id, by, role, now)
             return [seen_event(mayday.id, mayday.channel, mayday.drill, by, role, now)]
 
@@ -169,7 +174,8 @@ class DeskKeeper:
 
     def _tidied(self, desk: Desk, now: float) -> Iterator[Event]:
         yield from desk.advance(now)
-        self._unsaved += self.maydays.shelve(desk.tidy(now, self.keep_ended_s))
+        longer_s = max(self.keep_ended_s, now - self.unheard_since())
+        self._unsaved += self.maydays.shelve(desk.tidy(now, longer_s))
 
     def _save(self, events: Sequence[Event], writes: list[Write]) -> None:
         """Adds to `writes`. Only the incidents that were touched are looked at, so the others cost nothing."""
