@@ -98,7 +98,7 @@ def test_several_stand_side_by_side_and_what_is_unsure_says_so(screens, site):
     shows(card(desk, 3), "EMERGENCY BUTTON", "Firefighter Harris", "No spoken call")
     assert len({card(desk, number).bounding_box()["y"] for number in (1, 2, 3)}) == 1
     assert "south" not in phone.locator("body").inner_text()
-    expect(phone.locator(".mayday")).to_have_text([re.compile("Waiting for Command"), re.compile("Whitaker")])
+    expect(phone.locator(".mayday")).to_have_text([re.compile("Whitaker"), re.compile("Waiting for Command")])
     expect(phone.get_by_role("button", name="I have answered")).to_be_in_viewport(ratio=1)
 
     press(desk, "Captain Sullivan, T12?")

@@ -105,7 +105,7 @@ def test_a_mayday_that_comes_between_two_reads_is_fetched_by_the_next(screens, s
 
 def test_the_alarm_shows_without_its_worksheet_and_a_failed_action_is_not_taken_as_done(screens, site):
     desk = screens.desk(site)
-    for path in ("worksheet?*", "acknowledge"):
+    for path in ("worksheet?*", "acknowledge?*"):
         desk.route(f"**/maydays/1/{path}", lambda route: route.abort())
     site.hear(CALL)
     shows(desk.locator(".banners"), "Partly out of date")

@@ -8,6 +8,7 @@ import { troubles } from "./troubles.js";
 const SEEN_S = 30;
 const TROUBLE_S = 120;
 const quietUntil = new Map();
+let soundingSince = new Map();
 
 export const openMaydays = () => state.picture?.maydays.filter((mayday) => mayday.state !== "cleared") ?? [];
 export const liveMaydays = () => openMaydays().filter((mayday) => !mayday.stale_at);
@@ -23,7 +24,17 @@ export const isDormant = (mayday) => Number(Boolean(mayday.dormant_at));
 export const alarming = () => liveMaydays().filter(urgency);
 
 /** It changes when a Mayday escalates or is called again, so that an earlier "Seen" does not cover that. */
-export const alarmKey = (mayday) => `mayday ${mayday.id} ${mayday.state} ${mayday.raised_by}`;
+export const alarmKey = (mayday) => `mayday ${mayday.id} ${mayday.state} ${mayday.raised_by} ${mayday.last_call}`;
+
+/** Call at each redraw. Returns the alarms that have begun since the last. */
+export function takeNewAlarms() {
+  const [before, now] = [soundingSince, performance.now()];
+  soundingSince = new Map(alarming().map(alarmKey).map((key) => [key, before.get(key) ?? now]));
+  return alarming().filter((mayday) => !before.has(alarmKey(mayday)));
+}
+
+export const soundingForMs = (mayday) => performance.now() - soundingSince.get(alarmKey(mayday));
+export const unquieted = () => alarming().filter((mayday) => !quietForS(alarmKey(mayday)));
 
 export function quietForS(key) {
   return Math.max(0, Math.ceil(((quietUntil.get(key) ?? 0) - performance.now()) / 1000));
@@ -47,7 +58,7 @@ export function toneNeeded() {
   const loud = troubles().filter((trouble) => trouble.loud && trouble.key !== "sound");
   const present = new Set([...loud.map((trouble) => trouble.key), ...alarming().map(alarmKey)]);
   for (const key of quietUntil.keys()) if (!present.has(key)) quietUntil.delete(key); // if it comes back, it is news
-  const unseen = alarming().filter((mayday) => !quietForS(alarmKey(mayday)));
+  const unseen = unquieted();
   const real = unseen.filter((mayday) => !mayday.drill);
   if (real.some((mayday) => mayday.state === "unacknowledged")) return "unanswered";
   if (real.length) return real.every(needsConfirming) ? "unconfirmed" : "mayday";

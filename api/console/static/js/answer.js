@@ -27,7 +27,7 @@ export function answer(mayday) {
 }
 
 /** It can be answered at once, and sounds once the service has asked. */
-export function question(mayday) {
+export function question(mayday, withSeen) {
   if (!mayday.provisional) return null;
   const { answer: heard } = mayday;
   return h(
@@ -46,7 +46,7 @@ export function question(mayday) {
       actionButton(mayday, "Yes, that was Command", "confirm"),
       actionButton(mayday, "No", "deny"),
       heard && replayButton(heard.audio, "Replay answer"),
-      needsConfirming(mayday) && seenButton(mayday),
+      withSeen && needsConfirming(mayday) && seenButton(mayday),
     ),
   );
 }

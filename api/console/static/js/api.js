@@ -4,6 +4,8 @@ import { change, state } from "./state.js";
 
 const PATIENCE_MS = 15000;
 
+let failure = null;
+
 export async function request(method, path, body, patienceMs = PATIENCE_MS) {
   const isJson = body !== undefined && !(body instanceof Blob);
   const headers = { "X-CSRF-Token": state.session?.csrf ?? "", ...(isJson && { "Content-Type": "application/json" }) };
@@ -19,7 +21,8 @@ export async function request(method, path, body, patienceMs = PATIENCE_MS) {
   if (response.ok) return response;
   if (response.status === 401 && path !== "/login") change({ signedOut: true });
   const refusal = await response.json().catch(() => ({}));
-  throw new Error(refusal.detail ?? `Watchdesk answered ${response.status}.`);
+  const { status } = response;
+  throw Object.assign(new Error(refusal.detail ?? `Watchdesk answered ${status}.`), { status });
 }
 
 export async function send(...what) {
@@ -32,13 +35,19 @@ export function get(path, query = {}, patienceMs = PATIENCE_MS) {
   return send("GET", `${path}?${new URLSearchParams(given)}`, undefined, patienceMs);
 }
 
-/** For what an operator does. A failure stays on the screen, so that nobody takes it as done. */
-export async function attempt(what, work) {
+/**
+ * For what an operator does. Resolves to whether it was done. A failure stays on the screen, so that nobody takes it
+ * as done, until it is dismissed or the same `subject` succeeds.
+ */
+export async function attempt(what, work, subject = what) {
   try {
     await work();
-    change({ refusal: null });
+    change(failure?.subject === subject && failure.message === state.refusal ? { refusal: null } : {});
+    return true;
   } catch (error) {
-    change({ refusal: `${what} failed. ${error.message}` });
+    failure = { subject, message: `${what} failed. ${error.message}` };
+    change({ refusal: failure.message });
+    return false;
   }
 }
 

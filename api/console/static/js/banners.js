@@ -8,6 +8,7 @@ import { counted, stopwatch, whenOf } from "./format.js";
 import { acceptButton, shelveButton } from "./shelving.js";
 import { testSound } from "./sound.js";
 import { change, state } from "./state.js";
+import { steadyButton } from "./steady.js";
 import { troubles } from "./troubles.js";
 
 const SHOWN = 3; // more would push a Mayday off the screen
@@ -49,7 +50,7 @@ function buttons(trouble) {
 
 function quietButton(trouble) {
   const left = quietForS(trouble.key);
-  return button(left ? `Quiet ${stopwatch(left)}` : "Quiet 2 min", () => quietTrouble(trouble));
+  return steadyButton(left ? `Quiet ${stopwatch(left)}` : "Quiet 2 min", () => quietTrouble(trouble), { key: "quiet" });
 }
 
 export function refusal() {

@@ -1,7 +1,6 @@
 // The incident commander's view: one incident, read at a glance and worked in gloves.
 
-import { isDormant, liveMaydays, needsAnswer, openMaydays, urgency } from "./alarm.js";
-import { answer, question } from "./answer.js";
+import { openMaydays } from "./alarm.js";
 import { attempt, signOut } from "./api.js";
 import { keepAwake } from "./awake.js";
 import { banners, missed } from "./banners.js";
@@ -10,60 +9,22 @@ import { button, mark } from "./controls.js";
 import { askToDeclare } from "./declare.js";
 import { openDialog } from "./dialogs.js";
 import { h } from "./dom.js";
-import { endButtons, justEnded, staleMaydays } from "./ending.js";
-import { checklist, survival, worksheet } from "./follow-up.js";
+import { justEnded, staleMaydays } from "./ending.js";
 import { since, stopwatch, timeOf } from "./format.js";
 import { holder } from "./holder.js";
-import * as part from "./mayday.js";
+import { flag } from "./mayday.js";
 import { isFresh, noticePanel, recentNotices } from "./notices.js";
+import { phoneCard } from "./phone-card.js";
+import { arrangePlaces, cardsInPlace, IN_SIGHT, nextButton, reveal } from "./places.js";
 import { run } from "./screen.js";
 import { testSound } from "./sound.js";
 import { isLost, isOffFire, mayAct, now, state } from "./state.js";
 import { overdue, timers } from "./timers.js";
 import { troubles, weight } from "./troubles.js";
 import { urgentTraffic } from "./urgent.js";
-import { kindOf, sayToCaller, stateOf, titleOf } from "./wording.js";
+import { titleOf } from "./wording.js";
 
-function card(mayday) {
-  const toAnswer = () => [
-    !mayday.by_command && part.sentence(`Say on channel ${mayday.channel}`, sayToCaller(mayday)),
-    h(
-      "div.actions",
-      {},
-      part.answerButton(mayday, mayday.by_command ? "Someone has answered" : "I have answered"),
-      part.seenButton(mayday),
-      part.replayCallButton(mayday),
-    ),
-    part.words(mayday),
-    part.candidates(mayday),
-  ];
-  const toWork = () => [
-    question(mayday),
-    part.candidates(mayday),
-    worksheet(mayday),
-    answer(mayday),
-    h("div.actions", { key: "answered" }, part.undoAnswerButton(mayday), part.replayCallButton(mayday)),
-    mayAct() && h("div.ending", {}, endButtons(mayday)),
-    checklist(mayday, "ic", "Checklist"),
-    survival(mayday),
-  ];
-  const joins = part.joinButtons(mayday).filter(Boolean);
-  const joining = joins.length > 0 && h("div.ending", { key: "join" }, joins);
-  return part.card(mayday, part.caller(mayday), needsAnswer(mayday) ? toAnswer() : toWork(), joining);
-}
-
-/** Only one card fits a phone, so the others are named above it. */
-function others(maydays) {
-  const jump = (mayday) => {
-    const label = `Also ${mayday.drill ? "a drill" : kindOf(mayday)}: ${mayday.member ? mayday.who : "name unsure"} · ${stateOf(mayday)}`;
-    const go = () => document.getElementById(`mayday-${mayday.id}`).scrollIntoView();
-    return button([mark("▼"), label], go, {
-      key: mayday.id,
-      class: urgency(mayday) > 0 && !mayday.drill && "alarming",
-    });
-  };
-  return maydays.length > 1 && h("nav.others", { "aria-label": "Other Maydays" }, maydays.slice(1).map(jump));
-}
+const CARD_REM = 21;
 
 const unitsOfPhone = () => state.session.units.join(", ");
 const toTop = () => scrollTo(0, 0);
@@ -73,7 +34,7 @@ function cautions() {
     state.staysAwake === false
       ? ["This screen may go to sleep, and then it cannot alert you. Turn off auto-lock."]
       : [];
-  return [...state.picture.incidents.flatMap(overdue), ...sleeps].map(part.flag);
+  return [...state.picture.incidents.flatMap(overdue), ...sleeps].map(flag);
 }
 
 function calm() {
@@ -107,18 +68,17 @@ function choice() {
   );
 }
 
-/** An alert's link names its Mayday. */
-const isLinked = ({ id }) => String(id) === new URLSearchParams(location.search).get("mayday");
+function cards(count) {
+  const fitting = innerWidth / (CARD_REM * parseFloat(getComputedStyle(document.documentElement).fontSize));
+  const isFolding = count > Math.max(1, fitting);
+  const attributes = { class: isFolding && `folding of-${Math.min(count, IN_SIGHT)}`, made: toTop };
+  const all = cardsInPlace((mayday) => phoneCard(mayday, isFolding));
+  return [nextButton(), h("div.cards", attributes, all)];
+}
 
 function view() {
   const { incidents, channels } = state.picture;
-  const maydays = liveMaydays().sort(
-    (one, other) =>
-      one.drill - other.drill ||
-      isDormant(one) - isDormant(other) ||
-      urgency(other) - urgency(one) ||
-      isLinked(other) - isLinked(one),
-  );
+  const count = arrangePlaces();
   const notices = recentNotices().filter(isFresh);
   const title = incidents.length === 1 ? titleOf(incidents[0]) : unitsOfPhone() || "All incidents";
   return [
@@ -127,8 +87,7 @@ function view() {
     h(
       "main.command",
       {},
-      others(maydays),
-      maydays.length ? [h("div.cards", { key: maydays[0].id, made: toTop }, maydays.map(card)), cautions()] : calm(),
+      count ? [cards(count), cautions()] : calm(),
       urgentTraffic(),
       staleMaydays(),
       missed(),
@@ -163,4 +122,4 @@ function askToSignOut() {
 
 state.incident = new URLSearchParams(location.search).get("incident");
 keepAwake();
-run(view, toTop);
+run(view, reveal);

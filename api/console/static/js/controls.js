@@ -47,3 +47,9 @@ export function stopEditing() {
   change({ editing: null });
   [...document.querySelectorAll("[data-edits]")].find((element) => element.dataset.edits === key)?.focus();
 }
+
+/** An editor stays open until its change is made, so that a failure loses nothing that was typed. */
+export async function stopEditingIf(isDone) {
+  const key = state.editing;
+  if ((await isDone) && state.editing === key) stopEditing();
+}

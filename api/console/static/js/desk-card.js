@@ -1,9 +1,10 @@
 // A Mayday as the dispatcher sees it.
 
-import { isNewsToDesk, needsAnswer } from "./alarm.js";
+import { needsAnswer } from "./alarm.js";
 import { answer, question } from "./answer.js";
 import { get } from "./api.js";
-import { button, editButton, focus, form, input, stopEditing, submitButton } from "./controls.js";
+import { caller, candidates, cautions, facts, identify, words } from "./caller.js";
+import { button, editButton, focus, form, input, stopEditing, stopEditingIf, submitButton } from "./controls.js";
 import { h } from "./dom.js";
 import { endButtons } from "./ending.js";
 import { checklist, survival, worksheet } from "./follow-up.js";
@@ -24,13 +25,26 @@ export function deskCard(mayday) {
     h(
       "div.alert",
       {},
-      h("div.identity", {}, part.caller(mayday), part.candidates(mayday)),
-      h("div.speech", {}, urgent && part.sentence(when, sayFromDispatch(mayday)), part.words(mayday), answer(mayday)),
+      h("div.identity", {}, caller(mayday), actions(mayday), cautions(mayday), candidates(mayday)),
+      h(
+        "div.speech",
+        {},
+        urgent && part.sentence(when, sayFromDispatch(mayday)),
+        question(mayday),
+        words(mayday),
+        answer(mayday),
+        facts(mayday),
+      ),
     ),
-    question(mayday),
-    actions(mayday),
     mayAct() &&
-      h("div.ending", {}, editButton(`name ${mayday.id}`, rename), part.joinButtons(mayday), endButtons(mayday)),
+      h(
+        "div.ending",
+        {},
+        editButton(`name ${mayday.id}`, rename),
+        part.joinButtons(mayday),
+        !needsAnswer(mayday) && part.undoAnswerButton(mayday),
+        endButtons(mayday),
+      ),
     state.editing === `name ${mayday.id}` && naming(mayday),
     needsAnswer(mayday) && whoKnows(mayday),
     h(
@@ -49,19 +63,14 @@ function whoKnows({ unseen, seen_by: seenBy }) {
   ];
 }
 
+/** Right under the name, where nothing that comes or goes can move them. */
 function actions(mayday) {
-  const answered = mayday.by_command ? "Someone has answered" : "Command has it";
-  const first = needsAnswer(mayday)
-    ? [part.answerButton(mayday, answered), part.seenButton(mayday)]
-    : [isNewsToDesk(mayday) && part.seenButton(mayday), part.undoAnswerButton(mayday)];
-  return h("div.actions", {}, first, part.replayCallButton(mayday));
+  const places = [part.answerPlace(mayday, "Command has it"), part.seenPlace(mayday), part.replayCallButton(mayday)];
+  return h("div.actions", {}, places);
 }
 
 function naming(mayday) {
-  const choose = (member) => {
-    stopEditing();
-    part.identify(mayday, member);
-  };
+  const choose = (member) => stopEditingIf(identify(mayday, member));
   const option = (member, index) =>
     h("option", { value: index }, `${member.last_name}, ${fullUnit(member)} (${nameOf(member)})`);
   const list = h(

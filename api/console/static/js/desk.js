@@ -1,6 +1,7 @@
 // The dispatcher's console.
 
-import { isDormant, liveMaydays, openMaydays, urgency } from "./alarm.js";
+import { followAddress } from "./address.js";
+import { liveMaydays, openMaydays } from "./alarm.js";
 import { attempt, signOut } from "./api.js";
 import { banners, missed } from "./banners.js";
 import { channelPanel, healthOf } from "./channels.js";
@@ -17,7 +18,8 @@ import { incidentPanel, isBusy } from "./incidents.js";
 import { flag } from "./mayday.js";
 import { noticePanel, recentNotices } from "./notices.js";
 import { offers } from "./offers.js";
-import { askToPair } from "./pairing.js";
+import { askToPair, pairingPanel } from "./pairing.js";
+import { arrangePlaces, cardsInPlace, IN_SIGHT, nextButton, reveal } from "./places.js";
 import { possiblePrompts } from "./possible.js";
 import { checkPanel } from "./radio-check.js";
 import { reviewPage } from "./review.js";
@@ -37,7 +39,7 @@ const PAGES = {
   review: ["Review", reviewPage],
   roster: ["Roster", rosterPage],
 };
-const SIDE_BY_SIDE = 3;
+const keepPageInAddress = followAddress(Object.keys(PAGES));
 
 function topBar() {
   const tab = ([page, [label]]) =>
@@ -62,11 +64,7 @@ function topBar() {
 }
 
 function watchPage() {
-  const maydays = liveMaydays();
-  // Cards keep their places, unless that would leave one that needs an answer out of sight.
-  const crowded = maydays.length > SIDE_BY_SIDE;
-  const byNeed = (one, other) => isDormant(one) - isDormant(other) || urgency(other) - urgency(one);
-  maydays.sort((one, other) => one.drill - other.drill || crowded * byNeed(one, other));
+  const [maydays, count] = [liveMaydays(), arrangePlaces()];
   const isInvolved = (channel) => maydays.some(({ id }) => channel.open_maydays.includes(id));
   const rank = (channel) => (isInvolved(channel) ? 0 : healthOf(channel)[0] === "fault" ? 1 : 2);
   const channels = [...state.picture.channels].sort((one, other) => rank(one) - rank(other)).map(channelPanel);
@@ -88,12 +86,13 @@ function watchPage() {
   }
   return h(
     "main.watch",
-    { class: `taken cards-${Math.min(maydays.length, SIDE_BY_SIDE)}` },
-    h("div.stage", {}, h("div.cards", {}, maydays.map(deskCard))),
+    { class: `taken cards-${Math.min(count, IN_SIGHT)}` },
+    h("div.stage", {}, nextButton(), h("div.cards", {}, cardsInPlace(deskCard))),
     h(
       "div.rail",
       {},
       flags,
+      pairingPanel(),
       opener,
       offers(),
       missed(),
@@ -114,6 +113,7 @@ function watchPage() {
 
 function view() {
   if (state.session.incident || state.session.units.length) location.replace("/ic");
+  keepPageInAddress();
   const back = state.page !== "watch" && liveMaydays().length > 0;
   return [
     topBar(),
@@ -125,4 +125,4 @@ function view() {
   ];
 }
 
-run(view, (card) => card.scrollIntoView());
+run(view, reveal);

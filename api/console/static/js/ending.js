@@ -17,19 +17,20 @@ const named = (mayday) => `${mayday.drill ? "Drill" : kindOf(mayday)} no. ${mayd
 /** One press does it only at the desk, where no sleeve or hose stream can make one, and after a sure answer. */
 export function endButtons(mayday) {
   if (!state.isDesk || isInDoubt(mayday))
-    return changeButton("End Mayday…", () => askToEnd(mayday.id), { key: "end" });
-  return [actionButton(mayday, "End Mayday", "clear"), actionButton(mayday, "False alarm", "false-alarm")];
+    return changeButton("End Mayday…", () => askToEnd(mayday), { key: `end ${mayday.id}` });
+  return [actionButton(mayday, "False alarm", "false-alarm"), actionButton(mayday, "End Mayday", "clear")];
 }
 
-function askToEnd(id) {
-  const current = () => openMaydays().find((mayday) => mayday.id === id);
+/** The question lapses if the caller calls again. */
+function askToEnd({ id, last_call: lastCall }) {
+  const current = () => openMaydays().find((mayday) => mayday.id === id && mayday.last_call === lastCall);
   const choice = (label, action) => {
     const end = () => {
       const path = actionPath(current(), action);
       closeDialog();
       act(`“${label}”`, "POST", path);
     };
-    return changeButton(label, end, { key: action, class: isInDoubt(current()) && "danger" });
+    return changeButton(label, end, { key: label, class: isInDoubt(current()) && "danger" });
   };
   const content = () => {
     const mayday = current();

@@ -10,6 +10,7 @@ import { refreshTraffic } from "./traffic.js";
 const POLL_MS = 900;
 const MISSED_KEPT = 100;
 
+const underWay = new Map();
 let stream = null;
 let askedAt = -Infinity;
 let busy = false;
@@ -35,9 +36,12 @@ export async function refresh() {
   if (again) refresh();
 }
 
-/** Do something to a Mayday or a timer, and show the outcome at once. */
+/** Do something, and show the outcome at once. Resolves to whether it was done. It is never on its way twice. */
 export function act(what, method, path, body) {
-  return attempt(what, () => send(method, path, body).finally(refresh));
+  const request = JSON.stringify([method, path, body]);
+  const work = () => send(method, path, body).finally(() => underWay.delete(request) && refresh());
+  if (!underWay.has(request)) underWay.set(request, attempt(what, work, path.split("?")[0]));
+  return underWay.get(request);
 }
 
 export function dismissMissed() {

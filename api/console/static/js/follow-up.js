@@ -1,10 +1,11 @@
 // A Mayday's worksheet and checklists.
 
-import { button, editButton, focus, form, mark, playButton, stopEditing, submitButton } from "./controls.js";
+import { button, editButton, focus, form, mark, playButton, stopEditing, stopEditingIf, submitButton } from "./controls.js";
 import { h } from "./dom.js";
 import { act } from "./feed.js";
 import { stopwatch, timeOf, until } from "./format.js";
 import { mayAct, state } from "./state.js";
+import { steadyButton } from "./steady.js";
 
 export function worksheet(mayday) {
   const { fields, for_other: forOther } = mayday.worksheet;
@@ -31,8 +32,7 @@ function entry(mayday, field) {
   return h(
     "dd",
     {},
-    value,
-    field.corrected_by && h("small", {}, `by ${field.corrected_by}`),
+    h("div", {}, value, field.corrected_by && h("small.under", {}, `by ${field.corrected_by}`)),
     source && playButton(source.audio, `the words behind ${field.label}`),
     mayAct() && !mayday.elsewhere && editButton(key, "Edit", { class: "small", "aria-label": `Edit ${field.label}` }),
   );
@@ -40,10 +40,8 @@ function entry(mayday, field) {
 
 function editor(mayday, field) {
   const save = ({ value }) => {
-    stopEditing();
-    act(`Saving ${field.label} as “${value ?? "heard"}”`, "PUT", `maydays/${mayday.id}/worksheet/${field.key}`, {
-      value,
-    });
+    const path = `maydays/${mayday.id}/worksheet/${field.key}`;
+    stopEditingIf(act(`Saving ${field.label} as “${value ?? "heard"}”`, "PUT", path, { value }));
   };
   const made = (element) => {
     element.value = field.value ?? ""; // once, so that words heard meanwhile do not replace what is being typed
@@ -82,7 +80,7 @@ function tick(mayday, step) {
   const toggle = () =>
     act(`Ticking “${step.text}”`, "PUT", `maydays/${mayday.id}/checklist/${step.key}`, { done: !done });
   const label = [h("span.box", {}, done && mark("✓")), h("span.step", {}, step.text), " ", progress(step)];
-  return button(label, toggle, { role: "checkbox", "aria-checked": done, off: !mayAct() });
+  return steadyButton(label, toggle, { role: "checkbox", "aria-checked": done, off: !mayAct() });
 }
 
 function progress(step) {

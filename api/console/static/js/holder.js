@@ -1,6 +1,6 @@
 // Who holds Command of an incident.
 
-import { button, editButton, focus, form, input, stopEditing, submitButton } from "./controls.js";
+import { button, editButton, focus, form, input, stopEditing, stopEditingIf, submitButton } from "./controls.js";
 import { h } from "./dom.js";
 import { act } from "./feed.js";
 import { whenOf } from "./format.js";
@@ -12,8 +12,8 @@ export const holderText = (command) => `Command: ${command?.call_sign ?? "not kn
 export function holder({ name, command }) {
   const key = `command ${name}`;
   const save = (callSign) => {
-    stopEditing();
-    act("Setting who holds Command", "PUT", `incidents/${encodeURIComponent(name)}/command`, { call_sign: callSign });
+    const path = `incidents/${encodeURIComponent(name)}/command`;
+    stopEditingIf(act("Setting who holds Command", "PUT", path, { call_sign: callSign }));
   };
   if (state.editing === key) {
     const field = { name: "sign", required: true, maxlength: 60, placeholder: "Battalion 4", made: focus };

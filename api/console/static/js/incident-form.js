@@ -43,8 +43,8 @@ export function askToOpen(incident) {
   }
   Object.assign(draft, { failure: null, search: "" });
   loadUnits();
-  openDialog(incident ? `Change ${titleOf(incident)}` : "Open an incident", content);
-  document.querySelector("dialog")?.addEventListener("close", () => draft && (draft.isLeft = true));
+  const onLeave = () => draft && (draft.isLeft = true);
+  openDialog(incident ? `Change ${titleOf(incident)}` : "Open an incident", content, () => true, { onLeave });
 }
 
 function content() {

@@ -11,6 +11,7 @@ import { askToOpen, incidentPath } from "./incident-form.js";
 import { flag } from "./mayday.js";
 import { askToPairWith } from "./pairing.js";
 import { isLost, mayDispatch, state } from "./state.js";
+import { steadyButton } from "./steady.js";
 import { isActive, timers } from "./timers.js";
 import { titleOf } from "./wording.js";
 
@@ -77,6 +78,6 @@ function askToClose(incident) {
   openDialog(`Close ${titleOf(incident)}?`, () => [
     h("p", {}, "Its channels are freed, and phones that were paired for it alone are signed out."),
     hasMayday(incident) && flag("Its Mayday stays open, and goes on reaching its commander."),
-    h("div.choices", {}, button("Close the incident", close, { class: "primary" })),
+    h("div.choices", {}, steadyButton("Close the incident", close, { class: "primary" })),
   ]);
 }

@@ -1,11 +1,11 @@
 // What the radio suggests: to open an incident where Command was established, or to add the channel that one moved to.
 
-import { button } from "./controls.js";
 import { h } from "./dom.js";
 import { act } from "./feed.js";
 import { timeOf } from "./format.js";
 import { holderOfChannel } from "./incident-form.js";
 import { mayDispatch, state } from "./state.js";
+import { steadyButton } from "./steady.js";
 import { titleOf } from "./wording.js";
 
 export function offers() {
@@ -28,8 +28,8 @@ function offer({ id, kind, channel, incident, words, time, message }) {
         "div.row",
         {},
         // Keyed by what it does, so that a press which began on "Add" cannot end on "Take".
-        button(label, accept, { key: label, class: holder ? "danger" : "primary" }),
-        button("No", dismiss),
+        steadyButton(label, accept, { key: label, class: holder ? "danger" : "primary" }),
+        steadyButton("No", dismiss),
       ),
   );
 }

@@ -1,7 +1,8 @@
 // The QR code that signs a commander's phone in: to one incident, or as a unit's own.
 
+import { liveMaydays, urgency } from "./alarm.js";
 import { send } from "./api.js";
-import { form, input, select, submitButton } from "./controls.js";
+import { button, form, input, select, submitButton } from "./controls.js";
 import { openDialog } from "./dialogs.js";
 import { h } from "./dom.js";
 import { stopwatch } from "./format.js";
@@ -15,14 +16,27 @@ let pairing = null;
 let failure = null;
 let isOfUnit = false;
 
-export const askToPair = () => askToPairWith(null);
+/** During a Mayday, the phone is most likely for its incident. */
+export function askToPair() {
+  const newestFirst = [...liveMaydays()].reverse();
+  newestFirst.sort((one, other) => one.drill - other.drill || urgency(other) - urgency(one));
+  const incidents = newestFirst.map(({ incident }) => pairable().find(({ name }) => name === incident));
+  askToPairWith(incidents.find(Boolean));
+}
+
+const pairable = () => state.picture.incidents.filter((it) => it.state !== "closed");
+
+function putAway() {
+  pairing = null;
+  change();
+}
 
 /** `chosen` is the incident to begin with, if any. */
 export function askToPairWith(chosen) {
   pairing = failure = null;
   isOfUnit = false;
   loadUnits();
-  openDialog("Pair a commander’s phone", () => [
+  const content = () => [
     form(
       { class: "row" },
       pair,
@@ -38,7 +52,19 @@ export function askToPairWith(chosen) {
     ),
     failure && flag(failure),
     pairing && shown(pairing),
-  ]);
+  ];
+  openDialog("Pair a commander’s phone", content, () => true, { outlastsEscalation: true, onLeave: putAway });
+}
+
+/** A new Mayday closes the dialog, and the code stays up beside its card. */
+export function pairingPanel() {
+  if (!pairing || state.dialog || pairing.endsAt < performance.now()) return null;
+  return h(
+    "section.panel",
+    { "aria-label": "Pairing" },
+    h("header", {}, h("h2", {}, "Pair a commander’s phone"), button("Close", putAway, { class: "small" })),
+    h("div.body", {}, shown(pairing)),
+  );
 }
 
 function kind(label, value) {
@@ -50,7 +76,7 @@ function kind(label, value) {
 }
 
 function incidentField(chosen) {
-  const choices = state.picture.incidents.filter((it) => it.state !== "closed").map((it) => [it.name, titleOf(it)]);
+  const choices = pairable().map((it) => [it.name, titleOf(it)]);
   const made = (element) => chosen && (element.value = chosen.name);
   return h("div.field", { key: "incident" }, select("Incident", { name: "incident", made }, choices));
 }
@@ -104,7 +130,7 @@ function shown({ purpose, code, url, endsAt, size, path }) {
     h("strong.typed", {}, code),
     h("code", {}, url.href),
     isLocal &&
-      flag("No phone can reach this address. Start Watchdesk with --host, and give its network address above."),
+      flag("No phone can reach this address. Give Watchdesk’s network address, or ask your technician for it."),
     !isLocal && url.protocol !== "https:" && flag("Without HTTPS, the phone cannot keep its screen awake."),
   );
 }

@@ -21,8 +21,8 @@ export async function fetchPicture(last, wasAway, readTo) {
   const [{ health, lead }, { channels }] = await Promise.all([readHealth(), read("channels")]);
   const before = last && last.cursor <= health.last_event ? last : NOTHING; // a lower ID: the log was replaced
   const whole = wasAway || before.incomplete || performance.now() - before.wholeAt > WHOLE_EVERY_MS;
-  // A deadline moves, with no event, when the caller stops speaking.
-  const isWaiting = before.maydays.some((mayday) => mayday.state === "waiting");
+  // With no event, a deadline moves when the caller stops speaking, and a reply begins to wait for its words.
+  const isWaiting = before.maydays.some((mayday) => mayday.state === "waiting" || mayday.state === "unacknowledged");
   const stirring = before.statesAt !== health.last_event || isWaiting || isSending(before);
   const { details, fresh } =
     whole || stirring ? await readDetails(before, health, whole, readTo) : { details: before, fresh: [] };

@@ -30,8 +30,10 @@ export function possiblePrompts() {
 }
 
 function prompt(event) {
-  const decide = (label, action, attributes) =>
-    mayDispatch() && changeButton(label, () => act(`“${label}”`, "POST", `possible/${event.id}/${action}`), attributes);
+  const decide = (label, action, attributes) => {
+    const send = () => act(`“${label}”`, "POST", `possible/${event.id}/${action}`);
+    return mayDispatch() && changeButton(label, send, { key: label, ...attributes });
+  };
   return h(
     "div.possible",
     { key: event.id },
@@ -48,7 +50,7 @@ function prompt(event) {
       "div.row",
       {},
       replayButton(audioOf(event), "Replay"),
-      decide("Declare", "declare", { class: "danger" }),
+      decide("Declare", "declare?state=undecided", { class: "danger" }),
       decide("Dismiss", "dismiss"),
     ),
   );

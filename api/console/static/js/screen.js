@@ -1,34 +1,39 @@
 // Runs a screen: signs in, keeps it fresh, redraws it, and lets a new alarm take it over.
 
-import { alarming, alarmKey, liveMaydays, markSeen, needsConfirming, openMaydays, toneNeeded } from "./alarm.js";
+import { alarming, liveMaydays, needsConfirming, openMaydays, takeNewAlarms, toneNeeded, unquieted } from "./alarm.js";
 import { attempt, signIn } from "./api.js";
 import { banners, refusal } from "./banners.js";
-import { focus, form, input, stopEditing, submitButton } from "./controls.js";
+import { focus, form, input, submitButton } from "./controls.js";
 import { dialog } from "./dialogs.js";
 import { draw, h } from "./dom.js";
 import { poll, refresh } from "./feed.js";
+import { isInField, listenToKeys, noteInterruption } from "./keys.js";
 import { possibles, soundNewPossibles } from "./possible.js";
 import { answerService, noticeSleep, stayPresent } from "./presence.js";
-import { keepSounding, sound, stopReplay, toggleReplay } from "./sound.js";
+import { canSound, keepSounding, sound, stopReplay, watchOverSound } from "./sound.js";
 import { change, isFireOver, state, watch } from "./state.js";
+import { steadily } from "./steady.js";
 import { isNews, troubles } from "./troubles.js";
 import { soundNewUrgent } from "./urgent.js";
+import { isSpeaking, keepSaying } from "./voice.js";
 import { kindOf, stateOf } from "./wording.js";
 
 const root = document.getElementById("screen");
-const isTyping = () => document.activeElement.matches("input, select");
-let known = new Set();
+const IS_A_DESK = 409; // the refusal of a phone's code
+const ALARMS_IN_DIALOG = 3;
+let drawnIds = [];
 let wasOver = false;
 
 /** `bringIntoView` gets the card of a new alarm. */
 export async function run(view, bringIntoView) {
   watch(() => redraw(view, bringIntoView));
-  addEventListener("keydown", onKey);
+  listenToKeys();
   addEventListener("hashchange", useCode);
   stayPresent();
   await useCode();
   const tick = () => {
     noticeSleep();
+    watchOverSound();
     poll();
     change();
   };
@@ -41,22 +46,27 @@ async function useCode() {
   const code = new URLSearchParams(location.hash.slice(1)).get("code");
   if (!code) return;
   history.replaceState(null, "", location.pathname + location.search);
-  await attempt("Signing in", () => signIn({ code }));
+  const handBackToDesk = (error) => {
+    if (error.status === IS_A_DESK && !state.isDesk) location.replace(`/#${new URLSearchParams({ code })}`);
+    throw error;
+  };
+  await attempt("Signing in", () => signIn({ code }).catch(handBackToDesk));
 }
 
 function redraw(view, bringIntoView) {
   const onlyDrills = liveMaydays().every((mayday) => mayday.drill);
-  const news = alarming().filter((mayday) => !known.has(alarmKey(mayday)) && (onlyDrills || !mayday.drill));
-  known = new Set(alarming().map(alarmKey));
-  if (news.length) {
-    Object.assign(state, { page: "watch", dialog: null });
-    stopReplay();
-  }
+  const news = takeNewAlarms().filter((mayday) => onlyDrills || !mayday.drill);
+  if (news.length) takeOver(news);
+  drawnIds = liveMaydays().map(({ id }) => id);
   let tone = state.picture || !state.signedOut ? toneNeeded() : null;
   try {
-    draw(root, content(view), refusal(), h("p.unseen", { role: "alert" }, alarming().map(summary).join(" ")));
+    const wasInField = isInField();
+    steadily(() => {
+      draw(root, content(view), h("p.unseen", { role: "alert" }, alarming().map(summary).join(" ")));
+      show(bringIntoView);
+    });
+    if (news.length && wasInField && !isInField()) noteInterruption();
     document.title = `${headline()} · Watchdesk`;
-    if (news.length) show(news[0], bringIntoView);
     answerService();
   } catch (error) {
     // A picture that has stopped changing would look well.
@@ -68,27 +78,38 @@ function redraw(view, bringIntoView) {
     tone ??= "trouble";
   }
   root.dataset.tone = tone ?? "";
-  keepSounding(tone);
+  keepSounding(tone, isSpeaking());
   if (isFireOver() && !wasOver) sound("trouble"); // once, since it is what closing an incident does
   wasOver = isFireOver();
   if (!tone) soundNewUrgent(soundNewPossibles());
+  const maySpeak = state.isDesk && canSound() && !state.playing;
+  keepSaying(maySpeak ? unquieted().filter((mayday) => mayday.state === "unacknowledged") : []);
+}
+
+function takeOver(news) {
+  const isNewMayday = news.some(({ id }) => !drawnIds.includes(id));
+  if (isNewMayday || !state.dialog?.outlastsEscalation) state.dialog = null;
+  Object.assign(state, { page: "watch", unfolded: null, toReveal: news[0].id });
+  stopReplay();
 }
 
 function content(view) {
-  if (state.signedOut) return [state.picture && banners(), signInPage()];
-  if (!state.picture)
-    return [
-      banners(),
-      h("main.sign-in", {}, h("h1", {}, "Watchdesk"), h("p", {}, "Connecting. Nothing is known yet.")),
-    ];
-  return [view(), dialog()];
+  if (state.signedOut) return [state.picture && banners(), signInPage(), refusal()];
+  if (!state.picture) {
+    const connecting = h("main.sign-in", {}, h("h1", {}, "Watchdesk"), h("p", {}, "Connecting. Nothing is known yet."));
+    return [banners(), connecting, refusal()];
+  }
+  // A dialog covers the page, so it repeats the alarms and holds the failure.
+  const alarms = state.dialog?.outlastsEscalation && alarming().slice(0, ALARMS_IN_DIALOG);
+  return [view(), dialog(alarms && alarms.map((it) => h("p.alarm", {}, summary(it))), refusal()) ?? refusal()];
 }
 
-function show(mayday, bringIntoView) {
-  const card = document.getElementById(`mayday-${mayday.id}`);
+function show(bringIntoView) {
+  const card = document.getElementById(`mayday-${state.toReveal}`);
+  state.toReveal = null;
   if (!card) return;
   bringIntoView(card);
-  if (!isTyping() && !card.contains(document.activeElement)) card.focus({ preventScroll: true });
+  if (!isInField() && !card.contains(document.activeElement)) card.focus({ preventScroll: true });
 }
 
 const summary = (mayday) =>
@@ -112,17 +133,6 @@ export function headline() {
   if (!state.picture) return "Connecting";
   if (openMaydays().some((mayday) => !mayday.drill)) return "Stale Mayday still open";
   return openMaydays().length ? "Drill" : "No Mayday open";
-}
-
-/** Only what changes no Mayday has a key of its own. */
-function onKey(event) {
-  if (event.key === "Escape" && state.editing) return stopEditing();
-  if (isTyping() || event.ctrlKey || event.metaKey || event.altKey || event.repeat) return;
-  const key = event.key?.toLowerCase();
-  const focused = openMaydays().find(({ id }) => document.activeElement.closest(`#mayday-${id}`));
-  const mayday = focused ?? alarming()[0] ?? liveMaydays()[0];
-  if (key === "s") alarming().forEach(markSeen);
-  if (key === "r" && mayday?.audio) toggleReplay(mayday.audio);
 }
 
 function signInPage() {

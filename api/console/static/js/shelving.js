@@ -6,6 +6,7 @@ import { h } from "./dom.js";
 import { act } from "./feed.js";
 import { counted, whenOf } from "./format.js";
 import { mayDispatch, now, state } from "./state.js";
+import { steadyButton } from "./steady.js";
 
 const HOURS = [1, 2, 4, 8, 12, 24];
 
@@ -26,7 +27,7 @@ export function acceptButton({ problem }) {
   const content = () => [
     h("p", {}, h("strong", {}, problem.message)),
     h("p", {}, "This ends it on every screen, for good. Your name goes in the log."),
-    h("div.choices", {}, button("Accept", accept)),
+    h("div.choices", {}, steadyButton("Accept", accept)),
   ];
   return button("Accept…", () => openDialog("Accept this?", content, () => isThere(fault)), { key: "accept" });
 }
@@ -35,9 +36,9 @@ const isThere = ({ kind, subject }) => state.picture.problems.some((it) => it.ki
 
 function askToShelve(fault, message) {
   const choices = HOURS.map((hours) => [hours * 60, `${counted(hours, "hour")}, to ${whenOf(now() + hours * 3.6e6)}`]);
-  const shelve = ({ reason, minutes }) => {
-    closeDialog();
-    act("Shelving the fault", "POST", "health/shelve", { ...fault, reason, minutes: Number(minutes) });
+  const shelve = async ({ reason, minutes }) => {
+    const [asked, body] = [state.dialog, { ...fault, reason, minutes: Number(minutes) }];
+    if ((await act("Shelving the fault", "POST", "health/shelve", body)) && state.dialog === asked) closeDialog();
   };
   const content = () => [
     h("p", {}, h("strong", {}, message)),

@@ -40,16 +40,16 @@ function asMayday({ mayday, worksheet, ...elsewhere }) {
     answer: mayday.answer && { ...mayday.answer, audio: null },
     worksheet: { ...worksheet, fields },
     checklist: { steps: [], survival: [] },
-    raised_by: elsewhere.last_call,
+    last_call: elsewhere.last_call,
     seen_by: [],
   };
 }
 
-/** Where to send an action on a Mayday. */
-export function actionPath({ id, elsewhere }, action) {
-  if (!elsewhere) return `maydays/${id}/${action}`;
-  const { listener, key, last_call: lastCall } = elsewhere;
-  return `site/${listener}/maydays/${encodeURIComponent(key)}/${action}?last_call=${lastCall}`;
+/** Where to send an action on a Mayday. It says how the Mayday was shown, and the service does only what that meant. */
+export function actionPath({ id, elsewhere, state: shown, last_call: lastCall }, action) {
+  const query = new URLSearchParams({ state: shown, ...(lastCall != null && { last_call: lastCall }) });
+  const mayday = elsewhere ? `site/${elsewhere.listener}/maydays/${encodeURIComponent(elsewhere.key)}` : `maydays/${id}`;
+  return `${mayday}/${action}?${query}`;
 }
 
 export function sitePanel() {

@@ -76,27 +76,72 @@ const TONES = {
   },
 };
 const UNDER_REPLAY = 0.15;
+const UNDER_VOICE = 0.3;
 const GRACE_MS = 1000; // a permitted context takes a moment to start
+const RETRY_MS = 1000;
+const STILL_MS = 2000;
+const STILL_LOOKS = 6; // so that one late look, after the page was busy or asleep, is not enough
 
-const context = new AudioContext();
 const madeAt = performance.now();
 let last = { name: null, at: -Infinity };
 let replay = null;
+let context = newContext();
+/** The context's own clock, and since when it has read so. A phone can say "running" while that stands still. */
+let clock = { reads: 0, since: madeAt, looks: 0 };
+let isStuck = false;
+let hasRun = false;
+let triedAt = -Infinity;
 
-for (const gesture of ["click", "keydown"]) addEventListener(gesture, () => context.resume(), true);
-context.onstatechange = () => change();
+for (const gesture of ["click", "keydown"]) addEventListener(gesture, resume, true);
 if (navigator.audioSession) navigator.audioSession.type = "playback"; // else an iPhone's mute switch silences it
 
-export const canSound = () => context.state === "running";
+export const canSound = () => context.state === "running" && !isStuck;
 export const isBlocked = () => !canSound() && performance.now() - madeAt > GRACE_MS;
 
+const clockAt = (since) => ({ reads: context.currentTime, since, looks: 0 });
+
+function newContext() {
+  return Object.assign(new AudioContext(), { onstatechange: () => change() });
+}
+
+function resume() {
+  triedAt = performance.now();
+  if (context.state === "closed") replaceContext();
+  return context.resume().catch(console.warn); // a phone refuses during a call
+}
+
+function replaceContext() {
+  stopReplay();
+  if (context.state !== "closed") context.close().catch(console.warn);
+  context = newContext();
+  clock = clockAt(performance.now());
+}
+
+/** Call at each tick. A call or a lock stops a phone's sound, and nothing starts it again unless the page does. */
+export function watchOverSound() {
+  const [now, isRunning] = [performance.now(), context.state === "running"];
+  const hasMoved = context.currentTime > clock.reads;
+  hasRun ||= isRunning;
+  if (hasMoved) isStuck = false;
+  if (hasMoved || !isRunning) clock = clockAt(now);
+  if (hasRun && !isRunning && now - triedAt > RETRY_MS) resume();
+  if (++clock.looks > STILL_LOOKS && now - clock.since > STILL_MS) {
+    // Stopping and starting it is tried first, as a new one may need a tap.
+    if (isStuck) replaceContext();
+    else context.suspend().catch(console.warn);
+    isStuck = true;
+    clock = clockAt(now);
+  }
+}
+
 /** Call often, with the tone that should be repeating, or null. */
-export function keepSounding(name) {
-  if (name && (name !== last.name || performance.now() - last.at >= TONES[name].everyS * 1000)) sound(name);
+export function keepSounding(name, isUnderVoice) {
+  const isDue = name && (name !== last.name || performance.now() - last.at >= TONES[name].everyS * 1000);
+  if (isDue) sound(name, isUnderVoice ? UNDER_VOICE : 1);
   if (!name) last.name = null;
 }
 
-export function sound(name) {
+export function sound(name, share = 1) {
   const { notes, gain, buzz } = TONES[name];
   last = { name, at: performance.now() };
   if (navigator.userActivation?.hasBeenActive !== false) navigator.vibrate?.(buzz);
@@ -106,7 +151,7 @@ export function sound(name) {
   let at = context.currentTime;
   for (const [hertz, seconds] of notes) {
     if (hertz) oscillator.frequency.setValueAtTime(hertz, at);
-    volume.gain.setTargetAtTime(hertz ? gain * (replay ? UNDER_REPLAY : 1) : 0, at, 0.005);
+    volume.gain.setTargetAtTime(hertz ? gain * (replay ? UNDER_REPLAY : share) : 0, at, 0.005);
     at += seconds;
   }
   oscillator.connect(volume).connect(context.destination);
@@ -115,7 +160,7 @@ export function sound(name) {
 }
 
 export async function testSound() {
-  await context.resume();
+  await resume();
   sound("mayday");
 }
 

@@ -13,6 +13,9 @@ export const state = {
   page: "watch",
   dialog: null,
   editing: null,
+  /** The Mayday whose folded card is open, and the one to scroll to at the next redraw. */
+  unfolded: null,
+  toReveal: null,
   playing: null,
   refusal: null,
   staysAwake: null,

@@ -57,6 +57,7 @@ export function storyOf(mayday, events) {
     answered_by: latest("acknowledged", "confirmed"),
     repeated_at: latest("repeated")?.time,
     declared_by: declared?.by,
+    reopens: declared?.reopens,
     declared_by_command: mayday.by_command && Boolean(declared?.by) && raised === declared, // and not undone since
     cleared_by: latest("cleared", "merged", "joined")?.by,
     command_elsewhere: latest("declared", "unacknowledged", "reminder")?.command_elsewhere,

@@ -1,10 +1,11 @@
 // An incident's clock, its roll call, and who is on air.
 
-import { button, editButton, form, input, mark, stopEditing } from "./controls.js";
+import { button, editButton, form, input, mark, stopEditing, stopEditingIf } from "./controls.js";
 import { h } from "./dom.js";
 import { act } from "./feed.js";
 import { since, stopwatch, timeOf, until } from "./format.js";
 import { mayAct, state } from "./state.js";
+import { steadyButton } from "./steady.js";
 
 const UNITS = { waiting: ["○", "no answer yet"], accounted: ["✓", "has PAR"], short: ["▲", "SOMEONE MISSING"] };
 
@@ -31,11 +32,10 @@ export function timers(incident) {
   const tools = {
     press: (label, path, body, name) =>
       mayAct() &&
-      button(label, () => post(label, path, body), { key: path + label, class: "small", "aria-label": name }),
+      steadyButton(label, () => post(label, path, body), { key: path + label, class: "small", "aria-label": name }),
     ask: (label, path, toBody, ...fields) => {
-      const submit = (values, element) => {
-        post(label, path, toBody(values));
-        element.reset();
+      const submit = async (values, element) => {
+        if (await post(label, path, toBody(values))) element.reset();
       };
       return mayAct() && form({ key: path, class: "row" }, submit, fields, h("button.small", {}, label));
     },
@@ -58,10 +58,7 @@ function starters({ name, timers }, post) {
   const filledIn = ({ label, path, toBody, fields }) =>
     form(
       { key: path, class: "row", made: (element) => element.elements[0].focus() },
-      (values) => {
-        stopEditing();
-        post(label, path, toBody(values));
-      },
+      (values) => stopEditingIf(post(label, path, toBody(values))),
       fields,
       h("button.small.primary", {}, label),
       button("Cancel", stopEditing, { class: "small" }),

@@ -1,12 +1,13 @@
 // Urgent traffic, such as an order to evacuate. It sounds once for those whom the procedure names, and is no alarm.
 
-import { button, mark } from "./controls.js";
+import { mark } from "./controls.js";
 import { h } from "./dom.js";
 import { since, timeOf } from "./format.js";
 import { replayButton } from "./mayday.js";
 import { audioOf, FRESH_S } from "./notices.js";
 import { canSound, sound } from "./sound.js";
 import { change, state } from "./state.js";
+import { steadyButton } from "./steady.js";
 
 let sounded = new Set();
 let readTo = null;
@@ -41,7 +42,7 @@ export function urgentTraffic() {
         " ",
         h("small", {}, [event.address, `channel ${event.channel}`, timeOf(event.time)].filter(Boolean).join(" · ")),
       ),
-      h("div.row", {}, replayButton(audioOf(event), "Replay"), index === 0 && button("OK", () => putAway(event))),
+      h("div.row", {}, replayButton(audioOf(event), "Replay"), !index && steadyButton("OK", () => putAway(event))),
     );
   return all.length > 0 && h("section.possibles", { key: "urgent", "aria-label": "Urgent traffic" }, all.map(strip));
 }

@@ -43,7 +43,7 @@ export function stateOf(mayday) {
 
 /** An unsure name is never put in anyone's mouth. */
 function callerOf(mayday) {
-  if (mayday.member) return `${nameOf(mayday.member)}, ${unitOf(mayday)}`;
+  if (mayday.member) return [nameOf(mayday.member), unitOf(mayday)].filter(Boolean).join(", ");
   if (mayday.unit) return `an unconfirmed member, possibly ${mayday.unit}`;
   return mayday.radio_id === null ? "an unknown member" : `radio ${mayday.radio_id}`;
 }
@@ -54,6 +54,12 @@ export function sayFromDispatch(mayday) {
     ? `All units from Dispatch: Command has called a ${what} ${where}. Next officer in command, acknowledge.`
     : `Command from Dispatch: you have an unanswered ${what} from ${callerOf(mayday)}, ${where}. Acknowledge.`;
   return `${mayday.drill ? "This is a drill. " : ""}${sentence}`;
+}
+
+/** What the desk says by itself. The word comes once, so that an open microphone makes no call of it. */
+export function aloud(mayday) {
+  const what = mayday.drill ? "This is a drill. Practice emergency" : mayday.spoken ? "Mayday" : "Emergency button";
+  return `${what} not answered, from ${callerOf(mayday)}, on channel ${mayday.channel}.`;
 }
 
 export function sayToCaller(mayday) {
