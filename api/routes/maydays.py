@@ -1,8 +1,8 @@
-"""Maydays, their audio, and what an operator does to them."""
+"""Maydays, and what an operator does to them."""
 
 from typing import Annotated, Literal
 
-from fastapi import Depends, HTTPException, Query, Request, Response
+from fastapi import Depends, HTTPException, Query, Request
 from pydantic import BaseModel
 
 from api.access.auth import Caller, CallerDep
@@ -10,13 +10,11 @@ from api.access.roles import Role
 from api.routes.common import (
     LARGEST_ID,
     NOT_BOOLEAN,
-    WAV_ROUTE,
     Body,
     Name,
     RecordDep,
     ServiceDep,
     Text,
-    Wav,
     guarded_router,
     record_of,
 )
@@ -28,12 +26,7 @@ from listener.incident.shown import NOT_SAID, Shown
 from listener.language.identity import Member
 from listener.runtime.views import MaydayRecord, MaydayView
 from listener.service.service import Service
-from listener.service.state.maydays import MARGIN_S
 from listener.service.state.old_maydays import declare_again, is_old
-from listener.store.clips import joined, wav_bytes
-
-MAX_CLIPS = 40  # ten minutes of speech at most
-_EDGE_S = 0.01  # times in links are rounded
 
 router = guarded_router("maydays")
 
@@ -131,30 +124,6 @@ def delete_mayday(request: Request, service: ServiceDep, caller: CallerDep, reco
 
     service.keeper.change(delete)
     request.app.state.fixtures.forget(mayday.id)
-
-
-@router.get("/maydays/{mayday_id}/audio", **WAV_ROUTE)
-def mayday_audio(service: ServiceDep, record: RecordDep) -> Response:
-    """The first call, once its transmission is over. For a button or an operator's Mayday, the 30 s before it."""
-    call = record.mayday.call
-    return _audio(service, call.channel, call.start - (0 if record.mayday.is_transmission else MARGIN_S), call.end)
-
-
-@router.get("/audio", **WAV_ROUTE)
-def channel_audio(
-    service: ServiceDep,
-    caller: CallerDep,
-    channel: Annotated[Name, Query()],
-    start: Annotated[float, Query(allow_inf_nan=False)],
-    end: Annotated[float, Query(allow_inf_nan=False)],
-) -> Response:
-    """The transmissions that overlap a stretch of a channel. Transcripts and worksheet values link here."""
-    if caller.scope:
-        since = caller.scope.hears_since(channel, service.context.directory, service.keeper.maydays.open())
-        if since is None or end < since:
-            raise HTTPException(403, f"This token is limited to {caller.limit}, and does not see that.")
-        start = max(start, since)
-    return _audio(service, channel, start, end)
 
 
 @router.post("/maydays/{mayday_id}/seen")
@@ -255,9 +224,3 @@ def _act(
     action = Action(kind, record.mayday.id, caller.name, member)
     service.keeper.change(lambda desk, now: desk.act(action, now, shown))
     return record_of(service, record.mayday.id).mayday
-
-
-def _audio(service: Service, channel: str, start: float, end: float) -> Response:
-    if parts := service.kept_audio.audio(channel, start + _EDGE_S, end - _EDGE_S, MAX_CLIPS):
-        return Wav(wav_bytes(joined(parts, longest_gap_s=1.0)))
-    raise HTTPException(404, "There is no audio: nothing was said, it is still being said, or it is no longer kept.")

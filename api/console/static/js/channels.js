@@ -87,8 +87,8 @@ function putOffLine(name, line) {
   );
 }
 
-function transcriptLine({ id, time: told, text, audio, late, age_s: age, start, end }) {
-  const time = late ? new Date(Date.parse(told) - (age + end - start) * 1000).toISOString() : told;
+function transcriptLine({ id, time: told, spoken_at: spokenAt, text, audio }) {
+  const time = spokenAt ?? told;
   return h(
     "li",
     { key: id },
