@@ -45,7 +45,7 @@ class SelfTest:
         self._failure: str | None = None
         self.passed_at: float | None = None
         # The first run also pays for whatever the models put off until they are used.
-        self.worker = Worker("the self-test", self._work, 4 * context.configuration.health.hang_s)
+        self.worker = Worker("the self-test", self._work, 4 * context.configuration.health.hang_s, computes=True)
 
     def hurry(self) -> None:
         """Another worker has had a mishap, and the models may be why."""

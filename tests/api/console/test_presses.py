@@ -147,7 +147,8 @@ def test_reopening_an_old_mayday_leaves_its_record_and_figures(screens, tmp_path
         clocks.passed_s += 3 * 86400
         desk = screens.desk(site)
         press(desk, "History")
-        desk.get_by_role("button", name="Reopen").click()
+        press(desk, "Reopen")
+        press(desk.get_by_role("dialog"), "Raise a new Mayday")
         shows(card(desk, 2), "Firefighter Sullivan", "to reopen no. 1")
         assert site.post("maydays/1/reopen?state=cleared")["id"] == 2
         assert site.get("maydays/1") == old and site.get("review", day=day)["days"][day] == figures

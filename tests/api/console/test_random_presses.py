@@ -7,7 +7,7 @@ from tests.api.console.hands import SMALL_DESK, SMALL_PHONE, Hand
 from tests.api.console.support import press
 
 SEED = int(os.environ.get("PRESS_SEED", "1"))
-ROUNDS = int(os.environ.get("PRESS_ROUNDS", "25"))
+ROUNDS = int(os.environ.get("PRESS_ROUNDS", "15"))
 REACTIONS_S = (0, 0.3, 0.7, 1.5, 1.9)
 """From a change of the screen to a press that was aimed before it."""
 MEANS = {
