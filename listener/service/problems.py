@@ -44,14 +44,12 @@ class Problems:
             [Event("health.accepted", self._parts.clock.now(), "", f"Accepted by {by}: {problem.message}", about)]
         )
 
-    def _checked(self) -> Iterator[Checked]:
+    def _checked(self) -> list[Checked]:
         parts = self._parts
-        yield from (*parts.supervisors, parts.network.worker, parts.channels, parts.spotters, parts.pool)
-        yield from (parts.recognition, parts.calls, parts.keeper.worker, parts.kept_audio, parts.rosters)
-        yield from (parts.self_test, parts.alerts, parts.journal.worker, parts.expected, parts.names)
-        yield from (self._attendance, *self.further)
-        if parts.site:
-            yield parts.site
+        found: list[Checked] = [*parts.supervisors, parts.network.worker, parts.channels, parts.spotters, parts.pool]
+        found += [parts.recognition, parts.calls, parts.keeper.worker, parts.kept_audio, parts.rosters, parts.self_test]
+        found += [parts.alerts, parts.journal.worker, parts.expected, parts.names, self._attendance, *self.further]
+        return [*found, parts.site] if parts.site else found
 
     def _own_problems(self) -> list[Problem]:
         parts, uploads = self._parts, self._parts.uploads

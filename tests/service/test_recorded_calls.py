@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from audio_fixtures import ANSWERED, MISSED
+from listener.incident.follow_up.checklist import AFTERMATH_S
 from listener.service.ingest import finished_audio as replay
 from listener.sources.base import Piece, Receipt, RecordedCall, Talkgroup
 from listener.store.archive import put_state
@@ -59,7 +60,7 @@ def test_a_call_is_on_disk_once_taken_and_the_next_run_hears_it_once(tmp_path, s
     assert on_disk(tmp_path) == []
 
 
-@pytest.mark.parametrize("meanwhile", ["nothing", "cleared", "cleared and log lost"])
+@pytest.mark.parametrize("meanwhile", ["nothing", "cleared long ago", "cleared and log lost"])
 def test_a_mayday_that_was_declared_before_its_words_is_not_declared_again_by_the_next_run(
     tmp_path, setup, monkeypatch, meanwhile
 ):
@@ -71,6 +72,9 @@ def test_a_mayday_that_was_declared_before_its_words_is_not_declared_again_by_th
             last = site.wait_for("mayday.declared")["id"]
             if "cleared" in meanwhile:
                 site.post("maydays/1/clear")
+            if "long ago" in meanwhile:
+                clocks.passed_s = 2 * AFTERMATH_S
+                wait_until(lambda: not site.service.keeper._desk._incidents["county-1"].ledger.pages.tail)
             for worker in site.service.pool.workers:
                 worker.stop()
             site.service.pool.recall(site.service.calls._all()[0])

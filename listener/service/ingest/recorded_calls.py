@@ -1,5 +1,6 @@
 """Finished calls from uploads and folders: each is taken once, kept until it is over, and placed by its own time."""
 
+import math
 import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -45,6 +46,7 @@ class Calls:
         self._unstreamed: tuple[Setup, Setup] | None = None
         self._unreadable: list[str] = []
         self._restore()
+        keeper.unheard_since = self._unheard_since
 
     def offer(self, call: RecordedCall, channel: str, source: str = "upload") -> Receipt:
         """Unless the disk fails, a call that is taken is on it when this returns: its sender will not try again."""
@@ -90,6 +92,10 @@ class Calls:
     def _all(self) -> list[WaitingCall]:
         with self._lock:
             return list(self._waiting)
+
+    def _unheard_since(self) -> float:
+        """It takes no lock, since the desk asks."""
+        return min((waiting.at for waiting in list(self._waiting) if not waiting.too_old), default=math.inf)
 
     def _raise_flag(self, call: RecordedCall, channel: str, start: float, age_s: float) -> Receipt:
         """It needs no model, and so waits in no queue."""
