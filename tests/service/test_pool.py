@@ -106,7 +106,8 @@ def test_words_that_cannot_be_had_are_given_up_aloud_and_the_word_sounds(tmp_pat
     tap, release = Tap("fire", continuous=False), threading.Event()
     broken = Meddled(setup.recognizer, release.wait if how == "hung" else lambda: 1 / 0)
     with running(replace(setup, recognizer=broken), tmp_path, sources=plug_in(monkeypatch, tap)) as site:
-        be_impatient(site, monkeypatch)
+        if how == "hung":
+            be_impatient(site, monkeypatch)
         tap.send(ONE_WORD)
         try:
             assert f"{how} twice" in site.wait_for("health.warning", problem="unheard", channel="fire")["message"]

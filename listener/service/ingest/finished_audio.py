@@ -24,10 +24,7 @@ class Replay:
     channel: str
     beat: Callable[[], None]
     """Called after each step, as a sign of life."""
-    callers: Sequence[Identity] = ()
-    """Who has a Mayday open on the real desk."""
     observations: list[Observation] = field(default_factory=list)
-    transmissions: list[Transmission] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)
     """What the audio would raise if it were all that there is."""
     is_urgent: bool = False
@@ -42,7 +39,7 @@ class Replay:
         """`start` is the call's, on the desk's clock."""
         self.spot(call, Channel(self.channel, self.setup, start))
         while not self.is_over:
-            self.recognize_next()
+            self.advance(self.next_words(self.beat))
 
     def spot(self, call: RecordedCall, channel: Channel, is_hurried: Callable[[], bool] = lambda: False) -> None:
         """The quick stages, over the whole call, which starts at the channel's `now`."""
@@ -58,26 +55,21 @@ class Replay:
             elif isinstance(item, RadioSignal):
                 self.is_urgent |= item.emergency
 
-    def from_the_start(self) -> "Replay":
-        """With what was spotted, and none of the words."""
-        again = Replay(self.setup, self.channel, self.beat, is_urgent=self.is_urgent)
-        again._spotted = list(self._spotted)
-        return again
+    def next_words(self, beat: Callable[[], None], callers: Sequence[Identity] = ()) -> list[Observation]:
+        """The slow stage, for one transmission. It changes nothing. `callers` have Maydays open on the real desk."""
+        heard = next((item for item, _ in self._spotted[self._done :] if isinstance(item, Transmission)), None)
+        callers = [*callers, *self.desk.callers(self.channel)]
+        return interpret(heard, self.setup.metered_by(Pulse(beat)), callers) if heard else []
 
-    def recognize_next(self) -> None:
-        """The slow stage, as far as the end of one transmission. If it raises, it can be tried again."""
-        while not self.is_over:
-            item, now = self._spotted[self._done]
-            if isinstance(item, Transmission):
-                setup = self.setup.metered_by(Pulse(self.beat))
-                for observation in interpret(item, setup, [*self.callers, *self.desk.callers(self.channel)]):
-                    self._observe(observation, now)
-                self.transmissions.append(item)
-                self._done += 1
-                break
-            self._observe(item, now)
+    def advance(self, words: Sequence[Observation]) -> None:
+        """As far as the end of the transmission that has these `next_words`."""
+        for item, now in self._spotted[self._done :]:
+            for observation in words if isinstance(item, Transmission) else [item]:
+                self.observations.append(observation)
+                self.events += play(self.desk, [observation], now)
             self._done += 1
-        self.beat()
+            if isinstance(item, Transmission):
+                return
 
     @property
     def is_over(self) -> bool:
@@ -104,7 +96,3 @@ class Replay:
         """Those so far, and then what was spotted in the part that has no words yet."""
         rest = (item for item, _ in self._spotted[self._done :] if not isinstance(item, Transmission))
         return [*self.observations, *rest]
-
-    def _observe(self, observation: Observation, now: float) -> None:
-        self.observations.append(observation)
-        self.events += play(self.desk, [observation], now)

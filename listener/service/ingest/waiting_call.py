@@ -63,8 +63,6 @@ class WaitingCall(Job):
         super().__init__(taken.channel, taken.start, math.inf if taken.too_old else self._arrived + _LONGEST_WAIT_S)
         self.replay: Replay | None = None
         """Once it is spotted."""
-        self._replayed_after = 0
-        """Failures."""
         self._unanswered: Future[Any] | None = None
         self._is_over = self.was_heard = False
 
@@ -142,14 +140,12 @@ class WaitingCall(Job):
         return answer
 
     def _transcribe(self, replay: Replay, beat: Callable[[], None]) -> Ending:
-        if self._replayed_after < self.failures:  # a hung worker may wake up in the old one
-            replay = self.replay = replay.from_the_start()
-            self._replayed_after = self.failures
-        replay.beat, replay.callers = beat, self._keeper.callers(self.channel)
-        replay.recognize_next()
-        return self._end if replay.is_over else lambda: False
+        return partial(self._end, replay, replay.next_words(beat, self._keeper.callers(self.channel)))
 
-    def _end(self) -> bool:
+    def _end(self, replay: Replay, words: Sequence[Observation]) -> bool:
+        replay.advance(words)
+        if not replay.is_over:
+            return False
         taken = self.taken
         writes = [*remove_waiting_call(taken.name), add_call(taken.call.key, self._context.clock.now(), taken.digest)]
         writes += [] if taken.call.is_only_a_flag else [self._around.accounts.counted(taken.source, "heard")]
