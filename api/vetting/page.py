@@ -25,7 +25,7 @@ _TITLES = {
     "drill": "Drill",
     "button": "Emergency button",
     "plea": "Plea for help",
-    "doubtful_call": "Possible Mayday",
+    "possible": "Possible Mayday",
     "word": "Mention of the word",
 }
 
@@ -80,7 +80,7 @@ def as_html(findings: Findings, marks: dict[int, Mark], *, can_mark: bool) -> st
         "day": lambda day: f"{day:%a} {day.day} {day:%b %Y}",
         "local": findings.local,
         "position": lambda seconds: f"{int(seconds) // 60}:{int(seconds) % 60:02}",
-        "title_of": lambda hit: _TITLES.get(hit.reason or hit.kind, hit.reason),
+        "title_of": _title,
         "outcome_of": _outcome,
     }
     tallies = by_shift(findings, marks)
@@ -109,6 +109,10 @@ def as_html(findings: Findings, marks: dict[int, Mark], *, can_mark: bool) -> st
 def write_page(output: Path, findings: Findings) -> Path:
     replace_file(output / PAGE, as_html(findings, read_marks(output), can_mark=False).encode())
     return output / PAGE
+
+
+def _title(hit: Hit) -> str:
+    return hit.reason if hit.kind == "urgent" else _TITLES.get(hit.reason) or _TITLES[hit.kind]
 
 
 def _outcome(hit: Hit) -> str:

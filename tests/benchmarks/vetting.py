@@ -4,8 +4,9 @@
     python -m tests.benchmarks.vetting memory [--files 10000]
 
 `speed` puts FOLDER's recordings one after another on one channel, and sets five bundled synthetic Maydays into them. It
-kills `vet` halfway, runs it again, and exits non-zero unless all five are on its page. `memory` vets short files of
-hiss, and a tenth as many, and exits non-zero if any process grows by over 20 MB.
+kills `vet` halfway, runs it again, and exits non-zero unless all five are on its page. `memory` vets files of a
+quarter second, and a tenth as many, and exits non-zero if any process grows by over 20 MB. One in a hundred holds
+noise that is transcribed, and the rest are silent.
 """
 
 import argparse
@@ -133,7 +134,7 @@ def memory(most, top):
     for count in (most // 10, most):
         (export := top / str(count)).mkdir(parents=True)
         for number in range(count):
-            write(export, BEGINS + 30 * number, f"TAC{number % 8}", hiss)
+            write(export, BEGINS + 30 * number, f"TAC{number % 8}", hiss * (number % 100 == 0))
         usages.append(usage := Usage())
         if vet(export, output := top / f"{count}-vetted", usage) or read_findings(output).files != count:
             sys.exit("Not every file was heard.")

@@ -21,7 +21,8 @@ from listener.vetting.work import DATABASE
 from listener.vetting.workers import Workers
 from models import RATE
 from tests.audio.support import write_wav
-from tests.service.support import WATCHDESK, audio_of, environment, wait_until
+from tests.service.support import WATCHDESK, audio_of, environment, silence, wait_until
+from tests.sources.recorders import record
 from tests.vetting.support import NOON, PATTERN, InProcess, name_at
 
 
@@ -85,6 +86,19 @@ def test_two_processes_that_are_killed_go_on_to_the_same_result(vetted, tmp_path
     second = subprocess.run(command, cwd=tmp_path, env=environment(), capture_output=True, text=True)
     assert "Maydays: 1." in second.stdout and "Hearing: 0%" not in second.stderr, second.stderr
     assert read_findings(output).model_dump(exclude={"made"}) == expected.model_dump(exclude={"made"})
+
+
+def test_a_recorders_emergency_flag_is_a_hit_even_with_no_audio_and_encrypted_calls_are_counted(
+    setup, tmp_path, monkeypatch
+):
+    vetting = InProcess(setup, tmp_path, monkeypatch)
+    record(vetting.export, NOON, (0, 4126, silence(1)), emergency=1, audio=False)
+    record(vetting.export, NOON + 5, (0, 1, silence(1)), talkgroup=2, encrypted=1)
+    record(vetting.export, NOON + 9, (0, 1, silence(1)), talkgroup=3)
+    assert vetting.invoke().exit_code == 0
+    findings = read_findings(vetting.output)
+    assert [(hit.kind, hit.mayday.radio_id, hit.has_audio) for hit in findings.hits] == [("button", 4126, False)]
+    assert (findings.encrypted, findings.flaw_count, findings.files) == (1, 1, 1)
 
 
 def spoil_some(ears, job):
