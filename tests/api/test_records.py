@@ -13,12 +13,14 @@ import pytest
 
 from api.access.roles import Role
 from api.access.tokens import Tokens, new_token
+from listener.hearing.channel import Transmission
+from listener.incident.events import Event
 from listener.runtime.health import Trouble
 from listener.runtime.views import audio_url
 from listener.store.clips import wav_samples
 from models import RATE
 from tests.api.record_support import BEGINS, scene
-from tests.service.support import ANSWER, CALL, Site, client_for, wait_until
+from tests.service.support import ANSWER, CALL, Site, client_for, silence, wait_until
 
 NAME = '26/0417 "Elm"'
 LONG_AFTER_S = 40 * 86400
@@ -200,6 +202,28 @@ def test_a_held_fire_outlives_retention_as_it_grows_and_over_a_restart_until_it_
         assert [site.client.delete(f"/api/v1/records/holds/{hold['id']}").status_code for _ in range(2)] == [204, 404]
         assert kept(it, **first) == (0, 0) and not list((tmp_path / "data" / "audio").rglob("*.wav"))
         assert [event["type"] for event in site.get("history/access")["events"]] == ["log.released", "log.held"]
+
+
+def test_a_held_mayday_is_not_deleted_and_a_release_takes_nothing_that_is_kept_for_another_reason(tmp_path, setup):
+    with scene(setup, tmp_path) as it:
+        site, service = it.site, it.site.service
+        it.wait(4000)
+        service.kept_audio.keep(Transmission("fire", BEGINS, BEGINS + 1, silence(1)), precious=True)
+        old = {"audio": audio_url("fire", BEGINS, BEGINS + 1)}
+        service.journal.publish([Event("notice.old_mayday", it.clock.now(), "fire", "It came too late.", old)])
+        it.say("Routine.")
+        it.wait(100)
+        it.say(CALL)
+        site.post("maydays/1/clear")
+        choice = {"incident": "fire", "since": it.clock.stamp(BEGINS), "until": stamp(it)}
+        hold = site.post("records/holds", **choice)
+        it.wait(LONG_AFTER_S)
+        assert kept(it, **choice) == (3, 0)
+        refusal = site.client.delete("/api/v1/maydays/1")
+        assert refusal.status_code == 409 and "held" in refusal.json()["detail"]
+        site.client.delete(f"/api/v1/records/holds/{hold['id']}").raise_for_status()
+        assert kept(it, **choice) == (2, 0) and site.client.get(old["audio"]).is_success
+        assert site.client.delete("/api/v1/maydays/1").status_code == 204
 
 
 def test_an_export_says_what_the_disk_has_lost(tmp_path, setup):

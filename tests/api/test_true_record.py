@@ -12,7 +12,7 @@ import pytest
 from listener.runtime.health import Trouble
 from listener.store.database import DATABASE
 from tests.api.record_support import BEGINS, scene
-from tests.api.support import PLEA
+from tests.api.support import PLEA, post_as
 from tests.service.support import ANSWER, CALL, ROOT
 
 
@@ -94,6 +94,26 @@ def test_a_restart_during_a_mayday_is_a_fault_in_its_report(tmp_path, setup):
     with scene(setup, tmp_path, BEGINS + 62) as it:
         (fault,) = it.site.get("maydays/1/report")["faults"]
     assert (fault["what"], unix(fault["until"]) - unix(fault["since"])) == ("Not running", 60)
+
+
+def test_a_mayday_that_command_declared_has_no_time_to_answer_and_is_not_unanswered(tmp_path, setup):
+    with scene(setup, tmp_path) as it:
+        site = it.site
+        post_as(site, "commander", "maydays", channel="fire")
+        it.say("Command to all units, Mayday, Mayday, Mayday, we have a firefighter missing from Engine 9.", "tac")
+        it.say(CALL, "south")
+        it.wait(6)
+        it.say(ANSWER, "south")
+        maydays = site.get("history/maydays")["maydays"][::-1]
+        assert [(each["seconds_to_answer"], bool(each["acknowledged_at"])) for each in maydays] == [
+            (None, True),
+            (None, True),
+            (6, True),
+        ]
+        assert site.get("maydays/1")["seconds_to_answer"] is None
+        totals = site.get("review")["totals"]
+        assert (totals["maydays"], totals["never_answered"], totals["median_answer_s"]) == (3, 0, 6)
+        assert "no time to answer" in site.client.get("/api/v1/maydays/1/report?format=html").text
 
 
 def test_marks_give_the_same_counts_everywhere(tmp_path, setup):

@@ -10,6 +10,7 @@ from listener.incident.plans import IncidentPlan
 from listener.incident.stored import dump_mayday, load_mayday
 from listener.runtime.context import Context
 from listener.runtime.views import HolderView, MaydayRecord, MaydayView, Viewer
+from listener.service.state.holds import refuse_to_delete_held
 from listener.store import archive
 from listener.store.writer import Write
 
@@ -97,6 +98,8 @@ class Maydays:
             return None
 
     def delete(self, desk: Desk, mayday_id: int) -> None:
+        if record := self.record(mayday_id):
+            refuse_to_delete_held(self._context.archive, record.mayday)
         mayday = desk.mayday(mayday_id) or self.recall(mayday_id)
         said = [(step.entry.channel, step.entry.at) for step in mayday.steps] if mayday else []
         desk.forget(mayday_id)
