@@ -1,6 +1,7 @@
 """Matches what a person types against the log, however either spells a name, a rank or a unit."""
 
 import re
+import string
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
@@ -11,6 +12,7 @@ _APOSTROPHES = "'’‘ʼʻ`´′"
 _SEPARATORS = '.,;:_/"“”„()-‐‑–—'
 _WITHOUT_DECOMPOSITION = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "þ": "th", "æ": "ae", "œ": "oe"}
 _PUNCTUATION = str.maketrans(_SEPARATORS, " " * len(_SEPARATORS), _APOSTROPHES)
+_NOT_LETTERS = (_APOSTROPHES + _SEPARATORS + string.whitespace).encode("ascii", "ignore")
 _LETTERS = str.maketrans(_WITHOUT_DECOMPOSITION)
 _UNIT = re.compile(r"([a-z]+) ?([0-9]{1,4})")
 _SHORT = 2
@@ -33,7 +35,10 @@ class Wanted:
         self._units = _synonyms(vocabulary.units)
         self._titles = _synonyms(vocabulary.ranks, vocabulary.units)
         words = [word for part in re.split(r"[\s,]+|(?<=\w\w)\.", typed) if (word := folded(part))]
-        self._patterns = [re.compile(self._pattern(term)) for term in self._terms(words)]
+        terms = list(self._terms(words))
+        self._patterns = [re.compile(self._pattern(term)) for term in terms]
+        only_spelling = (term.replace(" ", "") for term in terms if not self._has_synonyms(term))
+        self._longest = max(only_spelling, key=len, default="").encode()
 
     def __bool__(self) -> bool:
         return bool(self._patterns)
@@ -41,6 +46,15 @@ class Wanted:
     def is_in(self, text: str) -> bool:
         text = folded(text)
         return all(pattern.search(text) for pattern in self._patterns)
+
+    def is_in_stored(self, text: bytes) -> bool:
+        """The same, for each row of a long log. Most are plain ASCII, and are ruled out without being folded."""
+        if text.isascii() and self._longest not in text.translate(None, _NOT_LETTERS).lower():
+            return False
+        return self.is_in(text.decode(errors="replace"))
+
+    def _has_synonyms(self, term: str) -> bool:
+        return term.replace(" ", "") in self._titles or bool(_UNIT.fullmatch(term))
 
     def _terms(self, words: list[str]) -> Iterator[str]:
         """A unit's type and its number are one."""

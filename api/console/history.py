@@ -99,7 +99,7 @@ class Search:
         sql = f"SELECT {table.columns} FROM {table.name} WHERE {' AND '.join([table.only, *tests])} ORDER BY id DESC"
         folder = self.archive.folder
         with explained(folder / DATABASE), reading(folder) as connection:
-            connection.create_function("is_wanted", 1, lambda text: self._wanted.is_in(text.decode(errors="replace")))
+            connection.create_function("is_wanted", 1, self._wanted.is_in_stored)
             yield connection.execute(sql, list(given.values()))
 
 

@@ -1,10 +1,12 @@
 """A log of a million events over 60 days, on eight channels, with a Mayday in every 250."""
 
+import io
 import os
 import sqlite3
 from contextlib import closing, contextmanager
 from functools import partial
 from itertools import cycle, islice
+from zipfile import ZipFile
 
 from api.access.roles import Role
 from api.access.tokens import Tokens, new_token
@@ -132,6 +134,19 @@ def back_up(folder, cost):
         command(folder / "backup.txt", "backup", folder / "backup", "--data", folder / "data")
 
 
+def export(folder, cost):
+    """One channel, with a transmission at each end of a day: 2.7 GB of audio, nearly all silence."""
+    with _serving(folder) as site:
+        service, now = site.service, site.service.clock.now()
+        for start in (now - 86000, now - 10):
+            service.kept_audio.keep(Transmission("unused", start, start + 1, silence(1)))
+        wait_until(lambda: service.kept_audio.is_idle)
+        choice = {"incident": "new", "since": service.clock.stamp(now - 86010), "until": service.clock.stamp(now)}
+        with cost:
+            content = site.client.get("/api/v1/records/export", params=choice).raise_for_status().content
+    assert ZipFile(io.BytesIO(content)).testzip() is None
+
+
 def prune(folder, cost):
     """With the default retention, for which half of the log is too old."""
     with _serving(folder) as site:
@@ -165,6 +180,7 @@ CASES = {
         lambda *_: ["maydays", "maydays?before=101", "maydays?open=1"]
     ),
     "A report": _asking(lambda _, mayday: [f"maydays/{mayday}/report?format=html"]),
+    "Export a day of one channel": export,
     "watchdesk backup": back_up,
     "Prune 30 days at once": prune,
     "Prune again, as every minute": prune,
