@@ -65,7 +65,7 @@ def test_so_is_every_time_in_history_the_feed_and_the_review(slow):
     for events in (site.get("history/events")["events"][::-1], site.events()):
         times = [unix(event["spoken_at"]) for event in events if event["type"] == "transcript"]
         assert times == pytest.approx(list(spoken.values()), abs=0.01)
-    (answered,) = site.get("history/events", q="has answered")["events"]
+    (answered,) = site.get("history/events", q="command has answered")["events"]
     assert unix(answered["spoken_at"]) == pytest.approx(spoken["answer"], abs=0.01)
     before_its_words = datetime.fromtimestamp(spoken["answer"] + 1).astimezone().isoformat()
     assert site.get("history/events", q="go ahead", until=before_its_words)["events"]

@@ -7,6 +7,8 @@ from zipfile import ZipFile
 import pytest
 from playwright.sync_api import expect
 
+from api.access.roles import Role
+from api.access.tokens import Tokens, new_token
 from listener.runtime.health import Trouble
 from tests.api.console.support import DESK, is_accessible, press, shows
 from tests.api.record_support import scene
@@ -23,7 +25,7 @@ def past(setup, tmp_path_factory):
     """Three Maydays of three days ago. The first was answered after 2.2 s, in words that came 20 s late."""
     with scene(setup, tmp_path_factory.mktemp("past"), retention={"audio_hours": 1000}) as it:
         site = it.site
-        it.put("incidents/26-0417", channels=["fire", "tac"], address="14 Elm Street")
+        it.put("incidents/26-0417", channels=["fire", "tac"], address="14 Elm Street", department="Dover")
         it.have((Trouble.SOURCE_DOWN, "tac"))
         it.wait(10)
         it.say(CALL)
@@ -72,7 +74,7 @@ def test_history_and_the_review_show_times_on_the_air_and_marks(screens, past):
     shows(rows(desk).nth(0), "Command had it from the start")
     shows(rows(desk).nth(1), "False alarm", "False, says administrator")
     shows(rows(desk).nth(2), "2.2 s")
-    for words in ("Go ahead.", "Command has answered"):
+    for words in ("has your Mayday", "Command has answered Firefighter"):
         shows(rows(desk, "Radio traffic and events").filter(has_text=words), "00:00:14")
     search(desk, "Lt O’Brien")
     expect(rows(desk)).to_have_text([re.compile("O'Brien")])
@@ -170,6 +172,16 @@ def test_a_chief_holds_and_exports_a_fire_and_reads_who_had_it(screens, past):
     dialog.get_by_label("Incident or channel").select_option("south")
     dialog.get_by_label("From").fill("2031-02-28T00:00")
     shows(dialog, "1 transmission and 2 Maydays, on south")
+
+
+def test_a_departments_viewer_finds_its_fire_to_export_and_nothing_that_it_may_not_have(screens, past):
+    token, secret = new_token("Dover wall", Role.VIEWER, department="Dover")
+    Tokens(past.service.configuration.data).add(token)
+    wall = screens.desk(past, secret)
+    press(wall, "History")
+    press(wall, "Hold or export 26-0417")
+    expect(wall.get_by_role("link", name="Export")).to_be_visible()
+    assert wall.get_by_role("button", name="Hold", exact=True).count() == wall.locator(".failure").count() == 0
 
 
 def test_reopening_an_old_mayday_asks_first_and_leaves_its_record(screens, past):

@@ -33,8 +33,10 @@ addEventListener("beforeprint", showAll);
 
 /** If it fails, no figures are shown: those of another period would pass for this one's. */
 async function load(changes) {
-  if (changes) shown = PAGE;
-  kept.keep(changes);
+  if (changes) {
+    shown = PAGE;
+    kept.keep(changes);
+  }
   const { period, day } = kept.values;
   const query = (asked = { period: period in PERIODS ? period : "week", day: Date.parse(day) ? day : null });
   loadScores();
@@ -173,7 +175,8 @@ const outcomeCell = ({ outcome, counts_as: verdict, seconds_to_answer: seconds, 
 function marks({ kind, id, mark, counts_as: counted }) {
   const unmarked = counted ? `Not marked, taken as ${counted}` : "Not marked";
   const path = `review/${kind === "possible" ? "possible" : "maydays"}/${id}`;
-  const put = (verdict) => attempt("Marking", () => send("PUT", path, { verdict }).then(() => load()));
+  const put = (verdict) =>
+    attempt(`Marking ${KINDS[kind]} ${id}`, () => send("PUT", path, { verdict }).then(() => load()));
   const choice = ([verdict, label]) => {
     const isSet = mark?.verdict === verdict;
     return button(label, () => put(isSet ? null : verdict), { class: isSet ? "small primary" : "small", "aria-pressed": isSet });
