@@ -62,14 +62,16 @@ def new_token(
     """What is kept, and the secret that is not."""
     name, units = _tidied(name, "token"), tuple(_tidied(unit, "unit") for unit in units)
     department = None if department is None else _tidied(department, "department")
-    if units and (role is not Role.COMMANDER or incident):
-        raise WatchdeskError("Only a commander can belong to a unit. Give --role commander, and no --incident.")
+    if units and role is not Role.COMMANDER:
+        raise WatchdeskError("Only a commander can belong to a unit. Choose that role, or give no unit.")
+    if units and incident:
+        raise WatchdeskError("A commander's token is for units or for one incident. Give only one of the two.")
     if len(units) > MAX_UNITS:
         raise WatchdeskError(f"A token can belong to at most {MAX_UNITS} units.")
     if department and role is not Role.VIEWER:
-        raise WatchdeskError("Only a viewer can be limited to a department. Give --role viewer, or no --department.")
+        raise WatchdeskError("Only a viewer can be limited to a department. Choose that role, or give no department.")
     if incident is not None and role is not Role.COMMANDER:
-        raise WatchdeskError("Only a commander can be limited to an incident. Give --role commander, or no --incident.")
+        raise WatchdeskError("Only a commander can be limited to an incident. Choose that role, or give none.")
     secret = f"wd_{secrets.token_urlsafe(32)}"
     token = Token(name, role, incident, rfc3339(time.time()), digest_of(secret), units=units, department=department)
     return token, secret
@@ -113,7 +115,7 @@ class Tokens:
             if token.name.casefold() in (ADMINISTRATOR, *(other.name.casefold() for other in tokens)):
                 raise WatchdeskError(f"A token is already named {shown(token.name)}. Choose another name.")
             if len(tokens) >= MAX_TOKENS:
-                raise WatchdeskError(f"The limit is {MAX_TOKENS:,} tokens. Revoke some with `watchdesk tokens revoke`.")
+                raise WatchdeskError(f"The limit is {MAX_TOKENS:,} tokens. Revoke some first.")
             tokens.append(token)
 
     def revoke(self, name: str) -> Token:
@@ -122,7 +124,7 @@ class Tokens:
             raise WatchdeskError("To revoke that one, change WATCHDESK_TOKEN or delete the file `token`, and restart.")
         with self._changing() as tokens:
             if not (found := next((token for token in tokens if token.name.casefold() == wanted), None)):
-                advice = suggestion(name, [token.name for token in tokens][-20:]) if tokens else "Check --data."
+                advice = suggestion(name, [token.name for token in tokens][-20:]) if tokens else "It has no tokens."
                 raise WatchdeskError(f"No token is named {shown(name)} in {self._path.parent}. {advice}")
             tokens.remove(found)
         return found

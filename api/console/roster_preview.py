@@ -1,5 +1,6 @@
 """What a roster file would change, before it is put in force."""
 
+from collections.abc import Iterator
 from typing import Annotated
 
 from fastapi import HTTPException, Query, Request
@@ -8,7 +9,11 @@ from starlette.concurrency import run_in_threadpool
 
 from api.routes.common import Name, ServiceDep, guarded_router
 from api.routes.roster import DepartmentQuery, Members
+from listener.config.validation import shown, suggestion
+from listener.language.departments import department_key
 from listener.language.identity import Member
+from listener.roster.lineup import Lineup
+from listener.roster.lineups import Lineups
 from listener.service.state.rosters import Rosters
 from models import WatchdeskError
 
@@ -47,5 +52,15 @@ def _preview(data: bytes, name: str, department: str | None, rosters: Rosters) -
         removed=[member for member in lineups.members if member not in new],
         off_duty=list(after.off_duty.values()),
         left_out=list(after.reading.left_out),
-        warnings=after.warnings(),
+        warnings=[*_surprises(lineups, after), *after.warnings()],
     )
+
+
+def _surprises(lineups: Lineups, after: Lineup) -> Iterator[str]:
+    """What it would do that the lists of members do not make plain."""
+    if after.owner and lineups.departments and after.owner not in lineups.departments:
+        known = suggestion(after.owner, list(lineups.departments)[:20])
+        yield f"{shown(after.owner)} would be a new department, and replace none. To replace one: {known}"
+    before = lineups.own.get(department_key(after.owner)) if after.owner else lineups.site
+    if undone := before and len(before.trades) - len(after.trades):
+        yield f"It undoes {undone} {'change' if undone == 1 else 'changes'} of seat."

@@ -12,8 +12,10 @@ from api.access.tokens import Tokens, new_token
 from api.routes.common import NOT_BOOLEAN, Name, ServiceDep
 from api.setup import certificates
 from api.setup.configuration_file import Draft
+from api.setup.doubts import ask_about, doubt_about_department
 from api.setup.editor import Editor
-from api.setup.routing import Change, EditorDep, Named, setup_router
+from api.setup.open_maydays import check_phones_stay_connected
+from api.setup.routing import Asking, Change, EditorDep, Named, setup_router
 from listener.config.validation import shown, suggestion
 from listener.incident.observations import RefusedError
 from models import WatchdeskError
@@ -36,7 +38,7 @@ class TokenHolders(BaseModel):
     holders: list[TokenHolder]
 
 
-class TokenRequest(Named):
+class TokenRequest(Named, Asking):
     role: Role
     incident: Name | None = None
     units: list[Name] = Field(default_factory=list)
@@ -75,6 +77,9 @@ def add_token(service: ServiceDep, editor: EditorDep, caller: CallerDep, body: T
         advice = suggestion(body.incident, known)
         raise WatchdeskError(f"There is no incident or channel {shown(body.incident)}. {advice}")
     token, secret = new_token(body.name, body.role, body.incident, body.units, body.department)
+    if body.ask:
+        ask_about(map(service.context.directory.doubt_about, token.units))
+        ask_about([token.department and doubt_about_department(service, token.department)])
     Tokens(service.configuration.data).add(token)
     editor.log(f"The {token.role} token {shown(token.name)} was made", caller.name)
     return NewToken(token=secret)
@@ -104,14 +109,16 @@ def get_https(service: ServiceDep, editor: EditorDep) -> Https:
 
 
 @_guarded.put("/https", status_code=204)
-def make_certificate(editor: EditorDep, caller: CallerDep, body: CertificateRequest) -> None:
+def make_certificate(service: ServiceDep, editor: EditorDep, caller: CallerDep, body: CertificateRequest) -> None:
     """Makes or renews the certificate, and serves HTTPS on that port. The server's own port stays as it is."""
     folder, host = editor.file.path.parent, "127.0.0.1" if certificates.are_loopback(body.addresses) else "0.0.0.0"
 
     def edit(draft: Draft) -> None:
         present = editor.written().tls
         if present.certificate not in (None, folder / certificates.SITE_FILE):
-            raise RefusedError("The configuration names a certificate of its own. Take that out of [tls] first.")
+            raise RefusedError("The configuration names a certificate of its own, which this page does not replace.")
+        if editor.https.settings.port:
+            check_phones_stay_connected(service)
         editor.https.check(present.model_copy(update={"host": host, "port": body.port}))
         certificates.make(folder, body.addresses)
         draft.set("tls", {"certificate": certificates.SITE_FILE.as_posix(), "host": host, "port": body.port})

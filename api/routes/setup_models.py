@@ -74,6 +74,6 @@ def choose_speech_models(service: ServiceDep, editor: EditorDep, caller: CallerD
     is_installed = name in catalog.CATALOG and ModelStore().installed(name)
     if not (is_installed or name in ("auto", service.configuration.tuning.recognizer)):
         raise WatchdeskError(f"No model named {shown(name)} is installed. Download it first, or choose auto.")
-    values = body.model_dump(exclude={"version"}, exclude_none=True)
+    values = body.model_dump(include={"recognizer", "careful"}, exclude_none=True)
     what = f"The models were loaded, with the recognizer {shown(name)}"
     editor.change(body.version, caller.name, what, lambda draft: draft.set("tuning", values), reload_models=True)

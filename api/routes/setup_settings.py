@@ -1,12 +1,15 @@
 """Changing the configuration: sources, talkgroups, incidents, the procedure, shifts and alert routes."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal
 
 from pydantic import BaseModel, Field, StrictBool, StringConstraints
 
 from api.access.auth import CallerDep
+from api.access.caller import Caller
 from api.routes.common import NO_CONTROLS, NOT_BOOLEAN, Name, ServiceDep
 from api.setup.configuration_file import Draft
+from api.setup.editor import Editor
 from api.setup.folder_names import FolderNames, names_in_folders
 from api.setup.overview import Overview, overview
 from api.setup.routing import Change, EditorDep, Named, setup_router
@@ -26,9 +29,6 @@ _LISTS = {"source": "sources", "incident": "incidents", "route": "alerts.routes"
 class Entry(Change, Named):
     new: StrictBool = False
     """Add it. Otherwise the one of that name is changed."""
-
-    def log_line(self, kind: str) -> str:
-        return f"The {kind} {shown(self.name)} was {'added' if self.new else 'changed'}"
 
 
 class SourceChange(Entry):
@@ -99,7 +99,7 @@ def get_settings(service: ServiceDep, editor: EditorDep) -> Overview:
 @router.post("/apply", status_code=204)
 def apply_file(editor: EditorDep, caller: CallerDep, body: Change) -> None:
     """Put hand edits in force."""
-    editor.change(body.version, caller.name, "The configuration file was applied")
+    editor.change(body.version, caller.name, "The configuration file was applied", ask=body.ask)
 
 
 @router.get("/devices")
@@ -122,16 +122,13 @@ def put_source(editor: EditorDep, caller: CallerDep, body: SourceChange) -> None
     if body.url and "***" in body.url:
         raise WatchdeskError("*** stands for a password that is not shown. Type it again, or leave the address empty.")
     values = ({"url": body.url} if body.url else {}) | {"continuous": body.continuous}
-    editor.change(
-        body.version, caller.name, body.log_line("source"), lambda it: it.put("sources", body.name, values, body.new)
-    )
+    _put(editor, caller, "source", body, values)
 
 
 @router.put("/incidents", status_code=204)
 def put_incident(editor: EditorDep, caller: CallerDep, body: IncidentChange) -> None:
     values = {"channels": body.channels, "command_channels": body.command_channels or None}
-    what = body.log_line("incident")
-    editor.change(body.version, caller.name, what, lambda it: it.put("incidents", body.name, values, body.new))
+    _put(editor, caller, "incident", body, values)
 
 
 @router.put("/routes", status_code=204)
@@ -143,14 +140,19 @@ def put_route(editor: EditorDep, caller: CallerDep, body: RouteChange) -> None:
     values |= {key: getattr(body, key) or None for key in ("channels", "drills", "next", "standby")}
     if body.units is not None:
         values["units"] = body.units or None
-    what = body.log_line("route")
-    editor.change(body.version, caller.name, what, lambda it: it.put("alerts.routes", body.name, values, body.new))
+    _put(editor, caller, "route", body, values)
 
 
 @router.post("/remove", status_code=204)
 def remove_entry(editor: EditorDep, caller: CallerDep, body: Removal) -> None:
-    what = f"The {body.kind} {shown(body.name)} was removed"
-    editor.change(body.version, caller.name, what, lambda draft: draft.remove(_LISTS[body.kind], body.name))
+    """Whatever passed its alerts on to a route passes them to that one's `next` instead."""
+
+    def edit(draft: Draft) -> None:
+        if body.kind == "route":
+            _pass_over(draft, body.name)
+        draft.remove(_LISTS[body.kind], body.name)
+
+    editor.change(body.version, caller.name, f"The {body.kind} {shown(body.name)} was removed", edit)
 
 
 @router.post("/routes/test")
@@ -166,8 +168,9 @@ def try_route(service: ServiceDep, editor: EditorDep, body: Named) -> Trial:
 
 @router.put("/talkgroups", status_code=204)
 def put_talkgroups(editor: EditorDep, caller: CallerDep, body: TalkgroupChange) -> None:
-    values = {key: value or None for key, value in body.model_dump(exclude={"version"}).items()}
-    editor.change(body.version, caller.name, "The talkgroups were changed", lambda it: it.set("talkgroups", values))
+    values = {key: value or None for key, value in body.model_dump(include={"only", "ignore", "names"}).items()}
+    what = "The talkgroups were changed"
+    editor.change(body.version, caller.name, what, lambda draft: draft.set("talkgroups", values), ask=body.ask)
 
 
 @router.put("/procedure", status_code=204)
@@ -183,4 +186,20 @@ def put_shifts(editor: EditorDep, caller: CallerDep, body: ShiftChange) -> None:
         draft.set("", {"time_zone": body.time_zone})
         draft.set("shifts", values | ({"on_duty": None} if body.calendar else {}))
 
-    editor.change(body.version, caller.name, "The time zone and shift calendar were set", edit)
+    editor.change(body.version, caller.name, "The time zone and shift calendar were set", edit, ask=body.ask)
+
+
+def _put(editor: Editor, caller: Caller, kind: str, body: Entry, values: Mapping[str, object]) -> None:
+    def edit(draft: Draft) -> None:
+        draft.put(_LISTS[kind], body.name, values, body.new)
+
+    what = f"The {kind} {shown(body.name)} was {'added' if body.new else 'changed'}"
+    editor.change(body.version, caller.name, what, edit, ask=body.ask)
+
+
+def _pass_over(draft: Draft, removed: str) -> None:
+    nexts = {name: it and " ".join(it.split()) for name, it in draft.get(_LISTS["route"], "next").items()}
+    heir = nexts.get(removed)
+    for name, following in nexts.items():
+        if following == removed:
+            draft.put(_LISTS["route"], name, {"next": None if heir == name else heir}, is_new=False)

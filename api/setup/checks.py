@@ -3,6 +3,7 @@
 import re
 import threading
 import time
+from collections.abc import Sequence
 from pathlib import Path
 from urllib.parse import unquote_plus
 
@@ -10,8 +11,10 @@ from listener.alerts.destination import Destination
 from listener.config.alert_settings import Route
 from listener.config.configuration import Configuration, SourceSettings
 from listener.config.procedures import procedure_names
-from listener.config.validation import shown
+from listener.config.validation import shown, suggestion
+from listener.roster.duty import find_shift
 from listener.service.monitor.source_probe import Probe
+from listener.service.service import DRILL_CHANNEL, Service
 from listener.sources import stream
 from listener.sources.address import Address
 from listener.sources.folder import index_of
@@ -34,6 +37,31 @@ def check_change(before: Configuration, after: Configuration, folder: Path) -> N
         _require_inside(folder / after.procedure, folders)
 
 
+def check_names(before: Configuration, after: Configuration, service: Service) -> None:
+    """Routes and phones are tied to a channel or an incident by its name, so one name cannot stand for both."""
+
+    def channels(configuration: Configuration) -> set[str]:
+        return service.names.now.layout.under(configuration).names()
+
+    old, new = channels(before), channels(after)
+    if DRILL_CHANNEL in new - old:
+        raise WatchdeskError(f"The name {shown(DRILL_CHANNEL)} is kept for test alarms. Choose another.")
+    fires = {fire.name for fire in service.keeper.incidents.fires.current()}
+    for incident in after.incidents:
+        is_new = incident not in before.incidents or incident.name not in old
+        if is_new and incident.name in new - set(incident.channels):
+            raise WatchdeskError(f"An incident and a channel outside it would both be named {shown(incident.name)}.")
+        if incident.name in fires - {each.name for each in before.incidents}:
+            raise WatchdeskError(f"An open incident is named {shown(incident.name)}. Choose another name.")
+
+
+def check_calendar(before: Configuration, after: Configuration, shifts: Sequence[str]) -> None:
+    """`shifts` are the roster's. One that has a single shift may be sent afresh each day, so it proves nothing."""
+    for name in after.shifts.calendar:
+        if len(shifts) > 1 and name not in before.shifts.calendar and not find_shift(name, shifts):
+            raise WatchdeskError(f"The roster has no shift {shown(name)}. {suggestion(name, shifts[:20])}")
+
+
 def check_routes_sound(running: Configuration, wanted: Configuration) -> None:
     """A route that is in force keeps no other change from being saved."""
     for route in wanted.alerts.routes:
@@ -49,14 +77,14 @@ def _require_inside(path: Path, folders: list[Path]) -> None:
     if not is_inside:
         raise WatchdeskError(
             f"A page may name only what is in {' or '.join(map(str, folders))}. "
-            "Move it there, or add its folder to `folders` under [setup] in the configuration file."
+            "Move it there, or allow its folder in the configuration file."
         )
 
 
 def _check_source(source: SourceSettings, configuration: Configuration, folders: list[Path]) -> None:
     address = Address(source)
     if address.scheme == "stdin":
-        raise address.error("a program's output can be piped in only at the start. Give it with --source.")
+        raise address.error("a program's output can be piped in only by the command that starts Watchdesk.")
     if address.scheme in ("file", "folder"):
         _require_inside(address.path, folders)
     if address.scheme == "folder" and (index := index_of(address)):

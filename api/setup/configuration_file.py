@@ -11,6 +11,7 @@ from typing import Any
 import tomlkit
 from tomlkit.items import AoT, InlineTable
 
+from api.setup.wording import in_a_pages_words
 from listener.config.text_files import MAX_TOML_BYTES, decode, read_bytes, read_text
 from listener.incident.observations import RefusedError
 from listener.store.files import replace_file
@@ -68,6 +69,10 @@ class Draft:
         else:
             del tables[position]
 
+    def get(self, place: str, key: str) -> dict[str, Any]:
+        """That key of each of the tables at `place`, by their names."""
+        return {" ".join(str(table["name"]).split()): table.get(key) for table in self._tables(place)}
+
     def content(self) -> bytes:
         lines = (line for line in self._document.as_string().split("\n") if not line.endswith(f"# {_REMOVED}"))
         return self._line_end.join(lines).encode(errors="replace")
@@ -118,7 +123,7 @@ class ConfigurationFile:
         if present != version:
             raise RefusedError(
                 f"{self.path.name} has been changed since this page read it, and is left as it is. "
-                "Look at the settings as they are now, and make your change again."
+                "Look at the settings as they are now, and save again."
             )
         return content
 
@@ -131,7 +136,7 @@ class ConfigurationFile:
             yield trial
         except WatchdeskError as error:
             message = str(error).replace(f"The configuration {trial}: ", "").replace(trial.name, self.path.name)
-            raise WatchdeskError(message) from None
+            raise WatchdeskError(in_a_pages_words(error) or message) from None
         finally:
             with suppress(OSError):
                 trial.unlink()

@@ -7,12 +7,15 @@ from operator import attrgetter
 from pathlib import Path
 
 from api.access.gate import places_in
-from api.access.tokens import Tokens
+from api.access.tokens import Token, Tokens
 from api.http.ports import HttpsPort
-from api.setup.checks import check_change, check_routes_sound
+from api.setup.checks import check_calendar, check_change, check_names, check_routes_sound
 from api.setup.configuration_file import ConfigurationFile, Draft
 from api.setup.cut_off import check_nobody_is_cut_off, follow_moves
+from api.setup.doubts import ask_about, doubts_about
 from api.setup.model_fetches import ModelFetches
+from api.setup.open_maydays import check_maydays_stay_heard
+from api.setup.unknown_units import UnknownUnits
 from listener.config.configuration import Configuration, load_configuration
 from listener.config.procedures import load_procedure
 from listener.hearing.setup import Setup, load_setup
@@ -22,7 +25,7 @@ from listener.service.service import LIVE_SETTINGS, Service
 from listener.store.site import Site, put_site
 from models.store import ModelStore
 
-_FLAGS = {"--procedure": attrgetter("procedure"), "--recognizer": attrgetter("tuning.recognizer")}
+_FLAGS = {"the procedure": attrgetter("procedure"), "the recognizer": attrgetter("tuning.recognizer")}
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,7 @@ class Editor:
         self.https, self.fetches = HttpsPort(service.configuration.server), ModelFetches()
         self._tokens = Tokens(service.configuration.data)
         service.names.devices = self._devices
+        service.also_check(UnknownUnits(service.context, self._all_tokens))
         self._store_site()
 
     @property
@@ -52,7 +56,7 @@ class Editor:
 
     def require_origin(self) -> Origin:
         if not self.origin:
-            raise RefusedError("Watchdesk was started with no configuration file. Start it with --config to set it up.")
+            raise RefusedError("Watchdesk was started with no configuration file, so there is nowhere to save that.")
         return self.origin
 
     def written(self) -> Configuration:
@@ -80,8 +84,12 @@ class Editor:
         what: str,
         edit: Callable[[Draft], None] = lambda draft: None,
         reload_models: bool = False,
+        ask: bool = False,
     ) -> None:
-        """`what` is logged, so it holds no secret. Hand edits that the file has by now go in force too."""
+        """`what` is logged, so it holds no secret. Hand edits that the file has by now go in force too.
+
+        With `ask`, a change that may be a slip raises DoubtError.
+        """
         file, service = self.file, self._service
         with self._changing:
             content = file.as_of(version)
@@ -96,16 +104,22 @@ class Editor:
                 follow_moves(draft, service, wanted)
                 after, wanted = self._tried(draft)
             _refuse_what_flags_overrule(before, after, wanted)
+            check_maydays_stay_heard(service, wanted)
             check_change(before, after, file.path.parent)
+            check_names(before, after, service)
+            check_calendar(before, after, service.rosters.lineups.site.reading.shifts)
             check_routes_sound(service.configuration, wanted)
             self.https.check(wanted.tls if self._can_follow(wanted) else self.https.settings)
+            if ask:
+                ask_about(doubts_about(service, wanted))
             service.apply(
                 wanted,
                 self._setup_for(wanted, reload_models),
                 lambda: file.replace(version, draft.content()),
                 before,
-                lambda: check_nobody_is_cut_off(service, wanted),
+                lambda: self._check_at_the_last(wanted),
             )
+            service.rosters.follow_the_plan()
             self._store_site()
             self.log(what, by)
             if self._can_follow(wanted):
@@ -124,9 +138,17 @@ class Editor:
         with self.file.trying(draft.content()) as trial:
             return load_configuration(trial), self.require_origin().load(trial)
 
-    def _devices(self) -> list[tuple[str, str]]:
+    def _check_at_the_last(self, wanted: Configuration) -> None:
+        """A Mayday may have come while a stream was tried or models were loaded."""
+        check_maydays_stay_heard(self._service, wanted)
+        check_nobody_is_cut_off(self._service, wanted)
+
+    def _all_tokens(self) -> list[Token]:
         self._tokens.refresh()
-        tokens = self._tokens.by_digest.values()
+        return list(self._tokens.by_digest.values())
+
+    def _devices(self) -> list[tuple[str, str]]:
+        tokens = self._all_tokens()
         return [(token.name, token.incident) for token in tokens if token.incident and token.opened_at is None]
 
     def _can_follow(self, wanted: Configuration) -> bool:
@@ -147,6 +169,6 @@ class Editor:
 
 def _refuse_what_flags_overrule(before: Configuration, after: Configuration, wanted: Configuration) -> None:
     flags = [flag for flag, read in _FLAGS.items() if read(after) not in (read(before), read(wanted))]
-    flags += ["--source" for source in after.sources if source not in (*before.sources, *wanted.sources)]
+    flags += ["that source" for source in after.sources if source not in (*before.sources, *wanted.sources)]
     if flags:
-        raise RefusedError(f"Watchdesk was started with {flags[0]}, which overrules that. Start it without the flag.")
+        raise RefusedError(f"The command that started Watchdesk sets {flags[0]}, and overrules this page.")

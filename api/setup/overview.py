@@ -29,6 +29,7 @@ class RouteSetting(BaseModel):
     drills: bool
     next: str | None
     standby: bool
+    doubts: list[str] = Field(description="About its units.")
 
 
 class TalkgroupHeard(BaseModel):
@@ -95,11 +96,14 @@ def overview(service: Service, editor: Editor) -> Overview:
             first_day=shown.shifts.first_day.isoformat() if shown.shifts.first_day else None,
             change_over=[f"{moment:%H:%M}" for moment in shown.shifts.change_over],
         ),
-        routes=[
-            RouteSetting.model_validate(dict(route) | {"kind": route.kind, "destination": _destination(route)})
-            for route in shown.alerts.routes
-        ],
+        routes=[_route(service, route) for route in shown.alerts.routes],
     )
+
+
+def _route(service: Service, route: Route) -> RouteSetting:
+    doubts = list(filter(None, map(service.context.directory.doubt_about, route.units)))
+    more = {"kind": route.kind, "destination": _destination(route), "doubts": doubts}
+    return RouteSetting.model_validate(dict(route) | more)
 
 
 def _heard(service: Service, shown: Configuration) -> list[TalkgroupHeard]:

@@ -109,12 +109,9 @@ class Route(Section):
     @model_validator(mode="after")
     def _only_a_webhook_is_signed(self) -> Self:
         if self.kind == "webhook" and len(self.secret or "") < SHORTEST_SECRET:
-            raise ValueError(
-                f"a webhook is signed; give it a secret of at least {SHORTEST_SECRET} characters, "
-                "best the whsec_ one that `watchdesk alerts secret` makes"
-            )
+            raise ValueError(f"a webhook is signed; give it a secret of at least {SHORTEST_SECRET} characters")
         if self.kind != "webhook" and self.secret:
-            raise ValueError("only a webhook has a secret; put this route's password in its url")
+            raise ValueError("only a webhook has a secret; put this route's password in its address")
         return self
 
     @model_validator(mode="after")
@@ -165,5 +162,8 @@ class AlertSettings(Section):
             if route.next and route.next not in others:
                 raise ValueError(f"the next of {shown(route.name)} is no other route. {suggestion(route.next, others)}")
         if idle := [name for name in names if name not in reached]:
-            raise ValueError(f"the standby route {shown(idle[0])} would get nothing; make it another route's next")
+            raise ValueError(
+                f"the standby route {shown(idle[0])} would get nothing, since no other route goes on to it next. "
+                "Let it be no standby until one does, or remove it"
+            )
         return self

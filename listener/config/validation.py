@@ -1,7 +1,7 @@
 """Check what a user's file holds against a model, and say in one line what is wrong and what was probably meant."""
 
 import difflib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -34,11 +34,16 @@ def validated(model: type[Model], data: Mapping[str, Any], where: str) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        # A misspelt key also leaves the right one missing, so it comes first.
-        faults = sorted(_causes(error.errors(include_url=False)), key=lambda fault: fault["type"] != "extra_forbidden")
-        told = " ".join(_explain(model, fault) for fault in faults[:_MOST_SHOWN])
-        more = f" There are {len(faults) - _MOST_SHOWN} more." if len(faults) > _MOST_SHOWN else ""
-        raise WatchdeskError(f"{where}: {told}{more}") from error
+        raise WatchdeskError(f"{where}: {explained(model, error, _key_of)}") from error
+
+
+def explained(model: type[BaseModel], error: ValidationError, name_of: Callable[[Sequence[str | int]], str]) -> str:
+    """`name_of` says what the user calls a place in the data."""
+    # A misspelt key also leaves the right one missing, so it comes first.
+    faults = sorted(_causes(error.errors(include_url=False)), key=lambda fault: fault["type"] != "extra_forbidden")
+    told = " ".join(_explain(model, fault, name_of(fault["loc"])) for fault in faults[:_MOST_SHOWN])
+    more = f" There are {len(faults) - _MOST_SHOWN} more." if len(faults) > _MOST_SHOWN else ""
+    return told + more
 
 
 def suggestion(given: str, known: Iterable[str]) -> str:
@@ -70,9 +75,12 @@ def _causes(faults: Sequence[ErrorDetails]) -> Iterator[ErrorDetails]:
     return (fault for fault in faults if fault["type"] != "too_short" or fault["loc"] not in inside)
 
 
-def _explain(model: type[BaseModel], fault: ErrorDetails) -> str:
+def _key_of(place: Sequence[str | int]) -> str:
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{printable(part)}" for part in place).lstrip(".")
+
+
+def _explain(model: type[BaseModel], fault: ErrorDetails, key: str) -> str:
     place, kind, given = fault["loc"], fault["type"], fault["input"]
-    key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{printable(part)}" for part in place).lstrip(".")
     if kind == "extra_forbidden" and len(place) > 1 and place[-1] in _keys(model, ()):
         return f"{key}: {misplaced(str(place[-1]))}."
     if kind == "extra_forbidden":

@@ -1,5 +1,6 @@
 """Which incidents there are at one moment, and who is on each. It never changes, so any thread may read it."""
 
+import difflib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -11,6 +12,8 @@ from listener.language.identity import Identity, Unit
 from listener.language.roster import Roster
 
 _TYPED_KEPT = 4096
+_A_SLIP = 0.75
+"""How like a known word a typed one is, if it was meant to be that."""
 
 
 class TypedUnits:
@@ -19,6 +22,7 @@ class TypedUnits:
     def __init__(self, roster: Roster) -> None:
         self.roster = roster
         self.meanings = lru_cache(_TYPED_KEPT)(self._meanings)
+        self.doubt_about = lru_cache(_TYPED_KEPT)(self._doubt_about)
 
     def are_same(self, assigned: str, department: str, wanted: str) -> bool:
         """`assigned` is on a fire of `department`."""
@@ -41,12 +45,33 @@ class TypedUnits:
             return (unit,) if unit else ()
         return self.with_owner(own, anyones)
 
+    def _doubt_about(self, typed: str) -> str | None:
+        """None for a unit of the roster, for another town's, and for one that a roster may yet bring."""
+        roster = self.roster
+        is_written_so = any(member.unit.casefold() == typed.casefold() for member in roster.members)
+        if is_written_so or not self.is_mutual_aid(typed, ""):
+            return None
+        unit, kinds = roster.unit_named(typed) or Unit("", ""), list(roster.vocabulary.units)
+        if unit.kind not in kinds and (kind := _nearest(unit.kind, kinds)):
+            return f'"{typed}" is no known kind of unit. Did you mean "{replace(unit, kind=kind).in_full}"?'
+        if unit.department and (town := _nearest(unit.department, roster.departments)) not in (None, unit.department):
+            return f'No roster has the town of "{typed}". Did you mean "{town} {unit}"?'
+        is_another_towns = unit.department not in ("", *roster.departments) and not _nearest(unit.department, kinds)
+        if is_another_towns or not roster.members:
+            return None
+        return f'No roster has "{typed}". Correct it, add it to the roster, or give its town if it is mutual aid.'
+
     def with_owner(self, own: Unit, anyones: Unit) -> tuple[Unit, ...]:
         """A unit that the fire's department lacks, and just one other has, may be that one's."""
         if own == anyones or self.roster.crew_of(own):
             return (own,)
         owners = {member.department for member in self.roster.crew_of(anyones)}
         return (own, replace(own, department=owners.pop())) if len(owners) == 1 else (own,)
+
+
+def _nearest(typed: str, known: Iterable[str]) -> str | None:
+    spelled = {name.casefold(): name for name in known}
+    return next(map(spelled.get, difflib.get_close_matches(typed.casefold(), spelled, 1, _A_SLIP)), None)
 
 
 @dataclass(frozen=True)
@@ -102,6 +127,11 @@ class Directory:
             if is_its(own) or any(is_its(whose) for typed in fire.units for whose in self._owners(typed, own)):
                 names.append(fire.name)
         return names
+
+    def doubt_about(self, unit: str) -> str | None:
+        """Why a route or phone of this unit may be paged for nothing. None once an incident has had the unit."""
+        doubt = self.units.doubt_about(unit)
+        return None if doubt is None or self.with_unit(unit) else doubt
 
     def fires_of(self, caller: Identity, channel: str) -> list[Fire]:
         """Those to which this caller's unit is assigned."""

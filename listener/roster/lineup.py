@@ -1,6 +1,7 @@
 """One roster file, with the shift that is on duty and the seats that have changed hands."""
 
 import hashlib
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -126,9 +127,26 @@ class Lineup:
         else:
             others = {whose: shift for whose, shift in self.chosen_by.items() if whose != department}
             lineup = replace(self, chosen_by=others | {department: name} if name else others)
-        same = {whose for whose in self.reading.shifts_by_department if lineup.shift_of(whose) == self.shift_of(whose)}
+        return lineup._keeping_trades_of(self)
+
+    def under_plan(self, planned: str | None, tour: Tour | None, now: float) -> "Lineup":
+        """A change-over ends the chosen shift and the trades. An edit of the calendar ends only what it overrules."""
+        lineup = replace(self, planned=planned, tour=tour)
+        if lineup.period == self.period:
+            return lineup
+        if self.tour and not self.tour.start <= now < self.tour.end:
+            return replace(lineup, chosen=None, chosen_by={}, trades={})
+        if planned and not find_shift(self.planned, [planned]):
+            overruled = {whose for whose in self.departments if find_shift(planned, self.shifts_of(whose))}
+            chosen_by = {whose: shift for whose, shift in self.chosen_by.items() if whose not in overruled}
+            lineup = replace(lineup, chosen=None, chosen_by=chosen_by)
+        return lineup._keeping_trades_of(self)
+
+    def _keeping_trades_of(self, before: "Lineup") -> "Lineup":
+        """Those of the departments whose shift is the same."""
+        same = {whose for whose in self.reading.shifts_by_department if self.shift_of(whose) == before.shift_of(whose)}
         places = self.reading.places
-        return replace(lineup, trades={at: taker for at, taker in self.trades.items() if places[at].department in same})
+        return replace(self, trades={at: taker for at, taker in before.trades.items() if places[at].department in same})
 
     def seat(self, place: int) -> Seat | None:
         return next((seat for seat in self.seats if seat.place == place), None)
@@ -164,7 +182,12 @@ class Lineup:
         known = [
             place
             for place, one in enumerate(self.reading.places)
-            if one.last_name.casefold() == name.last.casefold() and one.first_name.casefold() == name.first.casefold()
+            if (_letters(one.first_name), _letters(one.last_name)) == (_letters(name.first), _letters(name.last))
             if one.department == department
         ]
         return known[0] if len(known) == 1 and name.first else Member(name.last, "", name.rank, name.first)
+
+
+def _letters(name: str) -> str:
+    """The same for O'Brien and OBrien, and for Muñoz and Munoz."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))

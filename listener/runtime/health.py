@@ -58,6 +58,7 @@ class Trouble(StrEnum):
     CUT_OFF = "cut_off"
     SETTING_GONE = "setting_gone"
     NEVER_HEARD = "never_heard"
+    UNKNOWN_UNIT = "unknown_unit"
 
 
 # What each means once it is over. A fault says that Watchdesk may be deaf; a warning, that someone should look.
@@ -105,6 +106,7 @@ WARNINGS = {
     Trouble.CUT_OFF: "The tie to the lost channel {} is mended.",
     Trouble.SETTING_GONE: "The setting {} is no longer missed.",
     Trouble.NEVER_HEARD: "The source {} is no longer waited for.",
+    Trouble.UNKNOWN_UNIT: "The unit {} is no longer in doubt.",
 }
 
 

@@ -96,7 +96,9 @@ def choose(devices: list[dict[str, Any]], name: str) -> dict[str, Any]:
         found = [device for device in devices if _is_cut_from(device["name"], name)]
     names = sorted({device["name"] for device in found})
     if not names:
-        raise LookupError(f"there is no sound input named {name or 'default'!r}. `watchdesk devices` lists them.")
+        raise LookupError(
+            f"there is no sound input named {name or 'default'!r}. Choose one from the list of sound inputs."
+        )
     if len(names) > 1:
         raise LookupError(f"{name!r} could be any of {', '.join(map(repr, names))}. Give more of its name.")
     return found[0]

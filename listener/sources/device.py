@@ -119,7 +119,7 @@ class DeviceSource:
         if self._renumbered:  # it may be the same card, or its twin while that one is unplugged
             sink.warn(
                 f"The source {self._address.name} names a card by a number that has changed, and now hears "
-                f"{self._renumbered!r}. Do a radio check, and use the address that `watchdesk devices` gives."
+                f"{self._renumbered!r}. Do a radio check, and choose it again from the list of sound inputs."
             )
         converters = {index: MonoConverter(self._rate) for index, name in enumerate(self._names) if name}
         last_audio = time.monotonic()

@@ -99,7 +99,7 @@ def test_the_standard_library_verifies_a_webhook_with_or_without_padding(hooks, 
 
 
 def test_the_secret_that_is_suggested_is_new_each_time_and_works_with_the_standard_library(hooks):
-    with pytest.raises(ValueError, match="watchdesk alerts secret"):
+    with pytest.raises(ValueError, match="a secret of at least 16"):
         Route(**hooks.route("cad", secret="short"))
     secret, other = (CliRunner().invoke(build(), ["alerts", "secret"]).stdout.strip() for _ in range(2))
     assert secret.startswith("whsec_") and secret != other

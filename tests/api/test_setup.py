@@ -83,11 +83,11 @@ def test_bad_input_is_refused_with_its_cause_and_nothing_changes(setup, tmp_path
             "folder://missing": "missing",
             "../outside.wav": "may name only",
             "folder://link": "may name only",
-            "-": "--source",
+            "-": "the command that starts",
         }
         cases = [("sources", {"name": "x", "new": True, "url": url}, cause) for url, cause in sources.items()]
         cases += [
-            ("sources", {"name": "fire", "new": True, "url": "rtp://:1"}, "two sources"),
+            ("sources", {"name": "fire", "new": True, "url": "rtp://:1"}, "Two sources"),
             ("sources", {"name": "fire", "url": f"rtp://127.0.0.1:{port}?senders=127.0.0.1/99"}, "senders"),
             ("procedure", {"procedure": "../ours.toml"}, "may name only"),
             ("routes", {"name": "x", "new": True, "url": f"http://{here}"}, "secret"),

@@ -1,12 +1,13 @@
 // Where alerts go, and the test alarm.
 
 import { send } from "/console/js/api.js";
-import { button, select } from "/console/js/controls.js";
+import { button, form, select, submitButton } from "/console/js/controls.js";
 import { h } from "/console/js/dom.js";
 import { flag } from "/console/js/mayday.js";
 import { state } from "/console/js/state.js";
+import { setField } from "./drafts.js";
 import * as parts from "./parts.js";
-import { page, save, update, work } from "./saving.js";
+import { page, refuse, save, update, work } from "./saving.js";
 
 const { note, pairs, panel, row, text, tick, ticks } = parts;
 const ROLES = { ic: "the commander", dispatcher: "the dispatcher" };
@@ -30,7 +31,7 @@ function trialOf(name) {
   return h("p.good", { role: "status" }, `✓ ${name} took the test alert.`);
 }
 
-function summary({ name, kind, destination, roles, channels, units, drills, next, standby }) {
+function summary({ name, kind, destination, roles, channels, units, drills, next, standby, doubts }) {
   const facts = [
     `${kind}, ${destination}`,
     `alerts for ${roles.map((role) => ROLES[role]).join(" and ")}`,
@@ -39,13 +40,13 @@ function summary({ name, kind, destination, roles, channels, units, drills, next
     standby && "standby",
     next && `then ${next}`,
   ];
-  return [note(facts.filter(Boolean).join(" · ")), trialOf(name)];
+  return [note(facts.filter(Boolean).join(" · ")), doubts.map((doubt) => flag(doubt)), trialOf(name)];
 }
 
 /** It is made here, so that the service never has to send one. */
 function makeSecret({ target }) {
   const bytes = crypto.getRandomValues(new Uint8Array(33));
-  target.form.elements.secret.value = `whsec_${btoa(String.fromCharCode(...bytes))}`;
+  setField(target.form.elements.secret, { value: `whsec_${btoa(String.fromCharCode(...bytes))}` });
 }
 
 function editor(route) {
@@ -53,9 +54,10 @@ function editor(route) {
   const places = new Set([...incidents.map(({ name }) => name), ...channels, ...(route?.channels ?? [])]);
   const others = pairs(routes.map(({ name }) => name).filter((name) => name !== route?.name));
   const kept = route ? " (empty keeps it)" : "";
-  const submit = (data) => {
+  const submit = (data, options) => {
+    if (!data.has("roles")) return refuse("It would get no alerts. Tick the commander, the dispatcher or both.");
     trials.delete(route?.name ?? data.get("name"));
-    save("routes", {
+    const settings = {
       ...parts.identity(route, data),
       url: data.get("url") || null,
       secret: data.get("secret") || null,
@@ -65,10 +67,12 @@ function editor(route) {
       drills: data.has("drills"),
       standby: data.has("standby"),
       next: data.get("next") || null,
-    });
+    };
+    save("routes", settings, options);
   };
-  const next = { name: "next", made: parts.starting(route?.next) };
+  const nexts = [["", "No other route"], ...others];
   return parts.settingsForm(
+    parts.draftOf("route", route),
     route ? "Save" : "Add route",
     submit,
     row(parts.nameField(route, "battalion 1"), text(`Address${kept}`, "url", { required: !route })),
@@ -81,23 +85,29 @@ function editor(route) {
     note("A commander’s route then follows the unit from fire to fire. It also gets any channel that is ticked."),
     tick("Send it drills too", "drills", route?.drills),
     others.length > 0 && [
-      row(select("If it fails, or nobody sees the alert, go on to", next, [["", "No other route"], ...others])),
+      row(parts.choice("If it fails, or nobody sees the alert, go on to", "next", nexts, route?.next)),
       tick("Standby: it gets only what another route passes on", "standby", route?.standby),
     ],
   );
 }
 
+function consequence({ name, next }) {
+  const before = page.settings.routes.filter((route) => route.next === name);
+  const then = (route) => ` ${route.name} will go on to ${next && next !== route.name ? next : "no other route"}.`;
+  return `No alert will go there any more.${before.map(then).join("")}`;
+}
+
 export function routesStep() {
   const buttons = ({ name }) => button("Test", () => tryRoute(name), { "aria-label": `Test ${name}` });
-  const consequence = "No alert will go there any more.";
   return parts.entries("route", page.settings.routes, { summary, editor, consequence, buttons });
 }
 
-const soundTestAlarm = (data) =>
+function soundTestAlarm({ channel }) {
   work("The drill is playing.", async () => {
-    drill = await send("POST", "drill", { channel: data.get("channel") });
+    drill = await send("POST", "drill", { channel });
     for (const { name } of page.settings.routes) tryRoute(name);
   });
+}
 
 export function testStep() {
   const { routes, sources } = page.settings;
@@ -112,7 +122,12 @@ export function testStep() {
     "A drill, from end to end",
     null,
     note("It plays a recorded drill to the screens, this one too, and sends a test alert down every route."),
-    parts.settingsForm("Sound a test alarm", soundTestAlarm, row(select("Play it on", { name: "channel" }, places))),
+    form(
+      { class: "stack" },
+      soundTestAlarm,
+      row(select("Play it on", { name: "channel" }, places)),
+      row(submitButton("Sound a test alarm")),
+    ),
     !sources.length && flag("There is no source yet, so no real Mayday can be heard."),
     !routes.length && flag("There is no route, so only an open screen is told of a Mayday."),
     drill && (isHeard ? h("p.good", {}, "✓ The drill was heard, and raised the alarm.") : note("Listening…")),

@@ -1,10 +1,10 @@
 // The speech models.
 
 import { send } from "/console/js/api.js";
-import { button, select } from "/console/js/controls.js";
+import { button } from "/console/js/controls.js";
 import { h } from "/console/js/dom.js";
 import { flag } from "/console/js/mayday.js";
-import { note, pairs, panel, row, settingsForm, starting } from "./parts.js";
+import { choice, note, pairs, panel, row, settingsForm } from "./parts.js";
 import { loadExtra, page, save, work } from "./saving.js";
 
 const CAREFUL = [
@@ -27,18 +27,19 @@ function model({ name, purpose, size, installed, progress, failure }) {
   return panel(name, progress === null ? offer : bar, note(`It is ${purpose}.`), failure && flag(failure));
 }
 
-function choice({ models, recognizer, in_use: inUse, careful, careful_note: lack }) {
+function choosing({ models, recognizer, in_use: inUse, careful, careful_note: lack }) {
   const names = new Set(["auto", recognizer, ...models.filter((each) => each.installed).map(({ name }) => name)]);
   return panel(
     `In use: ${inUse}`,
     null,
     lack && flag(lack),
     settingsForm(
+      "the models",
       "Save and load the models",
-      (data) => save("models", Object.fromEntries(data)),
+      (data, form) => save("models", Object.fromEntries(data), form),
       row(
-        select("Recognizer", { name: "recognizer", made: starting(recognizer) }, pairs([...names])),
-        careful && select("Careful ear, for Maydays", { name: "careful", made: starting(careful) }, CAREFUL),
+        choice("Recognizer", "recognizer", pairs([...names]), recognizer),
+        careful && choice("Careful ear, for Maydays", "careful", CAREFUL, careful),
       ),
       note("The present models go on listening until the new ones are ready."),
     ),
@@ -47,5 +48,5 @@ function choice({ models, recognizer, in_use: inUse, careful, careful_note: lack
 
 export function modelsStep() {
   const { models } = page.extra;
-  return [h("span", { made: follow, hidden: true }), models && [choice(models), models.models.map(model)]];
+  return [h("span", { made: follow, hidden: true }), models && [choosing(models), models.models.map(model)]];
 }

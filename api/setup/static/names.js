@@ -22,20 +22,21 @@ export function namesRead(source) {
   const found = page.extra.names?.folders.find((each) => each.source === source.name);
   if (!found) return null;
   const { address, options, files, doubts, pattern_to_try: toTry } = found;
-  const submit = async (data) => {
-    const wanted = { ...options, pattern: data.get("pattern").trim(), index: data.get("index").trim() };
+  const submit = (data, form) => {
+    const wanted = { ...options, pattern: data.get("pattern"), index: data.get("index") };
     const given = Object.entries(wanted).filter(([, value]) => value || value === 0);
     const query = given.map(([key, value]) => `${key}=${String(value).replace(/[%&+#]/g, encodeURIComponent)}`);
     const url = query.length ? `${address}?${query.join("&")}` : address;
-    await save("sources", { name: source.name, url, continuous: source.continuous });
+    save("sources", { name: source.name, url, continuous: source.continuous }, form);
   };
   return h(
     "div.stack.names",
-    { key: `${options.pattern} ${options.index} ${toTry}` },
+    {},
     h("div.row.middle", {}, h("strong", {}, "Its newest files"), button("Look again", () => loadExtra("names"))),
     files.length ? h("ul", {}, files.map(fileRead)) : note("There is no recording in it yet."),
     doubts.map((doubt) => flag(doubt)),
     settingsForm(
+      `the file names of ${source.name}`,
       "Save pattern and index",
       submit,
       row(

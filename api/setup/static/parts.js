@@ -1,8 +1,11 @@
 // What the steps are built from.
 
+import { liveMaydays } from "/console/js/alarm.js";
 import { button, form, input, submitButton } from "/console/js/controls.js";
 import { closeDialog, openDialog } from "/console/js/dialogs.js";
 import { h } from "/console/js/dom.js";
+import { flag } from "/console/js/mayday.js";
+import { drafted, forget, isDrafted } from "./drafts.js";
 import { page, save, update } from "./saving.js";
 
 export const note = (...text) => h("p.facts", {}, text);
@@ -10,7 +13,6 @@ export const row = (...children) => h("div.row", {}, children);
 export const listed = (text) => text.split(/[\s,;]+/).filter(Boolean);
 export const units = (text) => text.split(/[,;]/).map((unit) => unit.trim()).filter(Boolean);
 export const pairs = (names) => names.map((name) => [name, name]);
-export const starting = (value) => (element) => (element.value = value ?? "");
 
 export function panel(title, buttons, ...children) {
   const header = h("div.row.middle", {}, h("h3", {}, title), buttons && row(buttons));
@@ -19,7 +21,14 @@ export function panel(title, buttons, ...children) {
 
 export function text(label, name, { example, ...attributes } = {}) {
   const placeholder = example && `such as ${example}`;
-  return input(label, { name, placeholder, autocapitalize: "off", spellcheck: "false", ...attributes });
+  const pattern = attributes.required && ".*\\S.*";
+  return input(label, { name, placeholder, pattern, autocapitalize: "off", spellcheck: "false", ...attributes });
+}
+
+/** `choices` are pairs of a value and its text. */
+export function choice(label, name, choices, chosen) {
+  const option = ([value, words]) => h("option", { key: value, value, selected: value === String(chosen ?? "") }, words);
+  return h("label.field", {}, h("span", {}, label), h("select", { name }, choices.map(option)));
 }
 
 export function tick(label, name, checked, attributes) {
@@ -33,11 +42,23 @@ export function ticks(legend, name, choices, chosen) {
   return h("fieldset", {}, h("legend", {}, legend), boxes);
 }
 
-/** `submit` gets the FormData. */
-export function settingsForm(label, submit, ...children) {
-  const cancel = page.editing && button("Cancel", () => update({ editing: null }));
-  const attributes = { class: "stack", key: `${page.round} ${page.editing}` };
-  return form(attributes, (_, element) => submit(new FormData(element)), children, row(submitButton(label), cancel));
+/** `draft` says what the form is about, as in "the route cad". `submit` gets the FormData, and options for `save`. */
+export function settingsForm(draft, label, submit, ...children) {
+  const send = (_, element) => {
+    const data = new FormData();
+    for (const [name, value] of new FormData(element)) data.append(name, value.trim());
+    submit(data, { draft });
+  };
+  page.drawn.add(draft);
+  const isEdited = page.editing === draft;
+  const drop = () => {
+    forget(draft);
+    update({ outcome: null, editing: isEdited ? null : page.editing });
+  };
+  // "Save anyway" is for what was asked about, and not for what has been typed since.
+  const typed = () => update({ outcome: page.outcome && { ...page.outcome, anyway: null } });
+  const cancel = (isEdited || isDrafted(draft)) && button("Cancel", drop);
+  return form({ class: "stack", ...drafted(draft, page.step, typed) }, send, children, row(submitButton(label), cancel));
 }
 
 export function confirmButton(verb, name, consequence, act) {
@@ -45,21 +66,30 @@ export function confirmButton(verb, name, consequence, act) {
     closeDialog();
     act();
   };
-  const content = () => h("div.stack", {}, h("p", {}, consequence), button(`${verb} it`, go, { class: "danger" }));
+  const content = () =>
+    h(
+      "div.stack",
+      {},
+      h("p", {}, consequence),
+      liveMaydays().some(({ drill }) => !drill) && flag("A Mayday is open now."),
+      button(`${verb} it`, go, { class: "danger" }),
+    );
   return button(verb, () => openDialog(`${verb} ${name}?`, content), { "aria-label": `${verb} ${name}` });
 }
 
-/** Each one with its buttons, then a form for another. `editor` gets the one to change, or nothing. */
+/** Each one with its buttons, then a form for another. `editor` gets the one to change, or nothing for a new one. */
 export function entries(kind, all, { summary, editor, consequence, buttons = () => null }) {
   const one = (entry) => {
     const { name } = entry;
-    if (page.editing === name) return panel(name, null, editor(entry));
-    const edit = button("Change", () => update({ editing: name }), { "aria-label": `Change ${name}` });
-    const remove = confirmButton("Remove", name, consequence, () => save("remove", { kind, name }, "POST"));
-    return panel(name, [buttons(entry), edit, remove], summary(entry));
+    if (page.editing === draftOf(kind, entry)) return panel(name, null, editor(entry));
+    const edit = button("Change", () => update({ editing: draftOf(kind, entry) }), { "aria-label": `Change ${name}` });
+    const remove = () => save("remove", { kind, name }, { method: "POST", draft: draftOf(kind, entry) });
+    return panel(name, [buttons(entry), edit, confirmButton("Remove", name, consequence(entry), remove)], summary(entry));
   };
-  return [all.map(one), !page.editing && panel(`Add ${all.length ? "another" : "the first"} ${kind}`, null, editor())];
+  const isEditing = all.some((entry) => page.editing === draftOf(kind, entry));
+  return [all.map(one), !isEditing && panel(`Add ${all.length ? "another" : "the first"} ${kind}`, null, editor())];
 }
 
+export const draftOf = (kind, entry) => (entry ? `the ${kind} ${entry.name}` : `a new ${kind}`);
 export const nameField = (entry, example) => !entry && text("Name", "name", { required: true, maxlength: 80, example });
 export const identity = (entry, data) => ({ name: entry?.name ?? data.get("name"), new: !entry });

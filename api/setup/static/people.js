@@ -18,7 +18,8 @@ const ROLES = [
   ["cad", "CAD: opens incidents, sends rosters"],
   ["administrator", "Administrator: also sets up"],
 ];
-let fresh = null;
+/** The tokens that were made here, and not yet copied. */
+let fresh = [];
 let trust = null;
 
 function holder({ name, role, incident, units, department, created, paired }) {
@@ -30,7 +31,7 @@ function holder({ name, role, incident, units, department, created, paired }) {
   return panel(name, confirmButton("Revoke", name, consequence, revoke), note(facts.filter(Boolean).join(" · ")));
 }
 
-function addToken(data) {
+function addToken(data, { draft }) {
   const body = {
     name: data.get("name"),
     role: data.get("role"),
@@ -38,29 +39,34 @@ function addToken(data) {
     units: units(data.get("units")),
     department: data.get("department") || null,
   };
-  work("The token is made.", async () => (fresh = { ...body, ...(await send("POST", "setup/tokens", body)) }));
+  const make = async (ask) => fresh.push({ ...body, ...(await send("POST", "setup/tokens", { ...body, ask })) });
+  work("The token is made.", make, draft);
+}
+
+function toCopy(made) {
+  const hide = () => {
+    fresh = fresh.filter((other) => other !== made);
+    update();
+  };
+  return panel(
+    `The token of ${made.name}`,
+    button("I have copied it", hide),
+    h("code", {}, made.token),
+    note("Paste it where the console asks for a token. It is not shown again."),
+  );
 }
 
 export function tokensStep() {
   const standing = state.picture.incidents.filter((incident) => incident.state === "standing");
   const places = [["", "Every incident"], ...pairs(standing.map(({ name }) => name))];
-  const hide = () => {
-    fresh = null;
-    update();
-  };
   return [
     h("span", { key: page.round, made: () => loadExtra("tokens"), hidden: true }),
-    fresh &&
-      panel(
-        `The token of ${fresh.name}`,
-        button("I have copied it", hide),
-        h("code", {}, fresh.token),
-        note("Paste it where the console asks for a token. It is not shown again."),
-      ),
+    fresh.map(toCopy),
     panel(
       "Add a token",
       null,
       settingsForm(
+        "a new token",
         "Make token",
         addToken,
         row(
@@ -92,8 +98,9 @@ async function loadHttps() {
 function certificate({ is_own: isOwn, addresses, port, expires }) {
   if (isOwn) return note(`The configuration names a certificate of its own, which runs out on ${expires}.`);
   return settingsForm(
+    "the certificate",
     port ? "Renew the certificate" : "Make a certificate",
-    (data) => save("https", { addresses: listed(data.get("addresses")), port: Number(data.get("port")) }),
+    (data, form) => save("https", { addresses: listed(data.get("addresses")), port: Number(data.get("port")) }, form),
     port && h("p.good", {}, `✓ HTTPS is on at ${originOf(page.extra.https)}, until ${expires}.`),
     row(
       text("This computer’s addresses, as phones reach it", "addresses", { required: true, value: addresses.join(", ") }),

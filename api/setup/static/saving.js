@@ -3,44 +3,74 @@
 import { get, send } from "/console/js/api.js";
 import { refresh } from "/console/js/feed.js";
 import { change } from "/console/js/state.js";
+import { forget } from "./drafts.js";
 
 const PATIENCE_MS = 300000; // loading models can take minutes
+const DOUBTED = 428;
 
-/** `round` counts the changes that were saved: a form is keyed by it, and so starts afresh. */
-export const page = { settings: null, extra: {}, outcome: null, busy: false, editing: null, round: 0 };
+export const page = {
+  step: null,
+  settings: null,
+  extra: {},
+  /** Why each thing could not be read, until it can. */
+  unread: {},
+  outcome: null,
+  /** The drafts of the entry that is being changed, and of all the forms in sight. */
+  editing: null,
+  drawn: new Set(),
+  /** Counts the changes that were saved. */
+  round: 0,
+};
+let underWay = null;
 
 export function update(changes) {
   Object.assign(page, changes);
   change();
 }
 
-const failed = (error) => update({ outcome: { text: error.message, isBad: true } });
+async function read(path, keep) {
+  try {
+    keep(await get(path));
+    delete page.unread[path];
+  } catch (error) {
+    page.unread[path] = error.message;
+  }
+  update();
+}
 
-export const load = () => get("setup").then((settings) => update({ settings }), failed);
+export const load = () => read("setup", (settings) => (page.settings = settings));
 
 /** For what only one step shows. */
-export const loadExtra = (name) =>
-  get(`setup/${name}`).then((found) => update({ extra: { ...page.extra, [name]: found } }), failed);
+export const loadExtra = (name) => read(`setup/${name}`, (found) => (page.extra[name] = found));
 
-export async function work(done, task) {
-  if (page.busy) return;
-  update({ busy: true, outcome: { text: "Checking…" } });
+export const refuse = (why) => update({ outcome: { step: page.step, text: `Not done. ${why}`, isBad: true } });
+
+/** `task` is told whether to ask about a likely slip. `draft` names the form, which starts afresh once it is done. */
+export async function work(done, task, draft, ask = true) {
+  if (underWay) return draft && draft === underWay.draft ? null : refuse("Another change is still being checked.");
+  const { step } = page;
+  underWay = { draft };
+  update({ outcome: { step, text: "Checking…", isUnderWay: true } });
+  let outcome = { step, text: done };
   try {
-    await task();
-    await load();
-    update({ outcome: { text: done }, editing: null, round: page.round + 1 });
+    await task(ask);
   } catch (error) {
-    const { version } = page.settings;
-    await load();
-    // A form that was filled from the old file would put its old values back.
-    if (page.settings.version !== version) update({ editing: null, round: page.round + 1 });
-    failed({ message: `Not done. ${error.message}` });
+    const anyway = error.status === DOUBTED && (() => work(done, task, draft, false));
+    outcome = { step, text: `Not done. ${error.message}`, isBad: true, anyway };
   }
-  update({ busy: false });
+  await load();
+  if (!outcome.isBad) {
+    forget(draft);
+    page.round++;
+    if (page.editing === draft) page.editing = null;
+  }
+  underWay = null;
+  update({ outcome });
   refresh();
 }
 
-export function save(path, body, method = "PUT") {
-  const change = { version: page.settings.version, ...body };
-  return work("Saved, and in force.", () => send(method, `setup/${path}`, change, PATIENCE_MS));
+export function save(path, body, { method = "PUT", draft } = {}) {
+  const { version } = page.settings;
+  const task = (ask) => send(method, `setup/${path}`, { version, ask, ...body }, PATIENCE_MS);
+  return work("Saved, and in force.", task, draft);
 }

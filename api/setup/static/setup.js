@@ -12,6 +12,7 @@ import { headline, run } from "/console/js/screen.js";
 import { change, state } from "/console/js/state.js";
 import { routesStep, testStep } from "./alerts.js";
 import { procedureStep, rosterStep } from "./department.js";
+import { forget, unsaved } from "./drafts.js";
 import { modelsStep } from "./models.js";
 import { phonesStep, tokensStep } from "./people.js";
 import { incidentsStep, talkgroupsStep } from "./radio.js";
@@ -33,18 +34,27 @@ const LATER = [
   ["Models", "What turns speech into words. A download needs the internet.", modelsStep],
 ];
 const STEPS = [...FIRST, ...LATER];
-let step = STEPS.find(([title]) => title === new URLSearchParams(location.search).get("step")) ?? STEPS[0];
+const stepNamed = (name) => STEPS.find(([title]) => title === name) ?? STEPS[0];
+const stepInAddress = () => stepNamed(new URLSearchParams(location.search).get("step"))[0];
+page.step = stepInAddress();
+addEventListener("popstate", () => turnTo(stepInAddress()));
 
-async function go(next) {
+function go(step, editing) {
+  if (step !== stepInAddress()) history.pushState(null, "", `?${new URLSearchParams({ step })}`);
+  turnTo(step, editing);
+}
+
+async function turnTo(step, editing = null) {
+  page.unread = {};
   await load();
-  step = next;
-  history.replaceState(null, "", `?${new URLSearchParams({ step: step[0] })}`);
-  update({ outcome: null, editing: null, round: page.round + 1 });
+  if (step !== stepInAddress()) return; // another was chosen meanwhile
+  const isNews = page.outcome?.isBad || page.outcome?.isUnderWay;
+  update({ step, editing, outcome: isNews ? page.outcome : null });
   document.querySelector(".setup .title")?.focus();
 }
 
 function steps() {
-  const link = (each, label) => button(label, () => go(each), { "aria-current": each === step ? "step" : null });
+  const link = ([step], label) => button(label, () => go(step), { "aria-current": step === page.step ? "step" : null });
   return h(
     "nav",
     { "aria-label": "Steps" },
@@ -65,25 +75,56 @@ function ofTheFile() {
         "div.row.middle",
         {},
         flag(`The file was edited by hand (${unapplied.join(", ")}). Applying it, or any save, puts that in force.`),
-        button("Apply the file", () => save("apply", {}, "POST")),
+        button("Apply the file", () => save("apply", {}, { method: "POST" })),
       ),
     later.length > 0 && flag(`These settings of the file wait for a restart: ${later.join(", ")}.`),
   ];
 }
 
+/** Those whose forms are out of sight. */
+function notSaved() {
+  const line = ([draft, step]) =>
+    h(
+      "div.row.middle",
+      { key: draft },
+      flag(`What you typed for ${draft} is not saved.`),
+      button("Show it", () => go(step, draft), { "aria-label": `Show ${draft}` }),
+      button("Discard it", () => update(forget(draft)), { "aria-label": `Discard ${draft}` }),
+    );
+  return unsaved().filter(([draft]) => !page.drawn.has(draft)).map(line);
+}
+
+function outcome() {
+  const { step, text, isBad, anyway } = page.outcome ?? {};
+  const told = text && (step === page.step ? text : `${step}: ${text}`);
+  return h(
+    "div.outcome",
+    { role: "status" },
+    told && (isBad ? flag(told) : h("p.good", {}, told)),
+    anyway && step === page.step && button("Save anyway", anyway),
+    isBad && step !== page.step && button("Dismiss", () => update({ outcome: null })),
+  );
+}
+
+const unread = () => [...new Set(Object.values(page.unread))].map((why) => flag(`This page is out of date. ${why}`));
+
 function content() {
+  const step = stepNamed(page.step);
   const [title, purpose, draw] = step;
-  const next = step !== STEPS.at(-1) && STEPS[STEPS.indexOf(step) + 1];
-  const { text, isBad } = page.outcome ?? {};
+  const next = STEPS[STEPS.indexOf(step) + 1];
+  page.drawn.clear();
+  const forms = draw();
   return h(
     "div.stack",
     { key: title },
     h("h2.title", { tabindex: -1 }, title),
     h("p", {}, purpose),
     ofTheFile(),
-    h("div.outcome", { role: "status" }, text && (isBad ? flag(text) : h("p.good", {}, text))),
-    draw(),
-    next && h("div.row.onward", {}, button(`Next: ${next[0]}`, () => go(next))),
+    unread(),
+    notSaved(),
+    outcome(),
+    forms,
+    next && h("div.row.onward", {}, button(`Next: ${next[0]}`, () => go(next[0]))),
   );
 }
 
@@ -112,7 +153,7 @@ function view() {
     h(
       "main.setup",
       { hidden: isTaken, made: isAllowed && load },
-      isAllowed ? [steps(), page.settings && content()] : flag("Only an administrator may set Watchdesk up."),
+      isAllowed ? [steps(), page.settings ? content() : unread()] : flag("Only an administrator may set Watchdesk up."),
     ),
   ];
 }

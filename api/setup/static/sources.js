@@ -5,8 +5,9 @@ import { playButton, select } from "/console/js/controls.js";
 import { h } from "/console/js/dom.js";
 import { flag } from "/console/js/mayday.js";
 import { state } from "/console/js/state.js";
+import { setField } from "./drafts.js";
 import { namesRead } from "./names.js";
-import { entries, identity, nameField, note, row, settingsForm, starting, text } from "./parts.js";
+import { choice, draftOf, entries, identity, nameField, note, row, settingsForm, text } from "./parts.js";
 import { loadExtra, page, save, update } from "./saving.js";
 
 const FLOOR_DB = -70;
@@ -59,14 +60,13 @@ function summary(source) {
 function editor(source) {
   const { names = [], trouble } = page.extra.devices ?? {};
   const cards = names.map((name) => [`device://${name.replace(/[%?#]/g, encodeURIComponent)}`, `Sound card: ${name}`]);
-  const fill = ({ target }) => (target.form.elements.url.value = target.value);
-  const submit = (data) =>
-    save("sources", {
-      ...identity(source, data),
-      url: data.get("url") || null,
-      continuous: JSON.parse(data.get("continuous") || "null"),
-    });
+  const fill = ({ target }) => target.value && setField(target.form.elements.url, { value: target.value });
+  const submit = (data, form) => {
+    const continuous = JSON.parse(data.get("continuous") || "null");
+    save("sources", { ...identity(source, data), url: data.get("url") || null, continuous }, form);
+  };
   return settingsForm(
+    draftOf("source", source),
     source ? "Save" : "Add source",
     submit,
     row(
@@ -75,7 +75,7 @@ function editor(source) {
     ),
     row(
       text(source ? "New address (empty keeps it)" : "Address", "url", { required: !source, placeholder: source?.url }),
-      select("The sender pauses", { name: "continuous", made: starting(source?.continuous) }, PAUSES),
+      choice("The sender pauses", "continuous", PAUSES, source?.continuous),
     ),
     page.extra.devices && !cards.length && note(trouble ?? "This computer has no sound input."),
     page.settings.file && note(`A file or folder must be in ${page.settings.folders.join(" or ")}.`),
@@ -83,7 +83,7 @@ function editor(source) {
 }
 
 export function sourcesStep() {
-  const consequence = "Watchdesk will no longer hear a Mayday on it.";
+  const consequence = () => "Watchdesk will no longer hear a Mayday on it.";
   return [
     h("span", { made: followLevels, hidden: true }),
     h("span", { key: page.settings.version, made: () => loadExtra("names"), hidden: true }),

@@ -3,6 +3,7 @@
 import json
 from dataclasses import asdict, dataclass, replace
 
+from listener.config.shifts import Tour
 from listener.language.departments import department_key
 from listener.language.identity import Member
 from listener.roster.lineup import Lineup
@@ -59,20 +60,23 @@ def forget_department(key: str) -> list[Write]:
 
 def put_changes(lineup: Lineup) -> Write:
     trades = [(at, asdict(taker) if isinstance(taker, Member) else taker) for at, taker in lineup.trades.items()]
-    kept = {"period": lineup.period, "chosen": lineup.chosen, "chosen_by": lineup.chosen_by}
+    kept: dict[str, object] = {"period": lineup.period, "chosen": lineup.chosen, "chosen_by": lineup.chosen_by}
+    kept |= {"planned": lineup.planned, "tour": lineup.tour and asdict(lineup.tour)}
     file = {"name": lineup.name, "owner": lineup.owner, "edition": lineup.edition, "trades": trades}
     return put_state(_changes_of(lineup), json.dumps(kept | file))
 
 
-def with_changes(archive: Archive, lineup: Lineup) -> tuple[Lineup, bool]:
-    """With those that still hold, and whether its calendar has changed the shift since they were kept."""
+def as_kept(archive: Archive, lineup: Lineup) -> tuple[Lineup, bool]:
+    """With the plan and the changes that it last had, and whether any were kept under that plan."""
     kept = json.loads(archive.state(_changes_of(lineup)) or "{}")
+    if "tour" in kept:  # earlier releases kept only the period
+        lineup = replace(lineup, planned=kept["planned"], tour=kept["tour"] and Tour(**kept["tour"]))
     if kept.get("period") == lineup.period:
         lineup = replace(lineup, chosen=kept["chosen"], chosen_by=kept.get("chosen_by", {}))
     if kept.get("edition") == lineup.edition:
         trades = {place: Member(**taker) if isinstance(taker, dict) else taker for place, taker in kept["trades"]}
         lineup = replace(lineup, trades=trades)
-    return lineup, kept.get("period") != lineup.period and bool(lineup.planned)
+    return lineup, kept.get("period") == lineup.period
 
 
 def _changes_of(lineup: Lineup) -> str:

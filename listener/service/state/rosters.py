@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from listener.config.configuration import Configuration
 from listener.config.shifts import Shifts
 from listener.config.text_files import read_bytes
 from listener.config.time_zone import zone_of
@@ -83,7 +84,7 @@ class Rosters:
 
     def reload(self, by: str) -> None:
         if not (path := self._path):
-            raise WatchdeskError("No roster file is configured. Start with --roster, or upload one.")
+            raise WatchdeskError("No roster file is configured. Upload one instead.")
         with self._lock:
             self._loaded = self._stamp()
             lineup = self._read(lambda: self._within_limits(Upload(self._whole(path), str(path))), "", by)
@@ -105,7 +106,7 @@ class Rosters:
     def choose_shift(self, name: str | None, by: str, department: str | None = None) -> None:
         """Until the configuration next changes the shift. None gives the choice back to it."""
         with self._lock:
-            self._follow_the_plan()
+            self.follow_the_plan()
             before, department = self.lineups.find(department)
             shifts = before.shifts_of(department)
             if name is not None and not find_shift(name, shifts):
@@ -126,6 +127,24 @@ class Rosters:
 
     def undo_trade(self, edition: str, place: int, by: str, department: str | None = None) -> None:
         self._change_seat(department, edition, place, by, lambda lineup: lineup.without_trade(place))
+
+    def as_planned(self, lineup: Lineup, configuration: Configuration | None = None) -> Lineup:
+        """What it comes to now, under that configuration or the running one."""
+        configuration, now = configuration or self._context.configuration, self._context.clock.wall()
+        shifts = configuration.shifts
+        if lineup.owner:
+            own = {department_key(name): shifts for name, shifts in configuration.department_shifts.items()}
+            shifts = own.get(department_key(lineup.owner)) or Shifts()
+        tour = shifts.tour_at(now, zone_of(configuration.time_zone))
+        return lineup.under_plan(tour.shift if tour else shifts.on_duty, tour, now)
+
+    def follow_the_plan(self) -> None:
+        with self._lock:
+            for before in self.lineups.files:
+                lineup = self.as_planned(before)
+                if (lineup.planned, lineup.tour) != (before.planned, before.tour):
+                    is_news = lineup.planned != before.planned or lineup.members != before.members
+                    self._put_in_force(lineup, [self._shift_event(lineup, self._planner(lineup))] if is_news else [])
 
     def carry_into(self, setup: Setup) -> None:
         """Put other models or another procedure in force, with the roster as it stands."""
@@ -156,7 +175,7 @@ class Rosters:
     def _lineup_of(self, file: Upload) -> Lineup:
         reading, digest = parse_roster(file.data, file.name, file.owner), hashlib.sha256(file.data).hexdigest()
         before = self.lineups.own.get(department_key(file.owner)) if file.owner else self.lineups.site
-        before = before or self._as_planned(Lineup(reading, "", self.lineups.site.vocabulary, owner=file.owner))
+        before = before or self.as_planned(Lineup(reading, "", self.lineups.site.vocabulary, owner=file.owner))
         return replace(before, reading=reading, digest=digest, name=file.name, size=len(file.data)).following(before)
 
     def _within_limits(self, file: Upload) -> Lineup:
@@ -183,9 +202,10 @@ class Rosters:
         self._resume(lineup, is_uploaded=is_uploaded)
 
     def _resume(self, lineup: Lineup, *, is_uploaded: bool) -> None:
-        lineup, has_moved_on = kept.with_changes(self._context.archive, self._as_planned(lineup))
+        before, was_kept = kept.as_kept(self._context.archive, self.as_planned(lineup))
+        lineup = self.as_planned(before)
         events = [self._loaded_event(lineup, _RESTART)] if is_uploaded else []
-        if has_moved_on:
+        if lineup.planned and not (was_kept and lineup.period == before.period):
             events.append(self._shift_event(lineup, self._planner(lineup)))
         self.lineups = self.lineups.with_file(lineup)
         self._context.journal.publish(events, [kept.put_changes(lineup)])
@@ -194,7 +214,7 @@ class Rosters:
         self, department: str | None, edition: str, place: int, by: str, change: Callable[[Lineup], Lineup]
     ) -> None:
         with self._lock:
-            self._follow_the_plan()
+            self.follow_the_plan()
             before, department = self.lineups.find(department)
             if edition != before.edition:
                 raise RefusedError("The roster or the shift has changed meanwhile. Look at the seat again.")
@@ -251,22 +271,6 @@ class Rosters:
             self._install(roster)
         self.lineups = lineups
 
-    def _as_planned(self, lineup: Lineup) -> Lineup:
-        configuration, shifts = self._context.configuration, self._context.configuration.shifts
-        if lineup.owner:
-            own = {department_key(name): shifts for name, shifts in configuration.department_shifts.items()}
-            shifts = own.get(department_key(lineup.owner)) or Shifts()
-        tour = shifts.tour_at(self._context.clock.wall(), zone_of(configuration.time_zone))
-        return replace(lineup, planned=tour.shift if tour else shifts.on_duty, tour=tour)
-
-    def _follow_the_plan(self) -> None:
-        with self._lock:
-            for before in self.lineups.files:
-                planned = self._as_planned(before)
-                if planned.period != before.period:
-                    lineup = replace(planned, chosen=None, chosen_by={}, trades={})
-                    self._put_in_force(lineup, [self._shift_event(lineup, self._planner(lineup))])
-
     @staticmethod
     def _planner(lineup: Lineup) -> str:
         return "the calendar" if lineup.tour else "the configuration"
@@ -315,7 +319,7 @@ class Rosters:
     def _work(self, shift: Shift) -> None:
         previous = self._loaded
         while shift.goes_on(after_s=_LOOK_S):
-            self._follow_the_plan()
+            self.follow_the_plan()
             stamp = self._stamp()
             if stamp == previous != self._loaded:  # it has changed, and is no longer being written
                 with suppress(WatchdeskError):

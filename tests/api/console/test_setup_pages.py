@@ -18,9 +18,9 @@ def test_a_talkgroup_is_named_and_grouped_and_a_hand_edit_meanwhile_is_kept(scre
         page = screens.open(site, "/setup?step=Talkgroups", token=token_of(site))
         page.locator(".title").click()
         site.file.write_text(f"# By hand\n{site.file.read_text()}")
+        page.get_by_label("Channel name of 101").fill('<b>Fire "1"')
+        page.get_by_label("Listen to 102").uncheck()
         for outcome in ("has been changed since this page read it", "Saved"):
-            page.get_by_label("Channel name of 101").fill('<b>Fire "1"')
-            page.get_by_label("Listen to 102").uncheck()
             press(page, "Save talkgroups")
             shows(page.locator(".outcome"), outcome)
         is_accessible(page)

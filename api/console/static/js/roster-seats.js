@@ -7,13 +7,14 @@ import { flag } from "./mayday.js";
 import { change, mayDispatch, state } from "./state.js";
 
 const MOST_OFFERED = 40;
-let typed = "";
+/** What is typed in the open editor. It outlasts an alarm, and a change that fails. */
+let typed = { editor: null, text: "" };
 
 export const fullName = (member) => [member.rank, member.first_name, member.last_name].filter(Boolean).join(" ");
 const joined = (...parts) => parts.filter(Boolean).join(" · ");
 const shiftOf = (member) => member.shift && `Shift ${member.shift}`;
 const needsShift = ({ shifts, shift }) => shifts.length > 1 && !shift;
-const editorKey = (roster, seat) => `seat ${roster.edition} ${seat.place}`;
+const editorKey = ({ place, listed }) => `seat ${place} ${JSON.stringify(listed)}`;
 /** Its holder is on leave and nobody has taken it, so it is shown with them. */
 const isIdle = (seat) => !seat.member && !seat.listed.on_duty && !seat.is_changed;
 
@@ -92,18 +93,30 @@ function seatRow(roster, seat, alter) {
 
 function changer(roster, seat, label, alter) {
   if (!mayDispatch() || needsShift(roster)) return null;
-  const key = editorKey(roster, seat);
+  const key = editorKey(seat);
   const whose = seat.member?.last_name ?? (seat.listed.last_name || joined(seat.listed.unit, seat.listed.seat));
   const attributes = { class: "small", "aria-label": `${label}: ${whose}`, "aria-expanded": state.editing === key };
+  if (state.editing !== key && typed.editor === key) typed = { editor: null, text: "" };
   return [editButton(key, label, attributes), state.editing === key && takers(roster, seat, alter)];
+}
+
+/** Without case, accents and apostrophes. */
+const wordsOf = (text) =>
+  text.normalize("NFD").replace(/[\p{M}'’]/gu, "").toLowerCase().split(/[^\p{L}\p{N}]+/u).filter(Boolean);
+
+/** Each typed word begins one of theirs, in any order. */
+function goesBy(member, text) {
+  const own = [...wordsOf(fullName(member)), wordsOf(member.last_name).join("")];
+  const parts = fullName(member).split(/['’]/).slice(1).flatMap(wordsOf); // "brien", of O’Brien
+  return wordsOf(text).every((word) => [...own, ...parts].some((each) => each.startsWith(word)));
 }
 
 function takers(roster, seat, alter) {
   const { edition } = roster;
-  const path = `roster/seats/${seat.place}`;
+  const [editor, path] = [editorKey(seat), `roster/seats/${seat.place}`];
+  const text = typed.editor === editor ? typed.text.trim() : "";
   const give = (taker) => alter("Changing the seat", "PUT", path, { edition, ...taker });
-  const fits = ({ member }) =>
-    member.department === seat.listed.department && fullName(member).toLowerCase().includes(typed.trim().toLowerCase());
+  const fits = ({ member }) => member.department === seat.listed.department && goesBy(member, text);
   const byName = (one, other) => one.member.last_name.localeCompare(other.member.last_name);
   const offer = (title, people, detail) => {
     const fitting = people.filter(fits).sort(byName);
@@ -121,23 +134,28 @@ function takers(roster, seat, alter) {
     .filter((other) => other !== seat && other.member && other.member_place !== null)
     .map((other) => ({ place: other.member_place, member: other.member }));
   const onLeave = new Set(roster.seats.filter(({ listed }) => !listed.on_duty).map(({ place }) => place));
+  const holder = seat.member && seat.member_place !== null && { place: seat.member_place, member: seat.member };
+  const matches = text ? [...roster.off_duty, ...seated, holder].filter((each) => each && fits(each)) : [];
+  const isOnePerson = matches.length === 1;
+  const seatTheNew = () => give({ name: text });
+  // Enter does what the button beside the field says, and never chooses among several.
+  const submit = () => (isOnePerson ? give({ member: matches[0].place }) : !matches.length && seatTheNew());
+  const asNew = text ? `Seat “${text}”, who is not on the roster` : "Seat";
   const oninput = ({ target }) => {
-    typed = target.value;
+    typed = { editor, text: target.value };
     change();
   };
-  const made = (element) => {
-    typed = "";
-    change();
-    element.scrollIntoView({ block: "nearest" });
-  };
+  const restore = (element) => (element.value = text);
   return h(
     "div.takers",
-    { role: "group", "aria-label": "Who takes the seat", made },
+    { role: "group", "aria-label": "Who takes the seat", made: (it) => it.scrollIntoView({ block: "nearest" }) },
     form(
       { class: "row" },
-      give,
-      input("Who takes the seat? Type or choose.", { name: "name", required: true, maxlength: 100, oninput }),
-      submitButton("Use as typed"),
+      submit,
+      input("Who takes the seat? Type or choose.", { name: "name", required: true, maxlength: 100, oninput, made: restore }),
+      matches.length > 1
+        ? h("p.facts", { role: "status" }, `${matches.length} fit. Choose one, or type more.`)
+        : submitButton(isOnePerson ? `Seat ${fullName(matches[0].member)}` : asNew),
     ),
     h(
       "div.offers",
@@ -150,6 +168,7 @@ function takers(roster, seat, alter) {
     h(
       "div.row",
       {},
+      matches.length > 0 && button(asNew, seatTheNew),
       seat.is_changed && button("Undo change", () => alter("Undoing the change", "POST", `${path}/undo`, { edition })),
       seat.member && button("Leave open", () => give({})),
       button("Cancel", stopEditing),

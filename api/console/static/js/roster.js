@@ -18,8 +18,8 @@ let roster = null;
 let preview = null;
 let asked = 0;
 /** The one that is shown, and the one that the next file is for. Empty stands for the site's file. */
-let department = "";
-let owner = "";
+let department = history.state?.department ?? "";
+let owner = department;
 
 const styles = { rel: "stylesheet", href: "/console/css/roster.css" };
 document.head.append(Object.assign(document.createElement("link"), styles));
@@ -28,7 +28,9 @@ document.head.append(Object.assign(document.createElement("link"), styles));
 async function show(answer) {
   const mine = ++asked;
   const fresh = await answer;
-  if (mine === asked) roster = fresh;
+  if (mine !== asked) return;
+  roster = fresh;
+  history.replaceState({ ...history.state, department }, ""); // for a reload
 }
 
 const whose = (name = department) => (name ? { department: name } : {});
@@ -83,7 +85,7 @@ function discard() {
 }
 
 export function rosterPage() {
-  const lastChange = state.picture.events.findLast(({ type }) => type.startsWith("roster."));
+  const lastChange = state.picture.events.findLast(({ type }) => /^(roster|setup)\./.test(type));
   const picker = h("input", { type: "file", onchange: choose });
   return h(
     "main.page.roster",
@@ -196,7 +198,7 @@ function warningList(warnings) {
         {},
         h("summary", {}, counted(rest.length, "more warning")),
         warnings.slice(WARNINGS_IN_SIGHT, MOST_WARNINGS).map(flag),
-        unshown > 0 && h("p.facts", {}, `And ${unshown} more, which “watchdesk roster check” shows.`),
+        unshown > 0 && h("p.facts", {}, `And ${unshown} more, which show as these are mended.`),
       ),
   );
 }
