@@ -15,12 +15,13 @@ def scan(
     from listener.config.tuning import Tuning
     from listener.hearing.setup import load_setup
     from listener.hearing.stereo_scan import scan_sides
+    from listener.incident.playback import with_incidents
     from listener.roster.loading import load_members
     from models.store import ModelStore
 
     profile, members = load_procedure(procedure or DEFAULT_PROCEDURE), load_members(Path(roster)) if roster else ()
     setup = load_setup(Tuning(recognizer=recognizer), profile, members, ModelStore())
-    return scan_sides(read_sides(Path(recording)), setup)
+    return with_incidents(scan_sides(read_sides(Path(recording)), setup))
 
 
 def replay(log: str | Path, *, roster: str | Path | None = None, procedure: str | None = None) -> Iterator[Event]:

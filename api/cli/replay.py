@@ -42,7 +42,9 @@ def replay(
     on_duty = Roster(members_on_duty(configuration, shift), profile.words)
     for log in logs:
         try:
-            show(log, log_replay.replay(read_log(Path(log)), profile, on_duty), as_json=as_json)
+            lines = read_log(Path(log))
+            events = log_replay.replay(lines, profile, on_duty, configuration.plans)
+            show(log, events, as_json=as_json, has_channels=bool(lines[0].channel))
         except WatchdeskError as error:
             say(f"watchdesk: {error}")
             failed = True

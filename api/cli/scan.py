@@ -1,6 +1,7 @@
 """`watchdesk scan`: go through recordings."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -76,6 +77,7 @@ def _events(path: Path, seconds: float | None, setup: "Setup") -> "Iterator[Even
     from api.cli.terminal import printable, progress_bar
     from listener.audio.decoding import read_sides
     from listener.hearing.stereo_scan import scan_sides
+    from listener.incident.playback import with_incidents
 
     with progress_bar() as bar:
         task = bar.add_task(printable(path.name), total=seconds)
@@ -85,7 +87,7 @@ def _events(path: Path, seconds: float | None, setup: "Setup") -> "Iterator[Even
                 bar.advance(task, block.shape[1] / RATE)
                 yield block
 
-        yield from scan_sides(blocks(), setup)
+        yield from with_incidents(scan_sides(blocks(), setup))
 
 
 def _scan_folder(
@@ -100,6 +102,7 @@ def _scan_folder(
     """False if any call could not be read."""
     from api.cli.terminal import printable, progress_bar, say
     from listener.hearing.folder_scan import FolderScanner, doubts_about, find_calls
+    from listener.incident.playback import with_incidents
 
     complaints = []
 
@@ -117,5 +120,11 @@ def _scan_folder(
         for doubt in doubts_about(calls, configuration):
             say(f"watchdesk: {doubt}")
         origin = calls[0].description.started
-        show(folder, events(FolderScanner(setup(), configuration, origin)), as_json=as_json, origin=origin)
+        talkgroups = {call.channel: call.description.talkgroup.id for call in calls}
+        found = with_incidents(events(FolderScanner(setup(), configuration, origin)), configuration.plans)
+        show(folder, (_with_talkgroup(it, talkgroups.get(it.channel)) for it in found), as_json=as_json, origin=origin)
     return not complaints
+
+
+def _with_talkgroup(event: "Event", talkgroup: int | None) -> "Event":
+    return replace(event, details={"talkgroup": talkgroup, **event.details}) if talkgroup else event

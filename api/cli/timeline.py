@@ -29,7 +29,9 @@ _STYLES = {
 }
 
 
-def show(file: str, events: "Iterator[Event]", *, as_json: bool, origin: float | None = None) -> None:
+def show(
+    file: str, events: "Iterator[Event]", *, as_json: bool, origin: float | None = None, has_channels: bool = False
+) -> None:
     """`origin` is the Unix time at which a folder's first call began."""
     from api.cli.terminal import printable
     from listener.runtime.clock import rfc3339
@@ -44,7 +46,7 @@ def show(file: str, events: "Iterator[Event]", *, as_json: bool, origin: float |
     late = set()
     for event in events:
         if origin is None:
-            print_event(event, clock(event.at))
+            print_event(event, f"{clock(event.at)}  {event.channel}" if has_channels else clock(event.at))
         else:
             print_event(event, f"{datetime.fromtimestamp(origin + event.at):%Y-%m-%d %H:%M:%S}  {event.channel}")
         counts[event.type] += 1

@@ -1,4 +1,4 @@
-"""Read a written radio log: on each line a start, an end, the words and perhaps a radio ID."""
+"""Read a written radio log: on each line a start, an end, the words and perhaps a radio ID and a channel."""
 
 import csv
 import re
@@ -14,6 +14,7 @@ from models import WatchdeskError
 MAX_LINES = 50_000
 MAX_CHARACTERS = 2000
 """In one transmission."""
+MAX_CHANNEL = 80
 MAX_SECONDS = 1e10
 """Unix times fit."""
 
@@ -26,6 +27,7 @@ _STARTS_WITH_TIMES = re.compile(r'[ "]*[\d.,:]+["\t;, ]+[\d.]')
 _SPACED = re.compile(r"(\S+) +(\S+)(?: +(.*))?")
 _HEADINGS = re.compile(r'"?(start|begin|from)\b.*\b(end|stop|to)\b', re.IGNORECASE)
 _FORM = "Give the start and end in seconds, then the words, with tabs between."
+_AFTER_THE_WORDS = "After the words, give only a decimal radio ID and then a channel. Either may be empty."
 _DAY_S = 86400
 _NEARLY_A_DAY_S = 20 * 3600
 
@@ -36,6 +38,7 @@ class LogLine:
     end: float
     text: str
     radio_id: int | None = None
+    channel: str = ""
 
 
 def read_log(path: Path) -> list[LogLine]:
@@ -47,6 +50,8 @@ def read_log(path: Path) -> list[LogLine]:
             raise WatchdeskError(f"{path} is over the limit of {MAX_LINES:,} transmissions. Split it.")
         if lines or not _HEADINGS.match(" ".join(cells)):
             lines.append(_line(cells, f"{path}, line {number}"))
+            if bool(lines[-1].channel) != bool(lines[0].channel):  # an answer would not reach its call
+                raise WatchdeskError(f"{path}, line {number}: only some lines give a channel. Give it on all or none.")
             has_clock_times = has_clock_times and bool(_CLOCK_TIME.fullmatch(cells[0]))
     if not lines:
         raise WatchdeskError(f"{path} holds no transmissions. {_FORM}")
@@ -105,7 +110,7 @@ def _unquoted(cell: str) -> str:
 
 def _line(cells: list[str], where: str) -> LogLine:
     start, end = (_seconds(cell, name, where) for cell, name in zip([*cells, "", ""], ("start", "end"), strict=False))
-    text, radio, *extra = [*cells[2:], "", ""]
+    text, radio, channel, *extra = [*cells[2:], "", "", ""]
     if start - end > _NEARLY_A_DAY_S and _CLOCK_TIME.fullmatch(cells[0]):
         end += _DAY_S
     if end < start:
@@ -116,12 +121,11 @@ def _line(cells: list[str], where: str) -> LogLine:
         raise WatchdeskError(f"{where}: the words are over the limit of {MAX_CHARACTERS:,} characters. Split them.")
     if GARBLED.search(text):
         raise WatchdeskError(f"{where}: a letter cannot be read. Type it again, and save the file as UTF-8.")
-    if any(extra) or not re.fullmatch(r"([0-9]{1,10}(\.0+)?)?", radio):
-        raise WatchdeskError(
-            f"{where}: {shown(next(filter(None, extra), radio))} is not a radio ID. "
-            "After the words, give only a decimal ID, or nothing."
-        )
-    return LogLine(start, end, text, int(float(radio)) or None if radio else None)
+    if not re.fullmatch(r"([0-9]{1,10}(\.0+)?)?", radio):
+        raise WatchdeskError(f"{where}: {shown(radio)} is not a radio ID. {_AFTER_THE_WORDS}")
+    if any(extra) or len(channel) > MAX_CHANNEL or not channel.isprintable():
+        raise WatchdeskError(f"{where}: {shown(next(filter(None, extra), channel))} is no channel. {_AFTER_THE_WORDS}")
+    return LogLine(start, end, text, int(float(radio)) or None if radio else None, channel)
 
 
 def _seconds(cell: str, name: str, where: str) -> float:

@@ -1,12 +1,14 @@
 """Drives a desk on the clock of a recording or a log, as the service drives it on the wall clock."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from math import inf
 
 from listener.incident.announcements import transcript
 from listener.incident.desk import Desk
 from listener.incident.events import Event
 from listener.incident.observations import Observation, Speech
+from listener.incident.plans import IncidentPlan, plan_finder
 
 
 def play(desk: Desk, observations: Iterable[Observation], now: float) -> list[Event]:
@@ -18,6 +20,12 @@ def play(desk: Desk, observations: Iterable[Observation], now: float) -> list[Ev
             events.append(transcript(observation, now))
         events += desk.observe(observation, now)
     return events
+
+
+def with_incidents(events: Iterable[Event], plans: Sequence[IncidentPlan] = ()) -> Iterator[Event]:
+    """As in the service, a channel that is in no plan is an incident of its own name."""
+    plan_of = plan_finder(plans)
+    return (replace(it, details={"incident": plan_of(it.channel).name, **it.details}) for it in events)
 
 
 def catch_up(desk: Desk, now: float) -> list[Event]:

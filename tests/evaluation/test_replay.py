@@ -93,3 +93,21 @@ def test_a_departments_own_words_work_with_no_training(tmp_path):
     shown = CliRunner().invoke(build(), ["replay", str(log), "--procedure", str(procedure)]).stdout
     assert "Command has answered" in shown
     assert "NOT" not in shown
+
+
+def test_a_log_with_channels_is_decided_by_the_configurations_incidents(tmp_path):
+    call = "Mayday, Mayday, Mayday, Firefighter Ortega, Engine 9"
+    log = saved(tmp_path, f"1\t4\t{call}\t\tfire\n1.1\t4.1\t{call}\t4102\ttac\n")
+    configuration = saved(tmp_path, '[[incidents]]\nname = "north"\nchannels = ["fire", "tac"]\n', "site.toml")
+
+    def declared(*arguments):
+        printed = CliRunner().invoke(build(), ["replay", "--json", *map(str, arguments)]).stdout
+        events = [json.loads(line) for line in printed.splitlines()]
+        assert all("incident" in event for event in events)
+        return [(event["channel"], event["incident"]) for event in events if event["type"] == "mayday.declared"]
+
+    assert declared(log, "--config", configuration) == [("fire", "north")]
+    assert declared(log) == [("fire", "fire"), ("tac", "tac")]
+    assert declared(saved(tmp_path, LOG)) == [("", "")]
+    with pytest.raises(WatchdeskError, match="line 3: only some lines give a channel"):
+        read_log(saved(tmp_path, f"{LOG}9\t11\tGo ahead\t\ttac\n"))

@@ -37,7 +37,7 @@ def test_scan_prints_only_events_and_one_bad_file_does_not_stop_the_others(tmp_p
         *((str(cut), f"mayday.{kind}", 1) for kind in ("declared", "identified", "unacknowledged")),
         *((str(ANSWERED), f"mayday.{kind}", 1) for kind in ("declared", "identified", "acknowledged")),
     ]
-    assert all(isinstance(event["at"], float) for event in events)
+    assert all(isinstance(event["at"], float) and event["incident"] == event["channel"] for event in events)
 
 
 def test_the_demo_names_both_callers_and_escalates_only_the_missed_one():

@@ -67,6 +67,8 @@ def test_an_incident_joins_talkgroups_and_a_bad_file_spoils_only_the_exit_code(t
     found = verdicts(result)
     assert [kind for channel, kind in found if channel != "county-3"] == ["declared", "unacknowledged"]
     assert ("county-3", "button") in found
+    places = {(it["channel"], it["incident"], it["talkgroup"]) for it in map(json.loads, result.stdout.splitlines())}
+    assert places == {("county-1", "Elm", 1), ("county-2", "Elm", 2), ("county-3", "county-3", 3)}
     assert (result.exit_code, "call_1.wav is empty" in result.stderr) == (1, True)
 
 
