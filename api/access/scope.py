@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from listener.incident.directory import Directory
 from listener.incident.mayday import State
+from listener.language.departments import are_two_towns
+from listener.runtime.health import Trouble
 from listener.runtime.views import MaydayView
 from listener.store.archive import Entry
 
@@ -42,13 +44,24 @@ class Scope:
     """A standing incident's, whose whole past it sees, whichever fire had them."""
     standing: str | None = None
     """That incident's name."""
+    department: str | None = None
+    """It is told of no other's roster."""
 
     def sees_event(self, entry: Entry) -> bool:
+        if self.department and entry.type.startswith("roster."):
+            whose = entry.fields().get("department")  # none for the site's file, which may hold any
+            return bool(whose and not are_two_towns(whose, self.department))
+        if entry.type.startswith("health.") and not self.sees_problem(entry.fields().get("problem")):
+            return False
         if not any(entry.channels) or not set(entry.channels).isdisjoint(self.own_channels):
             return True
         if entry.type.startswith(("health.", "hearing.", "site.")) or not entry.incidents:
             return not set(entry.channels).isdisjoint(self.channels)
         return self._has(entry.incidents, entry.at + _LEAD_S)
+
+    def sees_problem(self, kind: str | None) -> bool:
+        """A department finds what is amiss with its own roster among that roster's warnings."""
+        return not (self.department and kind in (Trouble.ROSTER, Trouble.UNKNOWN_UNIT))
 
     def sees_mayday(self, view: MaydayView) -> bool:
         at = view.call.start + _LEAD_S if view.state is State.CLEARED else float("inf")
@@ -96,7 +109,7 @@ def scope_of(limit: Limit, directory: Directory, open_maydays: Sequence[MaydayVi
         names = [*(directory.plan_of(channel).name for channel in own), plan.name]
     channels = [*own, *(channel for name in names for channel in _present_channels(name, directory))]
     since = {name: _since(name, limit, directory) for name in names}
-    return Scope(tuple(dict.fromkeys(channels)), since, own, standing)
+    return Scope(tuple(dict.fromkeys(channels)), since, own, standing, limit.department)
 
 
 def _present_channels(name: str, directory: Directory) -> tuple[str, ...]:

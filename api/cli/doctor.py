@@ -91,12 +91,20 @@ def doctor(
 
 def _check_files(configuration: "Configuration") -> Iterator["Finding"]:
     from listener.config.procedures import load_procedure
+    from listener.incident.directory import TypedUnits
+    from listener.language.roster import Roster
     from listener.roster.loading import load_members
     from listener.service.monitor.source_probe import Finding
 
-    yield Finding("ok", "procedure", f"{load_procedure(configuration.procedure).name}.")
+    profile = load_procedure(configuration.procedure)
+    yield Finding("ok", "procedure", f"{profile.name}.")
+    members = load_members(configuration.roster) if configuration.roster else ()
+    units = TypedUnits(Roster(members, profile.words))
+    for route in configuration.alerts.routes:
+        for doubt in filter(None, map(units.doubt_about, route.units)):
+            yield Finding("warning", route.name, doubt)
     if configuration.roster:
-        yield Finding("ok", "roster", f"{len(load_members(configuration.roster))} members.")
+        yield Finding("ok", "roster", f"{len(members)} members.")
     else:
         yield Finding("warning", "roster", "There is none, so no caller will be named. Give one with --roster.")
 

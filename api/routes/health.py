@@ -7,6 +7,7 @@ from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 from pydantic import BaseModel
 
 from api.access.auth import CallerDep
+from api.access.scope import Scope
 from api.routes.common import ServiceDep, guarded_router
 from api.routes.shelving import ShelvedView, ShelvingDep, shelved_view
 from listener.runtime.health import Trouble
@@ -59,10 +60,13 @@ async def health(service: ServiceDep, shelving: ShelvingDep, caller: CallerDep) 
     intake = service.uploads
     last_audio_at = service.keeper.maydays.viewer.time(intake.last_audio)
     uploads = UploadsView(last_audio_at=last_audio_at, waiting=service.calls.waiting, dropped=intake.drops)
-    shelved = [shelved_view(service, each) for each in shelving.in_force() if caller.sees(*each.channels)]
+    is_shown = (caller.scope or Scope()).sees_problem
+    shelved = [
+        shelved_view(service, it) for it in shelving.in_force() if caller.sees(*it.channels) and is_shown(it.kind)
+    ]
     screens = service.context.screens.present
     site = service.site.view(caller.sees) if service.site else None
-    own = dict(health_view(service, caller.sees))
+    own = dict(health_view(service, caller.sees, is_shown))
     return Health(**own, uploads=uploads, shelved=shelved, screens=screens, site=site)
 
 

@@ -167,10 +167,16 @@ def _changed(service: Service, department: str | None, change: Callable[[Rosters
 
 def _view_of_only(service: Service, department: str) -> RosterView:
     own = service.context.setup.roster.department_named(department)
-    view = _view(service.rosters.lineups, own or None)
+    lineups = service.rosters.lineups
+    view = _view(lineups, own or None)
     if not own:
-        view = view.model_copy(update={key: [] for key in ("members", "seats", "off_duty", "warnings")})
-    return view.model_copy(update={"departments": [each for each in view.departments if each.name == own]})
+        lists = ("members", "departments", "seats", "off_duty", "shifts", "warnings")
+        return view.model_copy(update={key: [] for key in lists} | {"shift": None, "planned_shift": None})
+    lineup, _ = lineups.find(own)
+    # A doubt about the file may quote any department's row.
+    warnings = [text for text in view.warnings if not (lineup.is_shared and text in lineup.reading.doubts)]
+    departments = [each for each in view.departments if each.name == own]
+    return view.model_copy(update={"departments": departments, "warnings": warnings})
 
 
 def _view(lineups: Lineups, asked_for: str | None) -> RosterView:

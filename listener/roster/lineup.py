@@ -48,6 +48,11 @@ class Lineup:
         return [name for name in self.reading.shifts_by_department if name not in self.superseded]
 
     @property
+    def is_shared(self) -> bool:
+        """Among several departments."""
+        return len(self.reading.shifts_by_department) > 1
+
+    @property
     def shift(self) -> str | None:
         """As the roster spells it. None if none of its shifts is on."""
         return find_shift(self.chosen, self.reading.shifts) or find_shift(self.planned, self.reading.shifts)
@@ -121,7 +126,7 @@ class Lineup:
 
     def with_shift(self, name: str | None, department: str | None) -> "Lineup":
         """For one department, or with None for the whole file. It ends the trades of those whose shift it changes."""
-        if department is None or len(self.reading.shifts_by_department) == 1:
+        if department is None or not self.is_shared:
             is_planned = find_shift(name, self.reading.shifts) == find_shift(self.planned, self.reading.shifts)
             lineup = replace(self, chosen=None if is_planned else name, chosen_by={})
         else:

@@ -107,10 +107,14 @@ class HealthView(View):
     """Recorded calls, from uploads and folders."""
 
 
-def health_view(service: Service, concerns: Callable[..., bool] = lambda *channels: True) -> HealthView:
+def health_view(
+    service: Service,
+    concerns: Callable[..., bool] = lambda *channels: True,
+    is_shown: Callable[[Trouble], bool] = lambda kind: True,
+) -> HealthView:
     """`concerns` picks the problems and sources by their channels."""
     setup, time = service.context.setup, service.keeper.maydays.viewer.time
-    problems = [problem for problem in service.health.problems() if concerns(*problem.channels)]
+    problems = [it for it in service.health.problems() if concerns(*it.channels) and is_shown(it.kind)]
     return HealthView(
         status=_status(problems),
         time=service.clock.stamp(service.clock.now()),

@@ -367,3 +367,39 @@ def test_a_channel_that_is_added_during_a_mayday_is_heard_with_care(site):
     site.hear(CALL, "tac3")
     put(site, "26-1", ELM | {"channels": ["tac3", "tac5"]})
     assert site.service.keeper.alarmed == {"tac3", "tac5"}
+
+
+def test_a_viewer_of_one_department_learns_nothing_of_anothers_roster(site, tmp_path):
+    county = "Department,Shift,Name,Unit\nDover,A,Ada Okafor,E1\nDover,B,Mary Ann Jung,E1\nMadbury,A,Cy Abara,E1\n"
+    site.client.put("/api/v1/roster", content=county).raise_for_status()
+    site.client.put("/api/v1/roster", params={"department": "Lee"}, content="Name\nDi Moreau\n").raise_for_status()
+    assert site.client.put("/api/v1/roster", params={"department": "Lee"}, content="").status_code == 422
+    wait_until(lambda: len(site.events("health.warning", problem="roster")) == 2)
+    with client_for(site.client.base_url, token(tmp_path, "wall", "viewer", "--department", "madbury fd")) as client:
+        wall = Site(client)
+        seen = [wall.get("health")]
+        site.client.put("/api/v1/roster/shift", params={"department": "Dover"}, json={"shift": "A"})
+        for town, place in (("Dover", 0), ("Madbury", 2)):
+            body = {"edition": site.get("roster")["edition"], "name": "Gus Ruiz"}
+            site.client.put(f"/api/v1/roster/seats/{place}", params={"department": town}, json=body).raise_for_status()
+        seen += [wall.get("roster"), wall.get("roster", department="Dover")]
+        seen += wall.events()
+        assert not [word for word in ("Dover", "Lee", "Okafor", "Jung") if word in json.dumps(seen)]
+        assert wall.types("roster.") == ["roster.seat_changed"]
+
+
+def test_a_route_of_a_unit_that_may_be_misspelt_is_warned_of_until_the_unit_is_known(setup, tmp_path, hooks):
+    units = ["Batalion 9", "Dovr Engine 1", "Engine 99", "Kent Tanker 5", "Dover E1"]
+    with running(
+        setup, tmp_path, talkgroups=TALKGROUPS, alerts={"routes": [hooks.route("chief", units=units)]}
+    ) as site:
+
+        def doubted():
+            problems = [it for it in site.get("health")["problems"] if it["kind"] == "unknown_unit"]
+            return {it["subject"].partition(" (")[0]: it["message"] for it in problems}
+
+        site.client.put("/api/v1/roster", content=COUNTY_ROSTER).raise_for_status()
+        wait_until(lambda: list(doubted()) == units[:3], doubted)
+        assert 'Did you mean "Battalion 9"?' in doubted()[units[0]] and '"Dover Engine 1"?' in doubted()[units[1]]
+        put(site, "26-1", {"channels": ["tac3"], "units": ["E99"]}).raise_for_status()
+        wait_until(lambda: list(doubted()) == units[:2], doubted)

@@ -12,6 +12,7 @@ import { table } from "./table.js";
 import { fullUnit } from "./wording.js";
 
 const MAX_BYTES = 5 * 1024 * 1024;
+const LOOK_AGAIN_MS = 10000;
 const WARNINGS_IN_SIGHT = 3;
 const MOST_WARNINGS = 200;
 let roster = null;
@@ -86,11 +87,13 @@ function discard() {
 
 export function rosterPage() {
   const lastChange = state.picture.events.findLast(({ type }) => /^(roster|setup)\./.test(type));
+  // A department's viewer gets no event of the site's file.
+  const tick = state.session.department && Math.floor(performance.now() / LOOK_AGAIN_MS);
   const picker = h("input", { type: "file", onchange: choose });
   return h(
     "main.page.roster",
     { key: "roster" },
-    h("span", { key: lastChange?.id, made: load, hidden: true }), // made anew at each change, whoever made that
+    h("span", { key: `${lastChange?.id} ${tick}`, made: load, hidden: true }), // made anew at each change, whoever made that
     h(
       "div.choosing",
       {},
