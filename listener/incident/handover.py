@@ -32,6 +32,26 @@ def parts(
             yield {heir.channels[0]: stored.Saved([], it.timekeeping, Pages(it.settled.settled))}
 
 
+def renamed(incidents: Mapping[str, Incident], names: Mapping[str, str]) -> dict[str, stored.Saved]:
+    """For `stored.take_up`. A Mayday also keeps the former name, under which its earlier traffic is stored."""
+
+    def now(channel: str) -> str:
+        return names.get(channel, channel)
+
+    saved = {}
+    for key, it in stored.settled(incidents).items():
+        for mayday in it.maydays:
+            if mayday.channels[0] in names:
+                mayday.called_on = mayday.called_on or mayday.channels[0]
+            mayday.channels = tuple(dict.fromkeys((*map(now, mayday.channels), *mayday.channels)))
+        for timer in filter(None, (it.timekeeping.clock, it.timekeeping.roll_call, *it.timekeeping.on_air)):
+            timer.channel = now(timer.channel)
+        for row in it.settled.tail.values():
+            row.entry = replace(row.entry, channel=now(row.entry.channel))
+        saved[key] = replace(it, channels=tuple(map(now, it.channels)))
+    return saved
+
+
 def _claim(incident: Incident) -> tuple[bool, float]:
     holders = incident.ledger.board.conversation.holders
     return bool(incident.live()), max((holder.heard_at for holder in holders), default=0.0)

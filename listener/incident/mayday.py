@@ -38,6 +38,8 @@ class Mayday(Finding):
     """Since then it has taken no part in what is heard."""
     stale_at: float | None = None
     merged_into: int | None = None
+    called_on: str = ""
+    """If its channel has been renamed, the name under which its first call's audio is kept."""
     incidents: tuple[str, ...] = ()
     """The fires that it concerns, and any standing incident that had moved to its channel."""
     worksheet: Notes = field(default_factory=Notes)

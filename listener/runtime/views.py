@@ -320,7 +320,7 @@ class Viewer:
             unit=str(identity.unit) if identity.unit else None,
             radio_id=identity.radio_id,
             words=mayday.words,
-            call=Stretch(channel=channel, start=mayday.first_call_start, end=mayday.first_call_end),
+            call=Stretch(channel=mayday.called_on or channel, start=mayday.first_call_start, end=mayday.first_call_end),
             audio=f"/api/v1/maydays/{mayday.id}/audio",
             called_at=self.stamp(mayday.first_call_start),
             declared_at=self.stamp(mayday.declared_at),

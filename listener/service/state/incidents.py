@@ -4,7 +4,7 @@ Call whatever takes a desk inside `DeskKeeper.change`, which then calls `follow`
 """
 
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from listener.alerts.alert import DRILL_CHANNEL
@@ -40,6 +40,8 @@ class Incidents:
         self._shared: tuple[Mapping[str, Fire], list[Fire]] = {}, []
         self.channel_names: Callable[[], Mapping[str, Sequence[str]]] = dict
         """Every channel, with the names that it may go by on the air."""
+        self.renames: Callable[[Iterable[str]], Mapping[str, str]] = lambda channels: {}
+        """The present name of each of these that has another."""
         context.directory = Directory(self._standing, context.directory.units, self.fires.by_name)
 
     def put(self, desk: Desk, name: str, details: Details, by: str, now: float, take_over: bool) -> list[Event]:
@@ -78,7 +80,13 @@ class Incidents:
     def dismiss(self, offer: Offer, by: str, now: float) -> list[Event]:
         return self.offers.end(lambda each: each is offer, "dismissed", now, by=by)
 
-    def rename_channels(self, desk: Desk, names: Mapping[str, str], now: float) -> list[Event]:
+    def follow_renames(self, desk: Desk, now: float) -> list[Event]:
+        """Call it before any deadline is looked at, or that alert would go out under a name that reaches nobody."""
+        held = (channel for fire in self.fires.current() for channel in fire.details.channels)
+        names = self.renames([*held, *desk.channels()])
+        return self._rename(desk, names, now) if names else []
+
+    def _rename(self, desk: Desk, names: Mapping[str, str], now: float) -> list[Event]:
         def renamed(channels: tuple[str, ...]) -> tuple[str, ...]:
             return tuple(dict.fromkeys(names.get(channel, channel) for channel in channels))
 
@@ -96,6 +104,7 @@ class Incidents:
                 events += self.fires.put(name, it, fire.by, now, take_over=True)
             else:
                 self.fires.update(replace(fire, details=it))
+        desk.rename_channels(names, Directory(self._standing, self._context.directory.units, self.fires.by_name).plans)
         return events + self._take_effect(desk, before, now)
 
     def follow_configuration(self, desk: Desk) -> None:

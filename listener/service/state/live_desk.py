@@ -159,7 +159,8 @@ class DeskKeeper:
                 desk.restore(snapshot)
             except ValueError:
                 is_whole = False
-        return desk.advance(now) + ([] if is_whole else self._declared_again(now))
+        events = self.incidents.follow_renames(desk, now) + desk.advance(now)
+        return events + ([] if is_whole else self._declared_again(now))
 
     def _declared_again(self, now: float) -> list[Event]:
         """Some saved state is unreadable, but no Mayday may vanish with it."""
