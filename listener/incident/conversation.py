@@ -76,7 +76,7 @@ class Conversation:
             return
         others = tuple(it for it in holders if it is not before and not by)[1 - _MOST_FIRES :]
         fire = fire or (before.fire if before else "")
-        if before and not by and before.call_sign.matches(call_sign):
+        if before and not by and _is_no_news(call_sign, before.call_sign):
             self.holders = (*others, replace(before, heard_at=entry.at, fire=before.fire or fire))
             return
         self.holders = (*others, Holder(call_sign, entry.at, entry.at, fire, by, entry)) if call_sign else others
@@ -121,6 +121,12 @@ class Conversation:
         unit = roster.unit_of(member)
         commands = {roster.rank_of(member), unit.kind if unit else ""} & set(roster.vocabulary.command_units)
         return Role.UNKNOWN if commands else Role.CREW  # a chief need not hold Command
+
+
+def _is_no_news(taker: CallSign, holder: CallSign) -> bool:
+    """A town that is given for the first time may make it another unit."""
+    gives_a_town = bool(taker.town and not holder.town) and taker.text.casefold() != holder.text.casefold()
+    return holder.matches(taker) and not gives_a_town
 
 
 def _taker(reading: Reading) -> CallSign:

@@ -1,6 +1,6 @@
 """All the incidents at once: writes what is heard and done in each one's ledger. Use it from one thread at a time."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import replace
 from typing import Any
@@ -21,8 +21,7 @@ from listener.incident.shown import NOT_SAID, Shown
 from listener.language.call_signs import call_sign_in
 from listener.language.identity import Identity
 from listener.language.roster import Roster
-from listener.language.units import find_units
-from listener.language.words import words_of
+from listener.language.unit_towns import UnitTowns
 
 MAX_NAME = 60
 """Characters in the name of a unit or member that an operator gives a timer."""
@@ -170,7 +169,8 @@ class Desk:
 
     def set_holder(self, where: str, call_sign: str | None, by: str, now: float) -> list[Event]:
         """None means that it is not known."""
-        incident, name = self._at(where), "" if call_sign is None else self._name(call_sign)
+        incident = self._at(where)
+        name = "" if call_sign is None else _name(call_sign, incident)
         if name and not call_sign_in(name, self._roster.vocabulary):
             raise RefusedError("Give the call sign or surname of whoever holds Command, such as Battalion 4.")
         key = self._new_id(incident, now)
@@ -245,12 +245,14 @@ class Desk:
 
     def start_roll_call(self, where: str, by: str, now: float, units: Sequence[str] = ()) -> list[Event]:
         """It is complete when all of `units` have answered. With none, it lists those heard lately."""
-        incident, names = self._at(where), [self._name(unit) for unit in units]
+        incident = self._at(where)
+        names = [_name(unit, incident) for unit in units]
         return incident.timed(lambda keeper: keeper.start_roll_call(incident.channel, now, names, by=by))
 
     def answer_roll_call(self, where: str, unit: str, by: str, now: float, accounted: bool = True) -> list[Event]:
-        name = self._name(unit)
-        return self._at(where).timed(lambda keeper: keeper.latest_roll_call().answer(name, accounted, now, by=by))
+        incident = self._at(where)
+        name = _name(unit, incident)
+        return incident.timed(lambda keeper: keeper.latest_roll_call().answer(name, accounted, now, by=by))
 
     def complete_roll_call(self, where: str, by: str, now: float) -> list[Event]:
         return self._at(where).timed(lambda keeper: keeper.latest_roll_call().complete(now, by=by))
@@ -258,10 +260,11 @@ class Desk:
     def start_air(self, where: str, who: str, by: str, now: float, minutes: float | None = None) -> list[Event]:
         """`who` is a unit or a member, and is overdue after `minutes`, by default the profile's."""
         incident = self._at(where)
-        return incident.timekeeper.start_air(incident.channel, self._name(who), now, minutes, by=by)
+        return incident.timekeeper.start_air(incident.channel, _name(who, incident), now, minutes, by=by)
 
     def stop_air(self, where: str, who: str, by: str, now: float) -> list[Event]:
-        return self._at(where).timekeeper.stop_air(self._name(who), now, by=by)
+        incident = self._at(where)
+        return incident.timekeeper.stop_air(_name(who, incident), now, by=by)
 
     def tidy(self, now: float, longer_s: float = 0.0) -> list[Mayday]:
         """Give away the Maydays that are long over, and drop idle incidents. It changes no decision.
@@ -327,6 +330,19 @@ class Desk:
         for part in parts:
             stored.take_up(part, self._incident)
 
+    def channels(self) -> list[str]:
+        return [channel for incident in self._incidents.values() for channel in incident.plan.channels]
+
+    def rename_channels(self, names: Mapping[str, str], plans: Sequence[IncidentPlan]) -> None:
+        """Maydays, Command and timers go on under the new names, which `plans` already have."""
+        affected = {key: it for key, it in self._incidents.items() if names.keys() & it.plan.channels}
+        saved = handover.renamed(affected, names)
+        for key in affected:
+            del self._incidents[key]
+            self._touch(key)
+        self.rearrange(self._profile, plans)
+        stored.take_up(saved, lambda channel: self._incident(names.get(channel, channel)))
+
     def _incident(self, channel: str) -> Incident:
         """In order to change it."""
         plan = self._plan(channel)
@@ -390,11 +406,9 @@ class Desk:
         incident.bring_back(mayday)
         return incident, mayday
 
-    def _name(self, typed: str) -> str:
-        """ "E41" becomes "Engine 41", as the radio would give it."""
-        name = " ".join(typed.split())
-        if not 0 < len(name) <= MAX_NAME:
-            raise RefusedError(f"Name the unit or member in 1 to {MAX_NAME} characters.")
-        words = words_of(name)
-        units = find_units(words, self._roster.vocabulary)
-        return str(units[0].unit) if units and (units[0].first, units[0].after) == (0, len(words)) else name
+
+def _name(typed: str, incident: Incident) -> str:
+    name = " ".join(typed.split())
+    if not 0 < len(name) <= MAX_NAME:
+        raise RefusedError(f"Name the unit or member in 1 to {MAX_NAME} characters.")
+    return UnitTowns(incident.setting.roster, incident.timekeeper.listed()).name_typed(name)

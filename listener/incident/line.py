@@ -15,6 +15,7 @@ from listener.language.context import Context, Link, Stage
 from listener.language.identity import Identity
 from listener.language.meaning import Intent, Mark, Party, Reading, Role, longest_run, read_in_context
 from listener.language.plain_words import PlainWords
+from listener.language.unit_towns import UnitTowns
 from listener.language.words import plain
 
 
@@ -60,7 +61,7 @@ class Line:
     def _read(self, context: Context) -> Reading:
         talk, roster, said = self.board.conversation, self.setting.roster, self.said
         holder = talk.holder_at(said.at, context.callers_words)
-        sign = holder.call_sign if holder else CallSign()
+        sign = UnitTowns(roster).with_town(holder.call_sign) if holder else CallSign()
         context = replace(context, others_words=talk.last_words, holder=sign, dispatch=talk.dispatch)
         context = replace(context, towns=roster.towns_in(self.speech.text, context.caller))
         reading = read_in_context(self.speech.text, roster.vocabulary, context, drill=self.drill)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from listener.language import thresholds
+from listener.language.departments import are_two_towns
 from listener.language.sounds import likeness
 from listener.language.tagging import Tag, Token, tokens_of
 from listener.language.utterance import word_set
@@ -28,6 +29,8 @@ class CallSign:
     """Unit types."""
     words: tuple[str, ...] = ()
     """Names, seats and posts. A rank is left out, since many share it."""
+    town: str = ""
+    """Of its unit, if that is known."""
 
     def __bool__(self) -> bool:
         return bool(self.numbers or self.words)
@@ -46,9 +49,10 @@ class CallSign:
         return any(self.has_number(number, kind) for number in other.numbers for kind in other.kinds or ("",))
 
     def contradicts(self, other: "CallSign") -> bool:
-        """Another unit, or another seat on the same one."""
+        """Another unit or another town's, or another seat on the same one."""
         seats, others = _SEATS.intersection(self.words), _SEATS.intersection(other.words)
         other_unit = bool(self.numbers and other.numbers) and not self.shares_a_unit_with(other)
+        other_unit = other_unit or are_two_towns(self.town, other.town)
         return other_unit or bool(seats and others and seats.isdisjoint(others))
 
     def matches(self, other: "CallSign") -> bool:

@@ -7,6 +7,7 @@ from enum import StrEnum
 from functools import lru_cache
 
 from listener.language.call_signs import CallSign
+from listener.language.departments import are_two_towns
 from listener.language.identity import Identity, Unit
 from listener.language.local_units import MEASURES, PLACES
 from listener.language.roster import name_likeness
@@ -63,6 +64,10 @@ class Context:
     towns: tuple[Mention, ...] = ()
     """Those in the words that are being read."""
 
+    def town_at(self, token: Token) -> str:
+        """The one that is spoken with this word's unit."""
+        return next((town.department for town in self.towns if token.unit and token.start in town.whole), "")
+
 
 def without_towns(tokens: Sequence[Token], context: Context) -> tuple[Token, ...]:
     """A town is part of its unit. Left in, it would tie each of that town's units to the caller."""
@@ -90,6 +95,8 @@ def links_of(tokens: Sequence[Token], context: Context) -> list[frozenset[Link]]
         }
         if any(town.is_foreign and token.start in town.whole for town in context.towns):
             holds |= dict.fromkeys((Link.CALLER, Link.NAMED, Link.ECHO), False)  # another town's Engine 1
+        if are_two_towns(context.town_at(token), context.holder.town):
+            holds[Link.HOLDER] = False
         links.append(frozenset(link for link, is_so in holds.items() if is_so))
     return links
 

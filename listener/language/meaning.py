@@ -1,7 +1,7 @@
 """What a transmission does about one Mayday, and whom it names, as the learned reader judges it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import cached_property
 from itertools import groupby
@@ -144,7 +144,11 @@ class Reading:
         return is_plain and not self.text.islower() and self.marks[Mark.SPEAKER][index] < thresholds.SURELY_MARKED
 
     def call_sign(self, mark: Mark) -> CallSign:
-        return call_sign_of([self.tokens[index] for index in self.marked(mark)], self.text)
+        return self._call_sign([self.tokens[index] for index in self.marked(mark)])
+
+    def _call_sign(self, tokens: Sequence[Token]) -> CallSign:
+        sign, town = call_sign_of(tokens, self.text), next(filter(None, map(self.context.town_at, tokens)), "")
+        return replace(sign, text=f"{town} {sign.text}", town=town) if town else sign
 
     def parties(self, mark: Mark) -> Iterator[Party]:
         """One for each run of words that plays this part."""
@@ -201,7 +205,7 @@ class Reading:
     def _party(self, indexes: Sequence[int]) -> Party:
         tokens, context = [self.tokens[index] for index in indexes], self.context
         tags, links = {token.tag for token in tokens}, {link for index in indexes for link in self.links[index]}
-        sign = call_sign_of(tokens, self.text)
+        sign = self._call_sign(tokens)
         if Tag.COMMAND in tags:
             return Party.COMMAND
         if Link.NAMED in links or (Link.CALLER in links and not self._is_a_crewmate(sign, indexes)):

@@ -53,6 +53,9 @@ class Roster:
         self.departments = tuple(dict.fromkeys(member.department for member in self.members if member.department))
         self.towns = Towns((member, self.unit_of(member)) for member in self.members if self.departments)
         self._priors, self._plain = Priors(self.members), self
+        self.fire_department = ""
+        self.fire_units: tuple[str, ...] = ()
+        """As given to `on_fire`."""
         self._on_fire = lru_cache(maxsize=_FIRES_KEPT)(self._favouring)
 
     def on_fire(self, department: str = "", units: Iterable[str] = ()) -> "Roster":
@@ -208,6 +211,7 @@ class Roster:
         else:  # those with no department may be of any that the roster does not name
             local = {name for name in self.departments if not are_two_towns(name, department)} or {""}
         fire = copy.copy(self)
+        fire.fire_department, fire.fire_units = department, units
         fire._priors = Priors(self.members, assigned, [member for member in self.members if member.department in local])
         return fire
 

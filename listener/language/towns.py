@@ -38,6 +38,7 @@ class Town:
 class Mention:
     """A town that is spoken with a unit. Positions are in characters."""
 
+    department: str
     town: range
     whole: range
     """With its unit, and any rank and name beside them."""
@@ -117,7 +118,7 @@ class Towns:
                 is_foreign = self.contradicts(town.department, caller.member)
             else:
                 is_foreign = are_two_towns(town.department, caller.department)
-            yield Mention(said.span(town.first, town.after), said.span(first, after), is_foreign)
+            yield Mention(town.department, said.span(town.first, town.after), said.span(first, after), is_foreign)
 
     def _spelled(self, said: Sentence) -> Iterator[Town]:
         first = 0

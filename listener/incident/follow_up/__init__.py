@@ -21,6 +21,7 @@ from listener.incident.profile import Happening, Profile
 from listener.incident.records import Source
 from listener.language.caller_report import Report, read_report, read_retelling
 from listener.language.meaning import Role
+from listener.language.unit_towns import UnitTowns
 
 _HAPPENINGS: dict[str, Happening] = {
     "acknowledged": "acknowledged",
@@ -132,7 +133,8 @@ class FollowUp:
 
     def _hear(self, words: Words, maydays: Sequence[Mayday], now: float) -> list[Event]:
         speech, vocabulary = words.speech, self._setting.roster.vocabulary
-        heard = Heard(self._ear, speech, str(words.role), vocabulary)
+        towns = UnitTowns(self._setting.roster, self.timekeeper.listed())
+        heard = Heard(self._ear, speech, str(words.role), vocabulary, towns)
         maydays = [mayday for mayday in maydays if mayday.first_call_start <= speech.end]
         # What is said in a drill must not tick a real Mayday's steps.
         if words.mayday and words.mayday.drill:

@@ -7,6 +7,7 @@ from listener.incident.observations import Speech
 from listener.incident.profile import Profile
 from listener.incident.records import Source
 from listener.language.phrases import Phrase, asserted
+from listener.language.unit_towns import UnitTowns
 from listener.language.units import Found, find_units
 from listener.language.utterance import MOST_WORDS, Span, Utterance
 from listener.language.vocabulary import Vocabulary
@@ -51,8 +52,8 @@ def _ear_for(profile_json: str) -> Ear:
 
 
 class Heard:
-    def __init__(self, ear: Ear, speech: Speech, speaker: str, vocabulary: Vocabulary) -> None:
-        self.speech, self.speaker, self._ear = speech, speaker, ear
+    def __init__(self, ear: Ear, speech: Speech, speaker: str, vocabulary: Vocabulary, towns: UnitTowns) -> None:
+        self.speech, self.speaker, self._ear, self._towns = speech, speaker, ear, towns
         units = find_units(speech.words[:MOST_WORDS], vocabulary)
         self.crews: list[Found] = [found for found in units if found.unit.kind not in vocabulary.command_units]
         """The units named, without chiefs."""
@@ -79,6 +80,10 @@ class Heard:
             if not is_asked and not any(first < end and start < after for start, end in cue.unless.spans(self._said)):
                 return span
         return None
+
+    def name_of(self, crew: Found) -> str:
+        speech = self.speech
+        return self._towns.name_of(self._towns.as_spoken(crew, speech.text, speech.words, speech.radio_id))
 
     def crews_near(self, span: Span) -> list[Found]:
         """The units named in the same sentence."""

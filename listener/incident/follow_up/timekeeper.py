@@ -81,6 +81,11 @@ class Timekeeper:
             on_air=tuple(state.on_air),
         )
 
+    def listed(self) -> list[str]:
+        """Those on the roll call or on air."""
+        answers = self.state.roll_call.units if self.state.roll_call else []
+        return [*(answer.unit for answer in answers), *(timer.who for timer in self.state.on_air)]
+
     def next_due(self) -> float | None:
         state = self.state
         dues = [state.clock.next_due(self.rules) if state.clock else None]
@@ -150,9 +155,9 @@ class Timekeeper:
     def hear(self, heard: Heard, now: float, mayday_since: float | None) -> list[Event]:
         """`mayday_since` is when the newest open Mayday was called. A PAR from before that proves nothing of it."""
         recent = self.state.units_heard
-        for found in heard.crews:
-            recent.pop(str(found.unit), None)
-            recent[str(found.unit)] = now
+        for name in map(heard.name_of, heard.crews):
+            recent.pop(name, None)
+            recent[name] = now
         self.state.units_heard = dict(list(recent.items())[-MAX_UNITS:])
         details = evidence(heard.source())
         events = self._hear_clock(heard, now, details) + self._hear_air(heard, now, details)
@@ -210,4 +215,4 @@ def _subject(heard: Heard, span: tuple[int, int]) -> str | None:
     """The unit that a phrase is about: the last one named before it, else the first after."""
     earlier = [found for found in heard.crews if found.first <= span[0]]
     found = earlier[-1] if earlier else next(iter(heard.crews), None)
-    return str(found.unit) if found else None
+    return heard.name_of(found) if found else None
