@@ -24,7 +24,17 @@ MaydayArgument = Annotated[int, typer.Argument(metavar="ID", min=0, max=2**63 - 
 
 
 def data_folder(config: Path | None, data: Path | None) -> Path:
-    return data or configuration_from(config).data
+    """With neither flag, it is the folder of the service that `watchdesk listen` has run here, if there is one."""
+    from api.setup.configuration_file import DEFAULT_FILE
+    from listener.store.database import DATABASE
+    from listener.store.folder import DataFolder
+
+    folder = data or configuration_from(config).data
+    if data or config or not DEFAULT_FILE.exists():
+        return folder
+    ours = configuration_from(DEFAULT_FILE).data
+    runs_on_flags = DataFolder(folder).is_claimed() and not DataFolder(ours).is_claimed()
+    return ours if (ours / DATABASE).exists() and not runs_on_flags else folder
 
 
 def with_flags(

@@ -6,7 +6,9 @@ import tomllib
 
 import httpx
 import pytest
+from typer.testing import CliRunner
 
+from api.cli import build
 from api.setup.configuration_file import Draft, file_for_listen
 from listener.config.configuration import load_configuration
 from tests.alerts.support import Hooks
@@ -185,3 +187,11 @@ def test_with_flags_only_a_file_that_the_pages_began_is_taken_up(tmp_path, monke
     assert file_for_listen(has_flags=False) and not file_for_listen(has_flags=True)
     (tmp_path / "watchdesk.toml").write_bytes(Draft(None).content())
     assert file_for_listen(has_flags=True)
+
+
+def test_a_token_that_is_made_beside_the_file_with_no_flag_is_for_its_service(setup, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "elsewhere"))
+    with office(setup, tmp_path) as site:
+        CliRunner().invoke(build(), ["tokens", "add", "Desk 1"], catch_exceptions=False)
+        assert [holder["name"] for holder in site.get("setup/tokens")["holders"]] == ["Desk 1"]
