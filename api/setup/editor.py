@@ -20,7 +20,7 @@ from listener.config.configuration import Configuration, load_configuration
 from listener.config.procedures import load_procedure
 from listener.hearing.setup import Setup, load_setup
 from listener.incident.observations import RefusedError
-from listener.service.ingest.lane_sizes import model_slots
+from listener.service.ingest.pool import model_slots
 from listener.service.service import LIVE_SETTINGS, Service
 from listener.store.site import Site, put_site
 from models.store import ModelStore
