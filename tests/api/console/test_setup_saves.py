@@ -14,7 +14,7 @@ from tests.api.console.support import is_accessible, press, shows, token_of
 from tests.api.console.test_first_run import fill, go, save
 from tests.api.setup_support import office
 from tests.api.test_setup import source
-from tests.service.support import ANSWER, CALL, wait_until, with_timers
+from tests.service.support import ANSWER, CALL, wait_until
 from tests.sources.support import free_port
 
 ROSTER = """Shift,Unit,Officer,Driver
@@ -28,7 +28,7 @@ OF_THE_FILE = re.compile(r"\[\w+\]|--[a-z]|\w = \w| \w+_\w|`|alerts\.\w")
 
 @contextmanager
 def pages(screens, setup, folder, step, more="", roster=None):
-    with office(with_timers(setup, answer_s=120), folder, more) as site:
+    with office(setup, folder, more) as site:
         if roster:
             site.client.put("/api/v1/roster", content=roster).raise_for_status()
             site.client.put("/api/v1/roster/shift", json={"shift": "A"}).raise_for_status()
@@ -158,6 +158,8 @@ def test_nothing_that_an_open_mayday_needs_can_be_changed(screens, setup, tmp_pa
     with pages(screens, setup, tmp_path, "Sources", more) as (site, page):
         site.save("https", addresses=["127.0.0.1"], port=free_port(socket.SOCK_STREAM))
         site.hear(CALL)
+        site.hear(ANSWER)  # so that no escalation takes the page over
+        shows(page.locator("#mayday-1"), "Command has it · still open")
         press(page, "Back to the set-up")
         before = site.file.read_text()
         go(page, "Sources")
@@ -176,8 +178,8 @@ def test_nothing_that_an_open_mayday_needs_can_be_changed(screens, setup, tmp_pa
         renewed = site.attempt("https", addresses=["127.0.0.1"], port=free_port(socket.SOCK_STREAM))
         assert (swapped.status_code, renewed.status_code, site.file.read_text()) == (409, 409, before)
         site.save("sources", name="south", url=f"rtp://127.0.0.1:{free_port()}")
-        site.hear(ANSWER)
-        site.wait_for("mayday.acknowledged")
+        site.post("maydays/1/clear")
+        site.save("sources", name="fire", url=f"rtp://127.0.0.1:{free_port()}")
 
 
 def test_what_is_typed_outlasts_a_failure_another_save_and_another_step(screens, setup, tmp_path):
