@@ -52,7 +52,9 @@ def _ear_for(profile_json: str) -> Ear:
 
 
 class Heard:
-    def __init__(self, ear: Ear, speech: Speech, speaker: str, vocabulary: Vocabulary, towns: UnitTowns) -> None:
+    def __init__(
+        self, ear: Ear, speech: Speech, speaker: str, vocabulary: Vocabulary, towns: UnitTowns | None = None
+    ) -> None:
         self.speech, self.speaker, self._ear, self._towns = speech, speaker, ear, towns
         units = find_units(speech.words[:MOST_WORDS], vocabulary)
         self.crews: list[Found] = [found for found in units if found.unit.kind not in vocabulary.command_units]
@@ -82,6 +84,8 @@ class Heard:
         return None
 
     def name_of(self, crew: Found) -> str:
+        if self._towns is None:
+            return str(crew.unit)
         speech = self.speech
         return self._towns.name_of(self._towns.as_spoken(crew, speech.text, speech.words, speech.radio_id))
 
