@@ -8,8 +8,6 @@ from listener.config.configuration import Configuration
 from listener.hearing.setup import Setup
 from listener.incident.observations import RefusedError
 from listener.runtime.health import Trouble
-from listener.service.ingest.intake import UPLOADS
-from listener.service.ingest.supervisor import Supervisor
 from listener.service.monitor.expected import Part, parts_of
 from listener.service.parts import Parts
 from listener.service.start import CONFIGURATION, PROCEDURE, ROSTER, procedure_file
@@ -50,7 +48,6 @@ class Applier:
                 if route not in old.alerts.routes:
                     Destination(route, new.alerts.timeout_s)  # raises if it cannot be used, and opens nothing
             supervisors = parts.sources.planned(new.sources)
-            self._refuse_to_go_deaf(new, supervisors)
             check()
             with parts.sources.swapping(supervisors):
                 keep()
@@ -68,7 +65,7 @@ class Applier:
                 parts.self_test.hurry()
             if setup or new.incidents != old.incidents:
                 parts.keeper.follow_configuration()
-            self.rename_channels()
+            parts.keeper.change(parts.keeper.incidents.follow_renames)
             if (new.incidents, new.talkgroups) != (old.incidents, old.talkgroups):
                 parts.channels.follow_configuration()
             if (new.incidents, new.alerts) != (old.incidents, old.alerts):
@@ -87,24 +84,3 @@ class Applier:
         if parts.files.has(CONFIGURATION):
             written |= {part: () for part in parts_of(parts.configuration) if part[0] is not Trouble.SOURCE_GONE}
         parts.expected.follow(written, {*removed, *((Trouble.SOURCE_GONE, it) for it in parts.names.renamed_sources)})
-
-    def rename_channels(self) -> None:
-        keeper, names = self._parts.keeper, self._parts.names
-        if renames := names.renames(
-            name for fire in keeper.incidents.fires.current() for name in fire.details.channels
-        ):
-            keeper.change(lambda desk, now: keeper.incidents.rename_channels(desk, renames, now))
-
-    def _refuse_to_go_deaf(self, new: Configuration, supervisors: list[Supervisor]) -> None:
-        """To a channel on which an open Mayday may be answered."""
-
-        def heard(configuration: Configuration, supervisors: list[Supervisor]) -> set[str | None]:
-            sources, name = {UPLOADS.name, *(each.name for each in supervisors)}, configuration.talkgroups.channel_for
-            talkgroups = (each for each in self._parts.channels.talkgroups() if each.source in sources)
-            own = (channel for each in supervisors for channel in each.source.channels)
-            return {*own, *(name(each.id, each.system, each.source) for each in talkgroups)}
-
-        if lost := self._parts.keeper.alarmed & (
-            heard(self._parts.configuration, self._parts.supervisors) - heard(new, supervisors)
-        ):
-            raise RefusedError(f"A Mayday is open on {min(lost)}, which would no longer be heard. Wait for its end.")

@@ -57,6 +57,7 @@ class Parts:
             self.calls = Calls(context, self.keeper, self.pool, self._keep)
             self.channels = Channels(context, self.spotters, self._deliver, lambda: self.keeper.alarmed)
             self.keeper.incidents.channel_names = self.channel_names
+            self.keeper.incidents.renames = self.names.renames
             self.journal.labellers.append(Labels(context, self.keeper.maydays, self.channels.talkgroup_of))
             uploads = UPLOADS.model_copy(update={"quiet_limit_s": configuration.uploads.quiet_limit_s})
             self.uploads = Intake(context, self.channels, self.calls, uploads)

@@ -86,7 +86,6 @@ class Service(Parts):
             except Exception as error:
                 log.exception("The %s could not be restored", what)
                 self.context.writer.note_loss(unreadable(self.configuration.data, what, error))
-        self._applier.rename_channels()
         self.alerts.start()
         if self.site:
             self.site.connect()
