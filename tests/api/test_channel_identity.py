@@ -8,7 +8,7 @@ from tests.alerts.support import Hooks, settled
 from tests.api.setup_support import office
 from tests.api.test_access import browser
 from tests.api.test_setup import source
-from tests.service.support import wait_until
+from tests.service.support import ANSWER, CALL, Clocks, wait_until, with_timers
 from tests.sources.support import free_port, send, simplestream
 
 
@@ -111,3 +111,26 @@ def test_names_that_are_changed_by_hand_are_followed_and_one_that_is_lost_is_tol
         problems = [(it["kind"], it["subject"]) for it in site.get("health")["problems"]]
         lost = [problem for problem in problems if problem[0] in ("cut_off", "source_gone")]
         assert sorted(lost) == [("cut_off", "tac (The route three)"), ("source_gone", "tac")]
+
+
+@pytest.mark.parametrize("held_by", ["itself", "north", "26-1"])
+def test_a_mayday_follows_its_channel_to_a_name_that_was_given_by_hand(setup, tmp_path, hooks, held_by):
+    port, clocks, patient = free_port(), Clocks(), with_timers(setup, answer_s=120)
+    rest = (
+        source("tac") + route(hooks, "one", "fire") + (incident("north", "fire", "tac") if held_by == "north" else "")
+    )
+    with office(patient, tmp_path, source("fire", port=port) + rest, clocks.clock()) as site:
+        if held_by == "26-1":
+            site.client.put("/api/v1/incidents/26-1", json={"channels": ["fire"]}).raise_for_status()
+        site.hear("Battalion 4 is on scene, establishing Main Street Command.")
+        site.hear(CALL)
+    clocks.passed_s += 130
+    with office(patient, tmp_path, source("fireground", port=port) + rest, clocks.clock()) as site:
+        assert hooks.wait_for("one", "mayday.unacknowledged")["channel"] == "fireground"
+        mayday = site.get("maydays/1")
+        assert (mayday["channel"], mayday["call"]["channel"]) == ("fireground", "fire"), "its audio is kept as it was"
+        [own] = [it for it in site.get("incidents")["incidents"] if "fireground" in it["channels"]]
+        assert (own["name"], own["command"]["call_sign"]) == (mayday["incident"], "Battalion 4")
+        assert not any("fire" in it["channels"] for it in site.get("incidents")["incidents"])
+        site.hear(ANSWER, "fireground")
+        site.wait_for("mayday.acknowledged", mayday=1)

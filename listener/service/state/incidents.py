@@ -84,9 +84,9 @@ class Incidents:
         """Call it before any deadline is looked at, or that alert would go out under a name that reaches nobody."""
         held = (channel for fire in self.fires.current() for channel in fire.details.channels)
         names = self.renames([*held, *desk.channels()])
-        return self.rename_channels(desk, names, now) if names else []
+        return self._rename(desk, names, now) if names else []
 
-    def rename_channels(self, desk: Desk, names: Mapping[str, str], now: float) -> list[Event]:
+    def _rename(self, desk: Desk, names: Mapping[str, str], now: float) -> list[Event]:
         def renamed(channels: tuple[str, ...]) -> tuple[str, ...]:
             return tuple(dict.fromkeys(names.get(channel, channel) for channel in channels))
 
