@@ -84,6 +84,7 @@ def _vet(
     from api.cli.step_progress import StepProgress
     from api.cli.terminal import say
     from api.vetting.page import write_page
+    from listener.hearing.heap import release_free_memory
     from listener.vetting.findings import add_up
     from listener.vetting.run import hear_all, working_in
     from listener.vetting.survey import survey
@@ -95,6 +96,7 @@ def _vet(
         for doubt in found.doubts:
             say(f"watchdesk: {doubt}")
         settings, count = _settings(work, folder, output, configuration), count or usable_cores()
+        release_free_memory()  # of the models, if they were tried
         say(f"Files: {found.calls:,}. Cores: {count}. If it is stopped, the same command goes on from there.")
         with closing(Workers(settings, count)) as workers:
             hear_all(work, settings, workers, progress)

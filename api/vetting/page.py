@@ -26,7 +26,7 @@ _TITLES = {
     "button": "Emergency button",
     "plea": "Plea for help",
     "possible": "Possible Mayday",
-    "word": "Mention of the word",
+    "word": "The word, or a sound like it",
 }
 
 
