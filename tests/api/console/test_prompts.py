@@ -100,6 +100,7 @@ def test_two_cards_are_joined_from_either_screen_and_a_heard_ending_stays_until_
         site.post("maydays", channel="tac")
         desk, phone = views = screens.desk(site), screens.phone(site)
         is_accessible(phone)
+        press(card(phone, 2), "More")
         press(phone, "Same caller as Mayday 1")
         shows(desk.locator(".ended"), "Merged into no. 1 (Elm Street command")
         desk.get_by_role("button", name="Undo: reopen").click()
