@@ -6,6 +6,7 @@ import json
 import re
 import time
 from datetime import datetime
+from zipfile import ZipFile
 
 import pytest
 from typer.testing import CliRunner
@@ -70,6 +71,20 @@ def test_users_text_stays_text_in_the_page_and_the_spreadsheet(incident):
     assert f"'{NASTY}" in [row["value"] for row in rows]
     sections = {"summary", "evidence", "worksheet", "checklist", "timeline", "transcript"}
     assert {row["section"] for row in rows} - {"fault"} == sections  # with no screen, being mute may be one
+
+
+def test_an_export_of_heard_audio_has_the_call_and_the_answer_as_far_apart_as_they_were(incident):
+    site, _ = incident
+    (truth,), clock = load(ANSWERED.with_suffix(".json")).maydays, site.service.clock
+    choice = {"incident": "fire", "since": clock.stamp(clock.now() - 600), "until": clock.stamp(clock.now() + 60)}
+    export = ZipFile(io.BytesIO(site.client.get("/api/v1/records/export", params=choice).content))
+    call, answer = csv.DictReader(io.StringIO(export.read("transcript.csv").decode("utf-8-sig")))
+    places = [float(row["seconds_into_tracks"]) for row in (call, answer)]
+    pause_s = places[1] - places[0] - float(call["length_s"])
+    assert pause_s == pytest.approx(truth.acknowledged_at - truth.end, abs=0.6)
+    track = wav_samples(export.read("audio/01-fire.wav"))
+    assert all(track[round(place * RATE) :][: 2 * RATE].std() > 0.01 for place in places)
+    assert not track[: round((places[0] - 3) * RATE)].any() and call["audio"] != answer["audio"]
 
 
 def test_a_mayday_becomes_a_fixture_that_replays_as_labelled_and_a_false_alarm_one_with_none(incident, setup):
