@@ -27,7 +27,7 @@ def test_a_radio_check_is_timed_to_each_screen_and_route_and_the_chief_reviews_i
         tap.send(audio_of(DRILL)[: 9 * RATE], last=False)
         tap.send(silence(1))
         tap.flowing = True
-        shows(panel, "Passed", "Peterson", "It takes no drills")
+        shows(panel, "Passed", "Peterson", "take no drills")
         is_accessible(desk)
         stages = {stage["name"]: stage for stage in site.wait_for("radio_check.finished")["check"]["stages"]}
         assert (
