@@ -245,8 +245,8 @@ def test_a_failed_self_test_is_a_fault_and_a_passed_one_alarms_nobody(tmp_path, 
 
 
 def test_the_self_test_notices_a_deaf_spotter_though_the_recognizer_hears(setup):
-    deaf = setup.tuning.model_copy(update={"sure": 1.1, "likely": 1.1})
-    assert run_self_test(replace(setup, tuning=deaf)) == "the spotter did not hear the word"
+    deaf = SimpleNamespace(scores=lambda window: 0 * setup.spotter.scores(window))
+    assert run_self_test(replace(setup, spotter=deaf)) == "the spotter did not hear the word"
 
 
 @pytest.mark.alone
