@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from api.cli.options import ConfigOption, configuration_from
-from api.cli.service_options import DataOption
+from api.cli.service_options import DataOption, data_folder
 
 
 def backup(
@@ -25,7 +25,7 @@ def backup(
     from listener.store.site_files import last_good_files, site_files
 
     configuration = configuration_from(config)
-    folder = data or configuration.data
+    folder = data_folder(config, data)
     own = [*map(Path, (TOKEN_FILE, TOKENS_FILE, SIGN_INS_FILE)), *last_good_files(folder)]
     settings = site_files(folder, config)
     files = {name: folder / name for name in own} | {file.place: file.source for file in settings}

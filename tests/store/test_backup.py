@@ -173,3 +173,10 @@ def test_a_roster_that_lies_elsewhere_is_backed_up_and_its_place_is_said(data, t
     saved = sorted(str(path.relative_to(tmp_path / "copy")) for path in (tmp_path / "copy/settings").rglob("*.*"))
     assert saved == ["settings/elsewhere/roster/crew.csv", "settings/site.toml"]
     assert "It belongs at" in " ".join(capsys.readouterr().err.split())
+
+
+def test_with_no_flag_it_backs_up_the_site_of_this_folder(data, tmp_path, monkeypatch):
+    (tmp_path / "watchdesk.toml").write_text('data = "data"\n')
+    monkeypatch.chdir(tmp_path)
+    watchdesk("backup", "copy")
+    assert (tmp_path / "copy" / "audio" / "kept.wav").exists()
