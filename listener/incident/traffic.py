@@ -146,8 +146,11 @@ def _too_old_to_move(line: Line) -> Outcome | None:
     line.had_a_mayday |= bool(since)
     line.live = [found for found in line.live if found.is_late]
     line.spoken = [found for found in line.live if found.spoken]
-    if not since or line.said.by or not calls.is_a_call(line):
+    if not since or line.said.by:
         return None
+    if not calls.is_a_call(line):
+        is_of_one_that_we_had = any(Case(line, found).reading.names_caller for found in since)
+        return Outcome() if is_of_one_that_we_had and calls.reveals_a_missed_call(line) else None
     is_first_hand = line.plain.voices[Role.CALLER] >= thresholds.LIKELY
     if is_first_hand and all(Case(line, found).likeness is Likeness.DIFFERENT for found in since):
         return None
