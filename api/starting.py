@@ -15,7 +15,7 @@ from models import Samples, WatchdeskError
 from models.recognizer import Hints
 
 _SPOTTERS_MODEL = "whisper-tiny"
-_WHISPERS = ("whisper-base", _SPOTTERS_MODEL, "whisper-small")
+_WHISPERS = ("whisper-base", _SPOTTERS_MODEL, "whisper-small.en", "whisper-small")
 
 
 class NoRecognizer:

@@ -92,7 +92,7 @@ CATALOG: dict[str, Entry] = {
         ),
     )
 }
-CAREFUL_MODEL = "whisper-small"
+CAREFUL_MODEL = "whisper-small.en"
 DEFAULT_MODELS = ("whisper-tiny", "whisper-base", CAREFUL_MODEL)
 
 

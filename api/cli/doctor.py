@@ -112,6 +112,7 @@ def _check_files(configuration: "Configuration") -> Iterator["Finding"]:
 def _check_models(configuration: "Configuration") -> Iterator["Finding"]:
     from api.doctor_checks import check_vocabulary
     from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
+    from listener.hearing.careful import for_a_terminal
     from listener.hearing.setup import load_setup
     from listener.roster.loading import load_members
     from listener.service.monitor.self_test import run_self_test
@@ -120,7 +121,7 @@ def _check_models(configuration: "Configuration") -> Iterator["Finding"]:
     # Without the user's files, so that a mistake in one is not reported as the models' too.
     setup = load_setup(configuration.tuning, load_procedure(DEFAULT_PROCEDURE), (), model_store())
     if setup.careful_note:
-        yield Finding("warning", "models", setup.careful_note)
+        yield Finding("warning", "models", for_a_terminal(setup.careful_note))
     if failure := run_self_test(setup):
         yield Finding(
             "FAULT", "models", f"The self-test failed: {failure}. Run `watchdesk models verify`; check [tuning]."

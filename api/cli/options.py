@@ -94,7 +94,7 @@ def prepare(configuration: "Configuration", workers: int = 1, *, may_wait: bool 
     """Unless it `may_wait`, the careful ear's download is left for the next command."""
     from api.cli.terminal import say
     from listener.config.procedures import load_procedure
-    from listener.hearing.careful import fetch_on_first_use
+    from listener.hearing.careful import fetch_on_first_use, for_a_terminal
     from listener.hearing.setup import load_setup
 
     profile = load_procedure(configuration.procedure)
@@ -107,5 +107,5 @@ def prepare(configuration: "Configuration", workers: int = 1, *, may_wait: bool 
     spotter = "on" if setup.spots else "off"
     say(f"Recognizer: {setup.recognizer.name}. Spotter: {spotter}. Procedure: {profile.name}, with {roster}.")
     if setup.careful_note:
-        say(setup.careful_note)
+        say(for_a_terminal(setup.careful_note))
     return setup

@@ -18,6 +18,7 @@ from models.whisper_recognizer import WhisperRecognizer
 
 _NICENESS = 3  # half of another thread's share, so that it holds up no channel's spotter
 _WITHOUT = "Watchdesk works without it, but misses more doubtful calls, names and answers."
+_FETCH_IT = "Download it in Set-up, under Models."
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ class CarefulEar:
 def load_careful_ear(store: ModelStore, workers: int, *, however_slow: bool) -> tuple[CarefulEar | None, str]:
     """Or why there is none. It is never downloaded here, so that its absence cannot hold up a start."""
     if not store.installed(CAREFUL_MODEL):
-        return None, f"The careful ear, {CAREFUL_MODEL}, is not installed. {_WITHOUT} Run: watchdesk models fetch"
+        return None, f"The careful ear, {CAREFUL_MODEL}, is not installed. {_WITHOUT} {_FETCH_IT}"
     try:
         folder = store.require(CAREFUL_MODEL)
         model = loaded_nicely(lambda: WhisperModel(folder, workers), _NICENESS if workers > 1 else 0)
@@ -38,8 +39,16 @@ def load_careful_ear(store: ModelStore, workers: int, *, however_slow: bool) -> 
         return None, f"The careful ear cannot be loaded. {_WITHOUT} {error}"
     spotter = Spotter(model, SECOND_STAGE)
     if not however_slow and all(_cost_s(spotter) > thresholds.SLOWEST_CAREFUL_LOOK_S for _ in range(3)):
-        return None, f'This computer is too slow for the careful ear. {_WITHOUT} To insist, set tuning.careful = "on".'
+        return (
+            None,
+            f"This computer is too slow for the careful ear. {_WITHOUT} You can insist in Set-up, under Models.",
+        )
     return CarefulEar(spotter, WhisperRecognizer(model, CAREFUL_MODEL)), ""
+
+
+def for_a_terminal(note: str) -> str:
+    """A note is shown on pages too, which name no commands."""
+    return f"{note} Or run: watchdesk models fetch" if note.endswith(_FETCH_IT) else note
 
 
 def fetch_on_first_use(store: ModelStore, *, may_wait: bool) -> str:

@@ -18,7 +18,10 @@ app = typer.Typer(help="Train the spotter, which hears the word.", no_args_is_he
 @app.command()
 def train(
     voices: Annotated[Path, typer.Option(help="Kokoro's voice files.")],
-    speech: Annotated[list[Path], typer.Option(help="Recordings of people who do not say Mayday. Repeatable.")],
+    speech: Annotated[
+        list[Path],
+        typer.Option(help="People who do not say Mayday. Repeatable. The first lends its sounds to the word."),
+    ],
     noise: Annotated[Path, typer.Option(help="Recordings of noise.")],
     output: Annotated[Path, typer.Option(help="Where to write the weights.")] = Path("spotter.npz"),
     work: Annotated[Path, typer.Option(help="Keeps work for a later run: about 2 GB a round.")] = Path("training"),
@@ -36,9 +39,10 @@ def train(
     from models.catalog import CAREFUL_MODEL
     from models.spotter import WEIGHTS, Spotter
     from models.whisper_model import WhisperModel
+    from models.whisper_recognizer import WhisperRecognizer
 
     with training_extra():
-        from models.training.spotter import run
+        from models.training.spotter import real_sounds, run
     if not any(voices.glob("??_*.bin")):
         raise WatchdeskError(f"{voices} holds no Kokoro voices. Give the voices folder of the npm package kokoro-js.")
     readers, noises = [clip for folder in speech for clip in _recordings(folder)], _recordings(noise)
@@ -52,7 +56,9 @@ def train(
         second = output.with_stem(f"{output.stem}_careful")
         small = WhisperModel(model_store().require(CAREFUL_MODEL), os.cpu_count() or 1)
         first = Spotter(encoder, WEIGHTS if second_only else output)
-        run.train_second_stage(recipe, shards, first, small, second, say)
+        joined = real_sounds.joined_words(_recordings(speech[0]), WhisperRecognizer(encoder, "whisper-tiny"), seed)
+        real_voices = run.encode_joined(recipe, joined, readers, noises, small)
+        run.train_second_stage(recipe, shards, real_voices, first, small, second, say)
         say(f"Wrote {second}. To use it, put it in place of models/spotter_careful.npz.")
 
 

@@ -1,7 +1,7 @@
 """The whole training run: synthesise, encode, fit both stages. Work is kept in a folder, so a second run reuses it."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +16,7 @@ from models.training.spotter import corpus, head
 from models.training.spotter.examples import examples
 from models.whisper_model import WhisperModel
 
-_TAKES = 6
+_TAKES, _JOINED_TAKES = 6, 2
 _READING = 3 * RATE
 _SNIPPETS = 1500
 _SHARD = 50  # sources for each file of encoded windows
@@ -44,9 +44,15 @@ def train_first_stage(recipe: Recipe, shards: Sequence[Path], output: Path, repo
 
 
 def train_second_stage(
-    recipe: Recipe, shards: Sequence[Path], first: Spotter, encoder: WhisperModel, output: Path, report: Report
+    recipe: Recipe,
+    shards: Sequence[Path],
+    real_voices: Path,
+    first: Spotter,
+    encoder: WhisperModel,
+    output: Path,
+    report: Report,
 ) -> None:
-    """It is asked only about what stirs the first stage, so it is shown what fools that one most."""
+    """It is shown what fools the first stage most. One head also learns from `real_voices`, of `encode_joined`."""
     chosen = _chosen(shards, first, recipe)
 
     def encode_shard(shard: Path, rows: NDArray[np.intp]) -> Path:
@@ -62,7 +68,25 @@ def train_second_stage(
 
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         careful = list(pool.map(encode_shard, chosen, chosen.values()))
-    save_heads([_fitted(careful, 2 * recipe.epochs, recipe.seed + number, report) for number in range(2)], output)
+    lessons = enumerate((careful, [*careful, real_voices]))
+    save_heads([_fitted(own, 2 * recipe.epochs, recipe.seed + number, report) for number, own in lessons], output)
+
+
+def encode_joined(
+    recipe: Recipe,
+    joined: Iterable[Utterance],
+    readers: Sequence[Samples],
+    noises: Sequence[Samples],
+    encoder: WhisperModel,
+) -> Path:
+    """The second stage's windows of words that were joined from real speakers' sounds."""
+    path = recipe.work / "windows" / f"careful-{recipe.seed}-joined.npz"
+    if not path.exists():
+        random = np.random.default_rng([recipe.seed, 7])
+        made = [example for source in joined for example in examples(source, _JOINED_TAKES, random, noises, readers)]
+        features = np.concatenate([window_features(encoder, [window]) for window, _ in made])
+        _save(path, features=features.astype(np.float16), labels=np.stack([labels for _, labels in made]))
+    return path
 
 
 def _chosen(shards: Sequence[Path], first: Spotter, recipe: Recipe) -> dict[Path, NDArray[np.intp]]:
