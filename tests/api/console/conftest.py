@@ -44,3 +44,9 @@ def site(tmp_path, setup, monkeypatch, taps):
     patient = with_timers(setup, answer_s=120, reminder_s=120, confirm_s=120)
     with running(patient, tmp_path, incidents=INCIDENTS, sources=sources, health={"stall_s": PATIENCE_S}) as site:
         yield site
+
+
+@pytest.fixture
+def no_late_banner(monkeypatch):
+    """The warning that there is no alert route comes by the real clock, and would move what a hand has aimed at."""
+    monkeypatch.setattr("listener.alerts.audience.START_GRACE_S", 3600)

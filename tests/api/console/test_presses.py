@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.api.console.hands import CALLS, SMALL_DESK, SMALL_PHONE, Hand, states
@@ -9,15 +10,19 @@ from tests.api.console.support import INCIDENTS, LONG_AGO, PHONE, card, press, s
 from tests.api.support import PLEA
 from tests.service.support import CALL, Clocks, running, with_timers
 
+pytestmark = pytest.mark.usefixtures("no_late_banner")
+
 
 def test_a_second_tap_on_the_phone_never_reaches_the_next_mayday(screens, site):
     for call in CALLS[:2]:
         site.hear(call, ago=LONG_AGO - 20 * CALLS.index(call))
     hand = Hand(screens.phone(site), site)
     spot = hand.aims_at(card(hand.page), "I have answered")
+    hand.page.touchscreen.tap(*spot)
+    site.wait_for("mayday.acknowledged")
     for seconds in (1.5, 3, 3):
-        hand.presses(spot)
         hand.waits(seconds)
+        hand.presses(spot)
     assert states(site) == ["acknowledged", "unacknowledged"]
 
     site.post("maydays/1/clear")
@@ -46,14 +51,14 @@ def test_keys_that_are_typed_as_a_mayday_comes_do_nothing_to_it(screens, site):
 
 
 def test_a_click_just_after_the_phone_has_answered_leaves_it_answered(screens, site):
-    site.hear(CALL)
+    site.hear(CALL, ago=LONG_AGO)
     hand = Hand(screens.desk(site), site)
     spot = hand.aims_at(hand.page, "Command has it")
     site.post("maydays/1/acknowledge")
     for seconds in (0, 0.8, 3):
         hand.waits(seconds)
         hand.presses(spot)
-    assert site.types()[-1:] == ["mayday.acknowledged"] and states(site) == ["acknowledged"]
+        assert states(site) == ["acknowledged"]
     expect(hand.page.locator(".refusal")).to_have_count(0)
 
 
@@ -173,7 +178,7 @@ def test_pairing_during_a_mayday_offers_its_incident_and_the_code_stays_up(scree
         press(desk, "Pair a phone")
         press(desk, "Make a code")
         code, dialog = desk.locator(".typed").inner_text(), desk.get_by_role("dialog")
-        assert "It shows Mill Road" in dialog.inner_text()
+        assert dialog.get_by_role("combobox").input_value() == "Mill Road"
         clocks.passed_s += 121
         sounds(desk, "unanswered")
         shows(dialog, code, "Firefighter Sullivan", "NOT ANSWERED")

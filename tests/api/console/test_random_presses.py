@@ -3,6 +3,8 @@
 import os
 import random
 
+import pytest
+
 from tests.api.console.hands import SMALL_DESK, SMALL_PHONE, Hand
 from tests.api.console.support import press
 
@@ -36,6 +38,7 @@ def stir(site, chance):
         site.client.post(f"/api/v1/maydays/{mayday['id']}/{chance.choice(['acknowledge', 'clear', 'clear'])}")
 
 
+@pytest.mark.usefixtures("no_late_banner")
 def test_no_mayday_is_changed_by_a_press_that_was_meant_for_another(screens, site):
     chance, taken, lost = random.Random(SEED), 0, 0
     hands = [Hand(screens.desk(site, size=SMALL_DESK), site), Hand(screens.phone(site, size=SMALL_PHONE), site)]

@@ -2,6 +2,7 @@
 
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 from listener.incident.observations import Speech, Unkeyed
@@ -100,6 +101,7 @@ def test_the_card_says_when_a_reply_is_still_being_transcribed(screens, site):
     expect(card(views[0])).not_to_contain_text("transcribed")
 
 
+@pytest.mark.usefixtures("no_late_banner")
 def test_the_desk_says_an_unanswered_mayday_aloud_in_an_offline_voice_until_it_is_seen(screens, site):
     desk = screens.desk(site)
     desk.evaluate(VOICES)
