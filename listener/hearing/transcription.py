@@ -12,6 +12,7 @@ from listener.hearing.call_score import Evidence, Verdict, chance_of_the_word, j
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
 from listener.hearing.transcript_repair import as_a_call, with_one_word
+from listener.language.hints import callers_prompt
 from listener.language.meaning import longest_run
 from listener.language.repair import said_once
 from listener.language.words import words_of
@@ -85,8 +86,8 @@ class _Transcriber:
         if self._run(text):
             return self._with_the_word(text, is_asked=is_asked, expected=expected)
         setup, heard = self.setup, self.transmission
-        if is_asked and not text and not setup.careful:
-            # A recognizer that heard nothing is no evidence against the spotter.
+        if is_asked and not text:
+            # A recognizer that heard nothing is no evidence against the spotter, and nor is a stage on its encoder.
             evidence, row = self._evidence
             if judge(Evidence(evidence.first), setup.tuning) is Verdict.CALL:
                 return self._call(row)
@@ -136,14 +137,20 @@ class _Transcriber:
     def _opening(self, hits: Sequence[Hit]) -> Hints:
         """Told that a call begins with the word and has no more of it, the recognizer makes far more of the rest."""
         setup, count, last = self.setup, 0, max(self.transmission.lead_s, _onset_s(self.transmission.samples))
-        for hit in hits:
+        row = strongest_row(hits)
+        for hit in (hit for hit in hits if hit in row or hit.score >= setup.tuning.likely):
             if hit.at - last <= (_NEXT_WORD_S if count else _FIRST_WORD_S) and count < 3:
                 count, last = count + 1, hit.at
         if not count:
             return setup.mayday_hints
         word = setup.roster.vocabulary.triggers[0].capitalize()
         again = any(hit.at > last and hit.score >= setup.tuning.likely for hit in self.transmission.hits)
-        return replace(setup.hints, prompt="", opening=", ".join([word] * count) + ".", unsaid="" if again else word)
+        return replace(
+            setup.hints,
+            prompt=callers_prompt(setup.roster),
+            opening=", ".join([word] * count) + ".",
+            unsaid="" if again else word,
+        )
 
     @property
     def _can_do_better(self) -> bool:

@@ -1,5 +1,8 @@
 """Tell the recognizer what radio traffic sounds like, from the procedure and the roster."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 from listener.language.identity import Member, Unit
 from listener.language.roster import Roster
 from listener.language.words import NUMBER_WORDS, plain, spelled_out
@@ -25,6 +28,7 @@ maybe, made it, made a, payday, lady, eighty, monday, today, medic, may, may be,
 ready, radio, safety, okay, they, day, make, negative, mainly, relay, daily, immediately
 """
 COMMON_PHRASES = tuple(phrase.strip() for phrase in f"{_TALK},{_NEAR_MISSES}".split(","))
+_RANKS_PROMPTED, _UNITS_PROMPTED = 3, 5
 
 
 def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
@@ -46,6 +50,19 @@ def routine_hints(roster: Roster, extra: tuple[str, ...] = ()) -> Hints:
 def mayday_hints(roster: Roster, routine: Hints) -> Hints:
     """For a transmission in which the spotter has heard the word."""
     return Hints(f"{routine.prompt} Listen for one {roster.vocabulary.triggers[0].capitalize()}.", routine.phrases)
+
+
+def callers_prompt(roster: Roster) -> str:
+    """For what follows a call's opening words: the commonest ranks and types of unit, and no name or number."""
+    vocabulary = roster.vocabulary
+    ranks = [*map(roster.rank_of, roster.members), *list(vocabulary.ranks)[:1], *reversed(vocabulary.officers)]
+    units = [*(unit.kind for unit in map(roster.unit_of, roster.members) if unit), *vocabulary.units]
+    return f"{_any_of(ranks, _RANKS_PROMPTED)} on some {_any_of(units, _UNITS_PROMPTED)}."
+
+
+def _any_of(words: Iterable[str], most: int) -> str:
+    commonest = [word for word, _ in Counter(filter(None, words)).most_common(most)]
+    return " or ".join(filter(None, (", ".join(commonest[:-1]), *commonest[-1:])))
 
 
 def introduction(member: Member, roster: Roster, link: str = " on") -> str:
