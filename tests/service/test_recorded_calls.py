@@ -56,6 +56,7 @@ def test_a_call_is_on_disk_once_taken_and_the_next_run_hears_it_once(tmp_path, s
     with running(setup, tmp_path) as site:
         assert site.service.uploads.call(call) is Receipt.REPEAT
         site.wait_for("mayday.unacknowledged", channel="county-1")
+        wait_until(lambda: not site.service.calls.waiting)  # on a busy computer, the escalation comes before the words
         assert len(site.events("mayday.declared")) == 1
     assert on_disk(tmp_path) == []
 
