@@ -54,7 +54,8 @@ class Weighing:
         raw = {member: scores.name(start, member.last_name) for member, start in before.items()}
         ranks = {member: self._rank_fit(member, place, scores) for member in members}
         best_rank = max(0.0, *ranks.values())
-        gaps = {member: self._unit_gap(member, scores) for member in members}
+        least = {member: 0.0 if member in self._crew else limits.OTHER_UNIT for member in members}
+        gaps = {member: max(self._unit_gap(member, scores), least[member]) for member in members}
         units = {
             member: max(limits.RIGHT_UNIT - gap, limits.WRONG_UNIT) * self._has_unit for member, gap in gaps.items()
         }

@@ -43,6 +43,8 @@ RIGHT_UNIT = 6.0
 """The most that a unit counts for."""
 WRONG_UNIT = -3.0
 """The least."""
+OTHER_UNIT = 1.0
+"""The least that is taken off for a written unit that is not theirs, however well theirs fits too."""
 MISHEARD_UNIT = 3.0
 """The most that is taken off for a written unit that is nobody's, and is a member's with a digit lost."""
 NAME_MAY_FIT = -2.0

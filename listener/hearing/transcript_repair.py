@@ -23,14 +23,19 @@ def as_a_call(text: str, hits: Sequence[Hit], transmission: Transmission, setup:
 def with_one_word(
     text: str, hit: Hit, transmission: Transmission, samples: Samples, hints: Hints, setup: Setup, *, expected: bool
 ) -> str:
-    """Only if the audio fits nearly as well with it. The routine recognizer judges, at a third of the cost."""
+    """Only if the audio fits nearly as well with it. The routine recognizer judges, at a third of the cost.
+
+    With the careful ear, call it only for a word that the second stage bears out.
+    """
     vocabulary = setup.roster.vocabulary
     if not text:  # a recognizer that heard nothing is no evidence against the spotter
         return f"{vocabulary.triggers[0].capitalize()}." if hit.score >= setup.tuning.sure else text
     # With no words around it to go by, that one takes "Ready" for the word.
     is_bare = not expected and transmission.end - transmission.start < thresholds.ONE_WORD_S
     judge = setup.best_recognizer if is_bare else setup.recognizer
-    options = repairs(text, _place(hit, transmission), vocabulary.triggers, ranks_with_names(text, vocabulary))
+    place, names = _place(hit, transmission), ranks_with_names(text, vocabulary)
+    is_sure = setup.careful is not None and hit.score >= setup.tuning.likely
+    options = repairs(text, place, vocabulary.triggers, names, however_unlike=is_sure)
     with setup.meter.stage("second_opinion"):
         scores = judge.score(samples, [text, *options], hints) if options else None
     if scores is None:

@@ -92,10 +92,11 @@ class _Transcriber:
             if judge(Evidence(evidence.first), setup.tuning) is Verdict.CALL:
                 return self._call(row)
         verdict, row = (self._verdict, self._evidence[1]) if is_asked else (Verdict.NOTHING, list(heard.hits))
-        if row and (expected or (is_asked and self._word >= setup.tuning.declare)):
+        is_wanted = bool(row) and (expected or (is_asked and self._word >= setup.tuning.declare))
+        if is_wanted and (setup.careful is None or self._word >= setup.tuning.possible):
             best = max(row, key=lambda hit: hit.score)
             repaired = with_one_word(text, best, heard, self.samples, hints, setup, expected=expected)
-            if repaired != text and (setup.careful is None or self._word >= setup.tuning.possible):
+            if repaired != text:
                 return Words(repaired, doubtful=not (verdict is Verdict.DOUBTFUL or expected))
         return Words(text, doubtful=verdict is Verdict.DOUBTFUL, faint=verdict is Verdict.FAINT)
 

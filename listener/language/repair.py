@@ -40,10 +40,13 @@ def with_triggers(text: str, places: Sequence[float], triggers: Sequence[str]) -
     return replaced(text, edits, triggers[0])
 
 
-def repairs(text: str, place: float, triggers: Sequence[str], kept: Sequence[Span] = ()) -> list[str]:
+def repairs(
+    text: str, place: float, triggers: Sequence[str], kept: Sequence[Span] = (), *, however_unlike: bool = False
+) -> list[str]:
     """The likeliest ways to put one word in, for the recognizer to choose from. None touches what is `kept`."""
     near = _near(text, place, triggers[0], [*trigger_spans(words_of(text), triggers), *kept])
-    return [replaced(text, [span], triggers[0]) for fit, span in near[:_MOST_REPAIRS] if fit >= _FAINTLY_ALIKE]
+    spans = [span for fit, span in near[:_MOST_REPAIRS] if however_unlike or fit >= _FAINTLY_ALIKE]
+    return [replaced(text, [span], triggers[0]) for span in spans]
 
 
 def ranks_with_names(text: str, vocabulary: Vocabulary) -> list[Span]:
