@@ -38,7 +38,7 @@ class Applier:
         `check` may refuse the change before any source is touched. Do not call this from the event loop.
         """
         parts = self._parts
-        with self._lock:
+        with self._lock, parts.names.moving:
             if self._is_closing:
                 raise RefusedError("Watchdesk is stopping. Make the change when it runs again.")
             old = parts.configuration

@@ -94,6 +94,9 @@ class ChannelNames:
         """Their former names."""
         self.devices: Callable[[], Iterable[tuple[str, str]]] = tuple
         """The name of each token that is limited to a channel or a standing incident, with that."""
+        self.moving = threading.Lock()
+        """Hold it while the names and what refers to them change, so that no tie seems cut in between."""
+        self._cut_off: list[Problem] = []
         with suppress(ValidationError):
             self.now = _SAVED.validate_json(context.archive.state(_STATE) or b"{}")
 
@@ -128,6 +131,14 @@ class ChannelNames:
         return list(dict.fromkeys(filter(None, (*heard, *named, *expected))))
 
     def check(self) -> list[Problem]:
+        if self.moving.acquire(blocking=False):
+            try:
+                self._cut_off = self._find_cut_off()
+            finally:
+                self.moving.release()
+        return self._cut_off
+
+    def _find_cut_off(self) -> list[Problem]:
         names, problems = self.now, []
         for who, name in self._references():
             if names.of(name) != (name,):
