@@ -21,8 +21,8 @@ class Tuning(BaseModel):
     """Whisper small.en, for doubtful calls and open Maydays. `auto` omits it if it is slow, or `recognizer` is set."""
     declare: float = Field(default=0.75, gt=0, le=1)
     """The score of a call from which it is a Mayday."""
-    possible: float = Field(default=0.5, gt=0, le=1)
-    """The score from which it is put before the dispatcher as a possible one. At a fire, half of it is enough."""
+    possible: float = Field(default=0.4, gt=0, le=1)
+    """The score from which it is put before the dispatcher as a possible one. At a fire, 0.6 of it is enough."""
     sure: float = Field(default=0.94, gt=0, le=1)
     """The spotter's score for a word that goes into a transcript where the recognizer cannot check it."""
     likely: float = Field(default=0.45, gt=0, le=1)

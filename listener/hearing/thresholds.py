@@ -7,7 +7,7 @@ WORTH_HURRYING = 0.2
 """The chance by the first stage, from which a busy computer asks the next ear at once, and not only at the end."""
 CERTAIN = 0.96
 """The chance of a call, by the first stage alone, that waits for no other ear."""
-FAINT_SHARE = 0.5
+FAINT_SHARE = 0.6
 """Of the `possible` cut, from which a call is faint: it sounds at a fire, and is only listed elsewhere."""
 MAY_BE_A_PLEA = 0.2
 """The reader's chance from which a rough transcript is made again with care."""
