@@ -146,11 +146,9 @@ class _Transcriber:
             return setup.mayday_hints
         word = setup.roster.vocabulary.triggers[0].capitalize()
         again = any(hit.at > last and hit.score >= setup.tuning.likely for hit in self.transmission.hits)
+        prompt = callers_prompt(setup.roster) if setup.careful else ""  # a smaller model recites it
         return replace(
-            setup.hints,
-            prompt=callers_prompt(setup.roster),
-            opening=", ".join([word] * count) + ".",
-            unsaid="" if again else word,
+            setup.hints, prompt=prompt, opening=", ".join([word] * count) + ".", unsaid="" if again else word
         )
 
     @property
