@@ -34,7 +34,7 @@ def with_one_word(
     is_bare = not expected and transmission.end - transmission.start < thresholds.ONE_WORD_S
     judge = setup.best_recognizer if is_bare else setup.recognizer
     place, names = _place(hit, transmission), ranks_with_names(text, vocabulary)
-    is_sure = setup.careful is not None and hit.score >= setup.tuning.likely
+    is_sure = expected and setup.careful is not None and hit.score >= setup.tuning.likely
     options = repairs(text, place, vocabulary.triggers, names, however_unlike=is_sure)
     with setup.meter.stage("second_opinion"):
         scores = judge.score(samples, [text, *options], hints) if options else None

@@ -86,12 +86,10 @@ class _Transcriber:
         if self._run(text):
             return self._with_the_word(text, is_asked=is_asked, expected=expected)
         setup, heard = self.setup, self.transmission
-        if is_asked and not text:
-            # A recognizer that heard nothing is no evidence against the spotter, and nor is a stage on its encoder.
-            evidence, row = self._evidence
-            if judge(Evidence(evidence.first), setup.tuning) is Verdict.CALL:
-                return self._call(row)
         verdict, row = (self._verdict, self._evidence[1]) if is_asked else (Verdict.NOTHING, list(heard.hits))
+        # A recognizer that heard nothing is no evidence against the first stage. A second stage still casts doubt.
+        if is_asked and not text and judge(Evidence(self._evidence[0].first), setup.tuning) is Verdict.CALL:
+            return Words(text, doubtful=True) if setup.careful else self._call(row)
         is_wanted = bool(row) and (expected or (is_asked and self._word >= setup.tuning.declare))
         if is_wanted and (setup.careful is None or self._word >= setup.tuning.possible):
             best = max(row, key=lambda hit: hit.score)

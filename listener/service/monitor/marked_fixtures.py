@@ -168,5 +168,5 @@ class MarkedFixtures:
                 is_over.set()
         if waiting and not gave_way.is_set():
             raise WatchdeskError(
-                f"Scoring stopped at {waiting[0].name}. Run `watchdesk bench` on the folder to see why."
+                f"Scoring stopped at {waiting[0].name}. Ask your technician to measure the saved fixtures, which shows why."
             )
