@@ -168,5 +168,5 @@ class MarkedFixtures:
                 is_over.set()
         if waiting and not gave_way.is_set():
             raise WatchdeskError(
-                f"Scoring stopped at {waiting[0].name}. Ask your technician to measure the saved fixtures, which shows why."
+                f"Scoring stopped at {waiting[0].name}. Your technician can see why, by measuring the folder."
             )
