@@ -72,6 +72,7 @@ def _sign_in(running: Running, screens: int) -> list[str]:
             code = access.pairing_code(Limit(_CHANNEL)) if number % 2 else access.dispatcher_code()
             reply = client.post("/login", json={"code": code}).raise_for_status()
             cookies.append(reply.headers["set-cookie"].partition(";")[0])
+            client.cookies.clear()  # each screen is a browser of its own
     return cookies
 
 
