@@ -6,7 +6,15 @@ from playwright.sync_api import expect, sync_playwright
 from tests.api.console.support import INCIDENTS, Screens
 from tests.service.support import PATIENCE_S, Tap, plug_in, running, with_timers
 
+# Chromium draws its own address bar as pages, which cost more than ours. This list replaces Playwright's.
+UNUSED_FEATURES = (
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "PreloadTopChromeWebUI", "InitialWebUI", "WebUIReloadButton"),
+    *("SpareRendererForSitePerProcess", "AimEnabled", "LensOverlay", "MediaRouter", "OptimizationHints"),
+    *("NetworkTimeServiceQuerying", "PreconnectToSearch", "HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable"),
+    *("PaintHolding", "DestroyProfileOnBrowserClose", "AvoidUnnecessaryBeforeUnloadCheckSync"),
+)
 FLAGS = [
+    f"--disable-features={','.join(UNUSED_FEATURES)}",
     "--disable-gpu",
     "--disable-quic",
     "--disable-background-networking",
