@@ -31,7 +31,7 @@ class Setting:
         """Where Command cannot have heard, there is no answer to wait for: only a patched channel's copy."""
         wait_s = self.timers.answer_s
         if not self.reaches_command(*found.channels):
-            wait_s = min(wait_s, self.timers.words_wait_s)
+            wait_s = min(wait_s, self.timers.words_wait_s, thresholds.PATCH_LAG_S)
         return max(found.first_call_end + wait_s, found.words_due)
 
 

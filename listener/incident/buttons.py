@@ -24,7 +24,7 @@ def follow(board: Board, setting: Setting, signal: Signal) -> Outcome:
         if is_a_mark or signal.at - found.pressed_at < thresholds.PRESS_RETRIES_S:
             return Outcome(found)
         if not (signal.pressed or signal.is_overdue):
-            return Outcome(waits_until=signal.at + setting.timers.longest_call_s + 2 * setting.timers.words_wait_s)
+            return Outcome(waits_until=signal.at + setting.timers.longest_call_s + setting.timers.words_wait_s)
     if found is None:
         found = moves.open_mayday(board, signal, signal.at)
         found.identity = sender

@@ -169,8 +169,8 @@ def test_talk_of_the_first_mayday_does_not_answer_the_second():
 
 def test_a_second_call_is_declared_when_its_words_are_late():
     unheard = [(10, CallHeard(CHANNEL, 9)), (12.6, Unkeyed(CHANNEL, 9, 12))]
-    events = replay(CALL, ANSWER, *unheard, until=14)
-    assert [(event.mayday, event.at) for event in events if event.type == "mayday.declared"] == [(1, 1), (2, 13.5)]
+    events = replay(CALL, ANSWER, *unheard, until=16)
+    assert [(event.mayday, event.at) for event in events if event.type == "mayday.declared"] == [(1, 1), (2, 15)]
 
 
 def test_the_deadline_waits_for_neither_the_recognizer_nor_a_stuck_microphone():
