@@ -117,6 +117,8 @@ class Feed:
         """One short turn, so that the other channels get theirs."""
         if not self._is_stopping and self._should_wait():
             return
+        if not (self._placer or self._queue or self._is_stopping):
+            return  # the channel's clock starts with its first audio, which may have waited in a buffer
         placer = self._placer = self._placer or self._new_placer()
         placer.channel.setup, placer.channel.is_hurried = self._context.setup, self._pool.load.is_short
         if self._is_stopping:

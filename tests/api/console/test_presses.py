@@ -116,6 +116,7 @@ def test_a_button_that_comes_under_a_finger_is_not_pressed(screens, site):
     hand = Hand(screens.desk(site, size=SMALL_DESK), site)
     spot = hand.aims_at(hand.page, "Command has it")
     site.post("maydays/1/false-alarm")
+    hand.waits(0)  # with no card left, the next one takes the same place
     site.hear(CALLS[1], ago=LONG_AGO - 20)
     hand.waits(1.5)
     for _ in range(8):  # someone who goes on clicking
