@@ -12,8 +12,9 @@ from api.report_formats import as_csv, render
 from api.zip_stream import Member, zipped
 from listener.config.time_zone import zone_of
 from listener.service.state.record_contents import Contents
-from listener.store.archive import Archive, Clip
+from listener.store.archive import Archive
 from listener.store.clips import ClipFiles, pcm_bytes, wav_bytes
+from listener.store.rows import Clip
 from models import RATE
 
 _SILENCE = bytes(2**20)

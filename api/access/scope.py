@@ -8,7 +8,7 @@ from listener.incident.mayday import State
 from listener.language.departments import are_two_towns
 from listener.runtime.health import Trouble
 from listener.runtime.views import MaydayView
-from listener.store.archive import Entry
+from listener.store.rows import Entry
 
 AFTER_A_MAYDAY_S = 300.0
 """A closed fire stays on its phones this long after its last Mayday, so that the ending is seen and can be undone."""

@@ -18,8 +18,8 @@ from listener.runtime.views import MaydayView
 from listener.service.state.access_log import ACCESS_TYPES
 from listener.service.state.air_times import AirTimes, mayday_on_the_air
 from listener.service.state.marks import MarkedMayday, Result, read_marks, with_mark
-from listener.store.archive import EVENT_TIME, Entry
 from listener.store.database import DATABASE, explained, reading
+from listener.store.rows import EVENT_TIME, Entry
 
 router = guarded_router("history", "/api/v1/history")
 

@@ -13,7 +13,7 @@ from api.access.auth import Access, AccessDep, Caller, CallerDep
 from api.http.stream_wakeup import Bell
 from api.routes.common import LARGEST_ID, ServiceDep, guarded_router
 from listener.service.service import Service
-from listener.store.archive import Entry
+from listener.store.rows import Entry
 
 PAGE = 1000
 MAX_PAGE = 10_000

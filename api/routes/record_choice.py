@@ -12,7 +12,7 @@ from listener.config.validation import shown
 from listener.runtime.views import MaydayRecord
 from listener.service.service import Service
 from listener.service.state.incident_records import IncidentRecord, fires, maydays_of, with_calls
-from listener.store.archive import OPEN_ENDED, Span
+from listener.store.rows import OPEN_ENDED, Span
 from listener.store.site import was_heard
 
 MAX_DAYS = 31

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pydantic import TypeAdapter, ValidationError
 
 from listener.alerts.alert import CLOSINGS, ENDINGS, Alert, is_alarm, is_relief, move_of
-from listener.store.archive import put_state
 from listener.store.deliveries import Delivery
+from listener.store.statements import put_state
 from listener.store.writer import Write
 
 STATE = "told"

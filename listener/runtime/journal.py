@@ -13,7 +13,9 @@ from itertools import takewhile
 from listener.incident.events import Event
 from listener.runtime.clock import Clock, rfc3339
 from listener.runtime.worker import Shift, Worker
-from listener.store.archive import LAST_EVENT, Archive, Entry, add_event, put_state
+from listener.store.archive import Archive
+from listener.store.rows import LAST_EVENT, Entry
+from listener.store.statements import add_event, put_state
 from listener.store.writer import Write, Writer
 
 Listener = Callable[[Event, Entry], None]

@@ -15,7 +15,7 @@ from listener.incident.observations import RefusedError
 from listener.runtime.clock import spoken_duration
 from listener.runtime.context import Context
 from listener.runtime.health import Health
-from listener.store.archive import put_state
+from listener.store.statements import put_state
 
 LONGEST_MINUTES = 24 * 60
 MAX_SHELVED = 200

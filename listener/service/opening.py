@@ -12,10 +12,10 @@ from listener.runtime.context import Context
 from listener.runtime.journal import Journal
 from listener.runtime.last_good import LastGood
 from listener.runtime.metrics import Metrics
-from listener.store.archive import set_aside_state
 from listener.store.database import DATABASE
 from listener.store.deliveries import remove_unreadable_deliveries
 from listener.store.folder import DataFolder
+from listener.store.statements import set_aside_state
 from listener.store.writer import Writer
 
 _DISK_WAIT_S = 3.0

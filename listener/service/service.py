@@ -25,7 +25,7 @@ from listener.service.monitor.heartbeat import Heartbeat, Systemd
 from listener.service.opening import do_without_saved_state, open_context, open_store, unreadable
 from listener.service.parts import Parts
 from listener.service.problems import Checked, Problems
-from listener.store.archive import put_state
+from listener.store.statements import put_state
 
 _DRILL_WORD = "practice emergency"
 _CHECK_S = 0.2

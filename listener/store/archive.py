@@ -1,262 +1,37 @@
-"""Every query of the database. `Archive` reads, also while the service runs; the functions make writes."""
+"""Reads the database, also while the service runs."""
 
 import json
 import sqlite3
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
 from listener.store.database import DATABASE, MIGRATIONS, explained, reading, require_log
+from listener.store.rows import (
+    EVENT_TIME,
+    HOLD,
+    LOSS,
+    OPEN_ENDED,
+    ROUTINE_TYPES,
+    VITAL_NUMBERS,
+    VITAL_STATES,
+    WITHIN_SPAN,
+    Batch,
+    Clip,
+    Entry,
+    Span,
+    copy_name,
+)
 from listener.store.salvage import is_damage
+from listener.store.statements import put_incident, put_mayday, put_span, put_state
 from listener.store.write import Write
 from models import WatchdeskError
 
-ROUTINE_TYPES = ("transcript", "radio.identified")
-"""The events that retention removes."""
-OPEN_ENDED = 1e18
-MARK = "mark "
-"""Starts the name of each of the review's marks in the `state` table."""
-HOLD = "hold "
-"""Starts the name of each held incident there, and of its rows in `spans`."""
-LAST_EVENT = "last event"
-CURRENT_FIRES = "open incidents"
-EVENT_TIME = "coalesce(json_extract(body, '$.spoken_at'), json_extract(body, '$.time'))"
-"""In SQL: when it was said, or else when it was logged."""
+__all__ = ["Archive", "Entry", "copy_name", "put_incident", "put_state"]
 
-_LOSS = "loss"
-_VITAL_NUMBERS = (LAST_EVENT, "last mayday", "clock", "clock lead", "running")
-_VITAL_STATES = (*_VITAL_NUMBERS, _LOSS, CURRENT_FIRES, "unseen", "told", "expected")
 _AT_ONCE = 200
 _LATEST_WORDS_S = 6 * 3600
-_YEAR_2026 = 1_767_225_600
-
-
-@dataclass(frozen=True)
-class Entry:
-    """An event as everyone is told it."""
-
-    id: int
-    type: str
-    at: float
-    body: str
-    """JSON, encoded once for all its readers."""
-
-    def fields(self) -> dict[str, Any]:
-        fields: dict[str, Any] = json.loads(self.body)
-        return fields
-
-    @cached_property
-    def channels(self) -> tuple[str, ...]:
-        fields = self.fields()
-        return fields["channel"], *fields.get("channels", ())
-
-    @cached_property
-    def incidents(self) -> tuple[str, ...]:
-        """Empty if it concerns the whole service, or is older than incidents."""
-        fields = self.fields()
-        return (fields["incident"], *fields.get("incidents", ())) if "incident" in fields else ()
-
-
-@dataclass(frozen=True)
-class Clip:
-    """The audio of one transmission."""
-
-    name: str
-    channel: str
-    at: float
-    until: float
-
-
-@dataclass(frozen=True)
-class Span:
-    """A stretch of one channel, on the service's clock."""
-
-    channel: str
-    since: float
-    until: float
-
-
-@dataclass(frozen=True)
-class Batch:
-    """The oldest routine rows of one table, as a stretch of time. Its SQL takes `since` and `until` as values."""
-
-    table: Literal["events", "clips"]
-    since: float
-    until: float
-    rows: int
-
-    @property
-    def held(self) -> str:
-        """A query for those that a Mayday or a hold keeps. It starts from the spans, to look at each only once."""
-        return f"""
-            SELECT item.rowid FROM spans CROSS JOIN {self.table} AS item INDEXED BY {self.table}_on_channel
-            ON item.channel = spans.channel AND item.at BETWEEN max(spans.since, ?1) AND min(spans.until, ?2)
-            WHERE spans.since <= ?2 AND spans.until >= ?1"""
-
-    @property
-    def unwanted(self) -> str:
-        """A condition for the rest."""
-        return f"routine AND at BETWEEN ?1 AND ?2 AND rowid NOT IN ({self.held})"
-
-
-def add_event(entry: Entry, channel: str, mayday: int | None) -> Write:
-    routine = entry.type in ROUTINE_TYPES and mayday is None
-    values = (entry.id, entry.type, channel, entry.at, mayday, routine, entry.body)
-    return Write("INSERT INTO events VALUES (?, ?, ?, ?, ?, ?, ?)", values, expendable=routine)
-
-
-def put_mayday(mayday: int, is_open: bool, body: str) -> Write:
-    return Write("REPLACE INTO maydays VALUES (?, ?, ?)", (mayday, is_open, body), ("mayday", mayday), vital=is_open)
-
-
-def put_span(mayday: int, channel: str, since: float, until: float) -> Write:
-    values, key = (mayday, channel, since, until), ("span", mayday, channel)
-    return Write("REPLACE INTO spans VALUES (?, ?, ?, ?)", values, key, vital=until == OPEN_ENDED)
-
-
-def end_spans(mayday: int, until: float) -> Write:
-    return Write("UPDATE spans SET until = ? WHERE mayday = ?", (until, mayday))
-
-
-def put_state(name: str, value: bytes | str | float | None) -> Write:
-    return Write("REPLACE INTO state VALUES (?, ?)", (name, value), ("state", name), vital=name in _VITAL_STATES)
-
-
-def put_loss(loss: str | None) -> Write:
-    return put_state(_LOSS, loss)
-
-
-def skip_numbers(now: float) -> list[Write]:
-    """For when nothing says which have been given out. These come from the time, which no count keeps up with."""
-    seconds = max(int(now) - _YEAR_2026, 86400)
-    return [put_state(LAST_EVENT, 100 * seconds), put_state("last mayday", seconds // 10)]
-
-
-def set_aside_state() -> list[Write]:
-    """For when some row cannot be understood. They stay in the table, under other names."""
-    kept = " OR ".join(f"name GLOB '{prefix}*'" for prefix in (MARK, HOLD, "unreadable "))
-    return [
-        Write(f"UPDATE OR REPLACE state SET name = 'unreadable ' || name WHERE NOT ({kept})", ()),
-        Write("INSERT INTO state SELECT 'last mayday', max(id) FROM maydays", ()),
-    ]
-
-
-def remove_state(name: str) -> Write:
-    return Write("DELETE FROM state WHERE name = ?", (name,), ("state", name))
-
-
-def hold_possible(event: int, channel: str, since: float, until: float) -> Write:
-    """A possible Mayday's span goes under its event's ID, made negative."""
-    return put_span(-event, channel, since, until)
-
-
-def release_possibles(before: float) -> list[Write]:
-    """Those that nobody has marked."""
-    unmarked = f"'{MARK}possible ' || (-spans.mayday) NOT IN (SELECT name FROM state)"
-    return _released(f"spans.mayday < 0 AND spans.until < ? AND {unmarked}", before)
-
-
-def put_hold(hold: int, body: bytes, spans: Sequence[Span]) -> list[Write]:
-    """It may have one channel twice, so each span goes under a name of its own. As text, none is a Mayday's number."""
-    rows = [(f"{HOLD}{hold}/{place}", it.channel, it.since, it.until) for place, it in enumerate(spans)]
-    return [put_state(f"{HOLD}{hold}", body), *(Write("REPLACE INTO spans VALUES (?, ?, ?, ?)", row) for row in rows)]
-
-
-def release_hold(hold: int) -> list[Write]:
-    return [*_released("spans.mayday GLOB ?", f"{HOLD}{hold}/*"), remove_state(f"{HOLD}{hold}")]
-
-
-def put_incident(channel: str, snapshot: bytes | None) -> Write:
-    """None removes it."""
-    if snapshot is None:
-        return Write("DELETE FROM incidents WHERE channel = ?", (channel,), ("incident", channel))
-    return Write("REPLACE INTO incidents VALUES (?, ?)", (channel, snapshot), ("incident", channel), vital=True)
-
-
-def put_on_shelf(mayday: int, snapshot: bytes) -> Write:
-    return Write("REPLACE INTO shelf VALUES (?, ?)", (mayday, snapshot), ("shelf", mayday))
-
-
-def add_clip(clip: Clip, routine: bool = True) -> Write:
-    """Retention passes over one that is not `routine`, as it does over any that a Mayday holds."""
-    return Write("REPLACE INTO clips VALUES (?, ?, ?, ?, ?)", (clip.name, clip.channel, clip.at, clip.until, routine))
-
-
-def keep_clips(span: Span) -> Write:
-    """Those that overlap it. None is a minute long."""
-    sql = "UPDATE clips SET routine = 0 WHERE channel = ?1 AND at BETWEEN ?2 - 60 AND ?3 AND until > ?2"
-    return Write(sql, (span.channel, span.since, span.until))
-
-
-def copy_name(key: str, digest: str) -> str:
-    """Of one copy of a call. The first release kept no digest."""
-    return f"{key}#{digest}" if digest else key
-
-
-def add_call(key: str, at: float, digest: str = "") -> Write:
-    return Write("REPLACE INTO calls VALUES (?, ?)", (copy_name(key, digest), at), expendable=True)
-
-
-def remove_clip(clip: Clip) -> Write:
-    return Write("DELETE FROM clips WHERE name = ?", (clip.name,), ("unclip", clip.name))
-
-
-def set_aside(batch: Batch) -> Write:
-    """Marks what is held, so that retention does not go through all of that again each time."""
-    sql = f"UPDATE {batch.table} SET routine = 0 WHERE rowid IN ({batch.held}) AND +routine"
-    return Write(sql, (batch.since, batch.until), ("set aside", batch.table))
-
-
-def remove_routine_events(batch: Batch) -> Write:
-    return Write(f"DELETE FROM events WHERE {batch.unwanted}", (batch.since, batch.until), "old events")
-
-
-def remove_calls(before: float) -> Write:
-    return Write("DELETE FROM calls WHERE at < ?", (before,), "old calls")
-
-
-def remove_mayday(mayday: int, said: Sequence[tuple[str, float]]) -> list[Write]:
-    """Its transcripts and audio become routine, and go when retention comes to them.
-
-    `said` has the channel and start of its transmissions. A prompt or notice that quotes one goes at once.
-    """
-    quoting = f"""
-        SELECT item.id FROM spans JOIN events AS item ON {_WITHIN} JOIN json_each(?2) AS said
-        WHERE spans.mayday = ?1 AND item.mayday IS NULL AND item.type != 'transcript'
-        AND item.channel = json_extract(said.value, '$[0]')
-        AND abs(json_extract(item.body, '$.start') - json_extract(said.value, '$[1]')) < 0.01"""
-    dismissals = f"type = 'notice.dismissed' AND json_extract(body, '$.possible') IN ({quoting})"
-    of_quotes = (
-        f"DELETE FROM events WHERE {dismissals}",
-        f"DELETE FROM spans WHERE mayday IN (SELECT -id FROM ({quoting}))",
-        f"DELETE FROM state WHERE name IN (SELECT '{MARK}possible ' || id FROM ({quoting}))",
-        f"DELETE FROM events WHERE id IN ({quoting})",
-    )
-    return [
-        *(Write(sql, (mayday, json.dumps(said))) for sql in of_quotes),
-        *_released("spans.mayday = ?", mayday),
-        Write("DELETE FROM events WHERE mayday = ?", (mayday,)),
-        Write("DELETE FROM shelf WHERE mayday = ?", (mayday,)),
-        Write("DELETE FROM maydays WHERE id = ?", (mayday,), ("mayday", mayday)),
-        remove_state(f"{MARK}mayday {mayday}"),
-    ]
-
-
-def _released(spans: str, value: float | str) -> list[Write]:
-    held = f"SELECT item.rowid FROM spans JOIN {{}} AS item ON {_WITHIN} WHERE {spans}"
-    routine = f"type IN {ROUTINE_TYPES} AND mayday IS NULL"
-    statements = (
-        f"UPDATE events SET routine = 1 WHERE rowid IN ({held.format('events')}) AND {routine}",
-        f"UPDATE clips SET routine = 1 WHERE rowid IN ({held.format('clips')})",
-        f"DELETE FROM spans WHERE {spans}",
-    )
-    return [Write(sql, (value,)) for sql in statements]
-
-
 _TIME = "json_extract(body, '$.time')"
-_WITHIN = "item.channel = spans.channel AND item.at BETWEEN spans.since AND spans.until"
 _CLIP = "item.name, item.channel, item.at, item.until"
 
 
@@ -285,7 +60,7 @@ class Archive:
         """The Mayday's own events, and whatever else happened on its incident's channels meanwhile."""
         sql = f"""
             SELECT id, type, at, body FROM events WHERE mayday = ?1 UNION
-            SELECT item.id, item.type, item.at, item.body FROM spans JOIN events AS item ON {_WITHIN}
+            SELECT item.id, item.type, item.at, item.body FROM spans JOIN events AS item ON {WITHIN_SPAN}
             WHERE spans.mayday = ?1 ORDER BY 1 LIMIT ?2"""
         return [Entry(*row) for row in self._rows(sql, (mayday, limit))]
 
@@ -367,7 +142,7 @@ class Archive:
         return [Clip(*row) for row in self._rows(sql, (channel, since, until, limit))]
 
     def clips_around(self, mayday: int, limit: int) -> list[Clip]:
-        sql = f"SELECT {_CLIP} FROM spans JOIN clips AS item ON {_WITHIN} WHERE mayday = ? ORDER BY item.at LIMIT ?"
+        sql = f"SELECT {_CLIP} FROM spans JOIN clips AS item ON {WITHIN_SPAN} WHERE mayday = ? ORDER BY item.at LIMIT ?"
         return [Clip(*row) for row in self._rows(sql, (mayday, limit))]
 
     def oldest_routine(self, table: Literal["events", "clips"], before: float, limit: int) -> Batch | None:
@@ -391,15 +166,15 @@ class Archive:
         return self._value("SELECT value FROM state WHERE name = ?", (name,))
 
     def loss(self) -> str | None:
-        loss = self.state(_LOSS)
+        loss = self.state(LOSS)
         return None if loss is None else str(loss)
 
     def vital_rows(self) -> list[Write]:
         """The writes that would make them again."""
         maydays = self._rows("SELECT id, body FROM maydays WHERE open ORDER BY id", ())
         spans = self._rows(f"SELECT * FROM spans WHERE until = ? AND mayday NOT GLOB '{HOLD}*'", (OPEN_ENDED,))
-        states = {name: self.state(name) for name in _VITAL_STATES}
-        for name in _VITAL_NUMBERS:
+        states = {name: self.state(name) for name in VITAL_STATES}
+        for name in VITAL_NUMBERS:
             if not isinstance(states[name], int | float):
                 del states[name]
         return [

@@ -6,7 +6,8 @@ from contextlib import suppress
 from pydantic import TypeAdapter
 
 from listener.sources.base import Bookmark
-from listener.store.archive import Archive, put_state
+from listener.store.archive import Archive
+from listener.store.statements import put_state
 from listener.store.writer import Writer
 
 MAX_BOOKMARKS = 200

@@ -9,7 +9,8 @@ from typing import Literal, get_args
 
 from pydantic import TypeAdapter
 
-from listener.store.archive import Archive, put_state
+from listener.store.archive import Archive
+from listener.store.statements import put_state
 from listener.store.writer import Write, Writer
 
 Outcome = Literal["heard", "repeat", "filtered", "given_up"]

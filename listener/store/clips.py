@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from listener.sources.base import RecordedCall
-from listener.store.archive import Clip
+from listener.store.rows import Clip
 from models import RATE, Samples
 
 

@@ -5,8 +5,8 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import Literal
 
-from listener.store.archive import put_state
 from listener.store.database import DATABASE, explained, reading
+from listener.store.statements import put_state
 from listener.store.write import Write
 
 DeliveryState = Literal["waiting", "delivered", "replaced", "failed", "by_partner"]

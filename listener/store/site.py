@@ -6,8 +6,9 @@ from pathlib import Path
 
 from pydantic import TypeAdapter, ValidationError
 
-from listener.store.archive import Archive, put_state
+from listener.store.archive import Archive
 from listener.store.database import DATABASE, explained, reading
+from listener.store.statements import put_state
 from listener.store.writer import Write
 from models import WatchdeskError
 

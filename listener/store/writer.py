@@ -9,13 +9,14 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from listener.store.archive import Archive, put_loss, skip_numbers
+from listener.store.archive import Archive
 from listener.store.audio_copies import AudioCopies
 from listener.store.database import DATABASE
 from listener.store.deliveries import load_deliveries, put_delivery
 from listener.store.log_file import TICKET, LogFile
 from listener.store.reserve import Reserve, Reserved
 from listener.store.stand_in import StandIn
+from listener.store.statements import put_loss, skip_numbers
 from listener.store.write import Ticketed
 from listener.store.write import Write as Write
 from models import WatchdeskError

@@ -11,8 +11,8 @@ from audio_fixtures import ANSWERED, MISSED
 from listener.incident.follow_up.checklist import AFTERMATH_S
 from listener.service.ingest import finished_audio as replay
 from listener.sources.base import Piece, Receipt, RecordedCall, Talkgroup
-from listener.store.archive import put_state
 from listener.store.database import DATABASE
+from listener.store.statements import put_state
 from listener.store.waiting_calls import TakenCall, load_waiting_calls, put_deaths, put_waiting_call
 from models import RATE
 from tests.service.support import PATIENCE_S, Clocks, audio_of, running, silence, wait_until

@@ -13,10 +13,11 @@ import pytest
 from listener.sources.base import Piece, RecordedCall, Talkgroup
 from listener.store import log_file
 from listener.store import writer as writer_module
-from listener.store.archive import LAST_EVENT, Entry, add_event, put_incident, put_mayday, put_state, remove_mayday
 from listener.store.database import DATABASE
 from listener.store.folder import DataFolder
 from listener.store.reserve import HALF_BYTES, RESERVE, Reserve
+from listener.store.rows import LAST_EVENT, Entry
+from listener.store.statements import add_event, put_incident, put_mayday, put_state, remove_mayday
 from listener.store.waiting_calls import TakenCall, load_waiting_calls, put_waiting_call, remove_waiting_call
 from listener.store.writer import Writer
 from models import RATE

@@ -19,7 +19,7 @@ from listener.service.state.live_desk import DeskKeeper
 from listener.sources.accounts import Loss
 from listener.sources.base import Receipt, RecordedCall
 from listener.sources.copies import Copies, Copy
-from listener.store.archive import add_call
+from listener.store.statements import add_call
 from listener.store.waiting_calls import TakenCall, load_waiting_calls, put_waiting_call, remove_waiting_call
 from models import Samples, WatchdeskError
 from models.recognizer import Hints, Recognizer

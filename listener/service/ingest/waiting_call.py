@@ -24,8 +24,8 @@ from listener.service.ingest.pool import Pool
 from listener.service.state.live_desk import DeskKeeper, transcript, with_notes
 from listener.sources.accounts import Loss
 from listener.sources.copies import Copy
-from listener.store.archive import add_call
 from listener.store.clips import call_as_wav
+from listener.store.statements import add_call
 from listener.store.waiting_calls import TakenCall, put_deaths, remove_waiting_call
 from listener.store.writer import Write
 

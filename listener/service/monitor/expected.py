@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from listener.config.configuration import Configuration
 from listener.runtime.context import Context
 from listener.runtime.health import Problem, Trouble
-from listener.store.archive import put_state
+from listener.store.statements import put_state
 
 _STATE = "expected"
 _SAVED = TypeAdapter(list[tuple[Trouble, str, tuple[str, ...]]])

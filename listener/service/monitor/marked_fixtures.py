@@ -24,8 +24,8 @@ from listener.service.state.fixture_export import (
 )
 from listener.service.state.fixture_files import keep_as_marked, remove_fixtures, write_fixture
 from listener.service.state.marks import read_marks
-from listener.store.archive import put_state
 from listener.store.folder import free_mb
+from listener.store.statements import put_state
 from models import WatchdeskError
 
 MAX_FIXTURES = 500

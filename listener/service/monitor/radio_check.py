@@ -17,7 +17,8 @@ from listener.runtime.views import View
 from listener.service.ingest.channels import Channels
 from listener.service.monitor.check_stages import Seen, Stage, shortfalls
 from listener.service.state.live_desk import DeskKeeper
-from listener.store.archive import Entry, put_state
+from listener.store.rows import Entry
+from listener.store.statements import put_state
 
 SPEAK_S = 90.0
 REACH_S = 20.0

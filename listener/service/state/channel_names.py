@@ -13,7 +13,7 @@ from listener.config.configuration import Configuration, IncidentSettings
 from listener.runtime.context import Context
 from listener.runtime.health import Problem, Trouble
 from listener.service.state.channel_layout import KnownTalkgroup, Layout, Moves
-from listener.store.archive import put_state
+from listener.store.statements import put_state
 
 MAX_REMEMBERED = 4096
 """Of talkgroups, and of former names."""

@@ -17,8 +17,9 @@ from listener.service.state.fixture_files import (
 )
 from listener.service.state.marks import Mark, read_marks
 from listener.service.state.maydays import MARGIN_S
-from listener.store.archive import Archive, Clip
+from listener.store.archive import Archive
 from listener.store.clips import ClipFiles, on_a_timeline
+from listener.store.rows import Clip
 from models import WatchdeskError
 
 _MOST_CLIPS = 1000

@@ -13,8 +13,9 @@ from listener.runtime.context import Context
 from listener.runtime.views import MaydayView
 from listener.service.state import access_log
 from listener.service.state.incident_records import IncidentRecord
-from listener.store import archive
-from listener.store.archive import HOLD, Archive, Span
+from listener.store import statements
+from listener.store.archive import Archive
+from listener.store.rows import HOLD, Span
 from listener.store.writer import Write
 from models import WatchdeskError
 
@@ -86,7 +87,7 @@ class Holds:
             hold = next((hold for hold in read_holds(self._context.archive) if hold.id == hold_id), None)
             if hold:
                 message = f"{by} released the record of {hold.record.title}."
-                writes = [*archive.release_hold(hold.id), *_keeping_old_maydays(self._context.archive)]
+                writes = [*statements.release_hold(hold.id), *_keeping_old_maydays(self._context.archive)]
                 self._tell("log.released", hold, by, message, writes)
         return hold is not None
 
@@ -134,10 +135,10 @@ def _covers(held: IncidentRecord, wanted: IncidentRecord) -> bool:
 
 def _writes(hold: Hold) -> list[Write]:
     spans = [replace(it, since=it.since - _MARGIN_S) for it in hold.record.spans]
-    return archive.put_hold(hold.id, _SAVED.dump_json(hold), spans)
+    return statements.put_hold(hold.id, _SAVED.dump_json(hold), spans)
 
 
 def _keeping_old_maydays(log: Archive) -> list[Write]:
     """A call that came too late to alarm has no span, so a release would make its audio routine."""
     links = (parse_qs(urlsplit(notice.fields()["audio"]).query) for notice in log.latest_events(("notice.old_mayday",)))
-    return [archive.keep_clips(Span(it["channel"][0], float(it["start"][0]), float(it["end"][0]))) for it in links]
+    return [statements.keep_clips(Span(it["channel"][0], float(it["start"][0]), float(it["end"][0]))) for it in links]

@@ -7,7 +7,8 @@ from listener.runtime.clock import rfc3339
 from listener.runtime.views import MaydayRecord, MaydayView
 from listener.service.state.air_times import lead_shown_by
 from listener.service.state.outages import unix
-from listener.store.archive import OPEN_ENDED, Archive, Entry, Span
+from listener.store.archive import Archive
+from listener.store.rows import OPEN_ENDED, Entry, Span
 
 _LONGEST_BEFORE_S = 86400.0
 """A Mayday that was called before its fire was opened is looked for this far back."""

@@ -8,10 +8,10 @@ from listener.hearing.heap import release_free_memory
 from listener.runtime.context import Context
 from listener.runtime.health import Problem, Trouble
 from listener.runtime.worker import Shift, Worker
-from listener.store import archive
-from listener.store.archive import Clip
+from listener.store import statements
 from listener.store.clips import ClipFiles, clip_name, wav_bytes, wav_samples
 from listener.store.folder import free_mb, try_writing
+from listener.store.rows import Clip
 from models import Samples
 
 MAX_WAITING_BYTES = 64 * 1024**2
@@ -86,14 +86,14 @@ class KeptAudio:
         retention = context.configuration.retention
         audio_s = 0.0 if self._is_short_of_space else retention.audio_hours * 3600
         expired = now - max(retention.transcript_days * 86400, GRACE_S)
-        writes = [archive.remove_calls(now - _CALLS_REMEMBERED_S)]
+        writes = [statements.remove_calls(now - _CALLS_REMEMBERED_S)]
         if clips := context.archive.oldest_routine("clips", now - max(audio_s, GRACE_S), _CLIPS_AT_ONCE):
             for clip in context.archive.routine_clips(clips):
                 self._files.remove(clip)
-                writes.append(archive.remove_clip(clip))
-            writes.append(archive.set_aside(clips))
+                writes.append(statements.remove_clip(clip))
+            writes.append(statements.set_aside(clips))
         if events := context.archive.oldest_routine("events", expired, _EVENTS_AT_ONCE):
-            writes += [archive.remove_routine_events(events), archive.set_aside(events)]
+            writes += [statements.remove_routine_events(events), statements.set_aside(events)]
         if not context.writer.write(writes, wait_s=_PRUNE_WAIT_S):
             return False
         context.journal.forget(lambda entry: entry.at < expired)
@@ -135,7 +135,9 @@ class KeptAudio:
         for clip, wav in waiting:
             shift.beat()
             self._files.write(clip, wav, durable=clip in self._precious or self._is_alarmed(clip.channel))
-            if not self._context.writer.write([archive.add_clip(clip, clip not in self._of_old_maydays)], wait_s=1.0):
+            if not self._context.writer.write(
+                [statements.add_clip(clip, clip not in self._of_old_maydays)], wait_s=1.0
+            ):
                 return
             with self._lock:
                 self._forget(clip)

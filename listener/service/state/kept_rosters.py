@@ -7,7 +7,8 @@ from listener.config.shifts import Tour
 from listener.language.departments import department_key
 from listener.language.identity import Member
 from listener.roster.lineup import Lineup
-from listener.store.archive import Archive, put_state
+from listener.store.archive import Archive
+from listener.store.statements import put_state
 from listener.store.write import Write
 
 _SITES_CHANGES = "roster lineup"

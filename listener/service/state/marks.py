@@ -8,7 +8,9 @@ from pydantic import computed_field
 from listener.incident.events import Event
 from listener.runtime.context import Context
 from listener.runtime.views import MaydayView, Outcome, View
-from listener.store.archive import MARK, Archive, Entry, hold_possible, put_state, release_possibles, remove_state
+from listener.store.archive import Archive
+from listener.store.rows import MARK, Entry
+from listener.store.statements import hold_possible, put_state, release_possibles, remove_state
 from listener.store.writer import Write
 from models import WatchdeskError
 

@@ -11,7 +11,8 @@ from listener.incident.stored import dump_mayday, load_mayday
 from listener.runtime.context import Context
 from listener.runtime.views import HolderView, MaydayRecord, MaydayView, Viewer
 from listener.service.state.holds import refuse_to_delete_held
-from listener.store import archive
+from listener.store import statements
+from listener.store.rows import OPEN_ENDED
 from listener.store.writer import Write
 
 MARGIN_S = 30.0
@@ -88,7 +89,7 @@ class Maydays:
         """For those that the desk has given away, so that an operator can still reopen or correct them."""
         snapshots = {mayday.id: dump_mayday(mayday) for mayday in maydays}
         self._shelved.update(snapshots)
-        return [archive.put_on_shelf(number, snapshot) for number, snapshot in snapshots.items()]
+        return [statements.put_on_shelf(number, snapshot) for number, snapshot in snapshots.items()]
 
     def recall(self, mayday_id: int) -> Mayday | None:
         snapshot = self._shelved.get(mayday_id) or self._context.archive.shelved(mayday_id)
@@ -105,7 +106,7 @@ class Maydays:
         desk.forget(mayday_id)
         self._shelved.pop(mayday_id, None)
         self._latest = {number: record for number, record in self._latest.items() if number != mayday_id}
-        self._context.writer.write(archive.remove_mayday(mayday_id, said), wait_s=0.5)
+        self._context.writer.write(statements.remove_mayday(mayday_id, said), wait_s=0.5)
         self._context.journal.forget(lambda entry: entry.fields().get("mayday") == mayday_id)
 
     def close_lost(self, mayday_id: int, now: float) -> list[Write]:
@@ -114,14 +115,14 @@ class Maydays:
             return []
         ending = {"state": State.CLEARED, "due_at": None, "cleared_at": self.viewer.time(now), "cleared_reason": "lost"}
         record = record.model_copy(update={"mayday": record.mayday.model_copy(update=ending)})
-        return [archive.put_mayday(mayday_id, False, record.model_dump_json()), archive.end_spans(mayday_id, now)]
+        return [statements.put_mayday(mayday_id, False, record.model_dump_json()), statements.end_spans(mayday_id, now)]
 
     def _writes(self, mayday: Mayday, record: MaydayRecord) -> Sequence[Write]:
         since = mayday.first_call_start - MARGIN_S
-        until = archive.OPEN_ENDED if mayday.cleared_at is None else max(mayday.cleared_at, mayday.call_end) + MARGIN_S
+        until = OPEN_ENDED if mayday.cleared_at is None else max(mayday.cleared_at, mayday.call_end) + MARGIN_S
         until = until if mayday.dormant_at is None else mayday.dormant_at
         channels = {name for channel in mayday.channels for name in self.incident_of(channel).channels}
         return [
-            archive.put_mayday(mayday.id, mayday.is_open, record.model_dump_json()),
-            *(archive.put_span(mayday.id, channel, since, until) for channel in channels),
+            statements.put_mayday(mayday.id, mayday.is_open, record.model_dump_json()),
+            *(statements.put_span(mayday.id, channel, since, until) for channel in channels),
         ]

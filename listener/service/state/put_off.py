@@ -11,8 +11,9 @@ from listener.audio.spotting import Hit
 from listener.hearing.channel import Transmission
 from listener.runtime.context import Context
 from listener.service.state.kept_audio import GRACE_S
-from listener.store.archive import Clip, put_state, remove_state
 from listener.store.clips import ClipFiles, clip_name
+from listener.store.rows import Clip
+from listener.store.statements import put_state, remove_state
 
 MOST_A_CHANNEL = 500
 _STATE = "put off "

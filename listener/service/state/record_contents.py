@@ -9,7 +9,8 @@ from listener.incident.observations import RefusedError
 from listener.runtime.views import MaydayRecord
 from listener.service.state.incident_records import IncidentRecord
 from listener.service.state.outages import Fault, faults_between
-from listener.store.archive import Archive, Clip, Entry
+from listener.store.archive import Archive
+from listener.store.rows import Clip, Entry
 
 MAX_HOURS = 24
 MAX_TRACK_HOURS = 100

@@ -8,7 +8,8 @@ from pydantic import TypeAdapter
 from listener.incident.fires import Fire, Fires
 from listener.incident.offers import Offer, Offers
 from listener.runtime.context import Context
-from listener.store.archive import CURRENT_FIRES, put_state
+from listener.store.rows import CURRENT_FIRES
+from listener.store.statements import put_state
 from listener.store.writer import Write
 
 _ENDED, _OFFERED = "ended fires", "offers"

@@ -6,7 +6,8 @@ from contextlib import suppress
 from pydantic import TypeAdapter, ValidationError
 
 from listener.incident.events import Event
-from listener.store.archive import Archive, put_state
+from listener.store.archive import Archive
+from listener.store.statements import put_state
 from listener.store.writer import Write
 
 MAX_UNSEEN = 100
