@@ -27,6 +27,9 @@ _TITLES = {
     "plea": "Plea for help",
     "possible": "Possible Mayday",
     "word": "The word, or a sound like it",
+    "repeat": "Taken for the same caller, calling again",
+    "same_mayday": "Taken for part of another Mayday",
+    "talk": "Taken for talk of a Mayday",
 }
 
 

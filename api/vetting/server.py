@@ -28,6 +28,7 @@ def marking_app(output: Path, secret: str) -> ASGIApp:
     """The page is at /SECRET/."""
     findings, marking = read_findings(output), threading.Lock()
     hits = {hit.id: hit for hit in findings.hits}
+    with_audio = {hit.id for hit in (*findings.hits, *findings.further_calls)}
     read_marks(output)  # so that a damaged file is told of at once
 
     def admit(key: str) -> None:
@@ -47,7 +48,7 @@ def marking_app(output: Path, secret: str) -> ASGIApp:
 
     @app.get(f"/{{key}}/{AUDIO}/{{number}}.wav")
     def audio(number: int) -> Response:
-        if number not in hits or not clip_path(output, number).is_file():
+        if number not in with_audio or not clip_path(output, number).is_file():
             raise HTTPException(404, "There is no such audio.")
         return FileResponse(clip_path(output, number), media_type="audio/wav")
 

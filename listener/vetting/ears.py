@@ -5,14 +5,21 @@ from functools import cached_property
 from importlib.metadata import version
 from pathlib import Path
 
+from cachetools import LRUCache
+
 from listener.config.configuration import Configuration
+from listener.hearing.channel import Heard, Transmission
 from listener.hearing.setup import Setup, load_setup
 from listener.incident.profile import Profile
 from listener.language.identity import Member
 from listener.language.roster import Roster
+from listener.vetting.answers import with_answers_kept
 from listener.vetting.work import Work, digest
 from models import WatchdeskError
 from models.store import ModelStore
+
+_HELD_BYTES = 100 * 1024**2
+_LEAST_BYTES = 1024**2  # so that few parts are held, however short they are
 
 
 class ModelsError(WatchdeskError):
@@ -64,6 +71,8 @@ class Ears:
 
     def __init__(self, settings: Settings) -> None:
         self.settings, self.work = settings, Work(settings.output)
+        self.held: LRUCache[int, list[Heard]] = LRUCache(_HELD_BYTES, _size_of)
+        """What the quick stages made of the parts that were last heard again."""
 
     @cached_property
     def roster(self) -> Roster:
@@ -84,4 +93,10 @@ class Ears:
             raise ModelsError(
                 f"{settings.output} was begun with the models {names}. Install just those, or give another --output."
             )
-        return setup
+        return with_answers_kept(setup, self.work)
+
+
+def _size_of(part: list[Heard]) -> int:
+    """One that is larger than the cache is held alone."""
+    size = sum(heard.samples.nbytes for heard in part if isinstance(heard, Transmission))
+    return min(max(size, _LEAST_BYTES), _HELD_BYTES)

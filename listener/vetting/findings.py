@@ -18,7 +18,7 @@ from models import WatchdeskError
 FINDINGS = "findings.json"
 UNREADABLE = "unreadable.txt"
 MAX_HITS = 5000
-"""Maydays come first, then what sounds. The sounds beyond it are counted, and not listed."""
+"""Maydays come first, then their further calls, then what sounds. The sounds beyond it are counted, and not listed."""
 MAX_LINES = 100
 """Of channels, and of files that could not be read."""
 CHANGE_OVER = time(7)
@@ -59,6 +59,8 @@ class Findings(View):
     """Those with recordings, by the day on which they begin."""
     hits: list[Hit]
     """In the order spoken."""
+    further_calls: list[Hit]
+    """In the same order. They raised nothing of their own, and take no mark."""
     unlisted: int
     doubts: list[str]
     flaw_count: int
@@ -102,6 +104,7 @@ def add_up(work: Work, settings: Settings, survey: Survey) -> Findings:
             unlisted += 1
             shift.unlisted_sounds += hit.sounds
 
+    hits.sort(key=lambda hit: (hit.start, hit.channel))
     by_channel = f"SELECT spans.channel, sum(audio_s), sum(speech_s) FROM {_SPANS} GROUP BY 1 ORDER BY 3 DESC, 1"
     channels = work.db.execute(f"{by_channel} LIMIT {MAX_LINES}").fetchall()
     flaws, flaw_count = _write_flaws(work, settings.output / UNREADABLE)
@@ -119,7 +122,8 @@ def add_up(work: Work, settings: Settings, survey: Survey) -> Findings:
         channel_count=work.value(f"SELECT count(DISTINCT spans.channel) FROM {_SPANS}"),
         channels=[ChannelRow(name=name, audio_s=round(a, 1), speech_s=round(s, 1)) for name, a, s in channels],
         shifts={day: own.model_copy(update={"audio_s": round(own.audio_s, 1)}) for day, own in sorted(shifts.items())},
-        hits=sorted(hits, key=lambda hit: (hit.start, hit.channel)),
+        hits=[hit for hit in hits if hit.kind != "further"],
+        further_calls=[hit for hit in hits if hit.kind == "further"],
         unlisted=unlisted,
         doubts=list(map(storable, survey.doubts)),
         flaw_count=flaw_count,

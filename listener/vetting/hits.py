@@ -12,6 +12,7 @@ from listener.incident.events import Event
 from listener.runtime.clock import rfc3339
 from listener.runtime.views import MaydayView, View, Viewer
 from listener.service.state.fixture_files import LEAD_S, MAX_FIXTURE_S, TAIL_S
+from listener.vetting.further_calls import Call, FurtherCalls
 
 _AFTER_THE_DEADLINE_S = 10.0  # so that an answer which Watchdesk missed can be heard
 _RECENT = 20
@@ -22,9 +23,9 @@ class Hit(View):
 
     id: int = 0
     """It goes by the file and the place in it, so a mark outlasts a new pattern."""
-    kind: Literal["mayday", "drill", "button", "possible", "urgent"]
+    kind: Literal["mayday", "drill", "button", "possible", "urgent", "further"]
     reason: str = ""
-    """A possible Mayday's, or urgent traffic's notice."""
+    """A possible Mayday's, urgent traffic's notice, or what a further call was taken for."""
     channel: str
     start: float
     end: float
@@ -62,6 +63,7 @@ class HitList:
         self._maydays: dict[int, _Followed] = {}
         self._prompts: dict[tuple[str, float], tuple[int, Event]] = {}
         self._recent: deque[tuple[str, TransmissionLabel]] = deque(maxlen=_RECENT)
+        self._further = FurtherCalls(desk)
 
     def note(self, events: list[Event], part: int, now: float) -> None:
         """After each step of the desk. `part` is the one that is being played."""
@@ -82,16 +84,19 @@ class HitList:
             if any(event.type == "mayday.repeated" and event.mayday == mayday.id for event in events):
                 own.repeats.append(mayday.call_start)
         self._recent.extend(said)
+        self._further.note(events, part)
 
     def hits(self) -> list[tuple[int, Hit]]:
-        """Each with its part. A merged Mayday, or a possible one that was declared, counts only as its Mayday."""
+        """Each with its part. A merged Mayday, or a possible one that was declared, sounds only as its Mayday."""
         views = [own.view for own in self._maydays.values()]
         whole = [(own.part, self._of_mayday(own)) for own in self._maydays.values() if own.view.merged_into is None]
-        return whole + [
+        hits = whole + [
             (part, _of_prompt(event))
             for part, event in self._prompts.values()
             if not any(view.began_with(event.fields()) for view in views)
         ]
+        listed = [(hit.channel, hit.start) for _, hit in hits if hit.kind != "button"]
+        return hits + [(call.part, _of_further(call)) for call in self._further.beside(listed)]
 
     def _prompt(self, event: Event, part: int) -> None:
         """A transmission sounds once, whatever it holds."""
@@ -140,4 +145,18 @@ def _of_prompt(event: Event) -> Hit:
         sounds=sounds(event),
         since=start - LEAD_S,
         until=end + TAIL_S,
+    )
+
+
+def _of_further(call: Call) -> Hit:
+    return Hit(
+        kind="further",
+        reason=call.taken_for,
+        channel=call.channel,
+        start=call.start,
+        end=call.end,
+        words=call.words,
+        sounds=False,
+        since=call.start - LEAD_S,
+        until=call.end + TAIL_S,
     )

@@ -1,23 +1,31 @@
 """The steps of a vetting, in turn. Each does only what no earlier run has done."""
 
 import sqlite3
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from listener.language.identity import Identity
 from listener.store.files import make_private_folder
-from listener.vetting import parts, stretches
+from listener.vetting import deciding, parts, stretches
 from listener.vetting.clips import AUDIO
-from listener.vetting.ears import Settings
+from listener.vetting.ears import Ears, Settings
 from listener.vetting.findings import FINDINGS
+from listener.vetting.rehearing import Rehearing
 from listener.vetting.survey import Progress
 from listener.vetting.work import DATABASE, PARTS, Work
-from listener.vetting.workers import Doing
+from listener.vetting.workers import Doing, attempt
 from models import WatchdeskError
 
 _LEAST_S = 1.0  # a file costs something, however short it is
+_TURN_COST = 0.01  # of playing a turn to a desk, where hearing one again is 1
+_UNDECIDED = "FROM stretches WHERE digest NOT IN (SELECT stretch FROM decided)"
+_HEARING = "Step 1 of 3, hearing"
+_DECIDING = "Step 2 of 3, finding the Maydays"
+_HEARING_AGAIN = "Step 3 of 3, hearing what follows each Mayday"
 
 
 @contextmanager
@@ -57,6 +65,9 @@ def hear_all(work: Work, settings: Settings, workers: Doing, progress: Progress)
     _hear(work, workers, progress)
     stretches.find_stretches(work, settings.configuration)
     _decide(work, workers, progress)
+    ears = Ears(settings)
+    with closing(ears.work):
+        _hear_again(ears, workers, progress)
 
 
 def _cut(work: Work, max_s: float, workers: Doing, progress: Progress) -> None:
@@ -77,29 +88,55 @@ def _hear(work: Work, workers: Doing, progress: Progress) -> None:
     while work.value(f"SELECT 1 FROM {PARTS} WHERE NOT is_heard LIMIT 1"):
         total = work.value(f"SELECT sum({cost}) FROM {PARTS}")
         done = work.value(f"SELECT total({cost}) FROM {PARTS} WHERE is_heard")
-        progress("Hearing", done, total)
+        progress(_HEARING, done, total)
         jobs = (row[0] for row in work.walk(f"SELECT id FROM {PARTS} WHERE id > ? AND NOT is_heard ORDER BY id"))
         for part, failure in workers.do(parts.hear_part, jobs, lambda: None):
             if failure:
                 with work.db:
                     parts.finish_part(work, part, f"{parts.file_of(work, part)} could not be heard: {failure}.")
             done += work.value(f"SELECT {cost} FROM parts WHERE id = ?", part)
-            progress("Hearing", min(done, total), total)
+            progress(_HEARING, min(done, total), total)
 
 
 def _decide(work: Work, workers: Doing, progress: Progress) -> None:
-    undecided = "FROM stretches WHERE digest NOT IN (SELECT stretch FROM decided)"
     total = work.value("SELECT count(*) FROM turns")
-    done = total - work.value(f"SELECT total(last - first + 1) {undecided}")
+    done = total - work.value(f"SELECT total(last - first + 1) {_UNDECIDED}")
 
     def show() -> None:
-        progress("Deciding", done + work.value("SELECT total(turns) FROM reached"), total)
+        progress(_DECIDING, done + work.value("SELECT total(turns) FROM reached"), total)
 
-    jobs = (first for (first,) in work.walk(f"SELECT first {undecided} AND first > ? ORDER BY first"))
-    for first, failure in workers.do(stretches.decide_stretch, jobs, show):
+    for first, failure in workers.do(deciding.decide_or_foresee, _undecided(work), show):
         if failure:
-            file = parts.file_of(work, work.value("SELECT part FROM turns WHERE place = ?", first))
-            flaw = f"The traffic from {file} to its channel's next long silence could not be judged: {failure}."
-            with work.db:
-                stretches.finish_stretch(work, first, (), flaw)
+            deciding.give_up(work, first, failure)
+        with work.db:
+            work.db.execute("DELETE FROM reached WHERE first = ?", (first,))
         done += work.value("SELECT last - first + 1 FROM stretches WHERE first = ?", first)
+
+
+def _hear_again(ears: Ears, workers: Doing, progress: Progress) -> None:
+    """Each stretch that is left has a Mayday. Its desk is in this process, so that every worker can hear for it."""
+    work, place, played = ears.work, 0, 0
+    turns = work.value(f"SELECT total(last - first + 1) {_UNDECIDED}")
+
+    def show() -> None:
+        heard = work.value("SELECT count(*) FROM heard_with_callers")
+        to_hear = work.value("SELECT count(*) FROM foreseen WHERE place >= ?", place)
+        progress(_HEARING_AGAIN, heard + played * _TURN_COST, heard + to_hear + turns * _TURN_COST)
+
+    def observations(turn: stretches.Turn, callers: Sequence[Identity]) -> str | None:
+        nonlocal place, played
+        place = turn.place
+        if not played % deciding.REPORTED_EVERY:
+            show()
+        played += 1
+        return rehearing.observations(turn, callers)
+
+    rehearing = Rehearing(work, workers, show)
+    for first in _undecided(work):
+        if failure := attempt(ears, partial(deciding.decide, observations=observations), first):
+            deciding.give_up(work, first, failure)
+        rehearing.stop()
+
+
+def _undecided(work: Work) -> Iterator[int]:
+    return (first for (first,) in work.walk(f"SELECT first {_UNDECIDED} AND first > ? ORDER BY first"))

@@ -25,7 +25,9 @@ CREATE INDEX IF NOT EXISTS spans_by_time ON spans (channel, start);
 CREATE TABLE IF NOT EXISTS heard (
     part INTEGER, number INTEGER, channel TEXT, at REAL, is_transmission INTEGER, observations TEXT,
     PRIMARY KEY (part, number));
-CREATE TABLE IF NOT EXISTS heard_again (question TEXT PRIMARY KEY, observations TEXT);
+CREATE TABLE IF NOT EXISTS answers (question BLOB PRIMARY KEY, answer BLOB) WITHOUT ROWID;
+CREATE TABLE IF NOT EXISTS heard_with_callers (
+    part INTEGER, number INTEGER, callers TEXT, observations TEXT, PRIMARY KEY (part, number, callers));
 CREATE TABLE IF NOT EXISTS decided (stretch TEXT PRIMARY KEY, flaw TEXT);
 CREATE TABLE IF NOT EXISTS hits (stretch TEXT, rank INTEGER, start REAL, hit TEXT);
 CREATE INDEX IF NOT EXISTS hits_by_stretch ON hits (stretch);
@@ -41,6 +43,7 @@ _AFRESH = {
     "turns": "place INTEGER PRIMARY KEY, incident TEXT, part INTEGER, number INTEGER",
     "stretches": "first INTEGER PRIMARY KEY, last INTEGER, digest TEXT",
     "reached": "first INTEGER PRIMARY KEY, turns INTEGER",
+    "foreseen": "place INTEGER PRIMARY KEY",
 }
 
 PARTS = "parts JOIN calls ON calls.digest = parts.call"

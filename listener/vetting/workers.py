@@ -31,6 +31,10 @@ _CRASHED = "it brought its process down, or memory ran out"
 _ears: Ears
 
 
+class CrashesError(WatchdeskError):
+    """No other job would end either."""
+
+
 class Doing(Protocol):
     def do(self, step: Step, jobs: Iterable[int], waiting: Callable[[], None]) -> Iterator[tuple[int, str | None]]:
         """Each job as it ends, with why it failed, if it did. `waiting` is called every second or so."""
@@ -78,7 +82,7 @@ class Workers:
             return future.result()
         self._pool, self._crashes = self._new_pool(), self._crashes + 1
         if self._crashes >= MAX_CRASHES:
-            raise WatchdeskError("Its processes keep dying. Free some memory or give fewer --workers, and try again.")
+            raise CrashesError("Its processes keep dying. Free some memory or give fewer --workers, and try again.")
         return _CRASHED
 
     def _start(self, step: Step, job: int) -> "Future[str | None]":
@@ -97,7 +101,7 @@ def attempt(ears: Ears, step: Step, job: int) -> str | None:
     """Why it failed. What would fail every other job too is raised."""
     try:
         step(ears, job)
-    except (ModelsError, OSError, sqlite3.Error):
+    except (ModelsError, CrashesError, OSError, sqlite3.Error):
         raise
     except Exception as error:
         return repr(error)[:300]

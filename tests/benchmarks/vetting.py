@@ -4,9 +4,9 @@
     python -m tests.benchmarks.vetting memory [--files 10000]
 
 `speed` puts FOLDER's recordings one after another on one channel, and sets five bundled synthetic Maydays into them. It
-kills `vet` halfway, runs it again, and exits non-zero unless all five are on its page. `memory` vets files of a
-quarter second, and a tenth as many, and exits non-zero if any process grows by over 20 MB. One in a hundred holds
-noise that is transcribed, and the rest are silent.
+kills `vet` halfway through its first step and through its last, and exits non-zero unless all five are on its page in
+the end. `memory` vets files of a quarter second, and a tenth as many, and exits non-zero if any process grows by over
+20 MB. One in a hundred holds noise that is transcribed, and the rest are silent.
 """
 
 import argparse
@@ -38,6 +38,10 @@ PATTERN = "{date}_{time}_{channel}"
 BEGINS = datetime(2031, 5, 17, 6).timestamp()
 MAYDAYS = ("01-answered-analog", "07-missed-digital", "03-answered-mask", "16-repeated-analog", "11-talked_over-analog")
 MOST_GROWTH_MB = 20
+SHARES = {
+    "heard": "SELECT sum(length_s * is_heard) / sum(length_s) FROM parts",
+    "heard again": "SELECT (SELECT 1.0 * count(*) FROM heard_with_callers) / count(*) FROM foreseen",
+}
 
 
 @dataclass
@@ -75,9 +79,9 @@ def vet(export, output, usage, is_to_be_killed=lambda: False):
     return process.returncode
 
 
-def share_heard(output):
+def share(output, sql):
     with suppress(sqlite3.Error), closing(sqlite3.connect(f"file:{output / DATABASE}?mode=ro", uri=True)) as db:
-        return db.execute("SELECT sum(length_s * is_heard) / sum(length_s) FROM parts").fetchone()[0] or 0
+        return db.execute(sql).fetchone()[0] or 0
     return 0
 
 
@@ -108,8 +112,9 @@ def speed(folder, hours, top):
     export, output, usage = top / "export", top / "vetted", Usage()
     export.mkdir(parents=True)
     called = set_maydays_into(folder, export, round(hours * 3600))
-    vet(export, output, usage, lambda: share_heard(output) >= 0.5)
-    print(f"Killed after {usage.wall_s:.0f} s, with {share_heard(output):.0%} heard.", flush=True)
+    for name, sql in SHARES.items():
+        vet(export, output, usage, lambda sql=sql: share(output, sql) >= 0.5)
+        print(f"Killed after {usage.wall_s:.0f} s, with {share(output, sql):.0%} {name}.", flush=True)
     if (output / "index.html").exists() or vet(export, output, usage):
         sys.exit("It ended before it was killed, or failed after.")
     findings, page = read_findings(output), (output / "index.html").read_text("utf-8")
@@ -120,7 +125,7 @@ def speed(folder, hours, top):
     print(
         f"{hardware()}, with a load of {os.getloadavg()[2]:.1f}. Models: {', '.join(findings.models)}.\n"
         f"{findings.audio_s / 3600:.2f} hours, {findings.speech_s / findings.audio_s:.0%} of them speech, took "
-        f"{usage.wall_s:.0f} s and {cpu_s:.0f} core-s, with the restart.\n"
+        f"{usage.wall_s:.0f} s and {cpu_s:.0f} core-s, with the restarts.\n"
         f"Hours of audio: {findings.audio_s / usage.wall_s:.1f} for each hour of running, and "
         f"{findings.audio_s / cpu_s:.1f} for each core-hour. A worker took up to {usage.worker_mb:.0f} MB.\n"
         f"On the page: {found} of the {len(called)} Maydays, and {others} other sounds."
@@ -130,10 +135,11 @@ def speed(folder, hours, top):
 
 
 def memory(most, top):
-    hiss, usages = np.random.default_rng(1).normal(0, 0.001, RATE // 4), []
+    random, usages = np.random.default_rng(1), []
     for count in (most // 10, most):
         (export := top / str(count)).mkdir(parents=True)
         for number in range(count):
+            hiss = random.normal(0, 0.001, RATE // 4)  # each its own, or the models would be asked only once
             write(export, BEGINS + 30 * number, f"TAC{number % 8}", hiss * (number % 100 == 0))
         usages.append(usage := Usage())
         if vet(export, output := top / f"{count}-vetted", usage) or read_findings(output).files != count:

@@ -1,13 +1,14 @@
 """`watchdesk vet` in this process, with the models that the tests already have."""
 
 from datetime import datetime
+from itertools import islice
 
 import numpy as np
 from typer.testing import CliRunner
 
 from api.cli import build, vet
 from listener.incident.observations import Speech
-from listener.vetting import parts, workers
+from listener.vetting import ears, parts, workers
 from listener.vetting.ears import Ears
 from listener.vetting.findings import read_findings
 from models import RATE
@@ -26,19 +27,24 @@ class InProcess:
         self.export, self.output, self.steps = folder / "export", folder / "out", []
         self.export.mkdir()
         self._setup, self._words = setup, {}
+        self.at_once = 1
+        """So many jobs are under way together, and the last ends first."""
+        monkeypatch.setattr(ears, "load_setup", lambda *settings: setup)
         monkeypatch.setattr(vet, "prepare", lambda configuration: setup)
         monkeypatch.setattr(vet, "members_on_duty", lambda configuration: tuple(setup.roster.members))
         monkeypatch.setattr(workers, "Workers", self._workers)
 
     def _workers(self, settings, count):
         self._ears = Ears(settings)
-        self._ears.setup = self._setup
         return self
 
     def do(self, step, jobs, waiting):
-        for job in jobs:
-            self.steps.append(step.__name__)
-            yield job, workers.attempt(self._ears, step, job)
+        left = iter(jobs)
+        while given := list(islice(left, self.at_once)):
+            for job in reversed(given):
+                self.steps.append(getattr(step, "func", step).__name__)
+                yield job, workers.attempt(self._ears, step, job)
+                waiting()
 
     def close(self):
         self._ears.work.close()

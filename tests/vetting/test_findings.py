@@ -9,12 +9,15 @@ from filelock import FileLock
 from api.cli.step_progress import StepProgress
 from api.vetting.page import by_shift, needless_a_day
 from listener.evaluation.labels import load, save
+from listener.store.clips import wav_samples
 from listener.vetting import findings as findings_module
 from listener.vetting import parts
+from listener.vetting.clips import clip_path
 from listener.vetting.marking import put_mark, read_marks
+from models import RATE
 from tests.api.support import PLEA
 from tests.service.support import ANSWER, CALL
-from tests.vetting.support import PATTERN, name_at
+from tests.vetting.support import NOON, PATTERN, name_at
 
 ROUTINE = "Engine 26 is on scene, nothing showing."
 HOUR = 3600
@@ -52,6 +55,26 @@ def test_a_repeat_is_part_of_its_mayday_but_one_left_open_does_not_swallow_the_n
     assert [(len(hit.repeats), hit.mayday.outcome) for hit in hits] == [(1, "unanswered"), (0, "unanswered")]
 
 
+def test_a_call_that_raised_no_mayday_of_its_own_is_listed_with_its_own_audio(vetting, tmp_path):
+    (site := tmp_path / "site.toml").write_text('[[incidents]]\nname = "Fire"\nchannels = ["TAC3", "TAC4"]')
+    further = [
+        (50, "TAC3", "repeat", "Mayday, Mayday, Mayday. Uh, can anybody hear me?"),
+        (500, "TAC4", "repeat", CALL),
+        (1000, "TAC3", "repeat", CALL),  # beyond the longest clip of a Mayday
+        (1010, "TAC3", "talk", "Mayday, Mayday, Mayday. Dispatch to all units, a Mayday has been declared."),
+    ]
+    vetting.say(0, CALL)
+    vetting.say(1020, ROUTINE)
+    for after_s, channel, _, words in further:
+        vetting.say(after_s, words, channel)
+    findings = vetting.run("--config", site)
+    assert [(hit.start - NOON, hit.channel, hit.reason, hit.words) for hit in findings.further_calls] == further
+    assert [hit.kind for hit in findings.hits] == ["mayday"] and tallies(vetting, findings) == {17: (1, 1)}
+    for hit in findings.further_calls:
+        samples = wav_samples(clip_path(vetting.output, hit.id).read_bytes())
+        assert samples[RATE : 3 * RATE].std() > 0.05 and hit.file == name_at(hit.start - NOON, hit.channel)
+
+
 def test_a_fixture_follows_its_neighbours_mark_unless_it_was_corrected(vetting):
     vetting.say(0, CALL)
     vetting.say(8, "Mayday, Mayday, Mayday. Captain Brooks, Engine 62.")
@@ -75,7 +98,7 @@ def test_a_second_run_hears_only_what_is_new_and_keeps_the_marks(vetting):
     assert vetting.run().hits == before.hits and vetting.steps == []
     vetting.say(4, ANSWER)
     (hit,) = vetting.run().hits
-    assert vetting.steps == ["hear_part", "decide_stretch"]
+    assert vetting.steps == ["hear_part", "decide_or_foresee"]
     assert hit.mayday.outcome == "answered" and hit.id in read_marks(vetting.output)
 
 

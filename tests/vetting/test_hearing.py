@@ -84,7 +84,7 @@ def test_two_processes_that_are_killed_go_on_to_the_same_result(vetted, tmp_path
     wait_until(lambda: all(map(has_ended, children)))
     assert len(children) >= 2 and not (output / "index.html").exists()
     second = subprocess.run(command, cwd=tmp_path, env=environment(), capture_output=True, text=True)
-    assert "Maydays: 1." in second.stdout and "Hearing: 0%" not in second.stderr, second.stderr
+    assert "Maydays: 1." in second.stdout and "hearing: 0%" not in second.stderr, second.stderr
     assert read_findings(output).model_dump(exclude={"made"}) == expected.model_dump(exclude={"made"})
 
 

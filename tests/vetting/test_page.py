@@ -19,6 +19,7 @@ LENGTH = """audio => new Promise((done, fail) => {
 
 def test_a_hit_is_played_and_marked_on_its_own_page_and_nowhere_else(vetting):
     vetting.say(0, f"{CALL} <script>")
+    vetting.say(50, "Mayday, Mayday, Mayday. Uh, can anybody hear me?")
     (hit,) = vetting.run().hits
     command = [*WATCHDESK, "vet", vetting.export, "-o", vetting.output, "--mark"]
     with (
@@ -45,10 +46,12 @@ def test_a_hit_is_played_and_marked_on_its_own_page_and_nowhere_else(vetting):
             page = browser.new_page(viewport={"width": 360, "height": 640})
             page.set_default_timeout(PATIENCE_S * 1000)
             page.goto(url)
-            assert page.locator("audio").evaluate(LENGTH) > 10
+            first, repeat = page.locator("article").all()
+            assert first.locator("audio").evaluate(LENGTH) > 10 and repeat.locator("audio").evaluate(LENGTH) == 5
+            assert "calling again: Mayday, Mayday, Mayday. Uh, can" in repeat.inner_text()
             for verdict in ("False", "Real"):
                 page.get_by_role("button", name=verdict).click()
-                expect(page.locator("article")).to_contain_text(f"Marked {verdict.lower()}", timeout=PATIENCE_S * 1000)
+                expect(first).to_contain_text(f"Marked {verdict.lower()}", timeout=PATIENCE_S * 1000)
             is_accessible(page)
         finally:
             server.kill()
@@ -56,4 +59,5 @@ def test_a_hit_is_played_and_marked_on_its_own_page_and_nowhere_else(vetting):
         assert fixture.stem == f"2031-05-17-mayday-{hit.id}"
         page.goto((vetting.output / "index.html").as_uri())
         assert "Marked real" in page.inner_text("article") and "<script>" in page.inner_text("article")
-        assert page.locator("audio").evaluate(LENGTH) > 10 and page.get_by_role("button").count() == 0
+        assert repeat.locator("audio").evaluate(LENGTH) == 5
+        assert first.locator("audio").evaluate(LENGTH) > 10 and page.get_by_role("button").count() == 0
