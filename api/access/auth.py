@@ -10,12 +10,13 @@ from fastapi.security import APIKeyCookie, HTTPAuthorizationCredentials, HTTPBea
 
 from api.access.caller import Caller as Caller
 from api.access.cookies import PLAIN_COOKIE, SECURE_COOKIE, cookie_in
-from api.access.files import read_or_last_good
+from api.access.files import digest_of, read_or_last_good
 from api.access.gate import Access as Access
+from api.access.revoked import note_administrator, revoke_administrator, revoked_digests
 from api.access.sign_ins import derived
 from listener.config.text_files import read_text
 from listener.runtime.last_good import Kind, LastGood
-from listener.store.files import replace_file
+from listener.store.files import WORKED, replace_file
 from models import WatchdeskError
 
 TOKEN_VARIABLE = "WATCHDESK_TOKEN"
@@ -36,13 +37,22 @@ def known_token(data_folder: Path) -> str | None:
 
 
 def service_token(files: LastGood) -> str:
-    """The administrator's. It is made if there is none."""
-    path = files.folder / TOKEN_FILE
+    """The administrator's. It is made if there is none, or if a backup has brought back one that was replaced."""
     if given := _given_token():
         return given
+    token = _stored_token(files)
+    note_administrator(files.folder, digest_of(token))
+    return token
+
+
+def _stored_token(files: LastGood) -> str:
+    path = files.folder / TOKEN_FILE
     chosen = files.choose(_TOKEN, path)
     if chosen and chosen.exists() and (token := _read_token(chosen)):
-        return token
+        if digest_of(token) not in revoked_digests(files.folder):
+            return token
+    elif chosen and (files.folder / WORKED).exists():  # the file was deleted, and not lost with the whole folder
+        revoke_administrator(files.folder)
     token = secrets.token_urlsafe(32)
     try:
         if chosen:

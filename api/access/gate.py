@@ -2,11 +2,13 @@
 
 import logging
 import secrets
+import threading
 from contextlib import suppress
 from dataclasses import replace
 
 from api.access.caller import Caller
 from api.access.files import digest_of
+from api.access.revoked import note_revoked
 from api.access.roles import Role
 from api.access.scope import Limit, Scope, scope_of
 from api.access.short_lived import FIRST_RUN_CODE_S, Codes, Failures, Grant
@@ -33,12 +35,41 @@ class Access:
         self._service, configuration, now = service, service.configuration, service.clock.now
         self._tokens, self._sign_ins = Tokens(configuration.data), SignIns(configuration.data)
         self._codes, self.failures = Codes(now), Failures(now)
-        administrator = Token(ADMINISTRATOR, Role.ADMINISTRATOR, None, "", digest_of(token))
-        self._in_memory = {administrator.digest: administrator}
+        self._administrator = Token(ADMINISTRATOR, Role.ADMINISTRATOR, None, "", digest_of(token))
+        self._saving = threading.Lock()
+        self._unsaved: dict[str, Token] = {}
+        """By digest, the devices that were paired while the disk took no write."""
 
     def refresh(self) -> None:
         """Take in what `watchdesk tokens` has changed."""
         self._tokens.refresh()
+
+    def save(self) -> None:
+        """Call about once a second. It writes whatever the disk did not take before."""
+        with self._saving, suppress(WatchdeskError):  # a disk that fails is a fault of its own
+            for token in list(self._unsaved.values()):
+                if token not in self._tokens.read():
+                    self._tokens.add(token, self.has_ended)
+                self.refresh()
+                del self._unsaved[token.digest]
+        self._sign_ins.save()
+
+    def holders(self) -> list[Token]:
+        """Every token that can be revoked."""
+        with self._saving:
+            tokens = dict.fromkeys([*self._tokens.read(), *self._unsaved.values()])
+        return [token for token in tokens if not self.has_ended(token)]
+
+    def revoke(self, name: str) -> Token:
+        with self._saving:
+            self.refresh()
+            token = next((token for token in list(self._unsaved.values()) if token.is_named(name)), None)
+            if token and token.digest not in self._tokens.by_digest:
+                note_revoked(self._service.configuration.data, token.digest)  # the last good copy may have taken it
+            else:
+                token = self._tokens.revoke(name)
+            self._unsaved.pop(token.digest, None)
+        return token
 
     def caller_for(self, token: str) -> Caller | None:
         """For a bearer token or an uploader's `key`."""
@@ -72,9 +103,8 @@ class Access:
         if caller.cookie:
             self._sign_ins.remove(caller.cookie)
             if (token := self._token(caller.digest)) and token.paired:
-                self._in_memory.pop(token.digest, None)
                 with suppress(WatchdeskError):
-                    self._tokens.revoke(token.name)
+                    self.revoke(token.name)
 
     def pairing_code(self, limit: Limit) -> str:
         return self._codes.issue(Grant(Role.COMMANDER, limit))
@@ -112,15 +142,17 @@ class Access:
         try:
             self._tokens.add(token, self.has_ended)
         except WatchdeskError as error:  # a commander must get in even with a full disk
-            log.error("%s is paired only until the next restart. %s", token.name, error)
-            self._in_memory[token.digest] = token
+            log.error("%s is paired, but a restart will undo that until it can be saved. %s", token.name, error)
+            self._unsaved[token.digest] = token
         return self._caller(token)
 
     def _token(self, digest: str) -> Token | None:
-        return self._in_memory.get(digest) or self._tokens.by_digest.get(digest)
+        if digest == self._administrator.digest:
+            return self._administrator
+        return self._unsaved.get(digest) or self._tokens.by_digest.get(digest)
 
     def _all(self) -> list[Token]:
-        return [*self._in_memory.values(), *self._tokens.by_digest.values()]
+        return [self._administrator, *(self._unsaved | self._tokens.by_digest).values()]
 
     def _caller(self, token: Token) -> Caller | None:
         scope = self._scope(token.limit) if token.limit else None

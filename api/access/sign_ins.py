@@ -42,6 +42,7 @@ class SignIns:
         self._path = data_folder / SIGN_INS_FILE
         self._changing = threading.Lock()
         self._by_digest: dict[str, SignIn] = {}
+        self._is_saved = True
         with suppress(WatchdeskError):  # the health checks tell of it
             self._by_digest = read_or_last_good(_read, _ROLE, self._path) or {}
 
@@ -63,9 +64,16 @@ class SignIns:
         with self._changing:
             self._keep({key: item for key, item in self._by_digest.items() if key != digest_of(cookie)})
 
+    def save(self) -> None:
+        """Whatever the disk did not take before."""
+        with self._changing:
+            if not self._is_saved:
+                self._keep(self._by_digest)
+
     def _keep(self, sign_ins: dict[str, SignIn]) -> None:
-        self._by_digest = sign_ins
+        self._by_digest, self._is_saved = sign_ins, False
         with suppress(OSError):
             content = _FILE.dump_json(sign_ins)
             keep_last_good(self._path.parent, _ROLE, SIGN_INS_FILE, content)
             replace_file(self._path, content)
+            self._is_saved = True

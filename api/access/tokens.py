@@ -13,6 +13,7 @@ from filelock import FileLock
 from pydantic import TypeAdapter
 
 from api.access.files import digest_of, read_json, read_or_last_good
+from api.access.revoked import note_revoked, revoked_digests
 from api.access.roles import Role
 from api.access.scope import Limit
 from listener.config.alert_settings import MAX_UNITS
@@ -46,6 +47,9 @@ class Token:
     @property
     def limit(self) -> Limit:
         return Limit(self.incident, self.opened_at, self.units, self.department)
+
+    def is_named(self, typed: str) -> bool:
+        return self.name.casefold() == " ".join(typed.split()).casefold()
 
 
 _FILE = TypeAdapter(list[Token])
@@ -91,7 +95,7 @@ class Tokens:
         self._known: tuple[object, dict[str, Token]] = (None, {})
 
     def read(self) -> list[Token]:
-        return read_or_last_good(_read, _ROLE, self._path) or []
+        return self._in_force() or []
 
     @property
     def by_digest(self) -> dict[str, Token]:
@@ -104,43 +108,53 @@ class Tokens:
             with self._reading:
                 stamp, tokens = stamp_of(self._path), self._known[1]
                 with suppress(WatchdeskError):  # the health checks tell of it
-                    if (found := read_or_last_good(_read, _ROLE, self._path)) is not None:
+                    if (found := self._in_force()) is not None:
                         tokens = {token.digest: token for token in found}
                 self._known = stamp, tokens
 
     def add(self, token: Token, has_ended: Callable[[Token], bool] = lambda token: False) -> None:
         """Those that have ended make room for it."""
-        with self._changing() as tokens:
-            tokens[:] = [other for other in tokens if not has_ended(other)]
+        with self._changing():
+            tokens = [other for other in self.read() if not has_ended(other)]
             if token.name.casefold() in (ADMINISTRATOR, *(other.name.casefold() for other in tokens)):
                 raise WatchdeskError(f"A token is already named {shown(token.name)}. Choose another name.")
             if len(tokens) >= MAX_TOKENS:
                 raise WatchdeskError(f"The limit is {MAX_TOKENS:,} tokens. Revoke some first.")
-            tokens.append(token)
+            self._write([*tokens, token])
 
     def revoke(self, name: str) -> Token:
-        wanted = " ".join(name.split()).casefold()
-        if wanted == ADMINISTRATOR:
+        if name.strip().casefold() == ADMINISTRATOR:
             raise WatchdeskError("To revoke that one, change WATCHDESK_TOKEN or delete the file `token`, and restart.")
-        with self._changing() as tokens:
-            if not (found := next((token for token in tokens if token.name.casefold() == wanted), None)):
+        with self._changing():
+            tokens = self.read()
+            if not (found := next((token for token in tokens if token.is_named(name)), None)):
                 advice = suggestion(name, [token.name for token in tokens][-20:]) if tokens else "It has no tokens."
                 raise WatchdeskError(f"No token is named {shown(name)} in {self._path.parent}. {advice}")
             tokens.remove(found)
+            self._write(tokens)
+            note_revoked(self._path.parent, found.digest)
         return found
 
+    def _in_force(self) -> list[Token] | None:
+        """A file from a backup may hold some that were revoked since. None if there has never been a file."""
+        if (tokens := read_or_last_good(_read, _ROLE, self._path)) is None:
+            return None
+        revoked = set(revoked_digests(self._path.parent))
+        return [token for token in tokens if token.digest not in revoked]
+
+    def _write(self, tokens: list[Token]) -> None:
+        content = _FILE.dump_json(tokens, indent=1)
+        # The copy comes first, so that it can never bring back a token that has been revoked.
+        keep_last_good(self._path.parent, _ROLE, TOKENS_FILE, content)
+        replace_file(self._path, content)
+
     @contextmanager
-    def _changing(self) -> Iterator[list[Token]]:
+    def _changing(self) -> Iterator[None]:
         lock = self._path.with_suffix(".lock")
         try:
             self._path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
             with FileLock(lock, timeout=10, mode=0o666):
-                tokens = self.read()
-                yield tokens
-                content = _FILE.dump_json(tokens, indent=1)
-                # The copy comes first, so that it can never bring back a token that has been revoked.
-                keep_last_good(self._path.parent, _ROLE, TOKENS_FILE, content)
-                replace_file(self._path, content)
+                yield
         except OSError as error:
             cause = error.strerror or "another command holds it"
             raise WatchdeskError(f"Cannot change {self._path}: {cause}. Check its disk and permissions.") from error

@@ -50,6 +50,7 @@ def serving(service: Service, origin: Origin | None = None) -> Iterator[Running]
         files.choose(TOKENS, configuration.data / TOKENS_FILE)
         files.choose(SIGN_INS, configuration.data / SIGN_INS_FILE)
         access = Access(token, service)
+        service.also_save(access.save)
         api = _Api(service, access, origin)
         try:
             if not files.has_worked:

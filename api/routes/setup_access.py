@@ -65,9 +65,8 @@ class CertificateRequest(Change):
 
 
 @_guarded.get("/tokens")
-def list_token_holders(service: ServiceDep, access: AccessDep) -> TokenHolders:
-    tokens = (token for token in Tokens(service.configuration.data).read() if not access.has_ended(token))
-    return TokenHolders(holders=[TokenHolder.model_validate(vars(token)) for token in tokens])
+def list_token_holders(access: AccessDep) -> TokenHolders:
+    return TokenHolders(holders=[TokenHolder.model_validate(vars(token)) for token in access.holders()])
 
 
 @_guarded.post("/tokens")
@@ -86,8 +85,8 @@ def add_token(service: ServiceDep, editor: EditorDep, caller: CallerDep, body: T
 
 
 @_guarded.post("/tokens/revoke", status_code=204)
-def revoke_token(service: ServiceDep, editor: EditorDep, caller: CallerDep, body: Named) -> None:
-    token = Tokens(service.configuration.data).revoke(body.name)
+def revoke_token(access: AccessDep, editor: EditorDep, caller: CallerDep, body: Named) -> None:
+    token = access.revoke(body.name)
     editor.log(f"The token {shown(token.name)} was revoked", caller.name)
 
 

@@ -62,6 +62,7 @@ class Service(Parts):
         self._problems, self._applier = Problems(self), Applier(self)
         self._problems.further = (self._heartbeat, self._file_watch)
         self.apply = self._applier.apply
+        self._savers: tuple[Callable[[], None], ...] = ()
         self._drill: Supervisor | None = None
         self._drill_lock = threading.Lock()
         self._is_closing = False
@@ -99,6 +100,10 @@ class Service(Parts):
 
     def also_check(self, part: Checked) -> None:
         self._problems.further += (part,)
+
+    def also_save(self, save: Callable[[], None]) -> None:
+        """It is called about once a second, in a thread that may wait for the disk."""
+        self._savers += (save,)
 
     def accept(self, kind: Trouble, subject: str, by: str) -> None:
         """Ends a problem that nothing but a person's word can end, and waits for the health to show that."""
@@ -183,6 +188,8 @@ class Service(Parts):
             self._problems.of_the_monitor = self._monitor.check()
             self.files.review()
             self.note_talkgroups()
+            for save in self._savers:
+                save()
 
     def _watch(self, shift: Shift) -> None:
         mishaps, noted_at, noted_lead = 0, self.clock.now(), self.clock.lead

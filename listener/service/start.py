@@ -1,13 +1,10 @@
 """Choose the configuration, procedure and roster to start with. Where a site has worked, none of them stops it."""
 
-import hashlib
 import os
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
-
-import platformdirs
 
 from listener.alerts.destination import Destination
 from listener.config.configuration import Configuration, load_configuration
@@ -17,10 +14,12 @@ from listener.runtime.last_good import Kind, LastGood
 from listener.site.broker import Broker
 from listener.sources import create_source
 from listener.sources.address import Address
-from listener.store.files import last_good_copy, replace_file
+from listener.store.files import last_good_copy
+from listener.store.notes import read_notes, write_note
 from models import WatchdeskError
 
 CONFIGURATION = "configuration"
+_DATA_FOLDER_NOTE = "data-folder"
 ROSTER = Kind("roster", read_roster, "no caller is named", is_reread=True, while_running=None)
 PROCEDURE = Kind("procedure", lambda path: load_procedure(str(path)), f"Watchdesk follows {DEFAULT_PROCEDURE}")
 
@@ -77,9 +76,9 @@ def last_good_configuration(path: Path) -> Path | None:
 
 def _noted_data_folder(path: Path) -> Path | None:
     """The one with which this configuration last worked. A damaged one cannot say where its copy is."""
-    for note in _notes(path):
-        with suppress(OSError, ValueError):
-            owner, folder = map(os.fsdecode, note.read_bytes().splitlines())
+    for note in read_notes(path, _DATA_FOLDER_NOTE):
+        with suppress(ValueError):
+            owner, folder = map(os.fsdecode, note.splitlines())
             if owner == str(path.absolute()):
                 return Path(folder)
     return None
@@ -109,19 +108,7 @@ def _is_start_of_copy(path: Path, folder: Path) -> bool:
 
 def _note_data_folder(path: Path, folder: Path) -> None:
     content = b"".join(os.fsencode(each.absolute()) + b"\n" for each in (path, folder))
-    for note in _notes(path):
-        with suppress(OSError):
-            if not (note.is_file() and note.read_bytes() == content):
-                note.parent.mkdir(parents=True, exist_ok=True)
-                replace_file(note, content)
-            return
-
-
-def _notes(path: Path) -> list[Path]:
-    """Beside the file, or with the user's own state if that folder cannot be written."""
-    digest = hashlib.sha256(os.fsencode(path.absolute())).hexdigest()[:16]
-    beside = path.absolute().parent / f".{path.name}.data-folder"
-    return [beside, platformdirs.user_state_path("watchdesk") / f"{digest}.data-folder"]
+    write_note(path, _DATA_FOLDER_NOTE, content)
 
 
 def _usable_part(configuration: Configuration) -> tuple[Configuration, list[str]]:

@@ -16,6 +16,7 @@ from api.http.client import connected
 from api.http.server import serving
 from listener.runtime.health import Problem, Trouble
 from listener.service.service import Service
+from listener.store import files, notes
 from models import WatchdeskError
 from tests.api.conftest import INCIDENT
 from tests.service.support import CALL, PATIENCE_S, Clocks, Site, client_for, configured, running, wait_until
@@ -238,6 +239,35 @@ def test_the_demos_code_signs_in_a_dispatcher_even_with_a_full_disk(tmp_path, se
     with serving(Service(configured(tmp_path), setup)) as served, httpx.Client(trust_env=False) as client:
         client.post(f"{served.url}/login", json={"code": served.access.dispatcher_code()})
         assert client.get(f"{served.url}/api/v1/session").json()["role"] == "dispatcher"
+
+
+def test_a_phone_that_pairs_on_a_full_disk_can_be_revoked_and_is_saved_once_there_is_room(tmp_path, setup, monkeypatch):
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    def paired(site):
+        with browser(site, code=site.post("pairings", incident="tac")["code"]) as phone:
+            return phone.get("/api/v1/session").json()["name"], dict(phone.cookies)
+
+    def gets_in(site, cookies):
+        with browser(site) as phone:
+            phone.cookies.update(cookies)
+            return phone.get("/api/v1/session").status_code == 200
+
+    with running(setup, tmp_path, incidents=[INCIDENT]) as site:
+        with monkeypatch.context() as disk:
+            for module in (tokens, sign_ins, files, notes):
+                disk.setattr(module, "replace_file", full)
+            (lost, of_lost), (kept, of_kept) = paired(site), paired(site)
+            assert [holder["name"] for holder in site.get("setup/tokens")["holders"]] == [lost, kept]
+            site.client.post("/api/v1/setup/tokens/revoke", json={"name": lost}).raise_for_status()
+            assert not gets_in(site, of_lost) and gets_in(site, of_kept)
+        wait_until((tmp_path / "data" / sign_ins.SIGN_INS_FILE).exists)
+        wait_until(lambda: kept in command(tmp_path, "list").stdout)
+    with running(setup, tmp_path, incidents=[INCIDENT]) as site:
+        assert not gets_in(site, of_lost) and gets_in(site, of_kept)
+        command(tmp_path, "revoke", kept)
+        assert not gets_in(site, of_kept)
 
 
 def test_a_paired_commander_sees_and_touches_only_that_incident(site):

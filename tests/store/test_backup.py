@@ -82,6 +82,49 @@ def test_a_service_started_on_the_backup_of_a_busy_one_has_its_events_maydays_au
         assert site.client.get(mayday["audio"]).content == audio.raise_for_status().content
 
 
+def restore(backup, data):
+    shutil.rmtree(data)
+    shutil.copytree(backup, data)
+
+
+def test_a_token_that_was_revoked_since_the_backup_stays_revoked(tmp_path, setup, monkeypatch):
+    monkeypatch.delenv("WATCHDESK_TOKEN", raising=False)
+    data, secrets = tmp_path / "data", {}
+    for name in ("kept", "lost"):
+        token, secrets[name] = new_token(name, Role.VIEWER)
+        Tokens(data).add(token)
+    with running(setup, tmp_path):
+        secrets["administrator"] = (data / "token").read_text().strip()
+        watchdesk("backup", tmp_path / "copy", "--data", data)
+        watchdesk("tokens", "revoke", "lost", "--data", data)
+    (data / "token").unlink()
+    with running(setup, tmp_path):
+        pass
+    restore(tmp_path / "copy", data)
+    with running(setup, tmp_path) as site:
+        assert [holder["name"] for holder in site.get("setup/tokens")["holders"]] == ["kept"]
+        replies = {
+            name: site.client.get("/api/v1/session", headers={"Authorization": f"Bearer {secret}"}).status_code
+            for name, secret in secrets.items()
+        }
+        assert replies == {"kept": 200, "lost": 401, "administrator": 401}
+        assert (data / "token").read_text().strip() in site.client.headers["Authorization"]
+
+
+def test_losing_the_data_folder_does_not_revoke_the_administrators_token(tmp_path, setup, monkeypatch):
+    monkeypatch.delenv("WATCHDESK_TOKEN", raising=False)
+    data = tmp_path / "data"
+    with running(setup, tmp_path) as site:
+        before = site.client.headers["Authorization"]
+        watchdesk("backup", tmp_path / "copy", "--data", data)
+    shutil.rmtree(data)
+    with running(setup, tmp_path) as site:
+        assert site.client.headers["Authorization"] != before
+    restore(tmp_path / "copy", data)
+    with running(setup, tmp_path) as site:
+        assert site.client.headers["Authorization"] == before
+
+
 def test_audio_that_retention_has_just_removed_is_left_out_and_counted(data, tmp_path, capsys):
     watchdesk("backup", tmp_path / "copy", "--data", data)
     assert [clip.name for clip in Archive(tmp_path / "copy").clips("fire", 0, 1, 9)] == ["kept"]
