@@ -10,7 +10,7 @@ from pathlib import Path
 
 from listener.config import text_files
 from listener.language.identity import Member
-from listener.roster import duty, tables, terms, unit_tags
+from listener.roster import duty, tables, terms, unit_tags, workbook
 from listener.roster.cells import MAX_CELL_LENGTH as MAX_CELL_LENGTH
 from listener.roster.cells import field_of
 from listener.roster.departments import settle_departments
@@ -75,7 +75,7 @@ def parse_roster(data: bytes, name: str, owner: str = "") -> Reading:
     if len(data) > text_files.MAX_TEXT_BYTES:
         raise WatchdeskError(f"The roster {name} is over the limit of 5 MB. Check that it is the right file.")
     findings = Findings(name)
-    (_read_workbook if tables.is_workbook(data) else _read_text)(data, findings)
+    (_read_workbook if workbook.is_workbook(data) else _read_text)(data, findings)
     people = [entry for entry in findings.entries if entry.member.last_name]
     if not people:
         example = f" ({findings.left_out[0]})" if findings.left_out else ""
@@ -91,7 +91,7 @@ def parse_roster(data: bytes, name: str, owner: str = "") -> Reading:
 
 
 def _read_workbook(data: bytes, findings: Findings) -> None:
-    sheets = {title: rows for title, rows in tables.sheets(data, findings.name).items() if rows}
+    sheets = {title: rows for title, rows in workbook.sheets(data, findings.name).items() if rows}
     headed = [title for title, rows in sheets.items() if find_header(rows)[0]]
     unread = []
     for title, rows in sheets.items():

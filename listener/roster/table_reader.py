@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from listener.language.identity import Member
-from listener.roster import cells, fill_down, names, sections, status, terms
+from listener.roster import cells, fill_down, names, sections, status, struck, terms
 from listener.roster.cells import CellError, Name
 from listener.roster.findings import Findings
 from listener.roster.layout import Layout, PeopleColumn
@@ -29,6 +29,7 @@ class TableReader:
     def __init__(self, layout: Layout, rows: Sequence[Row], section: Section, findings: Findings) -> None:
         self.section = section
         """As the headings read so far have left it."""
+        rows = [struck.settled(row, layout) for row in rows]
         self._layout, self._rows, self._findings = layout, rows, findings
         self._base = cells.base_of(self._heading("radio_id"))
         self._surname_first = cells.puts_surname_first(self._heading("name"))
@@ -58,6 +59,7 @@ class TableReader:
             findings.warn(layout.header, "an empty unit was taken to be the one above it. For no unit, write None.")
         for row in self._rows:
             with findings.at(row):
+                struck.warn_of(row, layout, findings)
                 if row.is_comment:
                     findings.leave_out(findings.where(row), "is a comment", may_be_a_person=any(row.cells[1:]))
                 elif row.number not in peopled:
@@ -186,7 +188,8 @@ class TableReader:
         if not people:
             self._open_seat(row, place, written)
             return
-        if any(self._is_off(row, kind, row.cell(index)[:200]) for kind, index in self._layout.duty):
+        is_struck = row.is_struck(self._layout.people[0])
+        if is_struck or any(self._is_off(row, kind, row.cell(index)[:200]) for kind, index in self._layout.duty):
             place = replace(place, on_duty=False)
         if len(people) == 1:
             place = self._with_radio(row, place)
@@ -254,7 +257,7 @@ class TableReader:
             rank=shared.rank or _rank_of_seat(seat),
             seat=seat,
             shift=column.shift or shared.shift,
-            on_duty=not is_off,
+            on_duty=not (is_off or row.is_struck(column.index)),
         )
         people = self._people(row, self._parts(row, column.index, column.holds_several or is_away))
         if not people:

@@ -9,7 +9,8 @@ from listener.config.procedures import DEFAULT_PROCEDURE, load_procedure
 from listener.language.identity import Member
 from listener.language.roster import Roster
 from listener.roster.loading import load_members, parse_roster
-from listener.roster.tables import MAX_ROWS, MAX_UNPACKED_BYTES
+from listener.roster.tables import MAX_ROWS
+from listener.roster.workbook import MAX_UNPACKED_BYTES
 from models import WatchdeskError
 from tests.roster.support import workbook, zipped
 
