@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 from fastapi import Depends, HTTPException, Query, Request
+from fastapi.concurrency import run_in_threadpool
 from pydantic import BaseModel
 
 from api.access.auth import Caller, CallerDep
@@ -26,7 +27,7 @@ from listener.incident.shown import NOT_SAID, Shown
 from listener.language.identity import Member
 from listener.runtime.views import MaydayRecord, MaydayView
 from listener.service.service import Service
-from listener.service.state.old_maydays import declare_again, is_old
+from listener.service.state.old_maydays import declare_again, is_old, successor_of
 
 router = guarded_router("maydays")
 
@@ -75,6 +76,19 @@ async def _shown(
 
 
 ShownDep = Annotated[Shown, Depends(_shown)]
+
+
+async def _meant(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayRecord:
+    """An action that names no state is for the Mayday as it now stands, which for an old one may be its successor."""
+    if shown == NOT_SAID and is_old(service.context, record.mayday):
+        number = await run_in_threadpool(successor_of, service.context, service.keeper, record.mayday)
+        successor = number and service.keeper.maydays.at_hand(number)
+        if successor and caller.sees_mayday(successor.mayday):
+            return successor
+    return record
+
+
+MeantDep = Annotated[MaydayRecord, Depends(_meant)]
 
 
 @router.get("/maydays")
@@ -127,49 +141,51 @@ def delete_mayday(request: Request, service: ServiceDep, caller: CallerDep, reco
 
 
 @router.post("/maydays/{mayday_id}/seen")
-def mark_seen(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
+def mark_seen(service: ServiceDep, caller: CallerDep, record: MeantDep, shown: ShownDep) -> MaydayView:
     """Record who has seen the alert. That is no answer, so it goes on escalating, unless it is dormant."""
     service.keeper.mark_seen(record.mayday, caller.name, caller.role.value, shown)
     return record_of(service, record.mayday.id).mayday
 
 
 @router.post("/maydays/{mayday_id}/acknowledge")
-def acknowledge(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
+def acknowledge(service: ServiceDep, caller: CallerDep, record: MeantDep, shown: ShownDep) -> MaydayView:
     """Record that Command has answered."""
     return _act(service, caller, record, "acknowledge", shown)
 
 
 @router.post("/maydays/{mayday_id}/confirm")
-def confirm(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
+def confirm(service: ServiceDep, caller: CallerDep, record: MeantDep, shown: ShownDep) -> MaydayView:
     """The answer that was assumed to be Command's was Command's."""
     return _act(service, caller, record, "confirm", shown)
 
 
 @router.post("/maydays/{mayday_id}/deny")
-def deny(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
+def deny(service: ServiceDep, caller: CallerDep, record: MeantDep, shown: ShownDep) -> MaydayView:
     """It was not. The alarm goes off at once."""
     return _act(service, caller, record, "deny", shown)
 
 
 @router.post("/maydays/{mayday_id}/clear")
-def clear(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
+def clear(service: ServiceDep, caller: CallerDep, record: MeantDep, shown: ShownDep) -> MaydayView:
     """End it."""
     return _act(service, caller, record, "clear", shown)
 
 
 @router.post("/maydays/{mayday_id}/false-alarm")
-def false_alarm(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
+def false_alarm(service: ServiceDep, caller: CallerDep, record: MeantDep, shown: ShownDep) -> MaydayView:
     """End it as a false alarm, or dismiss an accidental button press."""
     return _act(service, caller, record, "false_alarm", shown)
 
 
 @router.post("/maydays/{mayday_id}/reopen")
-def reopen(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep) -> MaydayView:
+def reopen(service: ServiceDep, caller: CallerDep, record: MeantDep, shown: ShownDep) -> MaydayView:
     """Undo an answer, an ending or a merge.
 
-    With `state`, one that ended over 6 hours ago keeps its record, and a new Mayday is declared and returned.
+    One that ended over 6 hours ago keeps its record, and a new Mayday is declared and returned. While that is open,
+    an action on the old one that has no `state` or `last_call` goes to the new one.
     """
-    if shown.state is State.CLEARED and is_old(service.context, record.mayday):
+    means_the_ending = shown.state is State.CLEARED or (shown.state is None and not record.mayday.drill)
+    if means_the_ending and is_old(service.context, record.mayday):
         return record_of(service, declare_again(service.context, service.keeper, record.mayday, caller.name)).mayday
     return _act(service, caller, record, "reopen", shown)
 
@@ -181,7 +197,7 @@ def identify(service: ServiceDep, caller: CallerDep, record: RecordDep, body: Na
 
 
 @router.post("/maydays/{mayday_id}/join")
-def join(service: ServiceDep, caller: CallerDep, record: RecordDep, shown: ShownDep, body: Joining) -> MaydayView:
+def join(service: ServiceDep, caller: CallerDep, record: MeantDep, shown: ShownDep, body: Joining) -> MaydayView:
     """It and another open Mayday of its incident are one caller's. Returns the one that is kept, in the louder state.
 
     Reopening the other parts them again.

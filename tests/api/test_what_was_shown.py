@@ -3,7 +3,7 @@
 import pytest
 
 from tests.api.support import PLEA, UNNAMED_ANSWER
-from tests.service.support import CALL
+from tests.service.support import CALL, Clocks, running
 
 
 def act(site, shown, action, **body):
@@ -68,3 +68,25 @@ def test_the_card_and_the_worksheet_name_one_caller(site):
     ]
     site.post("maydays/1/identify", last_name="Harris")
     assert site.get("maydays/1/worksheet")["fields"][0]["value"] == "Firefighter Harris, T12"
+
+
+def test_reopening_an_old_mayday_with_no_state_keeps_its_record_and_its_number_still_works(tmp_path, setup):
+    clocks = Clocks()
+    with running(setup, tmp_path, clocks.clock()) as site:
+        site.hear(CALL, ago=5)
+        site.post("maydays/1/acknowledge")
+        old, day = site.post("maydays/1/clear"), site.get("review")["today"]
+        figures = site.get("review")["days"][day]
+        clocks.passed_s += 3 * 86400
+        new = site.post("maydays/1/reopen")
+        assert (new["id"], new["member"]) == (2, old["member"]) and site.wait_for("mayday.declared", reopens=1)
+    with running(setup, tmp_path, clocks.clock()) as site:
+        assert act(site, old, "reopen").json()["id"] == 2
+        assert act(site, old, "clear").json() == old and site.get("maydays/2")["state"] != "cleared"
+        replies = [site.post(f"maydays/1/{action}") for action in ("acknowledge", "reopen", "clear")]
+        assert [(it["id"], it["state"]) for it in replies] == [
+            (2, "acknowledged"),
+            (2, "unacknowledged"),
+            (2, "cleared"),
+        ]
+        assert site.get("maydays/1") == old and site.get("review", day=day)["days"][day] == figures
