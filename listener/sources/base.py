@@ -188,6 +188,16 @@ class Patient(Protocol):
         """How long the next audio may wait in the socket."""
 
 
+@runtime_checkable
+class Remembering(Protocol):
+    """A sink that keeps a stream's place for the next run."""
+
+    def place(self) -> bytes:
+        """Empty if none was kept."""
+
+    def keep_place(self, place: bytes) -> None: ...
+
+
 class Source(Protocol):
     """The service calls `open`, `run` and `close` in turn, never two at once.
 

@@ -14,7 +14,7 @@ from av.container import InputContainer
 from listener.audio.decoding import open_container, past_limits
 from listener.audio.sides import Splitter
 from listener.sources.address import Address
-from listener.sources.base import Sink
+from listener.sources.base import Remembering, Sink
 from listener.sources.overlap import Overlap
 from listener.sources.pcm import StereoOutlet
 from models import Samples
@@ -24,6 +24,9 @@ OPEN_TIMEOUT_S = 10.0
 READ_TIMEOUT_S = 5.0
 
 _BAD_PACKETS_IN_A_ROW = 100
+_PLACE_KEPT_EVERY_S = 2.0
+_UNDECIDED_S = 3.0
+"""Audio that came this shortly before a crash may not have been heard, so the next run must not skip it."""
 _LOGIN = "Check the user and password in the URL."
 _ADVICE: dict[type, str] = {
     av.error.HTTPUnauthorizedError: _LOGIN,
@@ -54,7 +57,7 @@ class StreamSource:
             example = f"{address.scheme}://HOST:PORT/PATH"
             raise address.error(f"write it like {example}, and in a password write / ? # as %2F %3F %23.")
         self._is_rtsp = scheme.startswith("rtsp")
-        self._overlap: Overlap[list[_Block]] = Overlap()
+        self._overlap: Overlap[list[_Block]] | None = None
         self._splitter = Splitter(named=len(self.channels) == 2)
 
     def open(self) -> None:
@@ -62,27 +65,30 @@ class StreamSource:
 
     def run(self, sink: Sink, stop: Event) -> None:
         outlet = StereoOutlet(sink, self.channels, self._splitter)
-
-        def play(packets: list[list[_Block]]) -> None:
-            for blocks in packets:
-                for samples, rate in blocks:
-                    outlet.push(samples, rate)
-
+        memory = sink if isinstance(sink, Remembering) else None
+        overlap = self._overlap = self._overlap or Overlap(memory.place() if memory else b"")
+        arrived = kept_at = time.monotonic()
         try:
             with self._connect() as container:
-                self._overlap.connected(time.monotonic())
+                overlap.connected(time.monotonic())
                 for packet, blocks in self._decoded(container, sink):
                     if stop.is_set():
                         return
-                    play(self._overlap.new(packet, blocks, time.monotonic()))
+                    arrived = time.monotonic()
+                    _play(outlet, overlap.new(packet, blocks, arrived), arrived)
+                    if memory and arrived - kept_at >= _PLACE_KEPT_EVERY_S:
+                        memory.keep_place(overlap.place(arrived - _UNDECIDED_S))
+                        kept_at = arrived
         except av.error.ExitError:
             raise self._address.error("the server has gone silent. Check it, and the network.") from None
         except av.FFmpegError as error:  # its own text quotes the URL
             advice = _ADVICE.get(type(error), _OTHER_ADVICE)
             raise self._address.error(f"{error.strerror}. {advice}") from None
         finally:
-            play(self._overlap.rest())
+            _play(outlet, overlap.rest(arrived), arrived)
             outlet.rest()
+            if memory:  # a service that is told to stop first hears what it has been given
+                memory.keep_place(overlap.place(arrived if stop.is_set() else time.monotonic() - _UNDECIDED_S))
         raise self._address.error("the server ended the stream. Check that its feed is connected.")
 
     def close(self) -> None:
@@ -129,6 +135,15 @@ class StreamSource:
                     samples = np.asarray(floats.to_ndarray(), np.float32).reshape(floats.samples, -1).T
                     blocks.append((samples, frame.sample_rate))
             yield bytes(packet), blocks
+
+
+def _play(outlet: StereoOutlet, packets: list[list[_Block]], arrived: float) -> None:
+    """Several at once are a burst, in which each was on the air before all that follow it."""
+    blocks = [block for packet in packets for block in packet]
+    left_s = sum(samples.shape[1] / rate for samples, rate in blocks)
+    for samples, rate in blocks:
+        left_s -= samples.shape[1] / rate
+        outlet.push(samples, rate, arrived=arrived - left_s if len(packets) > 1 else None)
 
 
 def create(address: Address) -> StreamSource:

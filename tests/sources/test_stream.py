@@ -1,6 +1,7 @@
 import base64
 import json
 import socket
+import time
 import traceback
 from threading import Event
 
@@ -8,11 +9,11 @@ import pytest
 
 from audio_fixtures import MISSED
 from listener.sources import stream
-from listener.sources.overlap import Overlap
+from listener.sources.overlap import RUN, Overlap
 from models import WatchdeskError
 from tests.service.support import wait_until
 from tests.sources.servers import read_request, tcp_server
-from tests.sources.support import Notes, ffmpeg, free_port, site_with, source_for, strength
+from tests.sources.support import Notes, cut, ffmpeg, free_port, site_with, source_for, strength
 
 OK = b"HTTP/1.0 200 OK\r\n\r\n"
 SECRETS = "dispatch:hunter%402@", "?token=sesame99"
@@ -116,13 +117,99 @@ def test_what_the_server_replays_after_a_reconnection_is_not_heard_twice():
     assert sink.seconds == pytest.approx(8, abs=0.2)
 
 
+def sound(name):
+    return [f"{name} {number}" for number in range(3 * RUN)]
+
+
+QUIET, FADE = ["silence"] * 3 * RUN, ["fading 1", "fading 2", "fading 3"]
+
+
 @pytest.mark.parametrize(
     ("before", "after", "new"),
-    [("abcdef__", "cdef__gh", "__gh"), ("abcdef", "xyz", "xyz"), ("abcdefgh", "abc", "abc"), ("____", "__x", "__x")],
+    [
+        (sound("a") + sound("b"), sound("b") + sound("c"), sound("c")),
+        (sound("a"), sound("x"), sound("x")),
+        (QUIET, QUIET + sound("x"), QUIET + sound("x")),
+        (sound("a") + FADE + QUIET, sound("x") + FADE + QUIET, sound("x") + FADE + QUIET),
+        (sound("tone") * 2, sound("x") + sound("tone"), sound("x") + sound("tone")),
+    ],
+    ids=["replayed", "all new", "after silence", "fading alike", "a steady tone"],
 )
-def test_only_a_true_overlap_is_left_out(before, after, new):
+@pytest.mark.parametrize("is_a_new_run", [False, True])
+def test_only_a_true_overlap_is_left_out(before, after, new, is_a_new_run):
     overlap = Overlap()
     assert [overlap.new(packet.encode(), packet, 0) for packet in before] == [[packet] for packet in before]
+    if is_a_new_run:
+        overlap = Overlap(overlap.place(10))
     overlap.connected(10)
     heard = [audio for packet in after for audio in overlap.new(packet.encode(), packet, 10)]
-    assert "".join(heard + overlap.new(b".", ".", 12)) == f"{new}."
+    assert heard + overlap.new(b".", ".", 12) == [*new, "."]
+
+
+def test_a_burst_that_comes_slowly_is_left_out_too():
+    overlap, packets = Overlap(), sound("a") + sound("b") + sound("c")
+    for packet in packets:
+        overlap.new(packet.encode(), packet, 0)
+    overlap.connected(10)
+    assert not any(overlap.new(packet.encode(), packet, 10 + place / 30) for place, packet in enumerate(packets))
+
+
+def test_a_new_run_hears_what_came_too_late_for_the_last_to_decide():
+    overlap, packets = Overlap(), sound("a") + sound("b")
+    for packet in packets:
+        overlap.new(packet.encode(), packet, 0 if packet in sound("a") else 9)
+    overlap = Overlap(overlap.place(7))
+    overlap.connected(20)
+    assert not any(overlap.new(packet.encode(), packet, 20) for packet in packets)
+    assert overlap.rest(21) == sound("b")
+
+
+def test_the_place_is_kept_while_it_plays_but_short_of_what_a_crash_would_lose(monkeypatch):
+    class Memory(Notes):
+        def place(self):
+            return b""
+
+        def keep_place(self, place):
+            kept.append(place)
+
+    monkeypatch.setattr(stream, "_PLACE_KEPT_EVERY_S", 0)
+    monkeypatch.setattr("listener.sources.overlap.BURST_S", 0)
+    noise = ffmpeg("-f", "lavfi", "-i", "anoisesrc=d=2:seed=1", "-f", "mp3", "-")
+    for undecided_s, is_kept in ((0, True), (1000, False)):
+        monkeypatch.setattr(stream, "_UNDECIDED_S", undecided_s)
+        kept = []
+        with replying(OK + noise) as port:
+            failure(source_for(f"http://127.0.0.1:{port}/fire"), Memory())
+        assert any(kept[:-1]) == any(kept) == is_kept
+
+
+def test_a_burst_is_dated_back_by_its_length():
+    with replying(OK + encoded("mp3")) as port:
+        failure(source_for(f"http://127.0.0.1:{port}/fire"), sink := Notes())
+    assert sink.chunks[-1].arrived - sink.chunks[0].arrived == pytest.approx(3, abs=0.2)
+
+
+def test_a_mayday_in_the_burst_does_not_sound_again_after_a_restart(setup, tmp_path):
+    endless = ffmpeg("-i", MISSED, "-af", "atrim=0:6,apad", "-t", 200, "-ar", 22050, "-b:a", "16k", "-f", "mp3", "-")
+    on_air_since = time.monotonic() - 7
+
+    def icecast_like(reader, writer):
+        read_request(reader)
+        writer.write(OK)
+        for number, part in enumerate(cut(endless, 200)):  # a tenth of a second each
+            time.sleep(max(0, on_air_since + (number + 1) / 10 - time.monotonic()))
+            writer.write(part)
+
+    def is_all_heard():
+        (feed,), supervisor = site.service.channels.feeds(), site.service.supervisors[0]
+        return supervisor.intake.last_audio and not (feed.delay_s or feed.is_open or site.service.recognition.waiting)
+
+    with tcp_server(icecast_like) as port:
+        with site_with(setup, tmp_path, f"http://127.0.0.1:{port}/fire") as site:
+            site.wait_for("mayday.identified")
+            site.post("maydays/1/clear")
+        with site_with(setup, tmp_path, f"http://127.0.0.1:{port}/fire") as site:
+            wait_until(is_all_heard)
+            assert len(site.events("transcript")) == 1
+            assert [mayday["state"] for mayday in site.get("maydays")["maydays"]] == ["cleared"]
+            assert site.types()[-1] == "mayday.cleared"

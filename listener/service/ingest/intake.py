@@ -48,6 +48,8 @@ class Intake:
         now, saved = context.clock.now(), context.archive.state(self._row)
         self._traffic = TrafficWatch(saved, now, context.configuration.health.stall_s)
         self._saved, self._saved_at = self._traffic.saved, now
+        self._place_row = f"place in {source.name}"
+        self._place: bytes = context.archive.state(self._place_row) or b""
 
     @property
     def is_steady(self) -> bool:
@@ -102,6 +104,14 @@ class Intake:
 
     def patience_s(self) -> float:
         return min((feed.patience_s for feed in [*self._own_feeds.values()]), default=0.0)
+
+    def place(self) -> bytes:
+        return self._place
+
+    def keep_place(self, place: bytes) -> None:
+        if place != self._place:
+            self._place = place
+            self._context.writer.write([put_state(self._place_row, place)])
 
     def call(self, call: RecordedCall) -> Receipt:
         self.alive()
