@@ -4,7 +4,7 @@ import hashlib
 import socket
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 
 from listener.alerts import hearing
@@ -130,6 +130,12 @@ class Dispatch:
             urgent = {courier.route.name: courier.gets_through for courier in carriers}
             has_routes = bool(self.couriers)
         return audience.check(has_routes, urgent)
+
+    def uncarried(self, channels: Iterable[str]) -> set[str]:
+        """Those whose Maydays no working route would carry."""
+        with self.outbox.changed:
+            routing, working = self.routing, {it.route.name for it in self.couriers if it.gets_through}
+        return routing.uncarried(channels, working)
 
     def plan(self, event: Event, entry: Entry) -> list[Write]:
         """These are committed with the event, so no kill can leave one logged and not queued."""

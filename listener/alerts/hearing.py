@@ -68,9 +68,8 @@ class Hearing:
                     _event("lost", now, (), "Watchdesk may not be hearing your channel. Listen for a Mayday yourself.")
                 ]
             if lost:
-                return [
-                    _event("lost", now, lost, f"Watchdesk cannot hear {_named(lost)}. Listen for a Mayday yourself.")
-                ]
+                message = f"Watchdesk cannot hear {channels_in_words(lost)}. Listen for a Mayday yourself."
+                return [_event("lost", now, lost, message)]
             return self._restored(now)
 
     def stop(self, now: float) -> list[Event]:
@@ -90,12 +89,12 @@ class Hearing:
         self._lost = {channel: at for channel, at in self._lost.items() if channel not in steady}
         self._spoken_on -= steady
         if _EVERY not in steady:
-            return [_event("restored", now, steady, f"Watchdesk hears {_named(steady)} again.")]
-        exception = f", but not {_named(self._lost)}" if self._lost else ""
+            return [_event("restored", now, steady, f"Watchdesk hears {channels_in_words(steady)} again.")]
+        exception = f", but not {channels_in_words(self._lost)}" if self._lost else ""
         return [_event("restored", now, (), f"Watchdesk hears the radio again{exception}.")]
 
 
-def _named(channels: Collection[str]) -> str:
+def channels_in_words(channels: Collection[str]) -> str:
     more = f" and {len(channels) - _NAMED} more" if len(channels) > _NAMED else ""
     return f"{'channel' if len(channels) == 1 else 'channels'} {', '.join(sorted(channels)[:_NAMED])}{more}"
 

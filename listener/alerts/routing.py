@@ -32,8 +32,8 @@ class Routing:
             for route in settings.routes
         }
         """By route. Empty means all, or those of its units' incidents."""
-        carriers = (route for route in self._routes if _takes(route, [*_SPOKEN_ALARMS, "alert.unseen"]))
-        self.urgent = {contact.name for route in carriers for contact in self._chains[route.name]}
+        self._carriers = [route for route in self._routes if _takes(route, [*_SPOKEN_ALARMS, "alert.unseen"])]
+        self.urgent = {contact.name for route in self._carriers for contact in self._chains[route.name]}
         """The routes by which someone would learn of a Mayday."""
         self.tells_of_hearing = any("ic" in route.roles and _takes(route, _HEARING) for route in self._routes)
 
@@ -53,6 +53,14 @@ class Routing:
         """The routes that would bring a commander a Mayday of this incident."""
         routes = (route for route in self._routes if "ic" in route.roles and _takes(route, _SPOKEN_ALARMS))
         return [route.name for route in routes if self._covers(route, set(channels), [incident])]
+
+    def uncarried(self, channels: Iterable[str], working: set[str]) -> set[str]:
+        """Those on which a Mayday would take none of these routes, first or as a next contact."""
+        left, plan_of = set(channels), self._directory().plan_of
+        for route in self._carriers:
+            if any(contact.name in working for contact in self._chains[route.name]):
+                left = {channel for channel in left if not self._covers(route, {channel}, [plan_of(channel).name])}
+        return left
 
     def among(self, names: Iterable[str], alert: Alert) -> list[str]:
         """Those of these routes that still exist, and may have it."""

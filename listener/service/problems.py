@@ -6,7 +6,7 @@ from typing import Protocol
 from listener.incident.events import Event
 from listener.incident.observations import RefusedError
 from listener.runtime.health import Problem, Trouble
-from listener.service.monitor.reach import Attendance, silence_everywhere
+from listener.service.monitor.reach import Attendance, Coverage, silence_everywhere
 from listener.service.parts import Parts
 
 
@@ -17,6 +17,7 @@ class Checked(Protocol):
 class Problems:
     def __init__(self, parts: Parts) -> None:
         self._parts, self._attendance = parts, Attendance(parts.context, self._is_shown_elsewhere)
+        self._coverage = Coverage(parts.context, parts.alerts, parts.channel_names, self._is_shown_elsewhere)
         self.further: tuple[Checked, ...] = ()
         self.of_the_monitor: list[Problem] = []
         """Found elsewhere, since the health checks cannot watch themselves."""
@@ -48,7 +49,8 @@ class Problems:
         parts = self._parts
         found: list[Checked] = [*parts.supervisors, parts.network.worker, parts.channels, parts.spotters, parts.pool]
         found += [parts.recognition, parts.calls, parts.keeper.worker, parts.kept_audio, parts.rosters, parts.self_test]
-        found += [parts.alerts, parts.journal.worker, parts.expected, parts.names, self._attendance, *self.further]
+        found += [parts.alerts, parts.journal.worker, parts.expected, parts.names]
+        found += [self._attendance, self._coverage, *self.further]
         return [*found, parts.site] if parts.site else found
 
     def _own_problems(self) -> list[Problem]:

@@ -8,6 +8,7 @@ from listener.service.ingest.traffic_watch import LEAST_GAPS
 from listener.service.monitor import reach
 from listener.sources.base import Piece, RecordedCall, Talkgroup
 from listener.store import log_file
+from tests.alerts.support import Hooks
 from tests.service.station import problems
 from tests.service.support import CALL, Clocks, Tap, plug_in, running, silence, wait_until, with_timers
 
@@ -64,6 +65,34 @@ def test_with_no_route_it_is_a_fault_if_no_screen_or_program_attends(tmp_path, s
             wait_until(lambda: not is_mute())
         wait_until(is_mute)
         wait_until(lambda: site.client.put("/api/v1/screens/desk", json={}) and not is_mute())
+
+
+def mute_channels(site):
+    problem = site.service.health.found("mute", "some channels")
+    return problem.channels if problem else ()
+
+
+def test_a_route_or_screen_for_one_channel_does_not_hide_that_another_reaches_nobody(tmp_path, setup, monkeypatch):
+    monkeypatch.setattr(reach, "UNATTENDED_S", 0.2)
+    sources = plug_in(monkeypatch, *(Tap(name) for name in ("north", "south", "west")))
+    with Hooks().up() as pager:
+        alerts = {"routes": [pager.route("battalion 1", channels=["north"])]}
+        with running(setup, tmp_path, sources=sources, alerts=alerts) as site:
+            fault = site.wait_for("health.fault", problem="mute", channels=["south", "west"])
+            assert "channels south, west" in fault["message"] and site.healthz() == 503
+            site.client.put("/api/v1/screens/desk", json={"channels": ["south"]})
+            wait_until(lambda: mute_channels(site) == ("west",))
+            site.client.put("/api/v1/screens/desk", json={})
+            site.wait_for("health.recovered", problem="mute")
+
+
+def test_with_no_route_a_screen_counts_only_for_what_it_shows(tmp_path, setup, monkeypatch):
+    monkeypatch.setattr(reach, "UNATTENDED_S", 0.2)
+    with running(setup, tmp_path, sources=plug_in(monkeypatch, Tap("north"), Tap("south"))) as site:
+        site.client.put("/api/v1/screens/phone", json={"channels": ["north"]})
+        wait_until(lambda: mute_channels(site) == ("south",))
+        site.client.delete("/api/v1/screens/phone")
+        wait_until(lambda: mute_channels(site) == ("north", "south"))
 
 
 def test_no_deadline_waits_for_a_commit_and_one_that_hangs_is_a_fault(tmp_path, setup, monkeypatch):
