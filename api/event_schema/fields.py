@@ -89,6 +89,8 @@ class Grounds(Fields):
     evidence: Evidence | None = None
     speaker_assumed: bool = False
     """The speaker was taken to be Command, and was not shown to be."""
+    answer_untimed: bool = False
+    """The answer may have come late: its recorder cuts out the pauses, and does not say how long they were."""
 
 
 class Unanswered(Fields):

@@ -23,8 +23,9 @@ from listener.runtime.context import Context
 from listener.runtime.health import Problem, Trouble
 from listener.runtime.views import MaydayRecord, MaydayView
 from listener.runtime.worker import Shift, Worker
-from listener.store.archive import Entry, put_state
 from listener.store.deliveries import Delivery, put_delivery, remove_deliveries
+from listener.store.rows import Entry
+from listener.store.statements import put_state
 from listener.store.writer import Write
 
 KEPT_S = 30 * 86400

@@ -34,6 +34,7 @@ _SENTENCES = {
 _NOTES = {
     "command_elsewhere": " Command is not on that channel.",
     "answer_doubted": " The answer that was heard seems not to have been Command's.",
+    "answer_untimed": " It may have come late: the recorder does not say how long the pauses were.",
     "missed_call": " The call itself was not heard, only talk of it.",
 }
 

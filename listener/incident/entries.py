@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from listener.incident.observations import CallHeard, RadioSignal, Speech, Unkeyed
+from listener.incident.observations import CallHeard, RadioSignal, Speech, Unkeyed, Wordless
 from listener.language.identity import Identity, Member
 
 
@@ -37,10 +37,13 @@ class Said(_Entry):
     words_due: float = 0.0
     text: str | None = None
     """None until its words come."""
+    is_wordless: bool = False
+    """None will come."""
     identity: Identity = field(default_factory=Identity)
     radio_id: int | None = None
     doubtful: bool = False
     faint: bool = False
+    is_untimed: bool = False
     by: str = ""
     """The operator who declared it a Mayday."""
     by_command: bool = False
@@ -116,7 +119,7 @@ Entry = Annotated[Said | Signal | Deed, Field(discriminator="type")]
 
 
 def entry_for(
-    heard: CallHeard | Unkeyed | Speech | RadioSignal, listener: str, known: Callable[[str], Entry | None]
+    heard: CallHeard | Unkeyed | Wordless | Speech | RadioSignal, listener: str, known: Callable[[str], Entry | None]
 ) -> Entry:
     """The parts of one transmission come apart and in any order. `known` gives the entry that has an ID so far."""
     if isinstance(heard, RadioSignal):
@@ -133,8 +136,10 @@ def entry_for(
         )
     if isinstance(heard, Unkeyed):
         return replace(said, end=heard.end if said.end is None else said.end)
+    if isinstance(heard, Wordless):
+        return replace(said, is_wordless=True)
     said = replace(said, end=heard.end, text=heard.text, identity=heard.identity, radio_id=heard.radio_id)
-    return replace(said, doubtful=heard.doubtful, faint=heard.faint)
+    return replace(said, doubtful=heard.doubtful, faint=heard.faint, is_untimed=heard.is_untimed)
 
 
 def from_partner(entry: Entry, partner: str, offset_s: float) -> Entry:

@@ -126,6 +126,8 @@ class Finding:
     answers: int = 0
     """Those that have not been taken back."""
     acknowledged_at: float | None = None
+    untimed_answer_at: float | None = None
+    """Equal to `acknowledged_at` if that answer seems to be in time, but its recording cannot show it."""
     evidence: Evidence | None = None
     """What the latest move that made it quieter rested on, while that move stands."""
     cleared_at: float | None = None

@@ -32,6 +32,14 @@ class Unkeyed:
 
 
 @dataclass(frozen=True)
+class Wordless:
+    """No words will follow a transmission: it was all tones, or hearing it was given up."""
+
+    channel: str
+    start: float
+
+
+@dataclass(frozen=True)
 class Speech:
     channel: str
     start: float
@@ -44,6 +52,8 @@ class Speech:
     """It may be a call, but the ears are not sure. If the text has the word, that is in doubt too."""
     faint: bool = False
     """It sounded a little like a call, though the text lacks the word."""
+    is_untimed: bool = False
+    """Its recorder may have cut out the pauses before it, so it may have been said later than `start`."""
 
     @cached_property
     def words(self) -> tuple[Word, ...]:
@@ -71,7 +81,7 @@ class Sound:
     kind: Literal["warble", "alert_tone", "pass_alarm"]
 
 
-Observation = CallHeard | Unkeyed | Speech | RadioSignal | Sound
+Observation = CallHeard | Unkeyed | Wordless | Speech | RadioSignal | Sound
 
 
 @dataclass(frozen=True)

@@ -51,9 +51,12 @@ def answer(case: Case) -> bool:
 
 
 def take_up(case: Case, how: Move, evidence: Evidence) -> bool:
-    line, speech = case.line, case.line.speech
-    if not moves.move(line.board, case.mayday, how, line.said, evidence, channel=speech.channel, words=speech.text):
+    line, speech, is_untimed = case.line, case.line.speech, _may_only_seem_in_time(case)
+    heard = {"channel": speech.channel, "words": speech.text, **({"answer_untimed": True} if is_untimed else {})}
+    if not moves.move(line.board, case.mayday, how, line.said, evidence, **heard):
         return False
+    if is_untimed and case.mayday.acknowledged_at == line.said.at:
+        case.mayday.untimed_answer_at = line.said.at
     sign, words = case.reading.call_sign(Mark.SPEAKER), speech.text[:_MOST_KEPT]
     case.mayday.answer = Answer(words, speech.channel, speech.start, speech.end, sign, speech.radio_id)
     return True
@@ -71,6 +74,13 @@ def note_callers_words(found: Finding, reading: Reading) -> None:
     found.call_sign = found.call_sign.joined(reading.call_sign(Mark.SPEAKER))
     found.callers_words = f"{found.callers_words} {reading.text}".strip()[-_MOST_KEPT:]
     found.invited_at = None
+
+
+def _may_only_seem_in_time(case: Case) -> bool:
+    """An answer that is late even without its recording's pauses is surely late."""
+    said, found = case.line.said, case.mayday
+    seems_in_time = found.call_start < said.at <= found.call_end + case.line.setting.timers.answer_s
+    return said.is_untimed and found.needs_answer and seems_in_time
 
 
 def _allowed(case: Case, *choices: Move) -> Move | None:

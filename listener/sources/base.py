@@ -96,6 +96,8 @@ class RecordedCall:
     """It lay in its folder before the start, so its age says nothing of the recorder's clock."""
     is_only_a_flag: bool = False
     """The emergency of a call whose audio is offered, and counted, by itself."""
+    is_untimed: bool = False
+    """Its recorder may have cut out the pauses, and does not say when each transmission was spoken."""
 
     @property
     def presses(self) -> list[tuple[float, int | None]]:

@@ -6,9 +6,17 @@ from contextlib import suppress
 from pydantic import BaseModel
 
 from listener.sources.base import EARLIEST_TIME, Talkgroup
-from listener.sources.recorded import Description, Flag, TalkgroupId, Text, Turn, on_frequency, patches_in, turns_in
+from listener.sources.recorded import (
+    Description,
+    Flag,
+    TalkgroupId,
+    Text,
+    merged_turns,
+    on_frequency,
+    patches_in,
+    turns_in,
+)
 
-_SAME_PLACE_S = 0.1
 _LONGEST_WAIT_S = 30 * 86400  # on a conventional channel, from start_time until someone speaks
 
 
@@ -34,7 +42,7 @@ def from_call_json(text: str, written: float | None = None, system: str = "") ->
         call = _CallJson.model_validate(json.loads(text, strict=False))
     except (ValueError, RecursionError):
         return None
-    turns = _merged(turns_in(call.srcList), turns_in(call.freqList))
+    turns = merged_turns(turns_in(call.srcList), turns_in(call.freqList))
     started, stopped = _time(call.start_time), _time(call.stop_time)
     if started and stopped and not 0 <= stopped - started < _LONGEST_WAIT_S:
         stopped = None
@@ -59,15 +67,3 @@ def _time(value: object) -> float | None:
         if EARLIEST_TIME < (seconds := float(str(value))) < 2**33:
             return seconds
     return None
-
-
-def _merged(speakers: list[Turn], transmissions: list[Turn]) -> tuple[Turn, ...]:
-    """One list has the radios. The other has the lengths, and can show that one radio keyed up twice."""
-    turns = list(speakers)
-    for transmission in transmissions:
-        before = [turn for turn in speakers if turn.pos <= transmission.pos + _SAME_PLACE_S]
-        if before and before[-1] in turns and transmission.pos - before[-1].pos <= _SAME_PLACE_S:
-            turns[turns.index(before[-1])] = before[-1].model_copy(update={"len": transmission.len})
-        else:
-            turns.append(transmission.model_copy(update={"src": before[-1].src if before else None}))
-    return tuple(sorted(turns, key=lambda turn: turn.pos))

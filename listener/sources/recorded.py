@@ -17,6 +17,7 @@ MAX_TURNS = 1000
 MAX_PATCHES = 64
 _SIDES_HELD = 4  # with more, less of each is held at once
 _LONGEST_TEXT = 200
+_SAME_PLACE_S = 0.1
 _LONGEST_CALL_S = 3600  # a turn that is timed later than this is timed wrongly
 
 
@@ -89,6 +90,19 @@ def turns_in(entries: object) -> list[Turn]:
     return sorted(turns, key=lambda turn: turn.pos)
 
 
+def merged_turns(speakers: list[Turn], transmissions: list[Turn]) -> tuple[Turn, ...]:
+    """One list has the radios. The other has the lengths and times, and can show that one radio keyed up twice."""
+    turns = list(speakers)
+    for transmission in transmissions:
+        before = [turn for turn in speakers if turn.pos <= transmission.pos + _SAME_PLACE_S]
+        if before and before[-1] in turns and transmission.pos - before[-1].pos <= _SAME_PLACE_S:
+            timing = {"len": transmission.len, "time": before[-1].time or transmission.time}
+            turns[turns.index(before[-1])] = before[-1].model_copy(update=timing)
+        else:
+            turns.append(transmission.model_copy(update={"src": before[-1].src if before else None}))
+    return tuple(sorted(turns, key=lambda turn: turn.pos))
+
+
 def patches_in(entries: object) -> tuple[int, ...]:
     numbers = entries[:MAX_PATCHES] if isinstance(entries, list) else []
     return tuple(filter(None, map(radio_id, numbers)))  # talkgroups have the same range
@@ -131,6 +145,8 @@ class Description:
     read_by: str = ""
     """What gave a filed call's channel: a recorder's name, "the pattern", an index or "a guess"."""
     doubt: Doubt | None = None
+    is_untimed: bool = False
+    """As in `RecordedCall`."""
 
     @property
     def key(self) -> str:
@@ -182,8 +198,8 @@ class Description:
         return calls
 
     def _call(self, pieces: Iterable[Piece]) -> RecordedCall:
-        flags = self.emergency, self.encrypted
-        return RecordedCall(self.key, self.talkgroup, self.started, tuple(pieces), *flags, self.end_hints, self.backlog)
+        facts = self.emergency, self.encrypted, self.end_hints, self.backlog
+        return RecordedCall(self.key, self.talkgroup, self.started, tuple(pieces), *facts, is_untimed=self.is_untimed)
 
     def _offsets(self, places_s: list[float]) -> list[float]:
         """When each turn was spoken, given its place in the audio, from which the gaps are cut."""

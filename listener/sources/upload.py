@@ -25,6 +25,7 @@ from listener.sources.recorded import (
     UnixTime,
     gather,
     is_set,
+    merged_turns,
     on_frequency,
     own_id,
     patches_in,
@@ -57,7 +58,8 @@ def describe(fields: Mapping[str, str]) -> Description:
         number = _TALKGROUP.validate_python(_id_in(fields.get("talkgroup", "")))
     except ValueError:
         raise IncompleteError("no talkgroup") from None
-    turns = tuple(_turns(fields.get("sources", "")) or [Turn(src=radio_id(_id_in(fields.get("source", ""))))])
+    speakers = _turns(fields.get("sources", "")) or [Turn(src=radio_id(_id_in(fields.get("source", ""))))]
+    turns = merged_turns(speakers, turns_in(_json(fields.get("frequencies", ""))))
     return Description(
         on_frequency(Talkgroup(number, system, plain(fields.get("talkgroupLabel"))), fields.get("frequency")),
         _started(fields.get("dateTime", "")),
@@ -65,6 +67,7 @@ def describe(fields: Mapping[str, str]) -> Description:
         patches_in(_json(fields.get("patches", ""))),
         emergency=is_set(fields.get("emergency")) or any(turn.emergency for turn in turns),
         end_hints=(turns[-1].time,) if turns[-1].time else (),
+        is_untimed=not all(turn.time for turn in turns),
     )
 
 

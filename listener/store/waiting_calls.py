@@ -8,11 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from listener.sources.base import Piece, RecordedCall, Talkgroup
-from listener.store.archive import copy_name, put_state
 from listener.store.database import DATABASE, explained, reading
+from listener.store.rows import copy_name
+from listener.store.statements import put_state
 from listener.store.writer import Write
 
 _CALL, _DEATHS = "waiting call {}", "deaths over call {}"
+_CALL_FIELDS = "key", "started", "emergency", "encrypted", "is_only_a_flag", "is_untimed"
 _FULL_SCALE = 32767
 
 
@@ -38,7 +40,7 @@ def put_waiting_call(taken: TakenCall) -> Write:
     call = taken.call
     head = {
         "taken": {name: getattr(taken, name) for name in ("channel", "start", "too_old", "source", "digest")},
-        "call": {name: getattr(call, name) for name in ("key", "started", "emergency", "encrypted", "is_only_a_flag")},
+        "call": {name: getattr(call, name) for name in _CALL_FIELDS},
         "talkgroup": asdict(call.talkgroup),
         "pieces": [(piece.offset_s, len(piece.samples), piece.radio_id, piece.emergency) for piece in call.pieces],
     }

@@ -1,7 +1,7 @@
 """Hear finished audio from end to end, on a desk of its own: a recorded call, or the self-test's."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
 from listener.hearing.channel import Channel, Heard, Transmission
@@ -11,7 +11,7 @@ from listener.hearing.recorded_call import heard_in
 from listener.hearing.setup import Setup
 from listener.incident.desk import Desk
 from listener.incident.events import Event
-from listener.incident.observations import CallHeard, Observation, RadioSignal, Unkeyed
+from listener.incident.observations import CallHeard, Observation, RadioSignal, Speech, Unkeyed, Wordless
 from listener.incident.playback import play
 from listener.language.identity import Identity
 from listener.sources.base import RecordedCall
@@ -34,6 +34,7 @@ class Replay:
         self.desk = Desk(self.setup.profile, self.setup.roster, count(1))
         self._spotted: list[tuple[Heard, float]] = []
         self._done = 0
+        self._is_untimed = False
 
     def hear(self, call: RecordedCall, start: float) -> None:
         """`start` is the call's, on the desk's clock."""
@@ -48,6 +49,7 @@ class Replay:
             channel.is_hurried = is_hurried()
             self.beat()
 
+        self._is_untimed = call.is_untimed
         for now, item in heard_in(call, channel, RATE, beat):
             self._spotted.append((item, now))
             if isinstance(item, Transmission):
@@ -59,7 +61,10 @@ class Replay:
         """The slow stage, for one transmission. It changes nothing. `callers` have Maydays open on the real desk."""
         heard = next((item for item, _ in self._spotted[self._done :] if isinstance(item, Transmission)), None)
         callers = [*callers, *self.desk.callers(self.channel)]
-        return interpret(heard, self.setup.metered_by(Pulse(beat)), callers) if heard else []
+        words = interpret(heard, self.setup.metered_by(Pulse(beat)), callers) if heard else []
+        if self._is_untimed and heard and heard is not self.spotted_transmissions[0]:
+            return [replace(item, is_untimed=True) if isinstance(item, Speech) else item for item in words]
+        return words
 
     def advance(self, words: Sequence[Observation]) -> None:
         """As far as the end of the transmission that has these `next_words`."""
@@ -93,6 +98,8 @@ class Replay:
 
     @property
     def all_observations(self) -> list[Observation]:
-        """Those so far, and then what was spotted in the part that has no words yet."""
+        """Those so far, and then what was spotted in the part that has no words. No more will be told."""
         rest = (item for item, _ in self._spotted[self._done :] if not isinstance(item, Transmission))
-        return [*self.observations, *rest]
+        worded = {item.start for item in self.observations if isinstance(item, Speech)}
+        wordless = (Wordless(it.channel, it.start) for it in self.spotted_transmissions if it.start not in worded)
+        return [*self.observations, *rest, *wordless]

@@ -16,9 +16,9 @@ from listener.sources.accounts import Loss
 from listener.sources.address import Address, without_secrets
 from listener.sources.base import AudioChunk, Receipt, RecordedCall, Talkgroup
 from listener.sources.recorded import plain
-from listener.store.archive import put_state
 from listener.store.bookmarks import Bookmarks
 from listener.store.clips import call_as_wav
+from listener.store.statements import put_state
 from models import RATE
 
 UPLOADS = SourceSettings(name="upload", url="upload:")

@@ -11,7 +11,7 @@ from listener.hearing.channel import Transmission
 from listener.hearing.interpreter import draft_routine, finish_routine, interpret, interpret_if_guaranteed
 from listener.hearing.meter import Pulse
 from listener.hearing.transcription import is_stirring
-from listener.incident.observations import Observation
+from listener.incident.observations import Observation, Speech, Wordless
 from listener.service.ingest.job import Ending, Job, Urgency
 from listener.service.ingest.words_outlet import WordsOutlet
 
@@ -142,6 +142,8 @@ class LiveWords(Job):
         if is_routine or observations is not None:
             self._context.metrics.transcribed.labels(way).inc()
         if observations is not None:
+            if not any(isinstance(item, Speech) for item in observations):
+                observations = [*observations, Wordless(self.channel, self.transmission.start)]
             is_late = self._urgency is Urgency.LATE
             self._outlet.tell(observations, self.channel, self.queued, is_late=is_late, may_be_passed=self.was_routine)
         elif is_routine:

@@ -9,7 +9,7 @@ from cachetools import LRUCache
 
 from listener.hearing.channel import Transmission
 from listener.incident.desk import Desk
-from listener.incident.observations import Observation, Sound, Speech
+from listener.incident.observations import Observation, Sound, Speech, Wordless
 from listener.incident.playback import play
 from listener.runtime.context import Context
 from listener.runtime.health import Lingering, Problem, Trouble
@@ -54,6 +54,8 @@ class WordsOutlet:
     def tell_late(self, observations: Sequence[Observation]) -> None:
         """The ledger gives them their place, unless they are too old to raise an alarm."""
         context = self.context
+        if wordless := [item for item in observations if isinstance(item, Wordless)]:
+            self.keeper.observe(wordless)
         for heard in (item for item in observations if isinstance(item, Speech | Sound)):
             now = context.clock.now()
             notes = {"late": True, "age_s": round(age_s := now - heard.end, 1)}
@@ -80,6 +82,8 @@ class WordsOutlet:
         if heard.urgent and not heard.called:
             doubt = Speech(heard.channel, heard.start, heard.end, "", radio_id=heard.radio_id, doubtful=True)
             self.keeper.observe([doubt])
+        else:
+            self.keeper.observe([Wordless(heard.channel, heard.start)])
 
     def note_unheard(self, channel: str, why: str) -> None:
         self.context.metrics.shed.labels("transcription").inc()

@@ -10,7 +10,8 @@ from listener.service.state.air_times import happened_at, record_on_the_air, sta
 from listener.service.state.marks import MarkedMayday, read_marks, with_mark
 from listener.service.state.outages import Fault, faults_between, unix
 from listener.service.state.quietings import Quieting, quietings
-from listener.store.archive import Archive, Entry
+from listener.store.archive import Archive
+from listener.store.rows import Entry
 from models import WatchdeskError
 
 MAX_LINES = 5000
@@ -43,7 +44,7 @@ class Seconds(View):
     """From the end of the first call, on the air. Null if it was not heard or recorded, or was taken back."""
 
     to_acknowledge: float | None
-    """Null too if Command declared the Mayday."""
+    """Null too if Command declared the Mayday, or its `answer_untimed` is set."""
     to_send_ric: float | None
     to_clear: float | None
 

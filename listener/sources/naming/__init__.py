@@ -100,6 +100,7 @@ class Naming:
             patches_of(where[1]) if where else (),
             name="" if where and where[0] == TRUNK_RECORDER.name else plain(stem.name),
             read_by=where[0] if where else _GUESS,
+            is_untimed=any(each.is_untimed and each.name in dict(told) for each in RECORDERS),
         )
         about_channel = self._channel_doubt(call, bool(where), guessed)
         about_time = self._time_doubt(*when[:2]) if when else "its time is taken from when the file was written"

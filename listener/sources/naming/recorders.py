@@ -18,6 +18,8 @@ class Recorder:
     """Patterns for each tag, by FFmpeg's name for it. The first tag tells the recorder, even in a renamed file."""
     is_one_call: bool = True
     """Otherwise its file is a tape, which is added to."""
+    is_untimed: bool = False
+    """It writes only decoded voice, so a file lacks the pauses between its transmissions."""
 
     def match(self, stem: Path) -> Facts | None:
         found = (_pattern(text).match(stem) for text in self.patterns)
@@ -68,6 +70,7 @@ RECORDERS = (
             "title": ('{talkgroup}<"{channel}">*',),
             "artist": ("{radio}< *>",),
         },
+        is_untimed=True,
     ),
     Recorder(
         "dsd-fme",
@@ -78,6 +81,7 @@ RECORDERS = (
             _DSD_FME + "{system}_<GROUP>_TGT_{channel}_SRC_*",
             "{date} {end} {system} - Group - DST {talkgroup} - SRC {radio}",
         ),
+        is_untimed=True,
     ),
     Recorder(
         "DSDPlus",
@@ -86,6 +90,7 @@ RECORDERS = (
             _DSDPLUS + "{system}<_Slot{number}>" + _DSDPLUS_TAIL,
             _DSDPLUS + "{system}<-*><_Slot{number}>_PC_{number}<[*]>_{radio}<[*]>",
         ),
+        is_untimed=True,
     ),
     Recorder(
         "Uniden",

@@ -181,7 +181,7 @@ function maydayRow(mayday) {
     ],
     [
       h("strong.outcome", looks, outcomeWords(mayday.outcome, wasAnswered, isOver)),
-      h("small.under", {}, untimed(mayday.seconds_to_answer, wasAnswered)),
+      h("small.under", {}, untimed(mayday, wasAnswered)),
       mayday.mark && h("small.under", {}, markText(mayday.mark)),
       h("small.under", {}, ending, " ", isOver && reopenButton(mayday, searchAgain)),
     ],

@@ -27,7 +27,10 @@ export function outcomeWords(outcome, wasAnswered, isOver = true) {
 export const inSeconds = (value) => (value === null ? "–" : `${value.toFixed(1)} s`);
 
 /** Why one that was answered has no time to answer. */
-export const untimed = (seconds, wasAnswered) => wasAnswered && seconds === null && "Command had it from the start";
+export function untimed(mayday, wasAnswered) {
+  if (mayday.answer_untimed) return "Perhaps late: the recorder gave no times";
+  return wasAnswered && mayday.seconds_to_answer === null && "Command had it from the start";
+}
 
 /** It stays in the place of what could not be had, until that is tried again. */
 export function failure(message, retry) {

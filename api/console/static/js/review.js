@@ -166,11 +166,14 @@ function itemRow(item) {
   ];
 }
 
-const outcomeCell = ({ outcome, counts_as: verdict, seconds_to_answer: seconds, was_answered: wasAnswered }) => [
-  h("strong.outcome", { class: verdict === "real" && outcome }, outcomeWords(outcome, wasAnswered)),
-  seconds !== null && ` ${inSeconds(seconds)}`,
-  h("small.under", {}, untimed(seconds, wasAnswered)),
-];
+function outcomeCell(item) {
+  const { outcome, counts_as: verdict, seconds_to_answer: seconds, was_answered: wasAnswered } = item;
+  return [
+    h("strong.outcome", { class: verdict === "real" && outcome }, outcomeWords(outcome, wasAnswered)),
+    seconds !== null && ` ${inSeconds(seconds)}`,
+    h("small.under", {}, untimed(item, wasAnswered)),
+  ];
+}
 
 function marks({ kind, id, mark, counts_as: counted }) {
   const unmarked = counted ? `Not marked, taken as ${counted}` : "Not marked";
