@@ -33,7 +33,11 @@ EVENTS_ROUTE: dict[str, Any] = {"responses": {200: {"content": {"application/jso
 def list_events(
     service: ServiceDep, caller: CallerDep, after: After = 0, limit: Annotated[int, Query(ge=1, le=MAX_PAGE)] = PAGE
 ) -> Response:
-    """Oldest first. For the next page, ask again with the last ID as `after`."""
+    """Oldest first. For the next page, ask again with the last ID as `after`.
+
+    An ID that the log has not reached starts it at the present run's first event.
+    """
+    after = _resumed(service, after)
     service.context.screens.polled_at = time.monotonic()
     found: list[Entry] = []
     size = limit if caller.scope is None else PAGE
@@ -64,11 +68,14 @@ async def stream_events(
 
     An ID that the log has not reached starts it at the present run's first event.
     """
-    after = after if last_event_id is None else last_event_id
-    if after > service.journal.last_id:
-        after = service.journal.last_id_at_start  # the log was replaced: waiting for that ID would miss alerts
+    after = _resumed(service, after if last_event_id is None else last_event_id)
     events = _follow(service, access, request.app.state.bell, caller, after, screen)
     return EventSourceResponse(events, ping=_PING_S, send_timeout=_SEND_TIMEOUT_S)
+
+
+def _resumed(service: Service, after: int) -> int:
+    """If the log was replaced, as by a backup, waiting for that ID would miss alerts."""
+    return service.journal.last_id_at_start if after > service.journal.last_id else after
 
 
 def _visible(entries: list[Entry], caller: Caller) -> list[Entry]:

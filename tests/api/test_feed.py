@@ -122,3 +122,8 @@ def test_metrics_count_events_and_open_maydays(site):
         "watchdesk_open_maydays 1.0",
         "watchdesk_healthy 1.0",
     } <= set(lines)
+
+
+def test_a_program_that_polls_from_an_id_of_a_replaced_log_misses_no_mayday(site):
+    site.post("maydays", channel="fire")
+    assert "mayday.declared" in [event["type"] for event in site.get("events", after=5000)["events"]]

@@ -135,9 +135,8 @@ class KeptAudio:
         for clip, wav in waiting:
             shift.beat()
             self._files.write(clip, wav, durable=clip in self._precious or self._is_alarmed(clip.channel))
-            if not self._context.writer.write(
-                [statements.add_clip(clip, clip not in self._of_old_maydays)], wait_s=1.0
-            ):
+            row = statements.add_clip(clip, clip not in self._of_old_maydays)
+            if not self._context.writer.write([row], wait_s=1.0):
                 return
             with self._lock:
                 self._forget(clip)
