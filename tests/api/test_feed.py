@@ -61,8 +61,9 @@ def test_events_come_oldest_first_in_pages_from_the_log_and_from_memory(tmp_path
         events = site.events()
         assert [event["id"] for event in events] == list(range(1, len(events) + 1)) and len(events) > 8
         assert all(datetime.fromisoformat(event["time"]).utcoffset() == timedelta(0) for event in events)
-        for after in range(len(events) + 2):
+        for after in range(len(events) + 1):
             assert site.get("events", after=after, limit=4) == {"events": events[after : after + 4]}
+        assert site.get("events", after=len(events) + 1, limit=4) == {"events": events[:4]}
         with site.client.stream("GET", "/api/v1/events/stream") as response:
             assert list(streamed(response, len(events))) == events
 
