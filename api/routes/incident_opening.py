@@ -11,9 +11,10 @@ from api.access.auth import AccessDep, CallerDep
 from api.routes.common import NO_CONTROLS, Body, Name, ServiceDep, Text, guarded_router
 from api.routes.incident_views import IncidentView, incident_view
 from listener.config.validation import shown, suggestion
-from listener.incident.desk import MAX_NAME, Desk
+from listener.incident.desk import Desk
 from listener.incident.events import Event
 from listener.incident.fires import MAX_CHANNELS, MAX_UNITS, Details
+from listener.incident.incident import MAX_NAME
 from listener.incident.offers import Offer
 from listener.service.service import Service
 from listener.store.site import was_heard

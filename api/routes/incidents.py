@@ -12,10 +12,10 @@ from api.routes.common import NOT_BOOLEAN, Body, Name, ServiceDep, guarded_route
 from api.routes.incident_opening import opening
 from api.routes.incident_views import IncidentView, OfferView, incident_view, offer_view
 from listener.config.validation import shown, suggestion
-from listener.incident.desk import Desk
 from listener.incident.events import Event
 from listener.incident.observations import RefusedError
 from listener.incident.plans import IncidentPlan
+from listener.incident.timer_commands import TimerCommands
 from listener.runtime.views import Timers
 from listener.service.service import Service
 from models import WatchdeskError
@@ -125,45 +125,45 @@ def get_timers(service: ServiceDep, where: Where) -> Timers:
 @_guarded.post("/{incident:path}/clock/start")
 def start_clock(service: ServiceDep, caller: CallerDep, where: Where, body: ClockStart | None = None) -> Timers:
     elapsed_s = (body or ClockStart()).elapsed_s
-    return _after(service, where, lambda desk, now: desk.start_clock(where, caller.name, now, elapsed_s))
+    return _after(service, where, lambda timers, now: timers.start_clock(caller.name, now, elapsed_s))
 
 
 @_guarded.post("/{incident:path}/clock/under-control")
 def mark_under_control(service: ServiceDep, caller: CallerDep, where: Where) -> Timers:
     """The clock runs on, with no more marks or PARs."""
-    return _after(service, where, lambda desk, now: desk.mark_under_control(where, caller.name, now))
+    return _after(service, where, lambda timers, now: timers.mark_under_control(caller.name, now))
 
 
 @_guarded.post("/{incident:path}/clock/stop")
 def stop_clock(service: ServiceDep, caller: CallerDep, where: Where) -> Timers:
-    return _after(service, where, lambda desk, now: desk.stop_clock(where, caller.name, now))
+    return _after(service, where, lambda timers, now: timers.stop_clock(caller.name, now))
 
 
 @_guarded.post("/{incident:path}/roll-call/start")
 def start_roll_call(service: ServiceDep, caller: CallerDep, where: Where, body: RollCallStart | None = None) -> Timers:
     units = (body or RollCallStart()).units
-    return _after(service, where, lambda desk, now: desk.start_roll_call(where, caller.name, now, units))
+    return _after(service, where, lambda timers, now: timers.start_roll_call(caller.name, now, units))
 
 
 @_guarded.post("/{incident:path}/roll-call/answer")
 def answer_roll_call(service: ServiceDep, caller: CallerDep, where: Where, body: RollCallAnswer) -> Timers:
     by = caller.name
-    return _after(service, where, lambda desk, now: desk.answer_roll_call(where, body.unit, by, now, body.accounted))
+    return _after(service, where, lambda timers, now: timers.answer_roll_call(body.unit, by, now, body.accounted))
 
 
 @_guarded.post("/{incident:path}/roll-call/complete")
 def complete_roll_call(service: ServiceDep, caller: CallerDep, where: Where) -> Timers:
-    return _after(service, where, lambda desk, now: desk.complete_roll_call(where, caller.name, now))
+    return _after(service, where, lambda timers, now: timers.complete_roll_call(caller.name, now))
 
 
 @_guarded.post("/{incident:path}/air/start")
 def start_air(service: ServiceDep, caller: CallerDep, where: Where, body: OnAir) -> Timers:
-    return _after(service, where, lambda desk, now: desk.start_air(where, body.who, caller.name, now, body.minutes))
+    return _after(service, where, lambda timers, now: timers.start_air(body.who, caller.name, now, body.minutes))
 
 
 @_guarded.post("/{incident:path}/air/stop")
 def stop_air(service: ServiceDep, caller: CallerDep, where: Where, body: OffAir) -> Timers:
-    return _after(service, where, lambda desk, now: desk.stop_air(where, body.who, caller.name, now))
+    return _after(service, where, lambda timers, now: timers.stop_air(body.who, caller.name, now))
 
 
 def _sees(service: Service, caller: Caller, mayday_id: int) -> bool:
@@ -175,8 +175,8 @@ def _sees(service: Service, caller: Caller, mayday_id: int) -> bool:
     return False
 
 
-def _after(service: Service, where: str, change: Callable[[Desk, float], list[Event]]) -> Timers:
-    service.keeper.change(change)
+def _after(service: Service, where: str, command: Callable[[TimerCommands, float], list[Event]]) -> Timers:
+    service.keeper.change(lambda desk, now: command(desk.timer_commands(where), now))
     return get_timers(service, where)
 
 

@@ -13,7 +13,7 @@ from api.access.scope import Limit
 from api.access.short_lived import CODE_S, looks_like_a_code
 from api.routes.common import BAD_BODY, Body, Name, ServiceDep, guarded_router, refusals
 from api.routes.incidents import known_incident
-from listener.incident.desk import MAX_NAME
+from listener.incident.incident import MAX_NAME
 
 router = APIRouter()
 _guarded = guarded_router("access", prefix="")

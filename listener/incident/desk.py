@@ -18,13 +18,10 @@ from listener.incident.observations import Action, Observation, RefusedError, So
 from listener.incident.plans import IncidentPlan, plan_finder
 from listener.incident.profile import Profile
 from listener.incident.shown import NOT_SAID, Shown
+from listener.incident.timer_commands import TimerCommands
 from listener.language.call_signs import call_sign_in
 from listener.language.identity import Identity
 from listener.language.roster import Roster
-from listener.language.unit_towns import UnitTowns
-
-MAX_NAME = 60
-"""Characters in the name of a unit or member that an operator gives a timer."""
 
 
 class Desk:
@@ -170,7 +167,7 @@ class Desk:
     def set_holder(self, where: str, call_sign: str | None, by: str, now: float) -> list[Event]:
         """None means that it is not known."""
         incident = self._at(where)
-        name = "" if call_sign is None else _name(call_sign, incident)
+        name = "" if call_sign is None else incident.name_typed(call_sign)
         if name and not call_sign_in(name, self._roster.vocabulary):
             raise RefusedError("Give the call sign or surname of whoever holds Command, such as Battalion 4.")
         key = self._new_id(incident, now)
@@ -231,40 +228,8 @@ class Desk:
         incident = self._incidents.get(self._plan(self._channel_of(where)).channels[0])
         return (incident.timekeeper if incident else Timekeeper(self._profile.clock)).view(now)
 
-    def start_clock(self, where: str, by: str, now: float, elapsed_s: float = 0) -> list[Event]:
-        """`elapsed_s` is how long ago the first unit arrived."""
-        incident = self._at(where)
-        return incident.timekeeper.start_clock(incident.channel, now, elapsed_s, by=by)
-
-    def stop_clock(self, where: str, by: str, now: float) -> list[Event]:
-        return self._at(where).timekeeper.running_clock().stop(now, by=by)
-
-    def mark_under_control(self, where: str, by: str, now: float) -> list[Event]:
-        """The clock runs on, with no more marks or PARs."""
-        return self._at(where).timekeeper.running_clock().mark_under_control(now, by=by)
-
-    def start_roll_call(self, where: str, by: str, now: float, units: Sequence[str] = ()) -> list[Event]:
-        """It is complete when all of `units` have answered. With none, it lists those heard lately."""
-        incident = self._at(where)
-        names = [_name(unit, incident) for unit in units]
-        return incident.timed(lambda keeper: keeper.start_roll_call(incident.channel, now, names, by=by))
-
-    def answer_roll_call(self, where: str, unit: str, by: str, now: float, accounted: bool = True) -> list[Event]:
-        incident = self._at(where)
-        name = _name(unit, incident)
-        return incident.timed(lambda keeper: keeper.latest_roll_call().answer(name, accounted, now, by=by))
-
-    def complete_roll_call(self, where: str, by: str, now: float) -> list[Event]:
-        return self._at(where).timed(lambda keeper: keeper.latest_roll_call().complete(now, by=by))
-
-    def start_air(self, where: str, who: str, by: str, now: float, minutes: float | None = None) -> list[Event]:
-        """`who` is a unit or a member, and is overdue after `minutes`, by default the profile's."""
-        incident = self._at(where)
-        return incident.timekeeper.start_air(incident.channel, _name(who, incident), now, minutes, by=by)
-
-    def stop_air(self, where: str, who: str, by: str, now: float) -> list[Event]:
-        incident = self._at(where)
-        return incident.timekeeper.stop_air(_name(who, incident), now, by=by)
+    def timer_commands(self, where: str) -> TimerCommands:
+        return TimerCommands(self._at(where))
 
     def tidy(self, now: float, longer_s: float = 0.0) -> list[Mayday]:
         """Give away the Maydays that are long over, and drop idle incidents. It changes no decision.
@@ -405,10 +370,3 @@ class Desk:
         incident = self._incident(mayday.channels[0])
         incident.bring_back(mayday)
         return incident, mayday
-
-
-def _name(typed: str, incident: Incident) -> str:
-    name = " ".join(typed.split())
-    if not 0 < len(name) <= MAX_NAME:
-        raise RefusedError(f"Name the unit or member in 1 to {MAX_NAME} characters.")
-    return UnitTowns(incident.setting.roster, incident.timekeeper.listed()).name_typed(name)

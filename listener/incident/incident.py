@@ -1,6 +1,6 @@
 """One incident: its ledger, the Maydays that people have been told of, and what follows from those."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from listener.incident import alarms, telling
@@ -15,12 +15,15 @@ from listener.incident.follow_up.guard import Guard
 from listener.incident.follow_up.timekeeper import Timekeeper
 from listener.incident.ledger import Decided, Ledger, Pages
 from listener.incident.mayday import Mayday
-from listener.incident.observations import Sound
+from listener.incident.observations import RefusedError, Sound
 from listener.incident.plans import IncidentPlan
 from listener.incident.profile import Profile
 from listener.language.meaning import Role
 from listener.language.roster import Roster
+from listener.language.unit_towns import UnitTowns
 
+MAX_NAME = 60
+"""Characters in the name of a unit or member that an operator types."""
 IDLE_S = 6 * 3600.0
 """Longer than anything that an incident remembers of its radios, units or notices."""
 _CURRENT_S = 30.0
@@ -84,8 +87,15 @@ class Incident:
         dues += [self.ledger.next_due(), self._guard.due(self._follow_up.next_due)]
         return min((due for due in dues if due is not None), default=None)
 
-    def timed(self, work: Callable[[Timekeeper], list[Event]]) -> list[Event]:
-        events = work(self.timekeeper)
+    def name_typed(self, typed: str) -> str:
+        """A unit or member that an operator typed, as this incident knows it."""
+        name = " ".join(typed.split())
+        if not 0 < len(name) <= MAX_NAME:
+            raise RefusedError(f"Name the unit or member in 1 to {MAX_NAME} characters.")
+        return UnitTowns(self.setting.roster, self.timekeeper.listed()).name_typed(name)
+
+    def with_ticks(self, events: list[Event]) -> list[Event]:
+        """A roll call's events, and those of the steps that they tick."""
         return events + self._follow_up.count_roll_calls(events, self.live())
 
     def resume(self, pages: Pages) -> None:

@@ -42,7 +42,7 @@ def test_an_idle_incident_is_dropped_unless_a_timer_runs():
     for channel in ("idle", "timed", "busy"):
         desk.observe(RadioSignal(channel, 0, 101), 0)
     desk.tidy(0)
-    desk.start_air("timed", "E41", "Dana", 0)
+    desk.timer_commands("timed").start_air("E41", "Dana", 0)
     desk.tidy(0)
     desk.observe(RadioSignal("busy", IDLE_S, 101), IDLE_S)
     desk.take_touched()

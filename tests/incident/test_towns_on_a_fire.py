@@ -42,7 +42,9 @@ def say(desk, *texts, radio_id=None, at=10):
 )
 def test_an_answer_accounts_for_one_towns_unit(department, words, radio_id, accounted):
     desk = on_a_fire(department)
-    desk.start_roll_call(CHANNEL, "chief", 1, ["Dover E1", "E1 (Madbury)", "Kent E1", "T7", "Kent Tanker 5"])
+    desk.timer_commands(CHANNEL).start_roll_call(
+        "chief", 1, ["Dover E1", "E1 (Madbury)", "Kent E1", "T7", "Kent Tanker 5"]
+    )
     say(desk, words, radio_id=radio_id)
     roll_call = desk.timers(CHANNEL, 30).roll_call
     assert roll_call.having("accounted") == [accounted]
@@ -53,7 +55,7 @@ def test_a_neighbours_unit_is_told_apart_on_a_roster_with_no_departments():
     desk = on_a_fire("", ("E1", "Kent Engine 1"), [Member("Smith", "E1")])
     say(desk, "Engine 1 is on air.", "Kent Engine 1 is on air.", "Kent Engine 1 is off air.")
     assert [timer.who for timer in desk.timers(CHANNEL, 40).on_air] == ["Engine 1"]
-    desk.stop_air(CHANNEL, "E1", "chief", 41)
+    desk.timer_commands(CHANNEL).stop_air("E1", "chief", 41)
 
 
 @pytest.mark.parametrize("first", ["Dover Battalion 1", "Battalion 1"])

@@ -34,10 +34,10 @@ def test_a_forgotten_clock_stops_and_a_medical_call_starts_none():
 
 def test_an_operator_works_the_clock_by_incident_or_channel():
     desk = new_desk(plans=[IncidentPlan("oak", ("tac1", "tac2"), ("tac2",))])
-    desk.start_clock("oak", "kim", 100.0, elapsed_s=60)
+    desk.timer_commands("oak").start_clock("kim", 100.0, elapsed_s=60)
     assert (desk.timers("tac2", 130.0).elapsed_s, desk.next_due()) == (90.0, 640.0)
     assert [(event.channel, event.details["minutes"]) for event in desk.advance(2000.0)] == [("tac2", 30)]
-    desk.stop_clock("tac1", "kim", 2040.0)
+    desk.timer_commands("tac1").stop_clock("kim", 2040.0)
     assert (desk.timers("oak", 3000.0).running, desk.timers("oak", 3000.0).elapsed_s) == (False, 2000.0)
 
 
@@ -63,10 +63,12 @@ def test_a_roll_call_shows_who_has_answered_and_who_is_late():
 
 def test_an_operators_list_completes_itself_and_counts_for_the_mayday():
     desk, _ = after_the_answer(procedure="who-what-where")
-    desk.start_roll_call(CHANNEL, "kim", 9.0, ["E23", "T7"])
+    desk.timer_commands(CHANNEL).start_roll_call("kim", 9.0, ["E23", "T7"])
     replay((10.0, 12.0, "Engine 23 has PAR."), until=13.0, desk=desk)
     assert desk.timers(CHANNEL, 13.0).roll_call.having("waiting") == ["Truck 7"]
-    assert "roll_call.complete" in types(desk.answer_roll_call(CHANNEL, "truck 7", "kim", 14.0), "roll_call.")
+    assert "roll_call.complete" in types(
+        desk.timer_commands(CHANNEL).answer_roll_call("truck 7", "kim", 14.0), "roll_call."
+    )
     assert {"par", "full_par"} <= set(desk.checklist(1).done())
 
 
@@ -87,23 +89,25 @@ def test_a_crew_is_overdue_on_air_unless_it_came_out():
 
 def test_an_operator_times_a_member_on_air():
     desk = new_desk()
-    desk.start_air(CHANNEL, "Smith", "kim", 0.0, minutes=12)
+    desk.timer_commands(CHANNEL).start_air("Smith", "kim", 0.0, minutes=12)
     assert types(desk.advance(720.0), "timer.") == ["timer.air_overdue"]
-    assert desk.stop_air(CHANNEL, "smith", "kim", 730.0)[0].details["elapsed_s"] == 730
+    assert desk.timer_commands(CHANNEL).stop_air("smith", "kim", 730.0)[0].details["elapsed_s"] == 730
     assert desk.timers(CHANNEL, 731.0).on_air == ()
 
 
 @pytest.mark.parametrize(
     "request_",
     [
-        lambda desk: desk.stop_clock(CHANNEL, "kim", 0.0),
-        lambda desk: desk.start_clock(CHANNEL, "kim", 0.0) + desk.start_clock(CHANNEL, "kim", 1.0),
-        lambda desk: desk.start_clock(CHANNEL, "kim", 0.0, elapsed_s=float("nan")),
-        lambda desk: desk.answer_roll_call(CHANNEL, "E41", "kim", 0.0),
-        lambda desk: desk.start_roll_call(CHANNEL, "kim", 0.0, [f"E{number}" for number in range(201)]),
-        lambda desk: desk.start_air(CHANNEL, " ", "kim", 0.0),
-        lambda desk: desk.start_air(CHANNEL, "E41", "kim", 0.0, minutes=0),
-        lambda desk: desk.stop_air(CHANNEL, "E41", "kim", 0.0),
+        lambda desk: desk.timer_commands(CHANNEL).stop_clock("kim", 0.0),
+        lambda desk: (
+            desk.timer_commands(CHANNEL).start_clock("kim", 0.0) + desk.timer_commands(CHANNEL).start_clock("kim", 1.0)
+        ),
+        lambda desk: desk.timer_commands(CHANNEL).start_clock("kim", 0.0, elapsed_s=float("nan")),
+        lambda desk: desk.timer_commands(CHANNEL).answer_roll_call("E41", "kim", 0.0),
+        lambda desk: desk.timer_commands(CHANNEL).start_roll_call("kim", 0.0, [f"E{number}" for number in range(201)]),
+        lambda desk: desk.timer_commands(CHANNEL).start_air(" ", "kim", 0.0),
+        lambda desk: desk.timer_commands(CHANNEL).start_air("E41", "kim", 0.0, minutes=0),
+        lambda desk: desk.timer_commands(CHANNEL).stop_air("E41", "kim", 0.0),
     ],
 )
 def test_what_makes_no_sense_is_refused(request_):
