@@ -46,6 +46,7 @@ class Desk:
         self._touched: set[str] = set()
         self._dues: dict[str, float | None] = {}
         """Of the incidents that have not changed since they were last asked."""
+        self._postponed_to: float | None = None
 
     @property
     def profile(self) -> Profile:
@@ -72,6 +73,9 @@ class Desk:
         return incident.write(entry, now)
 
     def advance(self, now: float) -> list[Event]:
+        if self._postponed_to is not None and now < self._postponed_to:
+            return []
+        self._postponed_to = None
         events = []
         self._dues.clear()
         for key, incident in self._incidents.items():
@@ -82,7 +86,13 @@ class Desk:
             events += raised
         return events
 
+    def postpone_deadlines(self, until: float) -> None:
+        """Nothing falls due before then. Until they have been looked at, they can only be brought forward again."""
+        self._postponed_to = until if self._postponed_to is None else min(until, self._postponed_to)
+
     def next_due(self) -> float | None:
+        if self._postponed_to is not None:
+            return self._postponed_to
         self._dues |= {key: incident.next_due() for key, incident in self._incidents.items() if key not in self._dues}
         return min((due for due in self._dues.values() if due is not None), default=None)
 

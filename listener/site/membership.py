@@ -140,11 +140,14 @@ class Membership:
 
     def _work(self, shift: Shift) -> None:
         sent_at, weighed = float("-inf"), dict[str, Heard]()
+        alive: set[str] = set()
         while shift.goes_on(after_s=_REST_S):
             self._stirred.wait(max(0.0, sent_at + BEAT_S - time.monotonic()))
             self._stirred.clear()
             heard = self._heard
-            alive = self._alive(heard)
+            alive, were_alive = self._alive(heard), alive
+            if alive - were_alive:  # one that has just returned is waiting to be told
+                self._has_news = True
             for name in alive:
                 if weighed.get(name) is not heard[name]:
                     weighed[name] = heard[name]
@@ -172,6 +175,8 @@ class Membership:
             if stories := [*theirs.values()]:
                 self._keeper.change(lambda desk, now: desk.take_stories(stories, name, heard.offset_s, now))
             twins = {own.id: number for number, story in theirs.items() if (own := desk.twin_of(story))}
+        if heard.report.hears_partner:
+            self._keeper.note_told_by_partner(heard.alive_at)
         if twins != self._twins:
             self._twins = twins
             self._send_now()
@@ -191,12 +196,14 @@ class Membership:
             self._context.journal.publish(events)
 
     def _report(self) -> bytes:
-        maydays, outbox = self._own_maydays(), self._alerts.outbox
+        hears_partner = self._settings.partner in self._alive(self._heard)
+        maydays, outbox = self._own_maydays(hears_partner), self._alerts.outbox
         own = (problem for problem in self._health.problems() if problem.kind not in _OF_THE_SITE)
         problems = sorted(own, key=lambda problem: not problem.is_fault)
         routes = self._alerts.routing.settings.routes if self._settings.partner else ()
         report = Report(
             partner=self._settings.partner,
+            hears_partner=hears_partner,
             channels=self._channels(),
             problems=[ListenerProblem.model_validate(problem) for problem in problems[:MAX_PROBLEMS]],
             fires=self._keeper.incidents.shared() if self._settings.partner else [],
@@ -216,12 +223,11 @@ class Membership:
             self._too_much.note(Problem(Trouble.SITE_SETUP, "the messages to the site", message))
         return body
 
-    def _own_maydays(self) -> list[Told]:
+    def _own_maydays(self, hears_partner: bool) -> list[Told]:
         """The loudest and newest first. Only a partner has a use for those that have ended."""
-        has_partner = self._settings.partner in self._alive(self._heard)
         with self._keeper.looking() as desk:
             stories = desk.stories() if self._settings.partner else {}
-            wanted = (it for it in desk.maydays() if it.is_open or (has_partner and it.id in stories))
+            wanted = (it for it in desk.maydays() if it.is_open or (hears_partner and it.id in stories))
             told = []
             for it in sorted(wanted, key=lambda it: (not it.is_open, not it.is_live, it.phase.value, -it.id)):
                 record = self._keeper.maydays.at_hand(it.id) if it.is_open else None

@@ -76,6 +76,8 @@ class Reply(Message):
 
 class Report(Message):
     partner: str | None = None
+    hears_partner: bool = False
+    """Only then does `maydays` have those that have ended."""
     channels: list[str] = Field(default_factory=list)
     problems: list[ListenerProblem] = Field(default_factory=list, max_length=MAX_PROBLEMS)
     maydays: list[Told] = Field(default_factory=list, max_length=MAX_MAYDAYS)

@@ -291,3 +291,12 @@ def test_an_ending_by_hand_counts_for_what_both_heard_before_they_met(is_a_press
         desk.tidy(back_at)
     meet(a, b, back_at)
     assert phases(a, b) == [[Phase.CLEARED]] * 2
+
+
+def test_a_listener_that_freezes_again_and_again_cannot_put_its_deadlines_off_twice():
+    desk = new_desk()
+    replay(CALL, until=5.0, desk=desk)
+    desk.postpone_deadlines(23.0)
+    assert (desk.advance(20.0), desk.next_due()) == ([], 23.0)
+    desk.postpone_deadlines(33.0)
+    assert types(desk.advance(30.0)) == ["mayday.unacknowledged"]

@@ -1,4 +1,4 @@
-"""The one door to the desk. Whatever changes it is logged with its new state, and its deadlines wait for nothing."""
+"""The one door to the desk. Whatever changes it is logged with its new state, and its deadlines wait for no words."""
 
 import math
 import threading
@@ -19,6 +19,7 @@ from listener.language.roster import Roster
 from listener.runtime.context import Context
 from listener.runtime.views import MaydayView, audio_url
 from listener.runtime.worker import Shift, Worker
+from listener.service.state.catching_up import CatchingUp
 from listener.service.state.incidents import Incidents
 from listener.service.state.maydays import Maydays
 from listener.service.state.unseen_endings import UnseenEndings
@@ -57,6 +58,7 @@ class DeskKeeper:
         setup, ids = context.setup, iter(self._next_mayday, None)
         name = site.name if (site := context.configuration.site) else ""
         self._desk = Desk(setup.profile, setup.roster, ids, context.directory.plans, self.maydays.recall, name)
+        self._catching_up = CatchingUp(self._desk, has_partner=bool(site and site.partner))
         self._snapshots: dict[str, bytes] = {}
         """Each incident as it was last stored."""
         self._unsaved: list[Write] = []
@@ -71,7 +73,7 @@ class DeskKeeper:
         self.worker = Worker("the deadlines", self._keep_deadlines, context.configuration.health.hang_s, self._changed)
 
     def restore(self) -> None:
-        """Take up where the last run stopped. Whatever fell due meanwhile is raised at once."""
+        """Take up where the last run stopped. What fell due meanwhile is raised, once any partner has been asked."""
         self.change(self._restored)
 
     def observe(
@@ -95,9 +97,15 @@ class DeskKeeper:
             afterwards.callback(self._publish, events, writes)
             afterwards.callback(self._save, events, writes)
             afterwards.callback(self.incidents.follow, self._desk, events, now := self._context.clock.now())
+            self._catching_up.note_awake(now)
             for event in how(self._desk, now):
                 events.append(event)
         return events
+
+    def note_told_by_partner(self, as_of: float) -> None:
+        with self._changed:
+            if self._catching_up.note_told(as_of, self._context.clock.now()):
+                self._changed.notify_all()
 
     def mark_seen(self, mayday: MaydayView, by: str, role: str, shown: Shown = NOT_SAID) -> None:
         def seen(desk: Desk, now: float) -> list[Event]:
@@ -152,6 +160,7 @@ class DeskKeeper:
         return self._last_mayday
 
     def _restored(self, desk: Desk, now: float) -> list[Event]:
+        self._catching_up.start(now)
         is_whole = True
         for channel, snapshot in self._context.archive.incidents().items():
             self._unsaved.append(put_incident(channel, None))  # it may now be part of another, and is stored afresh
@@ -208,7 +217,8 @@ class DeskKeeper:
         tidy_at = 0.0
         while shift.goes_on():
             with self._changed:
-                if (now := self._context.clock.now()) >= tidy_at:
+                self._catching_up.note_awake(now := self._context.clock.now())
+                if now >= tidy_at:
                     tidy_at = now + _TIDY_S
                     self.change(self._tidied)
                 due = self._desk.next_due()
