@@ -27,7 +27,7 @@ from listener.site.news import News
 from listener.site.requests import Answering, Asking, Keeper
 from listener.site.troubles import Troubles
 from listener.site.views import SiteMayday, SiteView, listener_view, site_maydays
-from listener.store.archive import Entry
+from listener.store.rows import Entry
 from models import WatchdeskError
 
 BEAT_S = 0.5

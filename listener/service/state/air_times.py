@@ -5,7 +5,8 @@ from math import inf
 from listener.runtime.clock import rfc3339
 from listener.runtime.views import MaydayRecord, MaydayView, StepView
 from listener.service.state.outages import unix
-from listener.store.archive import Archive, Entry
+from listener.store.archive import Archive
+from listener.store.rows import Entry
 
 _MOVES_BY_SPEECH = ("acknowledged", "confirmed", "repeated", "cleared", "changed")
 """These events quote their transmission whole, but do not give its time."""

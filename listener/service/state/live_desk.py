@@ -23,7 +23,7 @@ from listener.service.state.catching_up import CatchingUp
 from listener.service.state.incidents import Incidents
 from listener.service.state.maydays import Maydays
 from listener.service.state.unseen_endings import UnseenEndings
-from listener.store.archive import put_incident, put_state
+from listener.store.statements import put_incident, put_state
 from listener.store.writer import Write
 
 _RADIOS_REMEMBERED = 10_000
