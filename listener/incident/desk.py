@@ -198,7 +198,9 @@ class Desk:
         if not (mayday.needs_answer and (found := self._find(mayday.id))):
             return None
         entries = (row.entry for row in self._incidents[found[0]].ledger.pages.tail.values())
-        unread = (it for it in entries if isinstance(it, Said) and it.text is None and not it.heard_by)
+        unread = (
+            it for it in entries if isinstance(it, Said) and it.text is None and not (it.heard_by or it.is_wordless)
+        )
         replies = (it for it in unread if it.channel in mayday.channels and it.at > mayday.call_start)
         return max((it.end for it in replies if it.end is not None), default=None)
 

@@ -128,6 +128,8 @@ class MaydayView(View):
     """It grows when the caller calls again, or a person makes it louder. Send it and `state` with an action."""
     words_awaited_since: str | None = None
     """It has no answer, but a transmission that may be one ended then, and has not been transcribed yet."""
+    answer_untimed: bool = False
+    """Its recorder does not say how long the pauses were, so the answer may be later than `acknowledged_at`."""
 
     @computed_field  # type: ignore[prop-decorator]
     @property
@@ -144,9 +146,9 @@ class MaydayView(View):
     def seconds_to_answer(self) -> float | None:
         """From the end of the first call to the start of the first answer that was not taken back.
 
-        Null too if Command declared it, or only its answer was heard.
+        Null too if Command declared it, only its answer was heard, or `answer_untimed` is set.
         """
-        if self.acknowledged_at and self.acknowledged_at <= self.called_at:
+        if self.answer_untimed or (self.acknowledged_at and self.acknowledged_at <= self.called_at):
             return None
         return self.seconds_until(self.acknowledged_at)
 
@@ -345,4 +347,5 @@ class Viewer:
             answered=mayday.answered,
             last_call=mayday.raised_at,
             words_awaited_since=self.time(desk.words_awaited_since(mayday)),
+            answer_untimed=mayday.acknowledged_at is not None and mayday.acknowledged_at == mayday.untimed_answer_at,
         )
