@@ -4,8 +4,11 @@ from contextlib import contextmanager
 
 import pytest
 
+from audio_fixtures.generator.signalling import warble
 from listener.audio.spotting import Hit
+from listener.hearing.channel import Transmission
 from listener.hearing.interpreter import draft_routine, interpret_if_guaranteed
+from listener.incident.observations import Unkeyed
 from listener.service.ingest.job import Job, Urgency
 from listener.service.ingest.live_words import BATCH, FAINT_WAITS_S, PUT_OFF_AFTER_S
 from tests.service.lanes import Script
@@ -192,6 +195,21 @@ def test_time_spent_as_routine_traffic_is_no_overload_of_the_guaranteed_lane(tmp
         finally:
             script.flowing.set()
             script.guaranteed.set()
+
+
+def test_no_words_are_awaited_from_a_transmission_of_tones(run):
+    with run() as site:
+        site.hear(CALL, ago=20)
+        start = site.service.clock.now() - 5
+
+        def awaited():
+            return site.get("maydays")["maydays"][0]["words_awaited_since"]
+
+        site.service._deliver([Unkeyed("fire", start, start + 3)])
+        assert awaited()
+        site.service._deliver([Transmission("fire", start, start + 3, warble(3).astype("float32"))])
+        wait_until(lambda: not site.service.recognition.waiting)
+        assert awaited() is None
 
 
 def test_a_plea_that_was_heard_with_care_is_heard_once(run, script):

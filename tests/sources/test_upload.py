@@ -8,10 +8,10 @@ import httpx
 import pytest
 
 from api.routes import call_upload
-from audio_fixtures import MISSED
+from audio_fixtures import ANSWERED, MISSED
 from listener.sources.upload import describe
 from models import RATE
-from tests.service.support import PATIENCE_S, ROOT, running, silence, wait_until
+from tests.service.support import PATIENCE_S, ROOT, audio_of, running, silence, wait_until
 from tests.sources.recorders import sdrtrunk_form, sdrtrunk_test_form, trunk_recorder_form, wav
 from tests.sources.support import ffmpeg
 
@@ -47,6 +47,28 @@ def test_a_mayday_is_declared_once_however_often_it_is_sent(site, key, tmp_path,
     site.wait_for("mayday.unacknowledged", channel=channel)
     wait_until(lambda: not site.service.calls.waiting)
     assert [event["radio_id"] for event in site.events("transcript", channel=channel)] == [radio]
+
+
+@pytest.mark.parametrize(
+    ("talkgroup", "second", "seconds"), [(301, 30, 25.9), (302, None, None)], ids=["timed", "untimed"]
+)
+def test_an_answer_is_not_taken_for_prompt_because_the_pause_before_it_was_cut(site, key, talkgroup, second, seconds):
+    started, channel = int(time.time()) - 60, f"county-{talkgroup}"
+    audio = wav(audio_of(ANSWERED)[: 10 * RATE])  # the call ends at 4.5 s, and the answer starts at 6.1 s
+    if second:
+        sources = json.dumps([{"pos": 0, "src": 7001}, {"pos": 5.7, "src": 7002}])
+        times = json.dumps([{"pos": 0, "time": started, "len": 5.7}, {"pos": 5.7, "time": started + second}])
+        form = trunk_recorder_form(key, audio, started, talkgroup=talkgroup, sources=sources, frequencies=times)
+    else:
+        form = sdrtrunk_form(key, audio, started, talkgroup=talkgroup)
+    post(site, form)
+    event = site.wait_for("mayday.acknowledged", channel=channel)
+    report = f"/api/v1/maydays/{event['mayday']}/report"
+    mayday = site.client.get(report).json()["mayday"]
+    assert mayday["seconds_to_answer"] == (seconds and pytest.approx(seconds, abs=0.5))
+    said = mayday["answer_untimed"], "answer_untimed" in event, "may have come late" in event["message"]
+    assert said == (second is None,) * 3
+    assert ("perhaps late" in site.client.get(f"{report}?format=html").text) == (second is None)
 
 
 def test_the_manuals_script_uploads_and_never_fails_a_call(site, key, tmp_path):

@@ -35,7 +35,9 @@ class Item(View):
     """Null for a possible Mayday."""
     was_answered: bool = False
     seconds_to_answer: float | None = None
-    """Null too if Command declared it."""
+    """Null too if Command declared it, or `answer_untimed` is set."""
+    answer_untimed: bool = False
+    """Its recording does not show how long the answer took."""
     audio: str | None
     mark: Mark | None
     counts_as: Verdict | None
@@ -198,6 +200,7 @@ def _of_mayday(view: MaydayView, when: str, mark: Mark | None) -> Item:
         kind="drill" if mayday.drill else "mayday" if mayday.spoken else "button",
         time=when,
         was_answered=mayday.acknowledged_at is not None,
+        answer_untimed=mayday.answer_untimed,
     )
 
 
