@@ -27,8 +27,6 @@ from listener.store.statements import put_incident, put_mayday, put_span, put_st
 from listener.store.write import Write
 from models import WatchdeskError
 
-__all__ = ["Archive", "Entry", "copy_name", "put_incident", "put_state"]
-
 _AT_ONCE = 200
 _LATEST_WORDS_S = 6 * 3600
 _TIME = "json_extract(body, '$.time')"
