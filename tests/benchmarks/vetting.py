@@ -120,6 +120,7 @@ def speed(folder, hours, top):
     findings, page = read_findings(output), (output / "index.html").read_text("utf-8")
     maydays = [hit for hit in findings.hits if hit.kind == "mayday" and f'id="hit-{hit.id}"' in page]
     found = sum(any(hit.start - 1 < at < hit.end for hit in maydays) for at in called)
+    further = sum(any(hit.start - 1 < at < hit.end for hit in findings.further_calls) for at in called)
     others = sum(hit.sounds for hit in findings.hits) - found
     cpu_s = sum(usage.cpu_s.values())
     print(
@@ -128,10 +129,11 @@ def speed(folder, hours, top):
         f"{usage.wall_s:.0f} s and {cpu_s:.0f} core-s, with the restarts.\n"
         f"Hours of audio: {findings.audio_s / usage.wall_s:.1f} for each hour of running, and "
         f"{findings.audio_s / cpu_s:.1f} for each core-hour. A worker took up to {usage.worker_mb:.0f} MB.\n"
-        f"On the page: {found} of the {len(called)} Maydays, and {others} other sounds."
+        f"On the page: {found} of the {len(called)} Maydays, {further} only as a further call, and {others} other "
+        "sounds."
     )
     if found < len(called):
-        sys.exit("A Mayday is not on the page.")
+        sys.exit("A Mayday is not on the page as one.")
 
 
 def memory(most, top):
