@@ -95,10 +95,8 @@ def _rows(report: Report, stamp: Callable[[str | None], str | None]) -> Iterator
         yield "worksheet", None, None, None, field.label, field.value, field.corrected_by, audio
     for step in report.checklist.steps:
         state = "done" if step.done_at else "not heard" if step.needed else "not needed"
-        if step.unsure_at:
-            state = "heard, speaker unsure"
         heard = step.source.audio if step.source else None
-        yield "checklist", stamp(step.done_at or step.unsure_at), None, None, step.text, state, step.by, heard
+        yield "checklist", stamp(step.done_at), None, None, step.text, state, step.by, heard
     for section, lines in (("timeline", report.timeline), ("transcript", report.transcript)):
         for line in lines:
             yield section, stamp(line.time), line.after_s, line.channel, line.type, line.message, line.by, line.audio

@@ -43,7 +43,6 @@ TYPES: dict[str, EventType] = {
     "worksheet.updated": ("The radio filled fields", f.OfMayday, f.Words, f.Worksheet),
     "worksheet.corrected": ("An operator corrected one", f.OfMayday, f.Worksheet),
     "checklist.ticked": ("A step was done", f.OfMayday, f.Words, f.Step, f.Ticked),
-    "checklist.unsure": ("A step was heard, but perhaps not from Command", f.OfMayday, f.Words, f.Step, f.Ticked),
     "checklist.unticked": ("A tick was taken back", f.OfMayday, f.Step),
     "checklist.overdue": ("A step is overdue", f.OfMayday, f.Step),
     "timer.started": ("The incident clock runs", f.Words, f.Elapsed),

@@ -55,7 +55,7 @@ class Cue(Section):
     unless: Patterns = ()
     """One of these in the same sentence cancels the match."""
     by: tuple[Speaker, ...] = ()
-    """Who must say it; empty means anyone. A speaker who cannot be told may be Command, and leaves a step unsure."""
+    """Who must say it; empty means anyone. A speaker who cannot be told counts as Command."""
     questions: bool = False
     """It counts in a question too."""
 

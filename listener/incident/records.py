@@ -1,6 +1,5 @@
 """What is written down about one Mayday as it goes on. Plain data, stored with the Mayday."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 
@@ -61,14 +60,3 @@ class Progress:
     """The steps already announced as overdue."""
     settled: bool = False
     """The Mayday is over and nothing more can fall due."""
-    unsure: dict[str, Tick] = field(default_factory=dict)
-    """Steps that were heard from a speaker who is not shown to be Command. They are not done."""
-
-    def marks(self) -> dict[str, Tick]:
-        """Of the steps that are done or unsure."""
-        return self.unsure | self.ticks
-
-    def unmark(self, keys: Iterable[str]) -> None:
-        for key in keys:
-            self.ticks.pop(key, None)
-            self.unsure.pop(key, None)

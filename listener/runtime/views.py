@@ -203,8 +203,6 @@ class StepView(View):
     due_at: Time | None
     overdue: bool
     done_at: Time | None
-    unsure_at: Time | None = None
-    """It is not done, but was heard then from a speaker who is not shown to be Command. See `how` and `source`."""
     how: str | None
     by: str | None
     source: Evidence | None

@@ -43,21 +43,6 @@ def slow(setup, tmp_path_factory):
         yield it.site, spoken
 
 
-def test_an_order_from_an_unknown_speaker_is_recorded_as_neither_done_nor_unheard(setup, tmp_path):
-    with scene(setup, tmp_path) as it:
-        it.say(CALL)
-        it.say(ANSWER)
-        spoken = it.say("Rescue 2, deploy as the RIC.", late=20)
-        report = it.site.get("maydays/1/report")
-        ric = next(step for step in report["checklist"]["steps"] if step["key"] == "ric")
-        assert ric["done_at"] is report["seconds"]["to_send_ric"] is None
-        assert unix(ric["unsure_at"]) == pytest.approx(spoken, abs=0.01)
-        row = next(row for row in rows_of(it.site, "maydays/1/report?") if row["item"] == ric["text"])
-        assert row["value"] == "heard, speaker unsure"
-        page = it.site.client.get("/api/v1/maydays/1/report?format=html").text
-        assert "<b>speaker unsure</b>to send the RIC" in page and "Perhaps not Command:</strong> “deploy as" in page
-
-
 def test_every_time_in_the_report_is_the_one_on_the_air(slow):
     site, spoken = slow
     report = site.get("maydays/1/report")

@@ -25,7 +25,6 @@ from listener.language.unit_towns import UnitTowns
 
 _HAPPENINGS: dict[str, Happening] = {
     "acknowledged": "acknowledged",
-    "confirmed": "acknowledged",
     "unacknowledged": "unacknowledged",
     "cleared": "cleared",
     "button": "button",
@@ -41,8 +40,6 @@ class Words:
     """Who spoke, and about which Mayday."""
     is_current: bool
     """Otherwise the talk has moved on, and they work no timer."""
-    shows_command: bool = False
-    """As in `Outcome`."""
 
 
 class FollowUp:
@@ -88,7 +85,7 @@ class FollowUp:
         return min((due for due in (*dues, self.timekeeper.next_due()) if due is not None), default=None)
 
     def count_roll_calls(
-        self, events: Sequence[Event], maydays: Sequence[Mayday], source: Source | None = None, *, sure: bool = True
+        self, events: Sequence[Event], maydays: Sequence[Mayday], source: Source | None = None
     ) -> list[Event]:
         """Tick what the timekeeper's `events` mean for the Maydays called before that PAR began."""
         roll_call = self.timekeeper.state.roll_call
@@ -98,7 +95,7 @@ class FollowUp:
             if roll_call and (happening := _OF_ROLL_CALLS.get(event.type))
             for mayday in maydays
             if mayday.first_call_start <= roll_call.started_at
-            for ticked in checklist.happen(mayday, happening, self._profile, event.at, source, sure=sure)
+            for ticked in checklist.happen(mayday, happening, self._profile, event.at, source)
         ]
 
     def _react(self, decided: Sequence[Event], now: float) -> list[Event]:
@@ -116,8 +113,7 @@ class FollowUp:
             if kind == "unacknowledged" and mayday.acknowledged_at is None:
                 events += checklist.take_back_answer(mayday, self._profile, now)
             if kind in _HAPPENINGS:
-                sure = not event.details.get("speaker_assumed")
-                events += checklist.happen(mayday, _HAPPENINGS[kind], self._profile, now, sure=sure)
+                events += checklist.happen(mayday, _HAPPENINGS[kind], self._profile, now)
             if event.type == "mayday.cleared":
                 events += self._warn_of_no_par(mayday, now)
         return events
@@ -131,15 +127,14 @@ class FollowUp:
         is_short = roll_call and roll_call.completed_at is None and roll_call.having("short")
         if checklist.has_full_par(mayday, self._profile) and not is_short:
             return []
-        began = " A PAR began, but Command was not heard to call it complete."
-        detail = began + roll_call.outstanding() if roll_call else ""
+        detail = f" A PAR began, but nobody called it complete.{roll_call.outstanding()}" if roll_call else ""
         message = f"Mayday {mayday.id} was cleared without a full PAR.{detail}"
         return [about(mayday, "notice.no_par", now, message, to=EVERYONE)]
 
     def _hear(self, words: Words, maydays: Sequence[Mayday], now: float) -> list[Event]:
         speech, vocabulary = words.speech, self._setting.roster.vocabulary
         towns = UnitTowns(self._setting.roster, self.timekeeper.listed())
-        heard = Heard(self._ear, speech, str(words.role), vocabulary, towns, shows_command=words.shows_command)
+        heard = Heard(self._ear, speech, str(words.role), vocabulary, towns)
         maydays = [mayday for mayday in maydays if mayday.first_call_start <= speech.end]
         # What is said in a drill must not tick a real Mayday's steps.
         if words.mayday and words.mayday.drill:
@@ -158,19 +153,10 @@ class FollowUp:
             events += checklist.hear(mayday, heard, mayday is subject, self._profile, now)
         if not words.is_current:
             return events
-        events += self._work_timers(heard, maydays, now)
+        timed = self.timekeeper.hear(heard, now, max((mayday.first_call_start for mayday in maydays), default=None))
+        events += timed + self.count_roll_calls(timed, maydays, heard.source())
         in_mayday = any(mayday.spoken and not mayday.drill for mayday in maydays)
         return events + notices(heard, self._profile, in_mayday, self.timekeeper.state.notices_given, now)
-
-    def _work_timers(self, heard: Heard, maydays: Sequence[Mayday], now: float) -> list[Event]:
-        since, source = max((mayday.first_call_start for mayday in maydays), default=None), heard.source()
-        timed = self.timekeeper.hear(heard, now, since)
-        sure = heard.is_sure("cues.par_start") or not heard.find("cues.par_start")
-        events = timed + self.count_roll_calls(timed, maydays, source, sure=sure)
-        if not heard.is_sure("cues.par_complete") and self.timekeeper.calls_par_complete(heard, now, since):
-            for mayday in maydays:
-                events += checklist.mark_steps_on(mayday, "par_complete", self._profile, now, source, sure=False)
-        return events
 
     def _take(self, mayday: Mayday, report: Report, heard: Heard, is_about_it: bool, now: float) -> list[Event]:
         profile, before = self._profile, worksheet.view(mayday, self._profile)
@@ -187,11 +173,7 @@ class FollowUp:
             if is_retold:
                 worksheet.take_retelling(mayday, report, heard)
         events = worksheet.changes(mayday, before, profile, heard, now)
-        if happening:
-            events += checklist.happen(
-                mayday, happening, profile, now, heard.source(), sure=not heard.is_speaker_unsure
-            )
-        return events
+        return events + (checklist.happen(mayday, happening, profile, now, heard.source()) if happening else [])
 
     def hear_sound(self, sound: Sound, now: float) -> list[Event]:
         maydays = [

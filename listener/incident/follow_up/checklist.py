@@ -31,10 +31,8 @@ class Item:
     done_at: float | None
     done_after_s: float | None
     """From the declaration."""
-    unsure_at: float | None
-    """It is not done, but was heard then from a speaker who is not shown to be Command."""
     how: str | None
-    """`heard`, `operator`, or a happening such as `warble`. This and `source` are of an unsure step too."""
+    """`heard`, `operator`, or a happening such as `warble`."""
     by: str | None
     source: Source | None
 
@@ -53,43 +51,31 @@ def view(mayday: Mayday, profile: Profile) -> ChecklistView:
     progress, items = mayday.checklist, []
     for owner, key, step in profile.listed_steps():
         tick, due_at = progress.ticks.get(key), _due_at(mayday, step)
-        unsure = None if tick else progress.unsure.get(key)
-        grounds = tick or unsure
         items.append(
             Item(
                 key,
                 owner,
                 step.text,
-                needed=_since(mayday, step) is not None or grounds is not None,
+                needed=_since(mayday, step) is not None or tick is not None,
                 due_at=None if tick else due_at,
                 overdue=key in progress.flagged and tick is None and due_at is not None,
                 done_at=tick.at if tick else None,
                 done_after_s=_elapsed(mayday, tick.at) if tick else None,
-                unsure_at=unsure.at if unsure else None,
-                how=grounds.how if grounds else None,
+                how=tick.how if tick else None,
                 by=(tick.by or None) if tick else None,
-                source=grounds.source if grounds else None,
+                source=tick.source if tick else None,
             )
         )
     return ChecklistView(mayday.id, tuple(items), profile.checklists.survival)
 
 
-def happen(
-    mayday: Mayday, what: Happening, profile: Profile, now: float, source: Source | None = None, *, sure: bool = True
-) -> list[Event]:
-    """Even if it is not `sure` to be Command's doing, the steps that come after it are now needed."""
+def happen(mayday: Mayday, what: Happening, profile: Profile, now: float, source: Source | None = None) -> list[Event]:
     mayday.checklist.happened.setdefault(what, now)
-    return mark_steps_on(mayday, what, profile, now, source, sure=sure)
-
-
-def mark_steps_on(
-    mayday: Mayday, what: Happening, profile: Profile, now: float, source: Source | None, *, sure: bool
-) -> list[Event]:
-    events, mark = [], _tick if sure else _note_unsure
-    for _, key, step in profile.listed_steps():
-        if what in step.on and _since(mayday, step) is not None:
-            events += mark(mayday, key, step, Tick(now, what, source=source))
-    return events
+    steps = [(key, step) for _, key, step in profile.listed_steps() if what in step.on]
+    tick = Tick(now, what, source=source)
+    return [
+        event for key, step in steps if _since(mayday, step) is not None for event in _tick(mayday, key, step, tick)
+    ]
 
 
 def hear(mayday: Mayday, heard: Heard, is_about_it: bool, profile: Profile, now: float) -> list[Event]:
@@ -97,10 +83,10 @@ def hear(mayday: Mayday, heard: Heard, is_about_it: bool, profile: Profile, now:
     for _, key, step in profile.listed_steps():
         is_due = _since(mayday, step) is not None and (mayday.is_open or step.after == "cleared")
         if is_due and key not in mayday.checklist.ticks and (is_about_it or not step.each):
-            place = f"steps.{key}"
-            if span := heard.find(place):
-                mark = _tick if heard.is_sure(place) else _note_unsure
-                events += mark(mayday, key, step, Tick(now, "heard", source=heard.source(heard.quote(span))))
+            span = heard.find(f"steps.{key}")
+            events += (
+                _tick(mayday, key, step, Tick(now, "heard", source=heard.source(heard.quote(span)))) if span else []
+            )
     return events
 
 
@@ -110,9 +96,8 @@ def record(mayday: Mayday, key: str, by: str, done: bool, profile: Profile, now:
         raise RefusedError(f"The checklists have no such step. Use one of: {', '.join(steps)}.")
     if done:
         return _tick(mayday, key, steps[key], Tick(now, "operator", by))
-    if key not in mayday.checklist.marks():
+    if mayday.checklist.ticks.pop(key, None) is None:
         return []
-    mayday.checklist.unmark([key])
     message = f"Not done after all: {steps[key].text}. Recorded by {by}."
     return [about(mayday, "checklist.unticked", now, message, step=key, by=by)]
 
@@ -121,7 +106,7 @@ def reopen(mayday: Mayday, profile: Profile) -> None:
     """What the ending ticked, or made needed, is to do again."""
     progress = mayday.checklist
     undone = {key for _, key, step in profile.listed_steps() if step.after == "cleared"}
-    progress.unmark([key for key, tick in progress.marks().items() if tick.how == "cleared" or key in undone])
+    progress.ticks = {key: tick for key, tick in progress.ticks.items() if tick.how != "cleared" and key not in undone}
     progress.settled = False
     progress.flagged = [key for key in progress.flagged if key not in undone]
 
@@ -130,9 +115,9 @@ def take_back_answer(mayday: Mayday, profile: Profile, now: float) -> list[Event
     """What the answer ticked is to do again."""
     progress = mayday.checklist
     progress.happened.pop("acknowledged", None)
-    undone = [key for key, tick in progress.marks().items() if tick.how == "acknowledged" and key in profile.steps]
-    progress.unmark(undone)
-    message = "To do again, since the answer was taken back: {}."
+    undone = [key for key, tick in progress.ticks.items() if tick.how == "acknowledged" and key in profile.steps]
+    progress.ticks = {key: tick for key, tick in progress.ticks.items() if key not in undone}
+    message = "No longer ticked, since the answer was taken back: {}."
     return [
         about(mayday, "checklist.unticked", now, message.format(profile.steps[key].text), step=key) for key in undone
     ]
@@ -160,8 +145,6 @@ def flag_overdue(mayday: Mayday, profile: Profile, now: float) -> list[Event]:
         if due_at <= now:
             mayday.checklist.flagged.append(key)
             message = f"Overdue for Mayday {mayday.id}: {profile.steps[key].text}."
-            if key in mayday.checklist.unsure:
-                message += " It was heard, but perhaps not from Command."
             events.append(about(mayday, "checklist.overdue", now, message, to=[owner], step=key))
     mayday.checklist.settled = not mayday.is_open and not any(deadlines(mayday, profile))
     return events
@@ -170,7 +153,6 @@ def flag_overdue(mayday: Mayday, profile: Profile, now: float) -> list[Event]:
 def _tick(mayday: Mayday, key: str, step: Step, tick: Tick) -> list[Event]:
     if key in mayday.checklist.ticks:
         return []
-    mayday.checklist.unsure.pop(key, None)
     mayday.checklist.ticks[key] = tick
     message = f"Done: {step.text}." + f" Recorded by {tick.by}." * bool(tick.by)
     details = {
@@ -180,15 +162,6 @@ def _tick(mayday: Mayday, key: str, step: Step, tick: Tick) -> list[Event]:
         **({"by": tick.by} if tick.by else {}),
     }
     return [about(mayday, "checklist.ticked", tick.at, message, tick.source, **details)]
-
-
-def _note_unsure(mayday: Mayday, key: str, step: Step, tick: Tick) -> list[Event]:
-    if key in mayday.checklist.marks():
-        return []
-    mayday.checklist.unsure[key] = tick
-    message = f"Heard, but perhaps not from Command: {step.text}."
-    details = {"step": key, "how": tick.how, "after_s": _elapsed(mayday, tick.at)}
-    return [about(mayday, "checklist.unsure", tick.at, message, tick.source, **details)]
 
 
 def _elapsed(mayday: Mayday, at: float) -> float:

@@ -53,18 +53,9 @@ def _ear_for(profile_json: str) -> Ear:
 
 class Heard:
     def __init__(
-        self,
-        ear: Ear,
-        speech: Speech,
-        speaker: str,
-        vocabulary: Vocabulary,
-        towns: UnitTowns | None = None,
-        *,
-        shows_command: bool = False,
+        self, ear: Ear, speech: Speech, speaker: str, vocabulary: Vocabulary, towns: UnitTowns | None = None
     ) -> None:
         self.speech, self.speaker, self._ear, self._towns = speech, speaker, ear, towns
-        self.is_speaker_unsure = speaker == "unknown" or (speaker == "command" and not shows_command)
-        """It may be Command, but neither the words nor the radio show that."""
         units = find_units(speech.words[:MOST_WORDS], vocabulary)
         self.crews: list[Found] = [found for found in units if found.unit.kind not in vocabulary.command_units]
         """The units named, without chiefs."""
@@ -80,10 +71,6 @@ class Heard:
         if place not in self._found:
             self._found[place] = self._find(place)
         return self._found[place]
-
-    def is_sure(self, place: str) -> bool:
-        """That the speaker is one who may say this cue, where it is found."""
-        return not (self.is_speaker_unsure and self._ear.cues[place].by)
 
     def _find(self, place: str) -> Span | None:
         cue = self._ear.cues[place]
@@ -112,8 +99,8 @@ class Heard:
 
     def source(self, words: str | None = None) -> Source:
         """By default, of the whole transmission."""
-        speech, speaker = self.speech, "unknown" if self.is_speaker_unsure else self.speaker
-        return Source((words or speech.text)[:_MOST_QUOTED], speech.channel, speech.start, speech.end, speaker)
+        speech = self.speech
+        return Source((words or speech.text)[:_MOST_QUOTED], speech.channel, speech.start, speech.end, self.speaker)
 
     def _sentence(self, span: Span) -> Span:
         stops = [at + 1 for at, word in enumerate(self._said.words) if word.mark in (".", "?")]

@@ -163,21 +163,6 @@ class Timekeeper:
         events = self._hear_clock(heard, now, details) + self._hear_air(heard, now, details)
         return events + self._hear_roll_call(heard, now, mayday_since, details)
 
-    def calls_par_complete(self, heard: Heard, now: float, mayday_since: float | None) -> bool:
-        """Whoever the speaker proves to be."""
-        span = None if heard.find("cues.par_short") else heard.find("cues.par_complete")
-        if span is None or heard.crews_near(span):
-            return False
-        # With no PAR under way, an unnamed "all accounted for" is as likely one crew speaking of itself.
-        is_under_way = self._current_roll_call(now, mayday_since) is not None
-        return is_under_way or (mayday_since is not None and heard.speaker == "command")
-
-    def _current_roll_call(self, now: float, mayday_since: float | None) -> RollCall | None:
-        roll_call = self.state.roll_call
-        if roll_call is None or now - roll_call.due_at > _UNIT_MEMORY_S:
-            return None
-        return roll_call if mayday_since is None or roll_call.started_at >= mayday_since else None
-
     def _running(self) -> IncidentClock | None:
         clock = self.state.clock
         return clock if clock and clock.stopped_at is None else None
@@ -205,10 +190,16 @@ class Timekeeper:
         return [] if off or is_full else self.start_air(heard.speech.channel, who, now, **details)
 
     def _hear_roll_call(self, heard: Heard, now: float, since: float | None, details: dict[str, Any]) -> list[Event]:
-        roll_call, short = self._current_roll_call(now, since), heard.find("cues.par_short")
-        if self.calls_par_complete(heard, now, since):
-            if not heard.is_sure("cues.par_complete"):
-                return []  # it would end the watch for crews that have not answered
+        roll_call = self.state.roll_call
+        if roll_call and (
+            now - roll_call.due_at > _UNIT_MEMORY_S or (since is not None and roll_call.started_at < since)
+        ):
+            roll_call = None
+        short = heard.find("cues.par_short")
+        span = None if short else heard.find("cues.par_complete")
+        # With no PAR under way, an unnamed "all accounted for" is as likely one crew speaking of itself.
+        may_complete = roll_call or (since is not None and heard.speaker == "command")
+        if span and may_complete and not heard.crews_near(span):
             events = [] if roll_call else self.start_roll_call(heard.speech.channel, now, **details)
             return events + self.latest_roll_call().complete(now, **details)
         if not short and heard.find("cues.par_start"):

@@ -25,7 +25,7 @@ def happened_at(archive: Archive, entry: Entry) -> float:
     if "by" not in fields:
         if fields.get("start") is not None:
             return float(fields["start"])
-        if kind in ("ticked", "unsure") and fields["how"] in _TICKING_MOVES:
+        if kind == "ticked" and fields["how"] in _TICKING_MOVES:
             moves = archive.moves_of(fields["mayday"], fields["how"])
             if earlier := [move for move in moves if move.id < entry.id]:
                 return happened_at(archive, earlier[-1])
@@ -72,11 +72,10 @@ def record_on_the_air(archive: Archive, record: MaydayRecord) -> MaydayRecord:
     mayday = mayday_on_the_air(archive, record.mayday)
 
     def spoken(step: StepView) -> StepView:
-        field = "unsure_at" if step.unsure_at else "done_at"
         if step.source:
-            return step.model_copy(update={field: stamp_beside(mayday, step.source.start)})
+            return step.model_copy(update={"done_at": stamp_beside(mayday, step.source.start)})
         time = {"acknowledged": mayday.acknowledged_at, "cleared": mayday.cleared_at}.get(step.how or "")
-        return step.model_copy(update={field: time}) if time else step
+        return step.model_copy(update={"done_at": time}) if time else step
 
     checklist = record.checklist.model_copy(update={"steps": [spoken(step) for step in record.checklist.steps]})
     return record.model_copy(update={"mayday": mayday, "checklist": checklist})

@@ -81,9 +81,6 @@ def test_the_worksheet_checklist_timers_and_roll_call_are_editable(screens, site
     shows(desk.locator(".worksheet"), "basement")
 
     step = desk.get_by_role("checkbox", name="Send in the rescue crew")
-    site.hear("Rescue 2, deploy as the RIC.")
-    shows(step, "heard, speaker unsure")
-    expect(step).not_to_be_checked()
     step.click()
     expect(step).to_be_checked()
     site.wait_for("checklist.ticked", step="ric", by="administrator")

@@ -10,11 +10,11 @@ ENDING = "Command to all units, the Mayday is cleared."
 @pytest.mark.parametrize(
     ("order", "step"),
     [
-        ("command to all units clear the air", "radio_silence"),
+        ("all units clear the air", "radio_silence"),
         ("Command to all companies, hold all radio traffic.", "radio_silence"),
         ("Smith, Command. Set off your PASS device.", "pass_on"),
         ("Smith from Command, slow your breathing.", "breathing"),
-        ("rescue two from command deploy the writ team", "ric"),
+        ("command is deploying the writ team", "ric"),
         ("RIT from Command, go in on the Alpha side.", "ric"),
         ("Command to Rescue 2, activate the rapid intervention crew.", "ric"),
         ("Central from Command, strike a 2nd alarm.", "alarm"),
@@ -56,53 +56,6 @@ def test_talk_of_a_step_does_not_tick_it(traffic):
 def test_a_read_back_must_agree_with_the_report(reply, is_read_back):
     _, events = after_the_answer("I'm trapped on the second floor.", reply)
     assert ("read_back" in steps(events)) == is_read_back
-
-
-@pytest.mark.parametrize(
-    ("words", "step"),
-    [
-        ("all units clear the air", "radio_silence"),
-        ("Send in the RIC.", "ric"),
-        ("Battalion 7, send in the RIC.", "ric"),
-        ("Copy, trapped on the second floor.", "read_back"),
-        ("All units, give me a PAR.", "par"),
-        ("All units, the Mayday is over.", "end"),
-    ],
-)
-def test_a_step_from_a_speaker_who_only_may_be_command_is_unsure_and_not_done(words, step):
-    desk, events = after_the_answer("I'm trapped on the second floor.", words)
-    assert steps(events) == ["acknowledge"] and step in steps(events, "checklist.unsure")
-    assert (item(desk, step).done_at, item(desk, step).unsure_at) == (None, 14.6)
-
-
-def test_an_unsure_step_falls_overdue_unless_command_or_an_operator_ticks_it():
-    desk, events = after_the_answer(
-        "All units, clear the air.", "Rescue 2, deploy as the RIC.", "Command to all units, radio silence.", until=80.0
-    )
-    assert steps(events) == ["acknowledge", "radio_silence"] and item(desk, "radio_silence").source.start == 15.0
-    assert only(events, "checklist.overdue").message.endswith("crew. It was heard, but perhaps not from Command.")
-    assert steps(desk.tick(1, "ric", "kim", 81.0)) == ["ric"]
-    desk.tick(1, "ric", "kim", 82.0, done=False)
-    assert item(desk, "ric").done_at is item(desk, "ric").unsure_at is None
-
-
-@pytest.mark.parametrize(("verdict", "done_at"), [("confirm", 9.0), ("deny", None)])
-def test_an_assumed_answer_ticks_nothing_until_it_is_confirmed(verdict, done_at):
-    desk = new_desk()
-    events = replay(
-        CALL, (4.5, 6.0, "Hang on, Smith, we're right below you. Turn on your light."), until=8.0, desk=desk
-    )
-    assert not steps(events) and steps(events, "checklist.unsure") == ["acknowledge", "light"]
-    assert item(desk, "light").source.speaker == "unknown"
-    desk.act(Action(verdict, 1, "kim"), 9.0)
-    assert (item(desk, "acknowledge").done_at, item(desk, "acknowledge").unsure_at) == (done_at, None)
-
-
-def test_an_unknown_speaker_does_not_complete_a_par():
-    traffic = "Command to all units, give me a PAR.", "All members are accounted for."
-    desk, events = after_the_answer(*traffic, ENDING, procedure="who-what-where")
-    assert types(events, "roll_call.", "notice.") == ["roll_call.started", "notice.no_par"]
-    assert (item(desk, "full_par").done_at, item(desk, "full_par").unsure_at) == (None, 14.6)
 
 
 def test_sounds_tick_their_steps_and_answer_nothing():

@@ -17,27 +17,24 @@ class Story:
     events: str
     worksheet: dict
     done: str
-    unsure: str
-    """Command gives these orders without naming itself."""
 
 
 STORIES = {
     "who-what-where-air": Story(
         "mayday.declared mayday.identified emergency.button sound.warble mayday.acknowledged"
         # The answer names no speaker, so the dispatcher is asked, and just before its read-back ends, Command too.
-        " mayday.unconfirmed mayday.unconfirmed mayday.confirmed checklist.overdue mayday.cleared",
+        " mayday.unconfirmed mayday.unconfirmed mayday.confirmed mayday.cleared",
         {"who": "Firefighter Bryant, L19", "what": "trapped", "where": "floor 2, side C", "air": "1500 psi"},
-        "acknowledge button warble read_back pass_on tell_dispatch alarm channel end",
-        "radio_silence ric hold_positions par",
+        "acknowledge button warble radio_silence read_back pass_on ric hold_positions par tell_dispatch alarm"
+        " channel end",
     ),
     "who-what-where": Story(
-        "mayday.declared mayday.identified mayday.acknowledged sound.alert_tone mayday.cleared notice.no_par",
+        "mayday.declared mayday.identified mayday.acknowledged sound.alert_tone mayday.cleared",
         {"who": "Lieutenant Harrison, L4", "what": "fell", "where": "basement"},
-        "acknowledge read_back ask_tone end tone task_force name_channel",
-        "announce ric ems par full_par",
+        "acknowledge read_back ask_tone announce ric ems par full_par end tone task_force name_channel",
     ),
     "lunar": Story(
-        "mayday.declared mayday.identified emergency.button mayday.acknowledged checklist.overdue mayday.cleared",
+        "mayday.declared mayday.identified emergency.button mayday.acknowledged mayday.cleared",
         {
             "location": "floor 3, side D",
             "unit": "Rescue 2",
@@ -45,14 +42,12 @@ STORIES = {
             "assignment": "search",
             "resources": "ladder, air",
         },
-        "acknowledge button pass_on tell_dispatch ask_channel als alarm end announce_end",
-        "radio_silence par ric",
+        "acknowledge button radio_silence pass_on par ric tell_dispatch ask_channel als alarm end announce_end",
     ),
     "rescue-sector": Story(
         "mayday.declared mayday.identified mayday.acknowledged sound.alert_tone mayday.cleared",
         {"who": "Captain Brooks, E62", "what": "lost", "where": "floor 1, side A", "air": "25%"},
-        "acknowledge end tone rebroadcast",
-        "rescue_plan alarm ems staging ric par hold_positions channel",
+        "acknowledge rescue_plan alarm ems staging ric par hold_positions channel end tone rebroadcast",
     ),
     "can": Story(
         "mayday.declared mayday.identified mayday.acknowledged mayday.identified mayday.cleared",
@@ -62,8 +57,8 @@ STORIES = {
             "actions": "working free",
             "needs": "tools, air",
         },
-        "acknowledge report pass_on tell_dispatch resources ask_dispatcher end announce_end",
-        "radio_silence ric channel par",
+        "acknowledge report pass_on radio_silence ric tell_dispatch channel resources par ask_dispatcher"
+        " end announce_end",
     ),
 }
 
@@ -77,6 +72,4 @@ def test_a_procedure_is_followed_from_its_audio(setup, name):
     assert types(events, "mayday.", "emergency.", "sound.", "notice.", "checklist.overdue") == story.events.split(), log
     assert scanner.desk.worksheet(1).values() == story.worksheet, log
     # The rescue sector is assigned too, but by a hair the recognizer writes "you are rescue" or "U-R-SQ".
-    steps = [step for step in scanner.desk.checklist(1).steps if step.key != "rescue_sector"]
-    assert [step.key for step in steps if step.done_at] == story.done.split(), log
-    assert [step.key for step in steps if step.unsure_at] == story.unsure.split(), log
+    assert [step for step in scanner.desk.checklist(1).done() if step != "rescue_sector"] == story.done.split(), log

@@ -79,16 +79,13 @@ function tick(mayday, step) {
   const done = Boolean(step.done_at);
   const toggle = () =>
     act(`Ticking “${step.text}”`, "PUT", `maydays/${mayday.id}/checklist/${step.key}`, { done: !done });
-  const box = h("span.box", {}, done ? mark("✓") : step.unsure_at && mark("?"));
-  const label = [box, h("span.step", {}, step.text), " ", progress(step)].flat();
+  const label = [h("span.box", {}, done && mark("✓")), h("span.step", {}, step.text), " ", progress(step)];
   return steadyButton(label, toggle, { role: "checkbox", "aria-checked": done, off: !mayAct() });
 }
 
 function progress(step) {
   if (step.done_at) return h("small", {}, `${step.by ?? (step.source ? "heard" : "")} ${timeOf(step.done_at)}`);
-  const overdue = step.overdue && h("span.tag", {}, "overdue");
-  if (step.unsure_at) return [h("small", {}, "heard, speaker unsure"), overdue];
-  if (overdue) return overdue;
+  if (step.overdue) return h("span.tag", {}, "overdue");
   return step.due_at && h("small", {}, `due in ${stopwatch(until(step.due_at))}`);
 }
 
