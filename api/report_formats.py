@@ -96,7 +96,8 @@ def _rows(report: Report, stamp: Callable[[str | None], str | None]) -> Iterator
     for step in report.checklist.steps:
         state = "done" if step.done_at else "not heard" if step.needed else "not needed"
         heard = step.source.audio if step.source else None
-        yield "checklist", stamp(step.done_at), None, None, step.text, state, step.by, heard
+        by = "speaker unsure" if step.speaker_assumed else step.by
+        yield "checklist", stamp(step.done_at), None, None, step.text, state, by, heard
     for section, lines in (("timeline", report.timeline), ("transcript", report.transcript)):
         for line in lines:
             yield section, stamp(line.time), line.after_s, line.channel, line.type, line.message, line.by, line.audio

@@ -212,6 +212,8 @@ class Ticked(Fields):
     how: str
     after_s: float
     """Since the call."""
+    speaker_assumed: bool = False
+    """The speaker was taken to be Command, and was not shown to be."""
 
 
 class Elapsed(Fields):

@@ -69,3 +69,5 @@ class Outcome:
     notices: tuple[Event, ...] = ()
     waits_until: float | None = None
     """It has done nothing yet, since words that would tell what it is may come until then."""
+    shows_command: bool = False
+    """Its words or its radio show that Command spoke. Without that, the role of Command is a guess."""

@@ -232,7 +232,7 @@ class Desk:
         return checklist.view(self.mayday(mayday_id) or self._holding(mayday_id)[1], self._profile)
 
     def tick(self, mayday_id: int, step: str, by: str, now: float, done: bool = True) -> list[Event]:
-        """Ticking a step that is done changes nothing, so its first time stands."""
+        """Ticking a step that is done only removes any doubt of its speaker, so its first time stands."""
         checklist.record(deepcopy(self._holding(mayday_id)[1]), step, by, done, self._profile, now)  # may refuse
         return self._do(mayday_id, "tick", by, now, key=step, done=done)
 

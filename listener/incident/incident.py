@@ -214,4 +214,4 @@ class Incident:
         speech = said.as_speech()
         later = (it.entry for it in self.ledger.decided if it.entry.type == "said")
         is_current = is_first and not said.is_old and all(entry.at < speech.end + _CURRENT_S for entry in later)
-        return Words(speech, outcome.role, mayday, is_current)
+        return Words(speech, outcome.role, mayday, is_current, outcome.shows_command)

@@ -49,6 +49,8 @@ class Tick:
     by: str = ""
     """The operator."""
     source: Source | None = None
+    speaker_assumed: bool = False
+    """The speaker was taken to be Command, and has not been shown to be."""
 
 
 @dataclass
@@ -60,3 +62,5 @@ class Progress:
     """The steps already announced as overdue."""
     settled: bool = False
     """The Mayday is over and nothing more can fall due."""
+    has_confirmed_ticks: bool = False
+    """Some tick has lost its `speaker_assumed`, of which no event tells."""

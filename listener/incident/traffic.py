@@ -33,10 +33,11 @@ def follow(board: Board, setting: Setting, said: Said) -> Outcome:
         calls.declare(Line(board, setting, earlier))
         line = Line(board, setting, said)
     outcome = _decide(line)
+    shows_command = line.shows_command(_reading(line, outcome)) in SHOWN_COMMAND
     _remember(line, outcome)
     if outcome.mayday:
         moves.merge_namesakes(board, outcome.mayday, said, setting)
-    return outcome
+    return replace(outcome, shows_command=shows_command)
 
 
 def _needs_more_words(board: Board, setting: Setting, said: Said) -> bool:

@@ -206,6 +206,8 @@ class StepView(View):
     how: str | None
     by: str | None
     source: Evidence | None
+    speaker_assumed: bool = False
+    """It is done, but by a speaker who was taken to be Command, and has not been shown to be."""
 
 
 class Checklist(View):

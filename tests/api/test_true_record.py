@@ -43,6 +43,26 @@ def slow(setup, tmp_path_factory):
         yield it.site, spoken
 
 
+def test_an_unsure_speaker_is_in_the_record_until_an_operator_ticks_the_step_even_after_the_end(setup, tmp_path):
+    def shown():
+        report = it.site.get("maydays/1/report")
+        ric = next(step for step in report["checklist"]["steps"] if step["key"] == "ric")
+        assert unix(ric["done_at"]) == pytest.approx(spoken, abs=0.01) and report["seconds"]["to_send_ric"] > 0
+        row = next(row for row in rows_of(it.site, "maydays/1/report?") if row["item"] == ric["text"])
+        page = it.site.client.get("/api/v1/maydays/1/report?format=html").text
+        return ric["speaker_assumed"], row["value"], row["by"], page.count("(speaker unsure)")
+
+    with scene(setup, tmp_path) as it:
+        it.say(CALL)
+        it.say(ANSWER)
+        spoken = it.say("Rescue 2, deploy as the RIC.")
+        it.site.post("maydays/1/clear")
+        assert shown() == (True, "done", "speaker unsure", 2)
+        it.site.client.put("/api/v1/maydays/1/checklist/ric").raise_for_status()
+        assert shown() == (False, "done", "administrator", 0)
+        assert [event["speaker_assumed"] for event in it.site.events("checklist.ticked", step="ric")] == [True]
+
+
 def test_every_time_in_the_report_is_the_one_on_the_air(slow):
     site, spoken = slow
     report = site.get("maydays/1/report")

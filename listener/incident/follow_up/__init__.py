@@ -14,7 +14,7 @@ from listener.incident.follow_up import checklist, worksheet
 from listener.incident.follow_up.events import about
 from listener.incident.follow_up.listening import Heard, ear_for
 from listener.incident.follow_up.notices import notices, sound_event
-from listener.incident.follow_up.timekeeper import Timekeeper
+from listener.incident.follow_up.timekeeper import Timekeeper, asks_for_a_par, calls_par_complete
 from listener.incident.mayday import Mayday
 from listener.incident.observations import RefusedError, Sound, Speech
 from listener.incident.profile import Happening, Profile
@@ -40,6 +40,8 @@ class Words:
     """Who spoke, and about which Mayday."""
     is_current: bool
     """Otherwise the talk has moved on, and they work no timer."""
+    shows_command: bool = False
+    """As in `Outcome`."""
 
 
 class FollowUp:
@@ -85,7 +87,12 @@ class FollowUp:
         return min((due for due in (*dues, self.timekeeper.next_due()) if due is not None), default=None)
 
     def count_roll_calls(
-        self, events: Sequence[Event], maydays: Sequence[Mayday], source: Source | None = None
+        self,
+        events: Sequence[Event],
+        maydays: Sequence[Mayday],
+        source: Source | None = None,
+        *,
+        speaker_assumed: bool = False,
     ) -> list[Event]:
         """Tick what the timekeeper's `events` mean for the Maydays called before that PAR began."""
         roll_call = self.timekeeper.state.roll_call
@@ -95,7 +102,9 @@ class FollowUp:
             if roll_call and (happening := _OF_ROLL_CALLS.get(event.type))
             for mayday in maydays
             if mayday.first_call_start <= roll_call.started_at
-            for ticked in checklist.happen(mayday, happening, self._profile, event.at, source)
+            for ticked in checklist.happen(
+                mayday, happening, self._profile, event.at, source, speaker_assumed=speaker_assumed
+            )
         ]
 
     def _react(self, decided: Sequence[Event], now: float) -> list[Event]:
@@ -112,8 +121,11 @@ class FollowUp:
                 checklist.reopen(mayday, self._profile)
             if kind == "unacknowledged" and mayday.acknowledged_at is None:
                 events += checklist.take_back_answer(mayday, self._profile, now)
+            if kind == "confirmed":
+                checklist.confirm_answer(mayday, self._profile)
             if kind in _HAPPENINGS:
-                events += checklist.happen(mayday, _HAPPENINGS[kind], self._profile, now)
+                is_assumed = bool(event.details.get("speaker_assumed"))
+                events += checklist.happen(mayday, _HAPPENINGS[kind], self._profile, now, speaker_assumed=is_assumed)
             if event.type == "mayday.cleared":
                 events += self._warn_of_no_par(mayday, now)
         return events
@@ -134,7 +146,7 @@ class FollowUp:
     def _hear(self, words: Words, maydays: Sequence[Mayday], now: float) -> list[Event]:
         speech, vocabulary = words.speech, self._setting.roster.vocabulary
         towns = UnitTowns(self._setting.roster, self.timekeeper.listed())
-        heard = Heard(self._ear, speech, str(words.role), vocabulary, towns)
+        heard = Heard(self._ear, speech, str(words.role), vocabulary, towns, shows_command=words.shows_command)
         maydays = [mayday for mayday in maydays if mayday.first_call_start <= speech.end]
         # What is said in a drill must not tick a real Mayday's steps.
         if words.mayday and words.mayday.drill:
@@ -153,10 +165,20 @@ class FollowUp:
             events += checklist.hear(mayday, heard, mayday is subject, self._profile, now)
         if not words.is_current:
             return events
-        timed = self.timekeeper.hear(heard, now, max((mayday.first_call_start for mayday in maydays), default=None))
-        events += timed + self.count_roll_calls(timed, maydays, heard.source())
+        events += self._work_timers(heard, maydays, now)
         in_mayday = any(mayday.spoken and not mayday.drill for mayday in maydays)
         return events + notices(heard, self._profile, in_mayday, self.timekeeper.state.notices_given, now)
+
+    def _work_timers(self, heard: Heard, maydays: Sequence[Mayday], now: float) -> list[Event]:
+        timed = self.timekeeper.hear(heard, now, max((mayday.first_call_start for mayday in maydays), default=None))
+        is_assumed = heard.rests_on_assumption("cues.par_start") or heard.rests_on_assumption("cues.par_complete")
+        # Said again, these words move no roll call, but may show who is asking.
+        for mayday in () if is_assumed else maydays:
+            if calls_par_complete(heard):
+                checklist.confirm_steps_on(mayday, "par_complete", self._profile)
+            elif asks_for_a_par(heard):
+                checklist.confirm_steps_on(mayday, "par_started", self._profile)
+        return timed + self.count_roll_calls(timed, maydays, heard.source(), speaker_assumed=is_assumed)
 
     def _take(self, mayday: Mayday, report: Report, heard: Heard, is_about_it: bool, now: float) -> list[Event]:
         profile, before = self._profile, worksheet.view(mayday, self._profile)
@@ -173,7 +195,10 @@ class FollowUp:
             if is_retold:
                 worksheet.take_retelling(mayday, report, heard)
         events = worksheet.changes(mayday, before, profile, heard, now)
-        return events + (checklist.happen(mayday, happening, profile, now, heard.source()) if happening else [])
+        if happening:
+            source, is_assumed = heard.source(), heard.speaker_assumed
+            events += checklist.happen(mayday, happening, profile, now, source, speaker_assumed=is_assumed)
+        return events
 
     def hear_sound(self, sound: Sound, now: float) -> list[Event]:
         maydays = [

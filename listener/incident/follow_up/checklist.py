@@ -1,7 +1,7 @@
 """The IC's and the dispatcher's steps for one Mayday: what is done, and what is overdue."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from listener.incident.events import Event
 from listener.incident.follow_up.events import about
@@ -35,6 +35,7 @@ class Item:
     """`heard`, `operator`, or a happening such as `warble`."""
     by: str | None
     source: Source | None
+    speaker_assumed: bool
 
 
 @dataclass(frozen=True)
@@ -64,15 +65,24 @@ def view(mayday: Mayday, profile: Profile) -> ChecklistView:
                 how=tick.how if tick else None,
                 by=(tick.by or None) if tick else None,
                 source=tick.source if tick else None,
+                speaker_assumed=tick.speaker_assumed if tick else False,
             )
         )
     return ChecklistView(mayday.id, tuple(items), profile.checklists.survival)
 
 
-def happen(mayday: Mayday, what: Happening, profile: Profile, now: float, source: Source | None = None) -> list[Event]:
+def happen(
+    mayday: Mayday,
+    what: Happening,
+    profile: Profile,
+    now: float,
+    source: Source | None = None,
+    *,
+    speaker_assumed: bool = False,
+) -> list[Event]:
     mayday.checklist.happened.setdefault(what, now)
     steps = [(key, step) for _, key, step in profile.listed_steps() if what in step.on]
-    tick = Tick(now, what, source=source)
+    tick = Tick(now, what, source=source, speaker_assumed=speaker_assumed)
     return [
         event for key, step in steps if _since(mayday, step) is not None for event in _tick(mayday, key, step, tick)
     ]
@@ -82,12 +92,29 @@ def hear(mayday: Mayday, heard: Heard, is_about_it: bool, profile: Profile, now:
     events = []
     for _, key, step in profile.listed_steps():
         is_due = _since(mayday, step) is not None and (mayday.is_open or step.after == "cleared")
-        if is_due and key not in mayday.checklist.ticks and (is_about_it or not step.each):
-            span = heard.find(f"steps.{key}")
-            events += (
-                _tick(mayday, key, step, Tick(now, "heard", source=heard.source(heard.quote(span)))) if span else []
-            )
+        known, place = mayday.checklist.ticks.get(key), f"steps.{key}"
+        is_listened_for = is_due and (known is None or known.speaker_assumed) and (is_about_it or not step.each)
+        if is_listened_for and (span := heard.find(place)):
+            source, is_assumed = heard.source(heard.quote(span)), heard.rests_on_assumption(place)
+            events += _tick(mayday, key, step, Tick(now, "heard", source=source, speaker_assumed=is_assumed))
     return events
+
+
+def confirm_steps_on(mayday: Mayday, what: Happening, profile: Profile) -> None:
+    """Command is shown to have done what had already happened."""
+    for _, key, step in profile.listed_steps():
+        if what in step.on:
+            _confirm(mayday, key)
+
+
+def confirm_answer(mayday: Mayday, profile: Profile) -> None:
+    """With any order that was given in the same transmission."""
+    confirm_steps_on(mayday, "acknowledged", profile)
+    if (answer := mayday.answer) is None:
+        return
+    for key, tick in list(mayday.checklist.ticks.items()):
+        if tick.source and (tick.source.channel, tick.source.start) == (answer.channel, answer.start):
+            _confirm(mayday, key)
 
 
 def record(mayday: Mayday, key: str, by: str, done: bool, profile: Profile, now: float) -> list[Event]:
@@ -152,16 +179,29 @@ def flag_overdue(mayday: Mayday, profile: Profile, now: float) -> list[Event]:
 
 def _tick(mayday: Mayday, key: str, step: Step, tick: Tick) -> list[Event]:
     if key in mayday.checklist.ticks:
+        if not tick.speaker_assumed:
+            _confirm(mayday, key, tick.by)
         return []
     mayday.checklist.ticks[key] = tick
     message = f"Done: {step.text}." + f" Recorded by {tick.by}." * bool(tick.by)
+    if tick.speaker_assumed:
+        message += " Speaker unsure."
     details = {
         "step": key,
         "how": tick.how,
         "after_s": _elapsed(mayday, tick.at),
         **({"by": tick.by} if tick.by else {}),
+        **({"speaker_assumed": True} if tick.speaker_assumed else {}),
     }
     return [about(mayday, "checklist.ticked", tick.at, message, tick.source, **details)]
+
+
+def _confirm(mayday: Mayday, key: str, by: str = "") -> None:
+    """The tick keeps its first time and words."""
+    progress = mayday.checklist
+    if (tick := progress.ticks.get(key)) and tick.speaker_assumed:
+        progress.ticks[key] = replace(tick, speaker_assumed=False, by=by)
+        progress.has_confirmed_ticks = True
 
 
 def _elapsed(mayday: Mayday, at: float) -> float:

@@ -53,9 +53,18 @@ def _ear_for(profile_json: str) -> Ear:
 
 class Heard:
     def __init__(
-        self, ear: Ear, speech: Speech, speaker: str, vocabulary: Vocabulary, towns: UnitTowns | None = None
+        self,
+        ear: Ear,
+        speech: Speech,
+        speaker: str,
+        vocabulary: Vocabulary,
+        towns: UnitTowns | None = None,
+        *,
+        shows_command: bool = False,
     ) -> None:
         self.speech, self.speaker, self._ear, self._towns = speech, speaker, ear, towns
+        self.speaker_assumed = speaker in ("command", "unknown") and not shows_command
+        """The speaker counts as Command, though neither the words nor the radio show that."""
         units = find_units(speech.words[:MOST_WORDS], vocabulary)
         self.crews: list[Found] = [found for found in units if found.unit.kind not in vocabulary.command_units]
         """The units named, without chiefs."""
@@ -71,6 +80,10 @@ class Heard:
         if place not in self._found:
             self._found[place] = self._find(place)
         return self._found[place]
+
+    def rests_on_assumption(self, place: str) -> bool:
+        """The cue is found, but only because the speaker counts as Command."""
+        return self.speaker_assumed and bool(self._ear.cues[place].by) and self.find(place) is not None
 
     def _find(self, place: str) -> Span | None:
         cue = self._ear.cues[place]

@@ -196,19 +196,28 @@ class Timekeeper:
         ):
             roll_call = None
         short = heard.find("cues.par_short")
-        span = None if short else heard.find("cues.par_complete")
         # With no PAR under way, an unnamed "all accounted for" is as likely one crew speaking of itself.
         may_complete = roll_call or (since is not None and heard.speaker == "command")
-        if span and may_complete and not heard.crews_near(span):
+        if may_complete and calls_par_complete(heard):
             events = [] if roll_call else self.start_roll_call(heard.speech.channel, now, **details)
             return events + self.latest_roll_call().complete(now, **details)
-        if not short and heard.find("cues.par_start"):
+        if asks_for_a_par(heard):
             is_under_way = roll_call and roll_call.next_due() is not None
             return [] if is_under_way else self.start_roll_call(heard.speech.channel, now, **details)
         span = short or heard.find("cues.par_answer")
         if roll_call and span and (unit := _subject(heard, span)):
             return roll_call.answer(unit, not short, now, **details)
         return []
+
+
+def asks_for_a_par(heard: Heard) -> bool:
+    return not heard.find("cues.par_short") and heard.find("cues.par_start") is not None
+
+
+def calls_par_complete(heard: Heard) -> bool:
+    """For everyone, and not for one crew."""
+    span = None if heard.find("cues.par_short") else heard.find("cues.par_complete")
+    return span is not None and not heard.crews_near(span)
 
 
 def _subject(heard: Heard, span: tuple[int, int]) -> str | None:

@@ -74,7 +74,8 @@ class Maydays:
         writes: list[Write] = []
         was_open = {view.id for view in self.open()}
         for mayday in touched:
-            if mayday.is_open or mayday.id in mentioned or mayday.id in was_open:
+            may_have_changed = mayday.id in mentioned or mayday.id in was_open or mayday.checklist.has_confirmed_ticks
+            if mayday.is_open or may_have_changed:
                 record = self.viewer.record(desk, mayday, self._context.directory, self._context.setup.profile.name)
                 if latest.pop(mayday.id, None) != record:
                     writes += self._writes(mayday, record)

@@ -67,6 +67,20 @@ def test_the_pairing_link_signs_one_phone_in_to_one_incident(screens, site):
     expect(desk.get_by_role("dialog")).to_have_count(0)
 
 
+def test_a_tick_says_that_its_speaker_is_unsure_until_an_operator_vouches_for_it(screens, site):
+    site.hear(CALL)
+    site.hear("Rescue 2, deploy as the RIC.")
+    desk = screens.desk(site)
+    row = desk.locator(".checklist li", has_text="Send in the rescue crew")
+    shows(row, "speaker unsure")
+    expect(row.get_by_role("checkbox")).to_be_checked()
+    is_accessible(desk)
+    press(row, "It was Command: Send in the rescue crew")
+    shows(row, "administrator")
+    expect(row).not_to_contain_text("speaker unsure")
+    expect(row.get_by_role("checkbox")).to_be_checked()
+
+
 def test_the_worksheet_checklist_timers_and_roll_call_are_editable(screens, site):
     site.hear(CALL)
     desk = screens.desk(site)

@@ -58,6 +58,66 @@ def test_a_read_back_must_agree_with_the_report(reply, is_read_back):
     assert ("read_back" in steps(events)) == is_read_back
 
 
+@pytest.mark.parametrize(
+    ("words", "step"),
+    [
+        ("All units, clear the air.", "radio_silence"),
+        ("Rescue 2, deploy as the RIC.", "ric"),
+        ("Copy, trapped on the second floor.", "read_back"),
+        ("All units, give me a PAR.", "par"),
+        ("All units, the Mayday is over.", "end"),
+    ],
+)
+def test_an_unnamed_speakers_step_is_done_and_says_that_the_speaker_was_assumed(words, step):
+    desk, events = after_the_answer("I'm trapped on the second floor.", words)
+    ticks = {event.details["step"]: event.details for event in events if event.type == "checklist.ticked"}
+    assert ticks[step]["speaker_assumed"] and "speaker_assumed" not in ticks["acknowledge"]
+    assert (item(desk, step).done_at, item(desk, step).speaker_assumed) == (14.6, True)
+
+
+@pytest.mark.parametrize(
+    ("unnamed", "named", "step"),
+    [
+        ("All units, clear the air.", "Command to all units, radio silence.", "radio_silence"),
+        ("All units, give me a PAR.", "Command to all units, give me a PAR.", "par"),
+    ],
+)
+def test_the_doubt_goes_only_when_command_is_shown_to_do_it(unnamed, named, step):
+    assert item(after_the_answer(unnamed, unnamed)[0], step).speaker_assumed
+    assert not item(after_the_answer(named, unnamed)[0], step).speaker_assumed
+    desk, events = after_the_answer(unnamed, named)
+    assert (item(desk, step).done_at, item(desk, step).speaker_assumed, steps(events).count(step)) == (10.6, False, 1)
+
+
+@pytest.mark.parametrize("then", [(), ("Command to all units, the PAR is complete.",)])
+def test_an_unnamed_speaker_completes_a_par(then):
+    traffic = "Command to all units, give me a PAR.", "All members are accounted for.", *then, ENDING
+    desk, events = after_the_answer(*traffic, procedure="who-what-where")
+    assert types(events, "roll_call.", "notice.") == ["roll_call.started", "roll_call.complete"]
+    assert (item(desk, "full_par").done_at, item(desk, "full_par").speaker_assumed) == (14.6, not then)
+
+
+def test_commands_radio_leaves_no_doubt():
+    desk = new_desk()
+    replay(CALL, (*ANSWER, CHANNEL, 900), (7, 9, "Rescue 2, deploy as the RIC.", CHANNEL, 900), until=10, desk=desk)
+    assert (item(desk, "ric").done_at, item(desk, "ric").speaker_assumed) == (9.6, False)
+
+
+@pytest.mark.parametrize(
+    ("then", "unsure"),
+    [
+        ((), ["acknowledge", "light"]),
+        ([(9, Action("confirm", 1, "kim"))], []),
+        ([(8, 9, ANSWER[2])], ["light"]),
+    ],
+)
+def test_confirming_an_answer_removes_the_doubt_from_what_it_ticked(then, unsure):
+    desk = new_desk()
+    replay(CALL, (4.5, 6.0, "Hang on, Smith, we're right below you. Turn on your light."), *then, until=10, desk=desk)
+    assert desk.checklist(1).done() == ["acknowledge", "light"]
+    assert [step.key for step in desk.checklist(1).steps if step.speaker_assumed] == unsure
+
+
 def test_sounds_tick_their_steps_and_answer_nothing():
     sounds = [(5.0, Sound(CHANNEL, 4.0, 5.0, "warble")), (8.0, Sound(CHANNEL, 6.0, 8.0, "pass_alarm"))]
     events = replay(CALL, *sounds, until=14.0)

@@ -69,7 +69,7 @@ export function checklist(mayday, owner, title) {
     h(
       "ul",
       {},
-      steps.map((step) => h("li", { key: step.key }, tick(mayday, step))),
+      steps.map((step) => h("li", { key: step.key }, tick(mayday, step), step.speaker_assumed && doubt(mayday, step))),
     ),
   );
 }
@@ -77,10 +77,20 @@ export function checklist(mayday, owner, title) {
 /** It shows the service's state, never the click's: a tick that was not recorded must not look done. */
 function tick(mayday, step) {
   const done = Boolean(step.done_at);
-  const toggle = () =>
-    act(`Ticking “${step.text}”`, "PUT", `maydays/${mayday.id}/checklist/${step.key}`, { done: !done });
+  const toggle = () => record(mayday, step, !done);
   const label = [h("span.box", {}, done && mark("✓")), h("span.step", {}, step.text), " ", progress(step)];
   return steadyButton(label, toggle, { role: "checkbox", "aria-checked": done, off: !mayAct() });
+}
+
+/** Pressing the tick itself would take it back, and lose its time. */
+function doubt(mayday, step) {
+  const attributes = { "aria-label": `It was Command: ${step.text}` };
+  const confirm = mayAct() && steadyButton("It was Command", () => record(mayday, step, true), attributes);
+  return h("div.speaker-unsure", {}, h("small", {}, "speaker unsure"), confirm);
+}
+
+function record(mayday, step, done) {
+  return act(`Ticking “${step.text}”`, "PUT", `maydays/${mayday.id}/checklist/${step.key}`, { done });
 }
 
 function progress(step) {

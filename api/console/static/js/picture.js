@@ -93,8 +93,10 @@ async function readDetails(before, health, whole, readTo) {
 
   const withFollowUp = async (mayday) => {
     const known = before.maydays.find(({ id }) => id === mayday.id);
+    const isInDoubt = known?.checklist.steps.some((step) => step.speaker_assumed); // no event tells when that ends
     const part = (name) =>
-      (!changed && known?.[name]) || read(`maydays/${mayday.id}/${name}`).catch(or(known?.[name] ?? BLANK[name]));
+      (!changed && !(isInDoubt && name === "checklist") && known?.[name]) ||
+      read(`maydays/${mayday.id}/${name}`).catch(or(known?.[name] ?? BLANK[name]));
     const [worksheet, checklist] = await Promise.all([part("worksheet"), part("checklist")]);
     return { ...mayday, worksheet, checklist };
   };
