@@ -51,10 +51,14 @@ def answer(case: Case) -> bool:
 
 
 def take_up(case: Case, how: Move, evidence: Evidence) -> bool:
-    line, speech, is_untimed = case.line, case.line.speech, _may_only_seem_in_time(case)
+    line, speech = case.line, case.line.speech
+    replaces_the_first = how is Move.ANSWER and _shows_the_first_answer_was_anothers(case)
+    is_untimed = (case.mayday.needs_answer or replaces_the_first) and _may_only_seem_in_time(case)
     heard = {"channel": speech.channel, "words": speech.text, **({"answer_untimed": True} if is_untimed else {})}
     if not moves.move(line.board, case.mayday, how, line.said, evidence, **heard):
         return False
+    if replaces_the_first:
+        case.mayday.acknowledged_at = line.said.at
     if is_untimed and case.mayday.acknowledged_at == line.said.at:
         case.mayday.untimed_answer_at = line.said.at
     sign, words = case.reading.call_sign(Mark.SPEAKER), speech.text[:_MOST_KEPT]
@@ -76,11 +80,21 @@ def note_callers_words(found: Finding, reading: Reading) -> None:
     found.invited_at = None
 
 
+def _shows_the_first_answer_was_anothers(case: Case) -> bool:
+    """Command now answers from another radio, or under another call sign, than the answer that was assumed."""
+    found, first = case.mayday, case.mayday.answer
+    if first is None or not found.assumed or found.acknowledged_at != first.start:
+        return False
+    # A recorder can give a quick reply the caller's ID, which then says nothing of who spoke.
+    radios = {first.radio_id, case.line.said.radio_id} - {None, found.identity.radio_id}
+    return len(radios) > 1 or first.call_sign.contradicts(case.reading.call_sign(Mark.SPEAKER))
+
+
 def _may_only_seem_in_time(case: Case) -> bool:
     """An answer that is late even without its recording's pauses is surely late."""
     said, found = case.line.said, case.mayday
     seems_in_time = found.call_start < said.at <= found.call_end + case.line.setting.timers.answer_s
-    return said.is_untimed and found.needs_answer and seems_in_time
+    return said.is_untimed and seems_in_time
 
 
 def _allowed(case: Case, *choices: Move) -> Move | None:

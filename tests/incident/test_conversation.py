@@ -65,6 +65,23 @@ def test_evidence_against_it_alarms_at_once_and_takes_back_the_tick(then):
     assert next(step for step in desk.checklist(1).steps if step.key == "acknowledge").done_at is None
 
 
+@pytest.mark.parametrize(
+    ("first", "radios", "answered_at"),
+    [
+        (UNNAMED[2], (801, 900), 20),
+        ("Smith from Battalion 2, I copy your Mayday.", (None, None), 20),
+        (UNNAMED[2], (900, 900), 5),
+        (UNNAMED[2], (None, 900), 5),
+        (NAMED[2], (101, 900), 5),  # the caller's ID, left over
+    ],
+)
+def test_an_assumed_answer_keeps_its_time_unless_commands_shows_it_to_be_anothers(first, radios, answered_at):
+    desk, second = new_desk(), "Smith, this is Battalion 7, Command. I have your Mayday, go ahead."
+    log = (*CALL, CHANNEL, 101), (5, 7, first, CHANNEL, radios[0]), (20, 23, second, CHANNEL, radios[1])
+    assert types(replay(*log, until=24, desk=desk))[-1] == "mayday.confirmed"
+    assert desk.mayday(1).acknowledged_at == answered_at
+
+
 def test_there_is_nothing_to_confirm_about_commands_own_answer():
     with pytest.raises(RefusedError, match="no assumed answer"):
         replay(CALL, NAMED, (9, Action("deny", 1, "Desk 2")), until=10)
