@@ -67,7 +67,8 @@ def describe(fields: Mapping[str, str]) -> Description:
         patches_in(_json(fields.get("patches", ""))),
         emergency=is_set(fields.get("emergency")) or any(turn.emergency for turn in turns),
         end_hints=(turns[-1].time,) if turns[-1].time else (),
-        is_untimed=not all(turn.time for turn in turns),
+        # SDRTrunk lists no sources, and ends a call when its speaker unkeys.
+        is_untimed="sources" in fields and not all(turn.time for turn in turns),
     )
 
 

@@ -5,7 +5,7 @@ from threading import Event
 
 import pytest
 
-from audio_fixtures import MISSED
+from audio_fixtures import ANSWERED, MISSED
 from listener.sources import folder
 from listener.sources.base import Talkgroup
 from listener.sources.upload import deliver, describe
@@ -46,6 +46,30 @@ def test_a_mayday_and_an_emergency_flag_reach_the_service(setup, tmp_path):
         record(calls, time.time() - 3, (0, 7002, WORDS[:1600]), talkgroup=102, emergency=1)
         assert site.wait_for("mayday.declared")["channel"] == "county-101"
         assert site.wait_for("emergency.button", channel="county-102")["radio_id"] == 7002
+
+
+def test_only_a_recorder_that_cuts_out_pauses_has_untimed_calls(tmp_path):
+    names = {
+        "20310517_143012_1_P25_2A1_GROUP_TGT_101_SRC_7001": True,  # dsd-fme
+        "20310517_143012_County_North_Fire__TO_102_FROM_7001": False,  # SDRTrunk
+        "20310517/143010_004_P25_BEE00.2A1-1.3_GC_103_7001": False,  # DSDPlus
+    }
+    (tmp_path / "20310517").mkdir()
+    with delivering(tmp_path) as sink:
+        for name in names:
+            (tmp_path / f"{name}.wav").write_bytes(wav(WORDS))
+        wait_until(lambda: len(sink.calls) == len(names))
+    assert {call.talkgroup.id: call.is_untimed for call in sink.calls} == dict(enumerate(names.values(), 101))
+    assert not describe({"system": "1", "talkgroup": "102", "dateTime": "1900000000", "source": "7001"}).is_untimed
+
+
+def test_an_answer_in_the_same_untimed_file_has_no_time(setup, tmp_path):
+    (calls := tmp_path / "calls").mkdir()
+    with site_with(setup, tmp_path, calls) as site:
+        name = time.strftime("%Y%m%d_%H%M%S_1_P25_2A1_GROUP_TGT_101_SRC_0.wav")
+        (calls / name).write_bytes(wav(audio_of(ANSWERED)[: 10 * RATE]))
+        assert site.wait_for("mayday.acknowledged")["answer_untimed"]
+        assert (site.get("maydays/1")["answer_untimed"], site.get("maydays/1")["seconds_to_answer"]) == (True, None)
 
 
 def test_turns_are_timed_by_the_clock_and_not_by_their_place_in_the_file(tmp_path):

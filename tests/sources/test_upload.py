@@ -55,13 +55,10 @@ def test_a_mayday_is_declared_once_however_often_it_is_sent(site, key, tmp_path,
 def test_an_answer_is_not_taken_for_prompt_because_the_pause_before_it_was_cut(site, key, talkgroup, second, seconds):
     started, channel = int(time.time()) - 60, f"county-{talkgroup}"
     audio = wav(audio_of(ANSWERED)[: 10 * RATE])  # the call ends at 4.5 s, and the answer starts at 6.1 s
-    if second:
-        sources = json.dumps([{"pos": 0, "src": 7001}, {"pos": 5.7, "src": 7002}])
-        times = json.dumps([{"pos": 0, "time": started, "len": 5.7}, {"pos": 5.7, "time": started + second}])
-        form = trunk_recorder_form(key, audio, started, talkgroup=talkgroup, sources=sources, frequencies=times)
-    else:
-        form = sdrtrunk_form(key, audio, started, talkgroup=talkgroup)
-    post(site, form)
+    sources = json.dumps([{"pos": 0, "src": 7001}, {"pos": 5.7, "src": 7002}])
+    times = [{"pos": 0, "time": started, "len": 5.7}, {"pos": 5.7, "time": started + second}] if second else []
+    fields = {"talkgroup": talkgroup, "sources": sources, "frequencies": json.dumps(times)}
+    post(site, trunk_recorder_form(key, audio, started, **fields))
     event = site.wait_for("mayday.acknowledged", channel=channel)
     report = f"/api/v1/maydays/{event['mayday']}/report"
     mayday = site.client.get(report).json()["mayday"]

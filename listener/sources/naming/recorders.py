@@ -19,7 +19,7 @@ class Recorder:
     is_one_call: bool = True
     """Otherwise its file is a tape, which is added to."""
     is_untimed: bool = False
-    """It writes only decoded voice, so a file lacks the pauses between its transmissions."""
+    """It writes only decoded voice, and a file can run on over several transmissions, without their pauses."""
 
     def match(self, stem: Path) -> Facts | None:
         found = (_pattern(text).match(stem) for text in self.patterns)
@@ -70,7 +70,6 @@ RECORDERS = (
             "title": ('{talkgroup}<"{channel}">*',),
             "artist": ("{radio}< *>",),
         },
-        is_untimed=True,
     ),
     Recorder(
         "dsd-fme",
@@ -90,7 +89,6 @@ RECORDERS = (
             _DSDPLUS + "{system}<_Slot{number}>" + _DSDPLUS_TAIL,
             _DSDPLUS + "{system}<-*><_Slot{number}>_PC_{number}<[*]>_{radio}<[*]>",
         ),
-        is_untimed=True,
     ),
     Recorder(
         "Uniden",
