@@ -150,7 +150,7 @@ def from_a_new_speaker(case: Case) -> bool:
 def with_a_new_unit_or_name(case: Case) -> bool:
     """Command and dispatch may give orders to other units as they retell it, so long as it is plain whose it is."""
     reading, line = case.reading, case.line
-    if reading.names_caller and (reading.is_official or case.is_direct):
+    if reading.names_caller and (reading.is_official or case.is_direct) and not _is_a_crewmates(case):
         subject = subject_of(reading, line.speech, line.setting.roster)
         return all(compare(live.identity, subject) is Likeness.DIFFERENT for live in line.live)
     heard = line.speech.identity
@@ -160,6 +160,13 @@ def with_a_new_unit_or_name(case: Case) -> bool:
     )
     has_a_new_name = heard.member is not None and compare(case.mayday.identity, heard) is not Likeness.SAME
     return has_a_new_unit or has_a_new_name or reading.names_other
+
+
+def _is_a_crewmates(case: Case) -> bool:
+    """The caller's unit does not say whose Mayday it is, where the only name is that of another member on it."""
+    caller, heard = case.mayday.identity, case.line.speech.identity
+    is_on_it = bool(caller.unit and heard.unit and caller.unit.sounds_as(heard.unit))
+    return is_on_it and compare(caller, heard) is Likeness.DIFFERENT and not case.has_the_callers_name
 
 
 def with_new_trouble(case: Case) -> bool:

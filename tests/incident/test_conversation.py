@@ -122,6 +122,15 @@ def test_a_second_caller_who_sounds_like_a_rebroadcast_is_a_new_mayday():
     assert only(events, "mayday.unacknowledged").mayday == 2
 
 
+@pytest.mark.parametrize("overheard", ["Command for Medic 30. Go ahead, Medic 30.", "Command to Truck 7, go ahead."])
+def test_a_crewmates_call_that_runs_into_commands_words_is_a_second_mayday(overheard):
+    second = (300, 308, f"Mayday, Mayday, Mayday. Captain Ibarra, Engine 41. {overheard}")
+    events = replay(CALL, second, until=330)
+    sounds = [event for event in events if event.type in ("mayday.unacknowledged", "mayday.unconfirmed")]
+    assert [(event.mayday, event.at) for event in sounds[1:2]] == [(2, 318)]
+    assert not any(event.type == "mayday.acknowledged" and event.mayday == 1 for event in events)
+
+
 @pytest.mark.parametrize("call", ["Truck 7 has a Mayday in the cellar.", "The stairs just went, O'Brien, Mayday."])
 def test_the_word_once_is_a_call(call):
     assert types(replay((0, 3, call), until=14)) == ESCALATED
