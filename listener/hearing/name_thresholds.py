@@ -55,7 +55,7 @@ CONTRADICTS = 1.5
 """If another unit, with the name that was written beside it, fits better by this, the member is not named."""
 CLEARLY_WRITTEN = -1.5
 """The score of a surname that the recognizer is sure of."""
-OTHER_NAME = 5.0
+OTHER_NAME = 4.0
 """If such a surname fits better by this, the member is not named."""
 REPAIR_MAY_COST = 6.0
 """What putting the trigger word in may take from a transcript, for a sure hit."""
