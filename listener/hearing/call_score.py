@@ -76,7 +76,8 @@ def judge(evidence: Evidence, tuning: Tuning) -> Verdict:
         return Verdict.CALL
     if evidence.has_a_vote and by_first_stage >= tuning.possible:
         return Verdict.CALL
-    if by_all >= tuning.possible:
+    # A later ear can cast doubt on what the first stage would declare, but cannot silence it.
+    if by_all >= tuning.possible or by_first_stage >= tuning.declare:
         return Verdict.DOUBTFUL
     if by_all >= tuning.possible * thresholds.FAINT_SHARE:
         return Verdict.FAINT

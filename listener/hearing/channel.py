@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -50,11 +51,24 @@ class Transmission:
     """The second stage's, from while it was spoken. `hits` are the first stage's."""
     owed_looks: tuple[int, ...] = ()
     """The sample at which each further look of the second stage is to end."""
+    is_untimed: bool = False
+    """As in `Speech`."""
+
+    @cached_property
+    def rows(self) -> tuple[list[Hit], list[Hit]]:
+        """The strongest that each stage heard."""
+        return strongest_row(self.hits), strongest_row(Overlay(self.second_looks).hits())
 
     @property
     def stir(self) -> float:
-        """The sum of the scores in the strongest row that either stage heard."""
-        return max(sum(scores_of(strongest_row(hits))) for hits in (self.hits, Overlay(self.second_looks).hits()))
+        """The sum of the scores in the stronger of its rows."""
+        return max(sum(scores_of(row)) for row in self.rows)
+
+    @property
+    def has_one_word(self) -> bool:
+        """The first stage heard one, and the second no more."""
+        first, second = self.rows
+        return len(first) == 1 and len(second) <= 1
 
 
 @dataclass

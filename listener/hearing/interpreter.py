@@ -10,11 +10,10 @@ from listener.hearing.channel import Transmission
 from listener.hearing.meter import Meter, Unmetered
 from listener.hearing.setup import Setup
 from listener.hearing.speaker import identity_in
-from listener.hearing.transcription import Words, transcribe, transcribe_if_guaranteed
+from listener.hearing.transcription import Words, read_alone, transcribe, transcribe_if_guaranteed
 from listener.incident.observations import Observation, Sound, Speech
-from listener.language.context import Context
 from listener.language.identity import Identity
-from listener.language.meaning import Intent, Reading, read_in_context
+from listener.language.meaning import Intent
 from models import RATE, Samples
 from models.recognizer import Batching, Hints, Recognizer
 
@@ -62,8 +61,8 @@ def finish_routine(transmission: Transmission, draft: Draft, setup: Setup) -> li
     """It asks no speech model. None if the draft reads like trouble, and hearing it again may change it."""
     if draft.text is None:
         return [*draft.sounds]
-    reading = _read(draft.text, setup)
-    may_change = draft.hurried or transmission.stir >= thresholds.WORTH_ASKING
+    reading = read_alone(draft.text, setup)
+    may_change = draft.hurried or setup.careful is not None or transmission.stir >= thresholds.WORTH_ASKING
     if reading.has_word or (may_change and reading.chance(Intent.PLEA) >= thresholds.MAY_BE_A_PLEA):
         return None
     return _interpret(
@@ -73,10 +72,6 @@ def finish_routine(transmission: Transmission, draft: Draft, setup: Setup) -> li
         setup,
         (),
     )
-
-
-def _read(text: str, setup: Setup) -> Reading:
-    return read_in_context(text, setup.roster.vocabulary, Context())
 
 
 def _interpret(
@@ -94,7 +89,10 @@ def _speech(
     with setup.meter.stage("naming"):
         identity = identity_in(words, transmission, samples, setup, callers)
     channel, start, end = transmission.channel, transmission.start, transmission.end
-    return Speech(channel, start, end, words.text, identity, transmission.radio_id, words.doubtful, words.faint)
+    speech = Speech(
+        channel, start, end, words.text, identity, transmission.radio_id, is_untimed=transmission.is_untimed
+    )
+    return replace(speech, doubtful=words.doubtful, faint=words.faint, disputed=words.disputed)
 
 
 def _without_tones(transmission: Transmission, meter: Meter) -> tuple[list[Sound], Samples | None]:

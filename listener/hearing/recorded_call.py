@@ -1,8 +1,9 @@
 """A recorded call through a channel's quick stages, with each turn at the time it was spoken."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 
-from listener.hearing.channel import Channel, Heard
+from listener.hearing.channel import Channel, Heard, Transmission
 from listener.incident.observations import RadioSignal
 from listener.sources.base import RecordedCall
 from models import RATE
@@ -18,6 +19,18 @@ def heard_in(
     call: RecordedCall, channel: Channel, step: int, beat: Callable[[], None] = lambda: None
 ) -> Iterator[tuple[float, Heard]]:
     """Each with the time at which it was known. The call starts at the channel's `now`; `step` is in samples."""
+    is_first = True
+    for now, heard in _heard_in(call, channel, step, beat):
+        if isinstance(heard, Transmission):
+            yield now, replace(heard, is_untimed=call.is_untimed and not is_first)
+            is_first = False
+        else:
+            yield now, heard
+
+
+def _heard_in(
+    call: RecordedCall, channel: Channel, step: int, beat: Callable[[], None]
+) -> Iterator[tuple[float, Heard]]:
     start, ended_s = channel.now, 0.0
     yield from ((press.at, press) for press in presses_in(call, channel.name, start))
     for piece in call.pieces:

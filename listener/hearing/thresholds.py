@@ -10,7 +10,9 @@ CERTAIN = 0.96
 FAINT_SHARE = 0.6
 """Of the `possible` cut, from which a call is faint: it sounds at a fire, and is only listed elsewhere."""
 MAY_BE_A_PLEA = 0.2
-"""The reader's chance from which a rough transcript is made again with care."""
+"""The reader's chance from which routine words are heard again with care."""
+BEARS_OUT_A_PLEA = 0.5
+"""Its chance of a plea or a report of trouble, below which the careful ear's words dispute them."""
 
 # Seconds.
 SECOND_HOP_S = 0.79

@@ -12,8 +12,9 @@ from listener.hearing.call_score import Evidence, Verdict, chance_of_the_word, j
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
 from listener.hearing.transcript_repair import as_a_call, with_one_word
+from listener.language.context import Context
 from listener.language.hints import callers_prompt
-from listener.language.meaning import longest_run
+from listener.language.meaning import Intent, Reading, longest_run, read_in_context
 from listener.language.repair import said_once
 from listener.language.words import words_of
 from models import RATE, Samples
@@ -32,7 +33,8 @@ class Words:
     hints: Hints | None = None
     """What the recognizer was told, unless it was routine traffic."""
     faint: bool = False
-    """As in `Speech`."""
+    disputed: bool = False
+    """Both as in `Speech`."""
 
 
 def transcribe(transmission: Transmission, samples: Samples, setup: Setup, *, expected: bool) -> Words:
@@ -61,7 +63,7 @@ class _Transcriber:
         if heard.called:
             return self._call(_words_of_a_call(heard))
         # While a Mayday is open, the word once is no news.
-        is_asked = is_stirring(heard) and not (expected and len(strongest_row(heard.hits)) == 1)
+        is_asked = is_stirring(heard) and not (expected and heard.has_one_word)
         verdict = self._verdict if is_asked else Verdict.NOTHING
         if verdict is Verdict.CALL:
             return self._call(self._evidence[1])
@@ -75,11 +77,25 @@ class _Transcriber:
     def routine(self) -> Words:
         setup, hits = self.setup, self.transmission.hits
         if not self._run(text := self._routine()):
-            return Words(text)
+            may_be_a_plea = setup.careful and read_alone(text, setup).chance(Intent.PLEA) >= thresholds.MAY_BE_A_PLEA
+            return self._plea(text) if may_be_a_plea else Words(text)
         is_a_pair, text = self._run(text) > 1, self._careful(setup.hints) if self._can_do_better else text
         words = self._checked(text, setup.hints, is_asked=False, expected=False)
         is_a_vote = is_a_pair and setup.captioner is not None and bool(hits) and not self._run(words.text)
         return replace(words, doubtful=words.doubtful or is_a_vote)
+
+    def _plea(self, routine: str) -> Words:
+        """The routine recognizer garbles real traffic into pleas. Of the two ears' words, the more alarming stand."""
+        setup = self.setup
+        careful = self._careful(setup.hints)
+        if self._run(careful):
+            return self._with_the_word(careful, is_asked=False, expected=False)
+        by_routine, by_careful = (
+            read_alone(text, setup).chance(Intent.PLEA, Intent.REPORT) for text in (routine, careful)
+        )
+        if by_careful >= by_routine:
+            return Words(careful)
+        return Words(routine, disputed=by_careful < thresholds.BEARS_OUT_A_PLEA)
 
     def _checked(self, text: str, hints: Hints, *, is_asked: bool, expected: bool) -> Words:
         """The words, held against the spotter's. `is_asked` is whether it has been judged by every ear already."""
@@ -87,11 +103,13 @@ class _Transcriber:
             return self._with_the_word(text, is_asked=is_asked, expected=expected)
         setup, heard = self.setup, self.transmission
         verdict, row = (self._verdict, self._evidence[1]) if is_asked else (Verdict.NOTHING, list(heard.hits))
-        # A recognizer that heard nothing is no evidence against the first stage. A second stage still casts doubt.
-        if is_asked and not text and judge(Evidence(self._evidence[0].first), setup.tuning) is Verdict.CALL:
-            return Words(text, doubtful=True) if setup.careful else self._call(row)
+        # A recognizer that heard nothing is no evidence against the spotter, so its reading is left out.
+        if is_asked and not text and judge(replace(self._evidence[0], lead=None), setup.tuning) is Verdict.CALL:
+            return self._call(row)
         is_wanted = bool(row) and (expected or (is_asked and self._word >= setup.tuning.declare))
         if is_wanted and (setup.careful is None or self._word >= setup.tuning.possible):
+            if not text and verdict < Verdict.DOUBTFUL and self._word < setup.tuning.sure:
+                return Words(text, faint=True)  # with no words to fit it into, only a sure one is put in
             best = max(row, key=lambda hit: hit.score)
             repaired = with_one_word(text, best, heard, self.samples, hints, setup, expected=expected)
             if repaired != text:
@@ -168,6 +186,11 @@ class _Transcriber:
     def _run(self, text: str) -> int:
         vocabulary = self.setup.roster.vocabulary
         return longest_run(words_of(text), vocabulary, vocabulary.triggers)
+
+
+def read_alone(text: str, setup: Setup) -> Reading:
+    """With nothing known of the incident."""
+    return read_in_context(text, setup.roster.vocabulary, Context())
 
 
 def is_stirring(transmission: Transmission) -> bool:

@@ -43,6 +43,7 @@ class Said(_Entry):
     radio_id: int | None = None
     doubtful: bool = False
     faint: bool = False
+    disputed: bool = False
     is_untimed: bool = False
     by: str = ""
     """The operator who declared it a Mayday."""
@@ -58,9 +59,8 @@ class Said(_Entry):
 
     def as_speech(self) -> Speech:
         end = self.at if self.end is None else self.end
-        return Speech(
-            self.channel, self.at, end, self.text or "", self.identity, self.radio_id, self.doubtful, self.faint
-        )
+        speech = Speech(self.channel, self.at, end, self.text or "", self.identity, self.radio_id)
+        return replace(speech, doubtful=self.doubtful, faint=self.faint, disputed=self.disputed)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,7 +139,9 @@ def entry_for(
     if isinstance(heard, Wordless):
         return replace(said, is_wordless=True)
     said = replace(said, end=heard.end, text=heard.text, identity=heard.identity, radio_id=heard.radio_id)
-    return replace(said, doubtful=heard.doubtful, faint=heard.faint, is_untimed=heard.is_untimed)
+    return replace(
+        said, doubtful=heard.doubtful, faint=heard.faint, disputed=heard.disputed, is_untimed=heard.is_untimed
+    )
 
 
 def from_partner(entry: Entry, partner: str, offset_s: float) -> Entry:

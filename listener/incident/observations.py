@@ -52,6 +52,8 @@ class Speech:
     """It may be a call, but the ears are not sure. If the text has the word, that is in doubt too."""
     faint: bool = False
     """It sounded a little like a call, though the text lacks the word."""
+    disputed: bool = False
+    """The text may be a plea, but the careful ear heard none."""
     is_untimed: bool = False
     """Its recorder may have cut out the pauses before it, so it may have been said later than `start`."""
 

@@ -36,12 +36,16 @@ def reason_to_prompt(line: Line, outcome: Outcome, reading: Reading) -> Reason |
     return "doubtful_call" if of_one_unheard >= thresholds.LIKELY else "word"
 
 
-def reason_for_a_faint_call(line: Line, outcome: Outcome) -> Reason | None:
-    """A faint call sounds where crews are at work, and elsewhere is only listed. No later words make it a Mayday."""
-    if not line.said.faint or line.drill or (outcome.mayday and outcome.role is Role.CALLER):
-        return None
+def weighed_by_place(reason: Reason | None, line: Line, outcome: Outcome) -> Reason | None:
+    """A faint call, or a plea that the ears dispute, sounds where crews are at work and elsewhere is only listed."""
     has_command = line.board.conversation.holder_at(line.said.at) is not None
-    return "doubtful_call" if line.setting.is_fire or has_command or line.spoken else "word"
+    is_at_work = line.setting.is_fire or has_command or bool(line.spoken)
+    if reason == "plea" and line.said.disputed and not line.words.plead:
+        return "plea" if is_at_work else "word"
+    is_callers = outcome.mayday is not None and outcome.role is Role.CALLER
+    if reason is None and line.said.faint and not line.drill and not is_callers:
+        return "doubtful_call" if is_at_work else "word"
+    return reason
 
 
 def _may_be_another_call(line: Line) -> bool:

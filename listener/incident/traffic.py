@@ -75,7 +75,7 @@ def _decide(line: Line) -> Outcome:
     reason = prompts.reason_to_prompt(line, outcome, _reading(line, outcome))
     if reason in ("plea", "doubtful_call"):
         line.board.conversation.doubt = said
-    reason = reason or prompts.reason_for_a_faint_call(line, outcome)
+    reason = prompts.weighed_by_place(reason, line, outcome)
     return replace(outcome, notices=(possible(line.speech, reason),)) if reason else outcome
 
 

@@ -4,11 +4,12 @@ from dataclasses import replace
 from importlib.resources import files
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from audio_fixtures import ANSWERED, ROSTER
 from listener.audio.decoding import read_all
-from listener.audio.spotting import Hit
+from listener.audio.spotting import Hit, look_at
 from listener.config.tuning import Tuning
 from listener.hearing import thresholds
 from listener.hearing.call_evidence import full_evidence
@@ -18,8 +19,9 @@ from listener.hearing.channel import Channel, Transmission
 from listener.hearing.setup import load_setup
 from listener.hearing.transcription import transcribe
 from listener.roster.loading import load_members
-from models import WatchdeskError
+from models import RATE, WatchdeskError
 from models.catalog import find
+from models.spotter import STEP, WINDOW
 from models.store import ModelStore
 from tests.hearing.support import kinds, scanned
 from tests.service.lanes import Script, routine_speech
@@ -88,6 +90,63 @@ def test_a_recognizer_that_hears_nothing_is_no_evidence_against_the_spotter(setu
     hits = tuple(Hit(1.3 + 0.5 * index, score) for index, score in enumerate(scores))
     talk = replace(routine_speech("fire", 0.0), hits=hits)
     assert transcribe(talk, talk.samples, deaf.setup(setup), expected=False).text.count("Mayday") == words
+
+
+def test_a_second_stage_that_hears_nothing_cannot_silence_a_call_by_the_first():
+    first, tuning = (0.98, 0.98), Tuning()
+    assert judge(Evidence(first), tuning) is Verdict.CALL
+    assert chance(Evidence(first, ())) < tuning.possible
+    assert judge(Evidence(first, ()), tuning) is Verdict.DOUBTFUL
+
+
+def scripted(every_ear, routine, careful):
+    scripts = Script(), Script()
+    for script, text in zip(scripts, (routine, careful), strict=True):
+        script.transcribe = lambda samples, hints, text=text: text
+        script.score = lambda samples, texts, hints: None
+    return replace(scripts[0].setup(every_ear), careful=replace(every_ear.careful, recognizer=scripts[1]))
+
+
+def looked_at(every_ear, *hits):
+    """Routine talk, in which the second stage is made to have heard a word at each of these times and scores."""
+    talk = routine_speech("fire", 0.0)
+    look = look_at(talk.samples[:WINDOW], every_ear.careful.spotter)
+    scores = np.zeros_like(look.scores)
+    for at, score in hits:
+        step = round(at * RATE / STEP)
+        scores[step - 2 : step + 3] = score
+    return replace(talk, second_looks=(replace(look, scores=scores),))
+
+
+def test_with_a_mayday_open_a_call_that_only_the_second_stage_heard_whole_is_judged(every_ear):
+    talk = replace(looked_at(every_ear, (0.5, 0.999), (1.0, 0.999), (1.5, 0.999)), hits=(Hit(0.5, 0.9),))
+    words = transcribe(talk, talk.samples, scripted(every_ear, "", "Stand by."), expected=True)
+    assert words.text.count("Mayday") == 3
+
+
+@pytest.mark.parametrize(("first", "text", "faint"), [(0.999, "Mayday.", False), (0.5, "", True)])
+def test_a_word_with_no_transcript_is_faint_unless_the_score_is_sure(every_ear, first, text, faint):
+    talk = replace(looked_at(every_ear, (0.8, 0.999)), hits=(Hit(0.8, first),))
+    words = transcribe(talk, talk.samples, scripted(every_ear, "", ""), expected=False)
+    assert (words.text, words.faint) == (text, faint)
+
+
+PLEA, HALF_A_PLEA = "The ceiling came down on us, we need help.", "I'm gonna try to get out of here."
+
+
+@pytest.mark.parametrize(
+    ("routine", "careful", "text", "disputed"),
+    [
+        (PLEA, "Engine 4 is on scene.", PLEA, True),
+        (PLEA, HALF_A_PLEA, PLEA, False),
+        (HALF_A_PLEA, PLEA, PLEA, False),
+        ("Engine 4 is on scene.", PLEA, "Engine 4 is on scene.", False),
+    ],
+)
+def test_a_plea_is_heard_again_and_the_more_alarming_words_stand(every_ear, routine, careful, text, disputed):
+    talk = routine_speech("fire", 0.0)
+    words = transcribe(talk, talk.samples, scripted(every_ear, routine, careful), expected=False)
+    assert (words.text, words.disputed) == (text, disputed)
 
 
 def routine_talk_during_a_mayday(every_ear, written, score, *, is_careful=True):

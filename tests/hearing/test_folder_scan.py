@@ -72,6 +72,12 @@ def test_an_incident_joins_talkgroups_and_a_bad_file_spoils_only_the_exit_code(t
     assert (result.exit_code, "call_1.wav is empty" in result.stderr) == (1, True)
 
 
+def test_an_answer_in_the_same_untimed_file_may_have_come_late(tmp_path, scanned):
+    write_wav(tmp_path / "20310517_143012_1_P25_2A1_GROUP_TGT_101_SRC_0.wav", audio_of(ANSWERED)[: 10 * RATE])
+    events = map(json.loads, scanned(tmp_path, "--json").stdout.splitlines())
+    assert next(event for event in events if event["type"] == "mayday.acknowledged")["answer_untimed"]
+
+
 def test_a_folder_without_calls_is_an_error(tmp_path, scanned):
     result = scanned(tmp_path)
     assert (result.exit_code, "holds no calls" in result.stderr) == (1, True)

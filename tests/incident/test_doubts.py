@@ -85,3 +85,17 @@ def test_what_is_declared_does_not_depend_on_where_a_faint_one_is_heard(after):
         for events in (faint_at(place, "Ready, ready.", (15, 17, after)) for place in PLACES)
     }
     assert len(declared) == 1
+
+
+@pytest.mark.parametrize(
+    ("text", "elsewhere"), [("The ceiling came down on us, we need help.", "word"), ("I'm trapped!", "plea")]
+)
+def test_a_disputed_plea_is_only_listed_away_from_a_fire_unless_it_is_plain(text, elsewhere):
+    at, speech = doubtful(text, start=10)
+    disputed = at, replace(speech, doubtful=False, disputed=True)
+    answer = (15, 17, "Command copies the Mayday, go ahead.")
+    runs = [
+        replay(*before, disputed, answer, until=40, desk=new_desk(plans=plans)) for plans, before in PLACES.values()
+    ]
+    assert [only(events, "mayday.possible").details["reason"] for events in runs] == [elsewhere] * 2 + ["plea"] * 2
+    assert not any("missed_call" in only(events, "mayday.declared").details for events in runs)

@@ -1,7 +1,7 @@
 """Hear finished audio from end to end, on a desk of its own: a recorded call, or the self-test's."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import count
 
 from listener.hearing.channel import Channel, Heard, Transmission
@@ -34,7 +34,6 @@ class Replay:
         self.desk = Desk(self.setup.profile, self.setup.roster, count(1))
         self._spotted: list[tuple[Heard, float]] = []
         self._done = 0
-        self._is_untimed = False
 
     def hear(self, call: RecordedCall, start: float) -> None:
         """`start` is the call's, on the desk's clock."""
@@ -49,7 +48,6 @@ class Replay:
             channel.is_hurried = is_hurried()
             self.beat()
 
-        self._is_untimed = call.is_untimed
         for now, item in heard_in(call, channel, RATE, beat):
             self._spotted.append((item, now))
             if isinstance(item, Transmission):
@@ -61,10 +59,7 @@ class Replay:
         """The slow stage, for one transmission. It changes nothing. `callers` have Maydays open on the real desk."""
         heard = next((item for item, _ in self._spotted[self._done :] if isinstance(item, Transmission)), None)
         callers = [*callers, *self.desk.callers(self.channel)]
-        words = interpret(heard, self.setup.metered_by(Pulse(beat)), callers) if heard else []
-        if self._is_untimed and heard and heard is not self.spotted_transmissions[0]:
-            return [replace(item, is_untimed=True) if isinstance(item, Speech) else item for item in words]
-        return words
+        return interpret(heard, self.setup.metered_by(Pulse(beat)), callers) if heard else []
 
     def advance(self, words: Sequence[Observation]) -> None:
         """As far as the end of the transmission that has these `next_words`."""
