@@ -1,4 +1,5 @@
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -14,6 +15,11 @@ from models import WatchdeskError
 def loaded(folder, text, encoding="utf-8"):
     (folder / "site.toml").write_bytes(text.encode(encoding))
     return load_configuration(folder / "site.toml")
+
+
+def test_a_file_that_the_first_release_of_tune_wrote_loads_whole():
+    path = Path(__file__).parents[1] / "data" / "tuned.toml"
+    assert load_configuration(path).tuning.model_dump(exclude_unset=True) == tomllib.loads(path.read_text())["tuning"]
 
 
 def test_init_writes_a_file_whose_every_example_is_valid_and_shows_the_real_defaults(tmp_path):
