@@ -7,7 +7,7 @@ import numpy as np
 
 from listener.audio.spotting import Hit, Look, Overlay, look_at
 from listener.hearing import thresholds
-from listener.hearing.call_score import Evidence, chance
+from listener.hearing.call_score import Evidence, Verdict, chance, judge
 from listener.hearing.setup import Setup
 from models import RATE, Samples
 from models.recognizer import Hints
@@ -51,6 +51,11 @@ def of_both_stages(first: Sequence[Hit], second: Sequence[Hit]) -> tuple[Evidenc
         words = max(by_first, by_second, key=lambda own: sum(scores_of(own)))
         found.append((Evidence(scores_of(by_first), scores_of(by_second)), words))
     return max(found, key=lambda each: chance(each[0]))
+
+
+def is_a_call(evidence: Evidence, words: Sequence[Hit], setup: Setup) -> bool:
+    """By the spotter, with no transcript."""
+    return len(words) >= setup.words_in_a_call and judge(evidence, setup.tuning) is Verdict.CALL
 
 
 def with_reading(row: Sequence[Hit], audio: Samples, setup: Setup) -> Evidence:

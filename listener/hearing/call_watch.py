@@ -7,8 +7,15 @@ from typing import Any
 
 from listener.audio.spotting import FADE, Hit, Look, Overlay, Spotting
 from listener.hearing import thresholds
-from listener.hearing.call_evidence import of_both_stages, scores_of, second_look, strongest_row, with_reading
-from listener.hearing.call_score import Evidence, Verdict, chance, judge
+from listener.hearing.call_evidence import (
+    is_a_call,
+    of_both_stages,
+    scores_of,
+    second_look,
+    strongest_row,
+    with_reading,
+)
+from listener.hearing.call_score import Evidence, chance
 from listener.hearing.setup import Setup
 from listener.language.meaning import longest_run
 from listener.language.words import words_of
@@ -39,13 +46,15 @@ class CallWatch:
     def __init__(self, setup: Setup, carried: Hits | None = None, ask: Ask | None = None) -> None:
         """`carried` are the words of the transmissions just before. With no `ask`, every ear answers on the spot."""
         self._setup, self._carried, self._ask = setup, carried or Hits(), ask
-        self._needed = max(2, setup.profile.words.repeats)
+        self._needed = setup.words_in_a_call
         self._first = Spotting(setup.spotter, setup.tuning.hop_s) if setup.spotter and setup.spots else None
         self._whole_until_s = 0.0
         """A later word has not been heard to its end."""
         self._second: list[Hit] = []
         self._read: Evidence | None = None
-        self._asked_until_s, self._prompt_questions = 0.0, 0
+        self._asked_until_s = 0.0
+        self._prompt_questions: list[int] = []
+        """The sample at which each likely pair was asked about."""
         self._waiting: dict[Future[Look | Evidence], int] = {}
         """With the sample at which each was asked."""
         self._partial_run = 0
@@ -74,7 +83,7 @@ class CallWatch:
         if self._first.is_due(len(audio), speech_ends, is_hurried=is_hurried):
             self._look_first(self._first, audio, speech_ends)
             if self._has_a_new_pair(is_hurried=is_hurried):
-                self._prompt_questions += 1
+                self._prompt_questions.append(len(audio))
                 self._ask_about(audio)
         is_time = len(audio) / RATE >= max(self._asked_until_s + thresholds.SECOND_HOP_S, thresholds.FIRST_PAIR_S)
         if is_time and not is_hurried and self._wants_an_extra_look(speech_ends):
@@ -90,8 +99,10 @@ class CallWatch:
         self._judge()
         for answer in self._waiting:
             answer.cancel()
-        if self.is_call or is_hurried or self._setup.careful is None:
+        if self.is_call or self._setup.careful is None:
             return ()
+        if is_hurried:
+            return tuple(end for end in self._waiting.values() if end in self._prompt_questions)
         last = (len(audio),) if self._wants_an_extra_look(speech_ends) else ()
         return (*self._waiting.values(), *last)
 
@@ -142,7 +153,7 @@ class CallWatch:
         if self._setup.careful and not is_hurried:
             return True
         is_likely = chance(Evidence(scores_of(row))) >= thresholds.WORTH_HURRYING
-        return is_likely and self._prompt_questions < _MOST_PROMPT_QUESTIONS
+        return is_likely and len(self._prompt_questions) < _MOST_PROMPT_QUESTIONS
 
     def _wants_an_extra_look(self, speech_ends: int) -> bool:
         """The second stage hears each opening, and all that stirs the first."""
@@ -180,6 +191,5 @@ class CallWatch:
             if not answer.cancelled() and answer.exception() is None:
                 self._take(answer.result())
         if self._has_news and not self.is_call and (self.hits or self._second):
-            evidence, words = self.evidence()
-            self.is_call = len(words) >= self._needed and judge(evidence, self._setup.tuning) is Verdict.CALL
+            self.is_call = is_a_call(*self.evidence(), self._setup)
         self._has_news = False

@@ -65,6 +65,11 @@ class Setup:
         vars(twin).update(hints=self.hints, mayday_hints=self.mayday_hints)
         return twin
 
+    @property
+    def words_in_a_call(self) -> int:
+        """In a row, to be declared before there is a transcript."""
+        return max(2, self.profile.words.repeats)
+
     @cached_property
     def spots(self) -> bool:
         """The spotter knows one word, so it is of no use to a procedure with another."""

@@ -7,7 +7,7 @@ from functools import cached_property
 from listener.audio.cutter import BLOCK
 from listener.audio.spotting import Hit, Overlay
 from listener.hearing import thresholds
-from listener.hearing.call_evidence import full_evidence, of_both_stages, second_look, strongest_row
+from listener.hearing.call_evidence import full_evidence, is_a_call, of_both_stages, second_look, strongest_row
 from listener.hearing.call_score import Evidence, Verdict, chance_of_the_word, judge
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
@@ -201,6 +201,10 @@ def with_owed_looks(heard: Transmission, setup: Setup) -> Transmission:
         return replace(heard, owed_looks=())
     looks = (second_look(heard.samples[:end], setup.careful.spotter, setup) for end in heard.owed_looks)
     return replace(heard, second_looks=(*heard.second_looks, *looks), owed_looks=())
+
+
+def is_a_call_by_its_looks(heard: Transmission, setup: Setup) -> bool:
+    return is_a_call(*of_both_stages(heard.hits, Overlay(heard.second_looks).hits()), setup)
 
 
 def _words_of_a_call(call: Transmission) -> list[Hit]:

@@ -25,6 +25,7 @@ from models.spotter import STEP, WINDOW
 from models.store import ModelStore
 from tests.hearing.support import kinds, scanned
 from tests.service.lanes import Script, routine_speech
+from tests.service.support import running
 
 
 def store_with(folder, *names):
@@ -61,6 +62,23 @@ def test_looks_that_a_hurry_left_out_are_made_when_the_call_is_judged(every_ear,
     evidence, words = full_evidence(call.hits if first_stage_heard_it else (), (), call.samples, every_ear)
     assert (evidence.ears, len(words) > 1) == ("first+second", True)
     assert judge(evidence, every_ear.tuning) >= (Verdict.CALL if first_stage_heard_it else Verdict.DOUBTFUL)
+
+
+def test_a_call_that_ends_before_the_second_stage_answers_is_declared_before_its_words(tmp_path, every_ear):
+    script, call = Script(), first_transmission(every_ear)
+    slow = replace(every_ear, careful=replace(every_ear.careful, recognizer=script))
+    with running(slow, tmp_path) as site:
+        script.guaranteed.clear()
+        end, hits = site.service.clock.now(), tuple(Hit(hit.at, 0.9) for hit in call.hits[:2])
+        unsure = Transmission("fire", end - 3, end, call.samples, hits=hits, owed_looks=(WINDOW,))
+        try:
+            site.service._deliver([unsure])
+            assert site.wait_for("mayday.declared")["heard_by"] == "spotter"
+            assert not site.events("transcript")
+        finally:
+            script.guaranteed.set()
+        assert "Mayday, Mayday" in site.wait_for("transcript")["text"]
+        assert len(site.events("mayday.declared")) == 1
 
 
 def test_a_call_under_the_cut_is_put_before_the_dispatcher(setup):
