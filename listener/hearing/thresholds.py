@@ -12,7 +12,7 @@ FAINT_SHARE = 0.6
 MAY_BE_A_PLEA = 0.2
 """The reader's chance from which routine words are heard again with care."""
 BEARS_OUT_A_PLEA = 0.5
-"""Its chance of a plea or a report of trouble, below which one recognizer's words dispute the other's."""
+"""Its chance of a plea or a report of trouble, below which the careful ear's words dispute them."""
 
 # Seconds.
 SECOND_HOP_S = 0.79

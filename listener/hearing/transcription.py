@@ -85,15 +85,17 @@ class _Transcriber:
         return replace(words, doubtful=words.doubtful or is_a_vote)
 
     def _plea(self, routine: str) -> Words:
-        """Either recognizer can garble real traffic into a plea. The more alarming words stand."""
+        """The routine recognizer garbles real traffic into pleas. Of the two ears' words, the more alarming stand."""
         setup = self.setup
         careful = self._careful(setup.hints)
         if self._run(careful):
             return self._with_the_word(careful, is_asked=False, expected=False)
-        chances = {text: read_alone(text, setup).chance(Intent.PLEA, Intent.REPORT) for text in (careful, routine)}
-        return Words(
-            max(chances, key=chances.__getitem__), disputed=min(chances.values()) < thresholds.BEARS_OUT_A_PLEA
+        by_routine, by_careful = (
+            read_alone(text, setup).chance(Intent.PLEA, Intent.REPORT) for text in (routine, careful)
         )
+        if by_careful >= by_routine:
+            return Words(careful)
+        return Words(routine, disputed=by_careful < thresholds.BEARS_OUT_A_PLEA)
 
     def _checked(self, text: str, hints: Hints, *, is_asked: bool, expected: bool) -> Words:
         """The words, held against the spotter's. `is_asked` is whether it has been judged by every ear already."""

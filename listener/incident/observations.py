@@ -53,7 +53,7 @@ class Speech:
     faint: bool = False
     """It sounded a little like a call, though the text lacks the word."""
     disputed: bool = False
-    """The text may be a plea, but one of two recognizers heard none."""
+    """The text may be a plea, but the careful ear heard none."""
     is_untimed: bool = False
     """Its recorder may have cut out the pauses before it, so it may have been said later than `start`."""
 

@@ -158,7 +158,6 @@ PLEA, HALF_A_PLEA = "The ceiling came down on us, we need help.", "I'm gonna try
         (PLEA, "Engine 4 is on scene.", PLEA, True),
         (PLEA, HALF_A_PLEA, PLEA, False),
         (HALF_A_PLEA, PLEA, PLEA, False),
-        ("Somebody else has a copy of each other on me.", PLEA, PLEA, True),
         ("Engine 4 is on scene.", PLEA, "Engine 4 is on scene.", False),
     ],
 )
