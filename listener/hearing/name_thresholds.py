@@ -53,7 +53,7 @@ TRANSCRIPT_AGREES = 2.0
 """For the member whom the written words name by themselves."""
 CONTRADICTS = 1.5
 """If another unit, with the name that was written beside it, fits better by this, the member is not named."""
-CLEARLY_WRITTEN = -1.5
+CLEARLY_WRITTEN = -1.0
 """The score of a surname that the recognizer is sure of."""
 OTHER_NAME = 4.0
 """If such a surname fits better by this, the member is not named."""
