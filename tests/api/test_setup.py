@@ -76,6 +76,7 @@ def test_bad_input_is_refused_with_its_cause_and_nothing_changes(setup, tmp_path
     with office(setup, folder, source("fire", port=port)) as site, socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         before, here = site.file.read_bytes(), f"127.0.0.1:{closed.getsockname()[1]}"
+        hidden = set(folder.glob(".*"))
         sources = {
             f"rtp://127.0.0.1:{port}": "cannot listen there",
             "rtp://127.0.0.1": "needs a port",
@@ -103,7 +104,7 @@ def test_bad_input_is_refused_with_its_cause_and_nothing_changes(setup, tmp_path
         for path, body, cause in cases:
             reply = site.attempt(path, **body)
             assert reply.status_code == 422 and cause in reply.text and "hunter22" not in reply.text, (body, reply.text)
-        assert site.file.read_bytes() == before and not site.events("setup.") and not list(folder.glob(".*"))
+        assert site.file.read_bytes() == before and not site.events("setup.") and set(folder.glob(".*")) == hidden
         assert arrives(site, "fire", port)
 
 
