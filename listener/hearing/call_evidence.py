@@ -79,18 +79,23 @@ def full_evidence(
     hits: Sequence[Hit], looks: Sequence[Look], audio: Samples, setup: Setup
 ) -> tuple[Evidence, list[Hit]]:
     """Of a finished transmission, as `of_both_stages`. `looks` are the second stage's, and those it lacks are made."""
-    row = strongest_row(hits)
     if setup.careful is None:
+        row = strongest_row(hits)
         is_worth_reading = len(row) > 1 and sum(scores_of(row)) >= thresholds.WORTH_ASKING
         return with_reading(row, audio, setup) if is_worth_reading else Evidence(scores_of(row)), row
-    looks = list(looks)
+    return of_both_stages(hits, Overlay(with_missing_looks(hits, looks, audio, setup.careful.spotter, setup)).hits())
+
+
+def with_missing_looks(
+    hits: Sequence[Hit], looks: Sequence[Look], audio: Samples, spotter: Spotter, setup: Setup
+) -> list[Look]:
+    """The second stage's `looks`, and one more for each word of the first stage's row that none of them holds whole."""
+    row, looks = strongest_row(hits), list(looks)
     # With no word to go by, a recognizer wrote it, and it may be anywhere.
     is_placed = row or Overlay(looks).hits()
     places = [hit.at for hit in row] if is_placed else np.arange(_LEAD_S, len(audio) / RATE, _SEARCH_HOP_S).tolist()
     for at in places:
         start, end = max(0, int((at - _LEAD_S) * RATE)), min(len(audio), int((at + thresholds.WHOLE_WORD_S) * RATE))
         if not any(look.start <= start and end <= look.end for look in looks):
-            looks.append(
-                second_look(audio[: max(WINDOW, int((at + _SEARCH_HOP_S) * RATE))], setup.careful.spotter, setup)
-            )
-    return of_both_stages(hits, Overlay(looks).hits())
+            looks.append(second_look(audio[: max(WINDOW, int((at + _SEARCH_HOP_S) * RATE))], spotter, setup))
+    return looks

@@ -52,9 +52,7 @@ class CallWatch:
         """A later word has not been heard to its end."""
         self._second: list[Hit] = []
         self._read: Evidence | None = None
-        self._asked_until_s = 0.0
-        self._prompt_questions: list[int] = []
-        """The sample at which each likely pair was asked about."""
+        self._asked_until_s, self._prompt_questions = 0.0, 0
         self._waiting: dict[Future[Look | Evidence], int] = {}
         """With the sample at which each was asked."""
         self._partial_run = 0
@@ -83,7 +81,7 @@ class CallWatch:
         if self._first.is_due(len(audio), speech_ends, is_hurried=is_hurried):
             self._look_first(self._first, audio, speech_ends)
             if self._has_a_new_pair(is_hurried=is_hurried):
-                self._prompt_questions.append(len(audio))
+                self._prompt_questions += 1
                 self._ask_about(audio)
         is_time = len(audio) / RATE >= max(self._asked_until_s + thresholds.SECOND_HOP_S, thresholds.FIRST_PAIR_S)
         if is_time and not is_hurried and self._wants_an_extra_look(speech_ends):
@@ -99,10 +97,8 @@ class CallWatch:
         self._judge()
         for answer in self._waiting:
             answer.cancel()
-        if self.is_call or self._setup.careful is None:
+        if self.is_call or is_hurried or self._setup.careful is None:
             return ()
-        if is_hurried:
-            return tuple(end for end in self._waiting.values() if end in self._prompt_questions)
         last = (len(audio),) if self._wants_an_extra_look(speech_ends) else ()
         return (*self._waiting.values(), *last)
 
@@ -153,7 +149,7 @@ class CallWatch:
         if self._setup.careful and not is_hurried:
             return True
         is_likely = chance(Evidence(scores_of(row))) >= thresholds.WORTH_HURRYING
-        return is_likely and len(self._prompt_questions) < _MOST_PROMPT_QUESTIONS
+        return is_likely and self._prompt_questions < _MOST_PROMPT_QUESTIONS
 
     def _wants_an_extra_look(self, speech_ends: int) -> bool:
         """The second stage hears each opening, and all that stirs the first."""

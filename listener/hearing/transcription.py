@@ -7,7 +7,14 @@ from functools import cached_property
 from listener.audio.cutter import BLOCK
 from listener.audio.spotting import Hit, Overlay
 from listener.hearing import thresholds
-from listener.hearing.call_evidence import full_evidence, is_a_call, of_both_stages, second_look, strongest_row
+from listener.hearing.call_evidence import (
+    full_evidence,
+    is_a_call,
+    of_both_stages,
+    second_look,
+    strongest_row,
+    with_missing_looks,
+)
 from listener.hearing.call_score import Evidence, Verdict, chance_of_the_word, judge
 from listener.hearing.channel import Transmission
 from listener.hearing.setup import Setup
@@ -205,8 +212,14 @@ def with_owed_looks(heard: Transmission, setup: Setup) -> Transmission:
     return replace(heard, second_looks=(*heard.second_looks, *looks), owed_looks=())
 
 
-def is_a_call_by_its_looks(heard: Transmission, setup: Setup) -> bool:
-    return is_a_call(*of_both_stages(heard.hits, Overlay(heard.second_looks).hits()), setup)
+def spotted_whole(heard: Transmission, setup: Setup) -> Transmission:
+    """With every look of the second stage that its verdict needs, and `called` if they make it a call."""
+    heard = with_owed_looks(heard, setup)
+    if setup.careful is None or not is_stirring(heard):
+        return heard
+    looks = with_missing_looks(heard.hits, heard.second_looks, heard.samples, setup.careful.spotter, setup)
+    is_called = is_a_call(*of_both_stages(heard.hits, Overlay(looks).hits()), setup)
+    return replace(heard, second_looks=tuple(looks), called=is_called, urgent=heard.urgent or is_called)
 
 
 def _words_of_a_call(call: Transmission) -> list[Hit]:

@@ -156,8 +156,3 @@ def test_fitting_tells_two_good_words_from_one():
     others = [Evidence((random.uniform(0.7, 1), random.uniform(0, 0.4))) for _ in range(30)]
     weights = fit(calls, others)
     assert chance(Evidence((0.9, 0.9)), weights) > 0.8 > 0.2 > chance(Evidence((0.99, 0.1)), weights)
-
-
-def test_a_hurry_still_owes_the_look_that_a_likely_pair_asked_for(setup):
-    watch = watched(setup, Stage(0.9, 0.9, at=5), Stage(), never_answered, is_hurried=True)[0]
-    assert watch.finish(CLOCK, len(CLOCK), is_hurried=True)

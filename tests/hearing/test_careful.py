@@ -70,7 +70,7 @@ def test_a_call_that_ends_before_the_second_stage_answers_is_declared_before_its
     with running(slow, tmp_path) as site:
         script.guaranteed.clear()
         end, hits = site.service.clock.now(), tuple(Hit(hit.at, 0.9) for hit in call.hits[:2])
-        unsure = Transmission("fire", end - 3, end, call.samples, hits=hits, owed_looks=(WINDOW,))
+        unsure = Transmission("fire", end - 3, end, call.samples, hits=hits)
         try:
             site.service._deliver([unsure])
             assert site.wait_for("mayday.declared")["heard_by"] == "spotter"

@@ -10,7 +10,7 @@ from listener.hearing.call_evidence import strongest_row
 from listener.hearing.channel import Transmission
 from listener.hearing.interpreter import draft_routine, finish_routine, interpret, interpret_if_guaranteed
 from listener.hearing.meter import Pulse
-from listener.hearing.transcription import is_a_call_by_its_looks, is_stirring, with_owed_looks
+from listener.hearing.transcription import is_stirring, spotted_whole
 from listener.incident.observations import CallHeard, Observation, Speech, Wordless
 from listener.service.ingest.job import Ending, Job, Urgency
 from listener.service.ingest.words_outlet import WordsOutlet
@@ -103,11 +103,12 @@ class LiveWords(Job):
             return self._hear_as_routine([self, *companions], beat)
         # A Mayday's words take several models in turn, and each is a sign of life.
         setup = self._context.on_fire(self._context.setup.metered_by(Pulse(beat)), self.channel)
-        heard, is_late = with_owed_looks(self.transmission, setup), self._urgency is Urgency.LATE
-        if self.transmission.owed_looks and not self.was_routine and is_a_call_by_its_looks(heard, setup):
+        is_late = self._urgency is Urgency.LATE
+        is_a_check = self._is_a_check and not (self.was_routine or is_late)
+        heard = spotted_whole(self.transmission, setup) if is_a_check else self.transmission
+        if is_a_check and heard.called:
             return [partial(self._declare, heard)]
         callers = () if is_late else self._outlet.keeper.callers(self.channel)
-        is_a_check = self._is_a_check and not (self.was_routine or is_late)
         observations = (interpret_if_guaranteed if is_a_check else interpret)(heard, setup, callers)
         return [partial(self._end, observations, "late" if is_late else "guaranteed" if setup.spots else "alone")]
 
@@ -139,9 +140,9 @@ class LiveWords(Job):
         return endings
 
     def _declare(self, heard: Transmission) -> bool:
-        """A call that ended its transmission before the second stage had answered must not wait for its words too."""
+        """A call whose word comes last is over before the second stage hears it. It must not wait for words too."""
         self._outlet.keeper.observe([CallHeard(self.channel, heard.start, "spotter", radio_id=heard.radio_id)])
-        self.transmission = replace(heard, called=True, urgent=True)
+        self.transmission, self._is_a_check = heard, False
         self.become(Urgency.MAYDAY)
         return False
 
