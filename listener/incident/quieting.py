@@ -30,6 +30,7 @@ _NOT_THIS_ONE = (
     never.where_the_caller_cannot_hear,
     never.not_plainly_about_it,
     never.with_nothing_to_tie_it,
+    never.out_of_the_blue,
     never.mostly_in_unknown_words,
     never.about_someone_else,
     never.as_likely_for_a_crewmate,
@@ -70,7 +71,13 @@ RULES = {
         frozenset({Evidence.DIRECTS_RESCUE}),
         (Intent.WORKING, Intent.REBROADCAST, Intent.PENDING),
         0.6,
-        (never.before_anyone_is_asked, never.unlike_command, never.for_another_rescue, never.from_another_fire),
+        (
+            never.before_anyone_is_asked,
+            never.unlike_command,
+            never.out_of_the_blue,
+            never.for_another_rescue,
+            never.from_another_fire,
+        ),
     ),
     Move.ENDING: Rule(
         SHOWN_COMMAND | MAY_BE_COMMAND,

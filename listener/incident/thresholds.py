@@ -52,6 +52,8 @@ PAIR_LAG_S = 1.0
 """Calls that begin this close together at two listeners are one. Saying the word three times takes longer."""
 REPORT_WITHIN_S = 30.0
 """After an answer, what the caller says next within this time is the report that it invited."""
+UNTIED_WITHIN_S = 30.0
+"""After a Mayday was last spoken of, for words without the word, the caller's name or Command's to take it up."""
 DOUBT_LASTS_S = 20.0
 """What is said this soon after a doubtful call may raise it to a Mayday."""
 HOLDER_LASTS_S = 3600.0

@@ -39,9 +39,19 @@ def not_plainly_about_it(case: Case) -> bool:
 
 def with_nothing_to_tie_it(case: Case) -> bool:
     """Without the word, the caller's name or Command's, the reader must be sure that it is said to the caller."""
+    is_unsure = case.reading.chance(Intent.ANSWER) < thresholds.AN_UNTIED_ANSWER
+    return case.mayday.needs_answer and not _is_tied(case) and is_unsure
+
+
+def out_of_the_blue(case: Case) -> bool:
+    """In minutes of routine traffic something will read like an answer, so words with no tie must follow talk of it."""
+    is_long_after = case.line.said.at - case.mayday.touched_at > thresholds.UNTIED_WITHIN_S
+    return is_long_after and not _is_tied(case) and case.reading.radio is not Role.COMMAND
+
+
+def _is_tied(case: Case) -> bool:
     reading = case.reading
-    is_tied = reading.has_word or reading.names_caller or reading.says_it_is in (Party.COMMAND, Party.HOLDER)
-    return case.mayday.needs_answer and not is_tied and reading.chance(Intent.ANSWER) < thresholds.AN_UNTIED_ANSWER
+    return reading.has_word or reading.names_caller or reading.says_it_is in (Party.COMMAND, Party.HOLDER)
 
 
 def mostly_in_unknown_words(case: Case) -> bool:

@@ -131,6 +131,25 @@ def test_a_crewmates_call_that_runs_into_commands_words_is_a_second_mayday(overh
     assert not any(event.type == "mayday.acknowledged" and event.mayday == 1 for event in events)
 
 
+@pytest.mark.parametrize(
+    ("at", "words", "is_an_answer"),
+    [
+        (6, "Go ahead, what is your location?", True),
+        (120, "Go ahead, what is your location?", False),
+        (120, "Smith, what is your location?", True),
+    ],
+)
+def test_words_with_no_tie_to_the_mayday_answer_it_only_soon_after_talk_of_it(at, words, is_an_answer):
+    assert ("mayday.acknowledged" in types(replay(CALL, (at, at + 2, words), until=130))) == is_an_answer
+
+
+@pytest.mark.parametrize(("at", "confirms"), [(20, True), (120, False)])
+def test_nor_do_they_confirm_an_answer_long_after(at, confirms):
+    order = (at, at + 3, "RIT, go to the Charlie side and get him out.")
+    events = replay(CALL, (5, 7, "Go ahead with your Mayday."), order, until=130)
+    assert ("mayday.confirmed" in types(events)) == confirms
+
+
 @pytest.mark.parametrize("call", ["Truck 7 has a Mayday in the cellar.", "The stairs just went, O'Brien, Mayday."])
 def test_the_word_once_is_a_call(call):
     assert types(replay((0, 3, call), until=14)) == ESCALATED
