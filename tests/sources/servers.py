@@ -41,7 +41,8 @@ def icecast(folder):
 
 def feeding(port, recording):
     """The recording and then endless silence, as 16 kbit/s MP3, like a scanner feed."""
-    encoding = ["-af", "apad", "-ar", 22050, "-ac", 1, "-b:a", "16k", "-f", "mp3", "-content_type", "audio/mpeg"]
+    padded = "apad,arealtime=speed=6"  # -readrate does not pace the padding, which would flood the channel's queue
+    encoding = ["-af", padded, "-ar", 22050, "-ac", 1, "-b:a", "16k", "-f", "mp3", "-content_type", "audio/mpeg"]
     return started(*FFMPEG, "-readrate", 6, "-i", recording, *encoding, f"icecast://source:feed@127.0.0.1:{port}/fire")
 
 
