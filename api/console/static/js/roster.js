@@ -1,7 +1,7 @@
 // The roster page: the shift, who is on duty and off, and a preview of a new file before it replaces that.
 
 import { attempt, get, send } from "./api.js";
-import { button, input, select, stopEditing } from "./controls.js";
+import { button, input, select, stopEditing, stopEditingIf } from "./controls.js";
 import { closeDialog, openDialog } from "./dialogs.js";
 import { h } from "./dom.js";
 import { counted, dateOf } from "./format.js";
@@ -53,10 +53,8 @@ const load = () =>
   );
 
 function alter(what, method, path, body) {
-  return attempt(what, async () => {
-    await send(method, `${path}?${new URLSearchParams(whose(roster.department))}`, body).finally(load);
-    stopEditing();
-  });
+  const query = new URLSearchParams(whose(roster.department));
+  return stopEditingIf(attempt(what, () => send(method, `${path}?${query}`, body).finally(load)));
 }
 
 function choose({ target }) {
