@@ -28,6 +28,7 @@ _RETELLING = (*_TAKING_UP, Intent.HAIL, Intent.AFTERMATH)
 _NO_CALL = (*_RETELLING, Intent.MENTION, Intent.ASK, Intent.MISSED, Intent.ACCIDENTAL, Intent.OTHER)
 _NOT_THIS_ONE = (
     never.where_the_caller_cannot_hear,
+    never.during_the_call,
     never.not_plainly_about_it,
     never.with_nothing_to_tie_it,
     never.out_of_the_blue,

@@ -3,7 +3,9 @@
 from itertools import takewhile
 
 from listener.incident import thresholds
+from listener.incident.entries import Said
 from listener.incident.evidence import SHOWN_COMMAND
+from listener.incident.finding import Move
 from listener.incident.line import Case
 from listener.incident.same_caller import Likeness, compare
 from listener.incident.speakers import subject_of
@@ -24,6 +26,15 @@ _NEW_WORDS = 2
 
 def where_the_caller_cannot_hear(case: Case) -> bool:
     return case.mayday.needs_answer and case.line.said.channel not in case.mayday.channels
+
+
+def during_the_call(case: Case) -> bool:
+    """One of a pair that joins a call late hears only its end, which can read like anything."""
+    said, speech = case.line.said, case.line.speech
+    middle = (speech.start + speech.end) / 2
+    theirs = (step.entry for step in case.mayday.steps if step.move in (Move.CALL, Move.REPEAT))
+    calls = (it.as_speech() for it in theirs if isinstance(it, Said) and it.via != said.via)
+    return any(call.channel == speech.channel and call.start < middle < call.end for call in calls)
 
 
 def not_plainly_about_it(case: Case) -> bool:

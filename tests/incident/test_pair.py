@@ -75,6 +75,13 @@ def test_a_copy_follows_the_answer_that_the_hearer_heard():
     assert types(replay(until=60, desk=b)) == []
 
 
+@pytest.mark.parametrize(("start", "phase"), [(2.2, Phase.WAITING), (3.4, Phase.ASSUMED)])
+def test_the_garbled_end_of_a_call_that_one_joined_late_is_not_its_answer(start, phase):
+    a, b = pair([CALL], [(start, start + 1.4, "Go ahead, Engine 41.")], until=6)
+    meet(a, b, 6)
+    assert phases(a, b) == [[phase]] * 2
+
+
 def test_a_press_that_only_the_partner_heard_is_held_too():
     a, b = pair([(1, RadioSignal(CHANNEL, 1, 101, emergency=True, pressed=True))], [], until=2)
     assert types(tell(b, a, 2)) == ["emergency.button"]
